@@ -1,0 +1,1 @@
+"""Delivery in waves, the same over any transport."""

@@ -1,0 +1,149 @@
+"""The wave loop: deliver, collect, check, order, log."""
+
+from itertools import groupby
+
+from protocol import names
+from protocol.briefings import Briefing, Briefings
+from protocol.bus.history import history
+from protocol.bus.pacer import Pacer
+from protocol.bus.router import Router
+from protocol.bus.transport import Arrival, Transport, Wave, Welcome
+from protocol.log import LogReader, LogWriter
+from protocol.messages import Message
+from protocol.messages.control import Advance, Fault, Idle, Joined, Left, Refused, RunOver
+from protocol.participant import Draft
+from protocol.permissions import may_send
+
+_OUTAGE_POLL_WALL_S = 0.1
+
+
+class Broker:
+    """Plays a run to its end, from wherever its log stops."""
+
+    def __init__(
+        self, briefings: Briefings, log: LogWriter, transport: Transport, speed: float | None = None
+    ) -> None:
+        self._briefings = briefings
+        self._log = log
+        self._transport = transport
+        self._pacer = Pacer(speed) if speed else None
+        self._router = self._read_back()
+
+    def run(self) -> None:
+        fleet = names.participant_names(self._briefings.uav.physics.fleet.uavs)
+        router = self._router
+        if not router.is_over:
+            expected = sorted(router.present, key=names.rank) if router.wave else fleet
+            self._transport.gather(expected, resuming=router.wave > 0)
+        while not self._router.is_over:
+            self._step()
+        self._log.commit()
+
+    def _read_back(self) -> Router:
+        router = Router(self._briefings.clock.start_s, self._briefings.clock.seed)
+        self._log.commit()
+        with LogReader(self._log.path) as reader:
+            for _, entries in groupby(reader.entries(), key=lambda entry: entry.wave):
+                router.absorb([entry.message for entry in entries])
+        return router
+
+    def _step(self) -> None:
+        router = self._router
+        wave = Wave(router.wave, router.inboxes, router.fresh, self._welcome)
+        answers = self._transport.exchange(wave)
+        self._pace(answers.get(names.CLOCK, []))
+        drafts = [(names.BUS, note) for note in (*self._membership(), *router.losses)]
+        for sender in sorted(answers, key=names.rank):
+            drafts += [self._vetted(sender, draft) for draft in answers[sender]]
+        self._post(drafts or [(names.BUS, note) for note in self._when_idle()])
+        if any(_target(fault) == names.BUS for fault in router.restarts):
+            self._router = self._read_back()
+
+    def _vetted(self, sender: str, draft: Draft) -> tuple[str, Draft]:
+        if not may_send(sender, draft.recipient, draft.body):
+            reason = f"may not send {draft.body.type} to {draft.recipient[:100]}"
+        elif not 0 < (draft.cause or 0) <= self._router.seq:
+            reason = f"sent {draft.body.type} with a cause that is not in the log"
+        else:
+            return sender, draft
+        return names.BUS, Draft(names.LOG, Refused(name=sender, reason=reason))
+
+    def _post(self, drafts: list[tuple[str, Draft]]) -> None:
+        router = self._router
+        time_s = router.now_s
+        wave: list[Message] = []
+        for sender, (recipient, body, cause) in drafts:
+            if type(body) is Advance:
+                time_s = body.to_s
+            wave.append(
+                Message(
+                    seq=router.seq + len(wave) + 1,
+                    time_s=time_s,
+                    sender=sender,
+                    incarnation=router.incarnations.get(sender, 0),
+                    recipient=recipient,
+                    cause=cause,
+                    body=body,
+                )
+            )
+            if type(body) is RunOver:
+                break
+        self._log.append(router.wave + 1, wave)
+        router.absorb(wave)
+
+    def _pace(self, from_clock: list[Draft]) -> None:
+        if self._pacer and from_clock and isinstance(jump := from_clock[0].body, Advance):
+            self._log.commit()
+            self._transport.pause(self._pacer.wait_wall_s(jump.to_s - self._router.now_s))
+
+    def _when_idle(self) -> list[Draft]:
+        """Let the clock move on, unless that would only fill the log with ticks for ever."""
+        router = self._router
+        since_s = router.now_s - self._briefings.auctioneer.liveness.max_outage_s
+        while any(router.left_at_s[n] <= since_s for n in names.GROUND if n in router.left_at_s):
+            self._transport.pause(_OUTAGE_POLL_WALL_S)
+            if notes := self._membership():
+                return notes
+        return [Draft(names.CLOCK, Idle(next_s=router.next_delayed_s))]
+
+    def _membership(self) -> list[Draft]:
+        """Turn the transport's news and scripted restarts into messages."""
+        router, news = self._router, self._transport.news()
+        if not news and not router.restarts:
+            return []
+        notes = [Draft(names.LOG, item) for item in news if not isinstance(item, Arrival)]
+        gone = {item.name for item in news if isinstance(item, Left)}
+        latest = {item.name: item for item in news if not isinstance(item, Refused)}
+        joins: dict[str, Draft] = {}
+        for fault in router.restarts:
+            name = _target(fault)
+            if name != names.BUS and name not in router.left_at_s and name not in gone:
+                joins[name] = self._join(name, fresh=True, cause=fault.seq)
+        for name, item in latest.items():
+            if isinstance(item, Arrival) and name not in joins:
+                remembers = item.incarnation == router.incarnations.get(name)
+                if not (remembers and name in router.present and name not in gone):
+                    # A UAV's protocol survives lost messages. The others start again from the log.
+                    fresh = not remembers or name in names.GROUND
+                    joins[name] = self._join(name, fresh=fresh, cause=None)
+        return notes + [
+            joins[n] for n in sorted(joins, key=names.rank) if n not in router.held_down
+        ]
+
+    def _join(self, name: str, fresh: bool, cause: int | None) -> Draft:
+        incarnation = self._router.incarnations.get(name, 0) + fresh
+        return Draft(name, Joined(incarnation=incarnation, fresh=fresh), cause)
+
+    def _welcome(self, name: str) -> Welcome:
+        briefing: Briefing = getattr(self._briefings, str(names.role_of(name)))
+        if self._router.wave <= 1:
+            return Welcome(briefing=briefing, history=())
+        self._log.commit()
+        with LogReader(self._log.path) as reader:
+            inbox = self._router.inboxes.get(name, ())
+            return Welcome(briefing=briefing, history=history(reader, name, inbox))
+
+
+def _target(fault: Message) -> str:
+    assert isinstance(fault.body, Fault)
+    return fault.body.target

@@ -1,0 +1,39 @@
+"""Feeds one participant its waves, on either transport."""
+
+from collections.abc import Callable, Sequence
+
+from protocol.briefings import Briefing
+from protocol.bus.transport import Welcome
+from protocol.messages import Message
+from protocol.messages.control import Joined
+from protocol.participant import Draft, Participant
+
+Factory = Callable[[Briefing], Participant]
+
+
+class Host:
+    def __init__(self, build: Factory) -> None:
+        self.incarnation = 0
+        self._build = build
+        self._participant: Participant | None = None
+        self._last_wave = -1
+        self._last_answer: list[Draft] = []
+
+    def answer(self, wave: int, inbox: Sequence[Message], welcome: Welcome | None) -> list[Draft]:
+        """A restarted bus repeats its last wave, and gets the same answer."""
+        if wave <= self._last_wave:
+            return self._last_answer if wave == self._last_wave else []
+        if welcome is not None:
+            self._participant = self._build(welcome.briefing)
+            for message in welcome.history:
+                self._participant.restore(message)
+        if self._participant is None:
+            raise RuntimeError("the bus delivered messages before a welcome")
+        answer = []
+        for message in inbox:
+            if type(message.body) is Joined:
+                self.incarnation = message.body.incarnation
+            for recipient, body, cause in self._participant.handle(message):
+                answer.append(Draft(recipient, body, cause or message.seq))
+        self._last_wave, self._last_answer = wave, answer
+        return answer

@@ -1,0 +1,35 @@
+"""The transport that keeps every participant in this process."""
+
+import time
+from collections.abc import Collection
+
+from protocol.bus.host import Factory, Host
+from protocol.bus.transport import Arrival, News, Wave
+from protocol.participant import Draft
+
+
+class LocalTransport:
+    def __init__(self, build: Factory) -> None:
+        self._build = build
+        self._hosts: dict[str, Host] = {}
+        self._news: list[News] = []
+
+    def gather(self, expected: Collection[str], resuming: bool) -> None:
+        for name in expected:
+            host = self._hosts.setdefault(name, Host(self._build))
+            self._news.append(Arrival(name, host.incarnation))
+
+    def exchange(self, wave: Wave) -> dict[str, list[Draft]]:
+        return {
+            name: self._hosts[name].answer(
+                wave.number, inbox, wave.welcome(name) if name in wave.fresh else None
+            )
+            for name, inbox in wave.inboxes.items()
+        }
+
+    def pause(self, wall_s: float) -> None:
+        time.sleep(wall_s)
+
+    def news(self) -> list[News]:
+        news, self._news = self._news, []
+        return news

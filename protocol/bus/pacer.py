@@ -1,0 +1,19 @@
+"""Holds simulated time to a multiple of the wall clock."""
+
+import time
+
+_CATCH_UP_WALL_S = 0.5
+
+
+class Pacer:
+    def __init__(self, speed: float) -> None:
+        self._speed = speed
+        self._due_wall_s = -float("inf")
+
+    def wait_wall_s(self, jump_s: float) -> float:
+        """How long to wait before a jump. Time lost in an outage is not made up by rushing."""
+        now_wall_s = time.monotonic()
+        if self._due_wall_s < now_wall_s - _CATCH_UP_WALL_S:
+            self._due_wall_s = now_wall_s
+        self._due_wall_s += jump_s / self._speed
+        return max(0.0, self._due_wall_s - now_wall_s)

@@ -1,0 +1,86 @@
+"""The frames that cross a socket, and their msgpack form."""
+
+from functools import cache
+from typing import Annotated, Literal
+
+import msgpack
+from pydantic import Field, TypeAdapter, ValidationError
+
+from protocol.bus.transport import Welcome
+from protocol.messages import PROTOCOL_VERSION, Message
+from protocol.messages.base import Count, Model, Text
+from protocol.messages.envelope import TaggedBody
+
+
+class CodecError(Exception):
+    """A peer's bytes are no frame. This is its fault, and never ours."""
+
+
+class Hello(Model):
+    """From a participant that hears nothing. A process that has never taken part says 0."""
+
+    frame: Literal["hello"] = "hello"
+    name: Text
+    incarnation: Count
+
+
+class Outgoing(Model):
+    recipient: Text
+    cause: Count
+    body: TaggedBody
+
+
+class Answer(Model):
+    frame: Literal["answer"] = "answer"
+    wave: Count
+    messages: tuple[Outgoing, ...]
+
+
+class Delivery(Model):
+    frame: Literal["delivery"] = "delivery"
+    wave: Count
+    messages: tuple[Message, ...]
+    welcome: Welcome | None = None
+
+
+class Goodbye(Model):
+    """The bus has no further use for this process."""
+
+    frame: Literal["goodbye"] = "goodbye"
+    reason: Literal["run_over", "replaced", "refused"]
+    detail: Text = ""
+
+
+Frame = Hello | Answer | Delivery | Goodbye
+
+
+def encode(frame: Frame) -> bytes:
+    packed: bytes = msgpack.packb((PROTOCOL_VERSION, frame.model_dump()))
+    return packed
+
+
+def decode(data: bytes) -> Frame:
+    try:
+        version, content = msgpack.unpackb(data, use_list=False)
+    except (ValueError, TypeError, msgpack.UnpackException) as error:
+        raise CodecError("not a msgpack pair of a version and a frame") from error
+    if version != PROTOCOL_VERSION:
+        spoken = version if type(version) is int else "unknown"
+        raise CodecError(f"protocol version {spoken}, where {PROTOCOL_VERSION} is spoken")
+    try:
+        return _frames().validate_python(content)
+    except ValidationError as error:
+        first = error.errors(include_url=False, include_input=False)[0]
+        place = ".".join(map(str, first["loc"])) or "frame"
+        raise CodecError(f"{place[:150]}: {first['msg'][:150]}") from error
+
+
+@cache
+def _frames() -> TypeAdapter[Frame]:
+    return TypeAdapter(Annotated[Frame, Field(discriminator="frame")])
+
+
+def warm_up() -> None:
+    """Build the validators now, so that forked processes share them."""
+    for frame in (Hello(name="", incarnation=0), Answer(wave=0, messages=())):
+        decode(encode(frame))

@@ -1,0 +1,187 @@
+"""The message log: an SQLite file that is readable while written and whole after a kill."""
+
+import sqlite3
+import time
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple, Self
+
+from pydantic import TypeAdapter, ValidationError
+from pydantic_core import to_json
+
+from protocol import names
+from protocol.messages.envelope import Body, Message, TaggedBody
+
+LOG_FORMAT = 1
+
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE messages (
+    seq INTEGER PRIMARY KEY,
+    wave INTEGER NOT NULL,
+    wall_s REAL NOT NULL,
+    time_s REAL NOT NULL,
+    sender TEXT NOT NULL,
+    incarnation INTEGER NOT NULL,
+    recipient TEXT NOT NULL,
+    cause INTEGER,
+    type TEXT NOT NULL,
+    body TEXT NOT NULL
+);
+PRAGMA user_version = {LOG_FORMAT};
+COMMIT;
+"""
+_PAGE_ROWS = 2000
+
+
+class LogError(Exception):
+    """The file is no log that this release can read."""
+
+
+class Entry(NamedTuple):
+    wave: int
+    wall_s: float  # Unix time.
+    message: Message
+
+
+class LogWriter:
+    """Appends whole waves. With `commit_every_wall_s`, a kill may lose the latest ones."""
+
+    def __init__(self, path: Path, commit_every_wall_s: float = 0.0) -> None:
+        self.path = path
+        self._commit_every_wall_s = commit_every_wall_s
+        self._committed_wall_s = 0.0
+        self._rows: list[tuple[object, ...]] = []
+        self._db = sqlite3.connect(path)
+        self._db.execute("PRAGMA journal_mode = WAL")
+        self._db.execute("PRAGMA synchronous = NORMAL")
+        if self._db.execute("PRAGMA user_version").fetchone()[0] == 0:
+            self._db.executescript(_SCHEMA)
+
+    def append(self, wave: int, messages: Sequence[Message]) -> None:
+        wall_s = time.time()
+        self._rows += [_row(wave, wall_s, message) for message in messages]
+        if abs(wall_s - self._committed_wall_s) >= self._commit_every_wall_s:
+            self.commit()
+
+    def commit(self) -> None:
+        with self._db:
+            self._db.executemany(
+                "INSERT OR IGNORE INTO messages VALUES (?,?,?,?,?,?,?,?,?,?)", self._rows
+            )
+        self._rows.clear()
+        self._committed_wall_s = time.time()
+
+    def close(self) -> None:
+        self.commit()
+        # Out of WAL mode the log opens on read-only media too. An open reader prevents the change.
+        with suppress(sqlite3.OperationalError):
+            self._db.execute("PRAGMA busy_timeout = 200")
+            self._db.execute("PRAGMA journal_mode = DELETE")
+        self._db.close()
+
+
+def _row(wave: int, wall_s: float, message: Message) -> tuple[object, ...]:
+    body = message.body
+    envelope = message.time_s, message.sender, message.incarnation, message.recipient, message.cause
+    return message.seq, wave, wall_s, *envelope, body.type, body.model_dump_json()
+
+
+class LogReader:
+    """Reads a live, finished or crashed run's log, in bounded memory."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._bodies: TypeAdapter[Body] = TypeAdapter(TaggedBody)
+        try:
+            self._db = sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, timeout=30)
+            version = self._db.execute("PRAGMA user_version").fetchone()[0]
+        except sqlite3.Error as error:
+            raise LogError(f"{path}: cannot be read as a message log ({error})") from error
+        if version != LOG_FORMAT:
+            self._db.close()
+            raise LogError(f"{path}: has log format {version}; this release reads {LOG_FORMAT}")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._db.close()
+
+    def last_seq(self) -> int:
+        """The number of messages, for they are numbered from 1 without gaps."""
+        return int(self._query("SELECT coalesce(max(seq), 0) FROM messages", [])[0][0])
+
+    def is_over(self) -> bool:
+        rows = self._query("SELECT type FROM messages ORDER BY seq DESC LIMIT 1", [])
+        return [row[0] for row in rows] == ["run_over"]
+
+    def messages(
+        self,
+        *,
+        after: int = 0,
+        until: int | None = None,
+        types: Collection[str] = (),
+        agent: str | None = None,
+        order: str | None = None,
+    ) -> Iterator[Message]:
+        """The messages with `after` < seq <= `until` that pass every filter given."""
+        conditions, values = _filters(types, agent, order)
+        for entry in self._entries(after, until, conditions, values):
+            if order is None or order in entry.message.body.order_ids():
+                yield entry.message
+
+    def entries(self, *, after: int = 0, types: Collection[str] = ()) -> Iterator[Entry]:
+        """Messages with their wave and wall time."""
+        return self._entries(after, None, *_filters(types, None, None))
+
+    def _entries(
+        self, after: int, until: int | None, conditions: str, values: list[str]
+    ) -> Iterator[Entry]:
+        last = self.last_seq() if until is None else until
+        query = f"SELECT * FROM messages WHERE seq > ? AND seq <= ?{conditions} ORDER BY seq"
+        # In pages, so that a slow reader holds no transaction open against the writer.
+        while rows := self._query(f"{query} LIMIT {_PAGE_ROWS}", [after, last, *values]):
+            yield from map(self._entry, rows)
+            after = rows[-1][0]
+
+    def _entry(self, row: sqlite3.Row) -> Entry:
+        seq, wave, wall_s, time_s, sender, incarnation, recipient, cause, _, body = row
+        try:
+            message = Message(
+                seq=seq,
+                time_s=time_s,
+                sender=sender,
+                incarnation=incarnation,
+                recipient=recipient,
+                cause=cause,
+                body=self._bodies.validate_json(body),
+            )
+        except ValidationError as error:
+            raise LogError(f"{self._path}: message {seq} is damaged") from error
+        return Entry(wave, wall_s, message)
+
+    def _query(self, sql: str, values: Sequence[object]) -> list[sqlite3.Row]:
+        try:
+            return self._db.execute(sql, values).fetchall()
+        except sqlite3.Error as error:
+            raise LogError(f"{self._path}: the log is damaged ({error})") from error
+
+
+def _filters(types: Collection[str], agent: str | None, order: str | None) -> tuple[str, list[str]]:
+    conditions, values = "", []
+    if types:
+        conditions += f" AND type IN ({','.join('?' * len(types))})"
+        values += list(types)
+    if agent is not None:
+        group = names.FLEET if names.role_of(agent) == names.UAV else agent
+        conditions += (
+            " AND (sender = ? OR recipient IN (?, ?, ?)"
+            " OR (recipient = ? AND instr(body, ?)))"  # Notes about it, such as `left`.
+        )
+        values += [agent, agent, group, names.ALL, names.LOG, to_json(agent).decode()]
+    if order is not None:
+        conditions += " AND instr(body, ?)"  # A quick sieve; the caller makes sure.
+        values.append(to_json(order).decode())
+    return conditions, values

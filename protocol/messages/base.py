@@ -1,0 +1,76 @@
+"""What all messages are made of."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+MAX_TIME_S = 1e10  # Room for Unix times.
+ROUNDING_S = 1e-3  # Times this close count as the same.
+
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+Longitude = Annotated[float, Field(ge=-180, le=180)]
+Position = tuple[Latitude, Longitude]
+Time = Annotated[float, Field(ge=-MAX_TIME_S, le=MAX_TIME_S)]
+Probability = Annotated[float, Field(ge=0, le=1)]
+Count = Annotated[int, Field(ge=0, lt=2**53)]
+OrderId = Annotated[str, Field(min_length=1, max_length=100)]
+Text = Annotated[str, Field(max_length=500)]
+Status = Literal["on_time", "late", "early", "unserved", "rejected", "cancelled", "lost"]
+
+
+class Model(BaseModel):
+    """Frozen, because participants in one process share the objects."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class Order(Model):
+    """A parcel to carry. Its drop-off must finish from `earliest_s` to `latest_s`."""
+
+    id: OrderId
+    placed_s: Time
+    pickup_lat: Latitude
+    pickup_lon: Longitude
+    dropoff_lat: Latitude
+    dropoff_lon: Longitude
+    earliest_s: Time
+    latest_s: Time
+    ready_s: Time | None = None
+
+    @model_validator(mode="after")
+    def _window_is_not_backwards(self) -> Self:
+        if self.latest_s < self.earliest_s:
+            raise ValueError("latest_s is before earliest_s")
+        return self
+
+    @property
+    def pickup(self) -> tuple[float, float]:
+        return self.pickup_lat, self.pickup_lon
+
+    @property
+    def dropoff(self) -> tuple[float, float]:
+        return self.dropoff_lat, self.dropoff_lon
+
+    @property
+    def available_s(self) -> float:
+        """No pickup starts before this."""
+        return self.placed_s if self.ready_s is None else max(self.placed_s, self.ready_s)
+
+    def verdict(self, delivered_s: float) -> tuple[Status, str]:
+        """The status and reason of a drop-off that finished at this time."""
+        if delivered_s < self.earliest_s - ROUNDING_S:
+            return "early", f"{self.earliest_s - delivered_s:.1f} s before the window opened"
+        if delivered_s > self.latest_s + ROUNDING_S:
+            return "late", f"{delivered_s - self.latest_s:.1f} s after the window shut"
+        return "on_time", ""
+
+
+class Content(Model):
+    """The body of a message."""
+
+    def order_ids(self) -> list[str]:
+        """The orders that this message is about."""
+        order = getattr(self, "order", None)
+        if order is None:
+            return []
+        return [order.id if isinstance(order, Order) else order]

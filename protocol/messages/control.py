@@ -1,0 +1,105 @@
+"""Time, membership and faults."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from protocol import names
+from protocol.messages.base import Content, Count, Probability, Text, Time
+
+
+class SetTimer(Content):
+    """Each participant has one timer, which this replaces."""
+
+    type: Literal["set_timer"] = "set_timer"
+    at_s: Annotated[float, Field(ge=-1e11, le=1e11)]
+
+
+class Timer(Content):
+    type: Literal["timer"] = "timer"
+
+
+class Tick(Content):
+    """Another heartbeat period has passed."""
+
+    type: Literal["tick"] = "tick"
+
+
+class Idle(Content):
+    """Nothing is pending, apart from delayed messages, of which the first is due at `next_s`."""
+
+    type: Literal["idle"] = "idle"
+    next_s: float | None = None
+
+
+class Advance(Content):
+    type: Literal["advance"] = "advance"
+    to_s: float
+
+
+class RunOver(Content):
+    type: Literal["run_over"] = "run_over"
+
+
+class Joined(Content):
+    """The recipient takes part from now on. It is `fresh` unless it kept its memory."""
+
+    type: Literal["joined"] = "joined"
+    incarnation: Count
+    fresh: bool = True
+
+
+class Left(Content):
+    type: Literal["left"] = "left"
+    name: Text
+    reason: Text
+
+
+class Refused(Content):
+    """The bus turned away a connection or a message."""
+
+    type: Literal["refused"] = "refused"
+    name: Text
+    reason: Text
+
+
+class Undelivered(Content):
+    """A scripted fault lost message `seq` on its way to `name`."""
+
+    type: Literal["undelivered"] = "undelivered"
+    seq: Count
+    name: Text
+    reason: Literal["partition", "loss"]
+
+
+_Delay = Annotated[float, Field(ge=0, le=3600)]
+
+
+class Fault(Content):
+    """A scripted fault: an entry of a scenario, and the message that sets it off."""
+
+    type: Literal["fault"] = "fault"
+    kind: Literal["kill", "restart", "partition", "noise"]
+    at_s: Time
+    until_s: Time | None = None
+    target: Text = names.FLEET
+    loss: Probability = 0
+    duplicate: Probability = 0
+    delay_s: _Delay = 0
+    jitter_s: _Delay = 0
+
+    @model_validator(mode="after")
+    def _makes_sense(self) -> Self:
+        if self.kind in ("kill", "restart"):
+            roles = [names.UAV, names.AUCTIONEER, names.CUSTOMERS]
+            roles += [names.CLOCK, names.BUS] if self.kind == "restart" else []
+        else:
+            roles = [names.UAV, names.FLEET, names.AUCTIONEER]
+        if names.role_of(self.target) not in roles:
+            allowed = ", ".join(["uav-N", *roles[1:]])
+            raise ValueError(f"the target of a {self.kind} is one of {allowed}")
+        if self.until_s is not None and (self.kind == "restart" or self.until_s <= self.at_s):
+            raise ValueError("until_s must be after at_s, and a restart has none")
+        if self.kind != "noise" and (self.loss or self.duplicate or self.delay_s or self.jitter_s):
+            raise ValueError("only noise has loss, duplicate, delay_s and jitter_s")
+        return self

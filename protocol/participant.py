@@ -1,0 +1,41 @@
+"""What it takes to be a participant: no socket, thread, wall clock or global random state."""
+
+import math
+from typing import NamedTuple, Protocol
+
+from protocol.messages import Body, Message
+from protocol.messages.control import SetTimer
+from protocol.names import CLOCK
+
+
+class Draft(NamedTuple):
+    """A message to send. Without a `cause`, it is the message that was being handled."""
+
+    recipient: str
+    body: Body
+    cause: int | None = None
+
+
+class Participant(Protocol):
+    def handle(self, message: Message) -> list[Draft]:
+        """React to one message."""
+
+    def restore(self, message: Message) -> None:
+        """After a restart, take in one logged message of the earlier incarnations."""
+
+
+class Alarm:
+    """A participant's one timer. It may ring too early, but never too late."""
+
+    def __init__(self) -> None:
+        self._at_s = math.inf
+
+    def ring_by(self, at_s: float) -> list[Draft]:
+        if at_s >= self._at_s:
+            return []
+        self._at_s = at_s
+        return [Draft(CLOCK, SetTimer(at_s=at_s))]
+
+    def clear(self) -> None:
+        """Call this when the timer has rung, or may have been missed."""
+        self._at_s = math.inf

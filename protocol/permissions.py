@@ -1,0 +1,35 @@
+"""Which role may send which message to whom."""
+
+from protocol.messages import Body, auctions, control, flight, orders
+from protocol.names import ALL, AUCTIONEER, BUS, CLOCK, CUSTOMERS, FLEET, LOG, UAV, role_of
+
+_TO_UAVS = (auctions.ReauctionCall, auctions.Announcement, auctions.BidRequest, auctions.RollCall)
+
+_ALLOWED: dict[tuple[str | None, str | None], tuple[type[Body], ...]] = {
+    (CUSTOMERS, AUCTIONEER): (orders.OrderPlaced, orders.OrdersEnded),
+    (CUSTOMERS, CLOCK): (orders.ParcelCreated, control.SetTimer),
+    (AUCTIONEER, CUSTOMERS): (orders.OrderReceived, orders.OrderClosed),
+    (AUCTIONEER, CLOCK): (orders.WithdrawParcel, orders.AllClosed, control.SetTimer),
+    (AUCTIONEER, FLEET): _TO_UAVS,
+    (AUCTIONEER, UAV): (*_TO_UAVS, auctions.Award, auctions.BidRefused, auctions.Revoke),
+    (AUCTIONEER, LOG): (auctions.AuctionOpened, auctions.AuctionClosed, auctions.UavSilent),
+    (UAV, AUCTIONEER): (
+        auctions.Bid,
+        auctions.Decline,
+        auctions.AwardAck,
+        auctions.AwardRefused,
+        auctions.Reauction,
+        auctions.Heartbeat,
+    ),
+    (UAV, CLOCK): (flight.StartAction, flight.ReadAircraft, control.SetTimer),
+    (UAV, LOG): (auctions.PlanReport,),
+    (CLOCK, UAV): (flight.ActionEnded, flight.ActionRefused, flight.AircraftReport, control.Timer),
+    (CLOCK, AUCTIONEER): (orders.ParcelUpdate, control.Timer),
+    (CLOCK, CUSTOMERS): (control.Timer,),
+    (CLOCK, ALL): (control.Tick, control.RunOver),
+    (CLOCK, BUS): (control.Advance, control.Fault),
+}
+
+
+def may_send(sender: str, recipient: str, body: Body) -> bool:
+    return type(body) in _ALLOWED.get((role_of(sender), role_of(recipient)), ())

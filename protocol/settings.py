@@ -1,0 +1,76 @@
+"""The settings that participants are told. Each class is a section of a scenario."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from protocol.messages.base import Model, Probability
+from stnu.durations import Duration, Normal, Uniform
+
+DAY_S = 86_400
+
+
+def _ascending(bounds: tuple[float, float]) -> tuple[float, float]:
+    if bounds[0] > bounds[1]:
+        raise ValueError("the lower bound must come first")
+    return bounds
+
+
+_Bound = Annotated[float, Field(ge=0, le=DAY_S)]
+Bounds = Annotated[tuple[_Bound, _Bound], AfterValidator(_ascending)]
+
+
+class FleetSettings(Model):
+    uavs: int = Field(10, ge=1, le=10_000)
+    speed_km_h: float = Field(70, ge=1, le=1000)
+    battery_s: float = Field(2700, gt=0, le=1e9)
+    idle_drain: Probability = 0
+
+    @property
+    def speed_m_s(self) -> float:
+        return self.speed_km_h / 3.6
+
+
+class DurationSettings(Model):
+    distribution: Literal["uniform", "normal"] = "uniform"
+    pickup_s: Bounds = (120, 240)
+    dropoff_s: Bounds = (90, 180)
+    swap_s: Bounds = (90, 210)
+    flight_delay: Bounds = (0.1, 0.3)
+    alpha: float = Field(0.01, ge=1e-5, le=0.5)
+
+    def of(self, kind: str) -> Duration:
+        """How long an action takes. For a flight it is a multiple of distance over speed."""
+        flight = (1 + self.flight_delay[0], 1 + self.flight_delay[1])
+        bounds = {"pickup": self.pickup_s, "dropoff": self.dropoff_s, "swap": self.swap_s}
+        low, high = flight if kind == "fly" else bounds[kind]
+        if self.distribution == "uniform" or low == high:
+            return Uniform(low, high)
+        return Normal((low + high) / 2, (high - low) / 4)
+
+
+class AuctionSettings(Model):
+    mechanism: str = "ptessi-re"
+    rule: str = "max-t"
+    risk: Literal["exact", "ddc"] = "exact"
+    ddc_engine: Literal["chain", "general"] = "chain"
+    max_risk: Probability = 0.5  # The thesis's R.
+    risk_weight: float = Field(10, ge=0, le=1e6)  # Its rho.
+    reauction_gain: float = Field(0.4, ge=0)  # Its O.
+    reauction_limit: int = Field(12, ge=1, le=1000)
+    reoffer: bool = False
+    lot_size: int = Field(300, ge=1, le=2000)
+    makespan_scale_s: float = Field(1200, ge=1)
+    distance_scale_m: float = Field(10_000, ge=1)
+    interval_s: float = Field(60, ge=0, le=DAY_S)
+
+
+class LivenessSettings(Model):
+    heartbeat_s: float = Field(30, ge=1, le=3600)
+    missed_heartbeats: int = Field(3, ge=1, le=1000)
+    reply_timeout_s: float = Field(0.5, ge=0.01, le=3600)
+    attempts: int = Field(8, ge=1, le=16)
+    write_off_s: float = Field(1800, ge=0, le=DAY_S)
+    max_outage_s: float = Field(3600, ge=0, le=DAY_S)
+    silence_wall_s: float = Field(5, ge=1, le=3600)
+    answer_wall_s: float = Field(300, ge=1, le=DAY_S)
