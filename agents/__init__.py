@@ -1,0 +1,3 @@
+"""The participants that decide: UAVs, the auctioneer and the customers."""
+
+__all__: list[str] = []

@@ -1,0 +1,184 @@
+"""One auction, as a mechanism sees it.
+
+A mechanism's procedure is a generator. It puts its questions through the `Auction`, and each
+`yield` waits for a round: it resumes once all the answers are in or have timed out.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Generator, Iterable
+
+from agents.auctioneer import custody
+from agents.auctioneer.desk import Desk
+from agents.auctioneer.ledger import Entry, State
+from agents.auctioneer.rounds import Rounds
+from protocol import names
+from protocol.messages import Message, Order
+from protocol.messages.auctions import (
+    Announcement,
+    AuctionClosed,
+    AuctionOpened,
+    Award,
+    AwardAck,
+    AwardRefused,
+    Bid,
+    BidRefused,
+    BidRequest,
+    Decline,
+    DeclineReason,
+    Reauction,
+    ReauctionCall,
+)
+
+Steps = Generator[None, None, None]
+Procedure = Callable[["Auction"], Steps]
+
+_UNTIL_ANSWERED = 2**62  # No heartbeat counts against an award that may still be on its way.
+
+# When UAVs differ, the first of these that any gave explains the outcome.
+_EXPLANATIONS: dict[DeclineReason, str] = {
+    "window_shut": "the window was already shut",
+    "too_risky": "no UAV could make the window within the risk limit",
+    "too_late": "no UAV could make the window",
+    "out_of_range": "out of range: no battery lasts from the hub to both addresses and back",
+}
+
+
+class Auction:
+    def __init__(self, desk: Desk, number: int) -> None:
+        self.number = number
+        self.settings = desk.settings
+        self.bids: dict[str, Bid] = {}  # Each UAV's standing bid.
+        self.rounds = Rounds(desk, number)
+        self._desk = desk
+        # Those that have waited longest for a hearing first, so that a backlog starves none.
+        waiting = sorted(desk.ledger.in_state(State.OPEN), key=lambda entry: entry.offered_in)
+        self._lot = {entry.order.id: entry for entry in waiting[: self.settings.lot_size]}
+        self.is_batch = any(entry.is_new for entry in self._lot.values())
+        self._is_announced = False
+        self._gone: list[str] = []
+        self._told: dict[str, int] = {}  # How much of `_gone` each UAV knows.
+        self._declines: dict[str, Counter[DeclineReason]] = defaultdict(Counter)
+        self._sold = 0
+        self._pause_s = 0.0
+        desk.send(names.LOG, AuctionOpened(auction=number, batch=self.is_batch))
+
+    @property
+    def on_sale(self) -> list[Order]:
+        return [entry.order for entry in self._lot.values() if entry.state is State.OPEN]
+
+    def is_on_sale(self, order: str) -> bool:
+        return order in self._lot and self._lot[order].state is State.OPEN
+
+    def call_for_reauction(self) -> None:
+        """Ask each UAV to give orders back, to be sold with the rest."""
+        self.rounds.ask_all(ReauctionCall(auction=self.number, round=self.rounds.number))
+
+    def announce(self) -> None:
+        """Ask each UAV for its best bid."""
+        self._is_announced = True
+        orders = tuple(self.on_sale)
+        self.rounds.ask_all(
+            Announcement(auction=self.number, round=self.rounds.number, orders=orders)
+        )
+
+    def ask_again(self, uavs: Iterable[str]) -> None:
+        """Drop these UAVs' bids, and ask them for their best on what is left."""
+        has_orders = any(entry.state is State.OPEN for entry in self._lot.values())
+        for uav in uavs:
+            bid = self.bids.pop(uav, None)
+            if bid and bid.order in self._lot and not self.is_on_sale(bid.order):
+                self._strike(bid.order)  # It was picked up or reclaimed during the auction.
+            if has_orders:
+                sold = tuple(self._gone[self._told.get(uav, 0) :])
+                self._told[uav] = len(self._gone)
+                request = BidRequest(auction=self.number, round=self.rounds.number, sold=sold)
+                self.rounds.ask(uav, request)
+
+    def award(self, uav: str, order: str, price: float) -> None:
+        entry = self._strike(order)
+        self._desk.ledger.move(entry, State.AWARDED, uav)
+        entry.epoch += 1
+        entry.news_seq, entry.stays_on_offer = _UNTIL_ANSWERED, False
+        self._sold += 1
+        award = Award(
+            auction=self.number,
+            round=self.rounds.number,
+            order=entry.order,
+            epoch=entry.epoch,
+            price=price,
+        )
+        self.rounds.ask(uav, award)
+
+    def take(self, message: Message) -> None:
+        """Take in an answer that the current round was waiting for."""
+        uav, body = message.sender, message.body
+        if type(body) is Bid:
+            if body.order in self._lot:
+                self.bids[uav] = body
+            else:
+                refuse_bid(self._desk, uav, body, "the order is not on sale")
+        elif type(body) is Decline:
+            for order, reason in body.reasons.items():
+                if order in self._lot:
+                    self._declines[order][reason] += 1
+        elif type(body) is AwardAck:
+            self._settle(uav, body.order, body.epoch, message.seq)
+        elif type(body) is AwardRefused:
+            custody.take_back(self._desk, uav, {body.order: body.epoch})
+            # Time must pass before the next auction, or a UAV could bid and refuse for ever.
+            self._pause_s = self._desk.liveness.reply_timeout_s
+        elif type(body) is Reauction:
+            entries = custody.take_back(self._desk, uav, body.holdings)
+            if not self._is_announced:
+                self._lot.update((entry.order.id, entry) for entry in entries)
+
+    def give_up_round(self) -> None:
+        """An award that got no answer stands, until the winner's heartbeat or silence decides."""
+        for uav, question in self.rounds.give_up():
+            self.bids.pop(uav, None)
+            if type(question) is Award:
+                self._settle(uav, question.order.id, question.epoch, self._desk.seq)
+
+    def close(self) -> None:
+        desk = self._desk
+        unsold = [entry for entry in self._lot.values() if entry.state is State.OPEN]
+        desk.send(
+            names.LOG, AuctionClosed(auction=self.number, sold=self._sold, unsold=len(unsold))
+        )
+        for entry in unsold:
+            entry.is_new, entry.offered_in = False, self.number
+            self._pass_over(entry)
+        waiting = desk.ledger.in_state(State.OPEN)
+        if all(entry.unsold_reason for entry in waiting):
+            desk.auction_due_s = desk.retry_due_s  # What came back has been sold with the rest.
+        else:
+            desk.auction_due_s = desk.now_s + self._pause_s
+
+    def _pass_over(self, entry: Entry) -> None:
+        """An order is dropped only when every UAV that is thought to be alive has declined it."""
+        desk, declines = self._desk, self._declines[entry.order.id]
+        reason = next((reason for reason in _EXPLANATIONS if reason in declines), None)
+        entry.unsold_reason = _EXPLANATIONS[reason] if reason else "no UAV answered"
+        if entry.holder and reason:
+            entry.unsold_reason += f" after it came back from {entry.holder}"
+        if reason in ("window_shut", "out_of_range"):
+            desk.withdraw(entry, entry.unsold_reason)
+        elif declines.total() < len(self.rounds.invited) or entry.stays_on_offer:
+            desk.retry_soon()
+        elif not self.settings.reoffer:
+            desk.withdraw(entry, entry.unsold_reason)
+
+    def _strike(self, order: str) -> Entry:
+        entry = self._lot.pop(order)
+        entry.is_new = False
+        self._gone.append(order)
+        return entry
+
+    def _settle(self, uav: str, order: str, epoch: int, seq: int) -> None:
+        entry = self._desk.ledger.entries.get(order)
+        if entry and entry.is_held(uav, epoch):
+            entry.news_seq = seq
+
+
+def refuse_bid(desk: Desk, uav: str, bid: Bid, reason: str) -> None:
+    desk.send(uav, BidRefused(auction=bid.auction, round=bid.round, order=bid.order, reason=reason))

@@ -1,0 +1,125 @@
+"""The auctioneer as a participant: it sorts its mail, and opens and advances auctions."""
+
+import math
+from typing import cast
+
+from agents.auctioneer import custody
+from agents.auctioneer.auction import Auction, Steps, refuse_bid
+from agents.auctioneer.desk import Desk
+from agents.auctioneer.ledger import State
+from agents.auctioneer.recovery import Recovery
+from agents.auctioneer.rounds import Reply
+from agents.mechanisms import MECHANISMS
+from protocol import names
+from protocol.briefings import AuctioneerBriefing
+from protocol.messages import Message
+from protocol.messages.auctions import AwardRefused, Bid, Heartbeat, Reauction, RollCall
+from protocol.messages.control import Joined, Tick, Timer
+from protocol.messages.orders import (
+    AllClosed,
+    OrderPlaced,
+    OrderReceived,
+    OrdersEnded,
+    ParcelUpdate,
+)
+from protocol.participant import Alarm, Draft
+
+
+class Auctioneer:
+    def __init__(self, briefing: AuctioneerBriefing) -> None:
+        self._desk = Desk(briefing)
+        self._recovery = Recovery(self._desk)
+        self._procedure = MECHANISMS[briefing.auction.mechanism].load_procedure()
+        self._running: tuple[Auction, Steps] | None = None
+        self._alarm = Alarm()
+        self._started_s = self._last_batch_s = -math.inf
+        self._is_done = False
+
+    def restore(self, message: Message) -> None:
+        self._recovery.recall(message)
+
+    def handle(self, message: Message) -> list[Draft]:
+        desk = self._desk
+        desk.now_s, desk.seq = message.time_s, max(desk.seq, message.seq)
+        if message.sender in (names.BUS, *names.GROUND):
+            self._from_ground(message)
+        else:
+            self._from_uav(message)
+        self._advance_auction()
+        if desk.orders_ended and not desk.ledger.entries and not self._is_done:
+            self._is_done = True
+            desk.send(names.CLOCK, AllClosed())
+        drafts, desk.outbox = desk.outbox, []
+        return drafts + self._alarm.ring_by(self._next_wake_s())
+
+    def _from_ground(self, message: Message) -> None:
+        desk = self._desk
+        match message.body:
+            case Timer():
+                self._alarm.clear()
+                self._wake()
+            case Tick():
+                custody.notice_silence(desk)
+                custody.expire(desk, self._started_s)
+            case ParcelUpdate() as update:
+                custody.follow_parcel(desk, update, message.time_s)
+            case OrderPlaced(order=order):
+                desk.ledger.add(order)
+                desk.send(names.CUSTOMERS, OrderReceived(order=order.id))
+                desk.want_auction(self._last_batch_s + desk.settings.interval_s)
+            case OrdersEnded():
+                desk.orders_ended = True
+            case Joined(incarnation=incarnation):
+                self._started_s = desk.now_s
+                if incarnation > 1:
+                    self._recovery.finish()
+                    desk.send(names.FLEET, RollCall())
+
+    def _from_uav(self, message: Message) -> None:
+        desk, uav, body = self._desk, message.sender, message.body
+        desk.heard_s[uav] = desk.now_s
+        if uav not in desk.fleet:
+            desk.fleet.add(uav)
+            desk.want_auction(desk.now_s)
+        if type(body) is Heartbeat:
+            custody.reconcile(desk, message, body.holdings)
+        elif self._running and self._running[0].rounds.accept(uav, cast(Reply, body)):
+            self._running[0].take(message)
+        elif type(body) is Reauction:
+            custody.take_back(desk, uav, body.holdings)
+        elif type(body) is AwardRefused:
+            custody.take_back(desk, uav, {body.order: body.epoch})
+        elif type(body) is Bid:
+            refuse_bid(desk, uav, body, "its round is over, or was already answered")
+
+    def _wake(self) -> None:
+        desk = self._desk
+        if desk.now_s < self._next_wake_s():
+            return
+        if self._running:
+            if not self._running[0].rounds.repeat():
+                self._running[0].give_up_round()
+            return
+        desk.auction_due_s = desk.retry_due_s = math.inf
+        if desk.fleet and desk.ledger.in_state(State.OPEN):
+            desk.auctions += 1
+            auction = Auction(desk, desk.auctions)
+            if auction.is_batch:
+                self._last_batch_s = desk.now_s
+            self._running = auction, self._procedure(auction)
+
+    def _advance_auction(self) -> None:
+        while self._running and self._running[0].rounds.is_answered:
+            auction, steps = self._running
+            auction.rounds.next()
+            try:
+                next(steps)
+            except StopIteration:
+                auction.close()
+                self._running = None
+
+    def _next_wake_s(self) -> float:
+        """Even an auction that is due waits for the timer, to see all of this instant's news."""
+        desk = self._desk
+        due_s = self._running[0].rounds.deadline_s if self._running else desk.auction_due_s
+        return max(due_s, desk.now_s)

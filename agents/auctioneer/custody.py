@@ -1,0 +1,100 @@
+"""Keeps the ledger true to what UAVs and the world report, and notices silence."""
+
+from agents.auctioneer.desk import Desk
+from agents.auctioneer.ledger import Entry, State
+from protocol import names
+from protocol.messages import Message
+from protocol.messages.auctions import Holdings, Revoke, UavSilent
+from protocol.messages.base import Status
+from protocol.messages.orders import OrderClosed, ParcelUpdate, WithdrawParcel
+
+
+def take_back(desk: Desk, uav: str, holdings: Holdings) -> list[Entry]:
+    """Reopen the orders that a UAV gives back, if they are still its to give."""
+    entries = []
+    for order, epoch in holdings.items():
+        entry = desk.ledger.entries.get(order)
+        if entry and entry.is_held(uav, epoch):
+            desk.reopen(entry)
+            entries.append(entry)
+    return entries
+
+
+def reconcile(desk: Desk, heartbeat: Message, holdings: Holdings) -> None:
+    """Settle each difference between a UAV's list of its orders and the ledger's."""
+    uav = heartbeat.sender
+    for entry in desk.ledger.awarded_to(uav):
+        if holdings.get(entry.order.id) != entry.epoch and heartbeat.seq > entry.news_seq:
+            desk.reopen(entry)
+    for order, epoch in holdings.items():
+        if reason := _objection(desk, heartbeat, order, epoch):
+            desk.send(uav, Revoke(order=order, epoch=epoch, reason=reason))
+
+
+def _objection(desk: Desk, heartbeat: Message, order: str, epoch: int) -> str | None:
+    entry = desk.ledger.entries.get(order)
+    if entry is None or entry.state is State.WITHDRAWING:
+        return "the order is closed"
+    if entry.holder != heartbeat.sender:
+        return f"the order went to {entry.holder or 'nobody'}"
+    if entry.state is not State.ON_BOARD and entry.epoch != epoch:
+        return f"the order is at epoch {entry.epoch}"
+    if entry.state is State.OPEN and heartbeat.seq > entry.news_seq:
+        desk.ledger.move(entry, State.AWARDED)  # Nobody else has won it meanwhile.
+        entry.news_seq, entry.stays_on_offer = heartbeat.seq, False
+    return None
+
+
+def follow_parcel(desk: Desk, update: ParcelUpdate, at_s: float) -> None:
+    """The world has the last word."""
+    entry = desk.ledger.entries.get(update.order)
+    if entry is None:
+        return
+    if update.state == "taken":
+        if entry.state is State.AWARDED and entry.holder and entry.holder != update.uav:
+            reason = f"{update.uav} picked the parcel up"
+            desk.send(entry.holder, Revoke(order=update.order, epoch=entry.epoch, reason=reason))
+        desk.ledger.move(entry, State.ON_BOARD, update.uav)
+        entry.on_board_s = at_s
+        return
+    status: Status = "lost" if update.state == "lost" else "unserved"
+    reason, delivered_s = update.reason, None
+    if update.state == "delivered":
+        status, reason = entry.order.verdict(at_s)
+        delivered_s = at_s
+    closed = OrderClosed(
+        order=update.order, status=status, reason=reason, uav=update.uav, delivered_s=delivered_s
+    )
+    desk.ledger.move(entry, State.CLOSED)
+    desk.send(names.CUSTOMERS, closed)
+
+
+def notice_silence(desk: Desk) -> None:
+    since_s = desk.now_s - desk.liveness.heartbeat_s * desk.liveness.missed_heartbeats
+    for uav in sorted((u for u in desk.fleet if desk.heard_s[u] < since_s), key=names.rank):
+        desk.fleet.remove(uav)
+        entries = desk.ledger.awarded_to(uav)
+        desk.send(names.LOG, UavSilent(uav=uav, orders=tuple(e.order.id for e in entries)))
+        for entry in entries:
+            desk.reopen(entry)
+            entry.stays_on_offer = True
+
+
+def expire(desk: Desk, started_s: float) -> None:
+    """End the orders that nothing else would end."""
+    for entry in desk.ledger.in_state(State.AWARDED):
+        if desk.now_s > entry.order.latest_s:
+            desk.withdraw(entry, f"the window shut before {entry.holder} picked it up")
+    outage_s = 0 if desk.fleet else desk.now_s - max([started_s, *desk.heard_s.values()])
+    for entry in desk.ledger.in_state(State.OPEN):
+        if desk.now_s > entry.order.latest_s and not (entry.is_new and desk.fleet):
+            desk.withdraw(entry, entry.unsold_reason or "no UAV answered before the window shut")
+        elif outage_s > desk.liveness.max_outage_s and desk.now_s > entry.order.earliest_s:
+            desk.withdraw(entry, f"no UAV has been in touch for {outage_s:.0f} s")
+    for entry in desk.ledger.in_state(State.ON_BOARD):
+        uav = entry.holder or ""
+        hope_s = max(entry.on_board_s, entry.order.earliest_s, desk.heard_s.get(uav, started_s))
+        if uav not in desk.fleet and desk.now_s > hope_s + desk.liveness.write_off_s:
+            reason = f"{uav} fell silent with the parcel on board"
+            write_off = WithdrawParcel(order=entry.order.id, reason=reason, write_off=True)
+            desk.send(names.CLOCK, write_off)

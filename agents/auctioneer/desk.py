@@ -1,0 +1,46 @@
+"""What the parts of the auctioneer share: the ledger, who is in touch, and the outgoing mail."""
+
+import math
+
+from agents.auctioneer.ledger import Entry, Ledger, State
+from protocol import names
+from protocol.briefings import AuctioneerBriefing
+from protocol.messages import Body
+from protocol.messages.orders import WithdrawParcel
+from protocol.participant import Draft
+
+
+class Desk:
+    def __init__(self, briefing: AuctioneerBriefing) -> None:
+        self.settings = briefing.auction
+        self.liveness = briefing.liveness
+        self.ledger = Ledger()
+        self.now_s = -math.inf
+        self.seq = 0  # Of the message in hand.
+        self.heard_s: dict[str, float] = {}  # When each UAV was last heard, ever.
+        self.fleet: set[str] = set()  # Those that have not fallen silent since.
+        self.auctions = 0
+        self.auction_due_s = math.inf
+        self.retry_due_s = math.inf
+        self.orders_ended = False
+        self.outbox: list[Draft] = []
+
+    def send(self, recipient: str, body: Body) -> None:
+        self.outbox.append(Draft(recipient, body))
+
+    def want_auction(self, by_s: float) -> None:
+        self.auction_due_s = min(self.auction_due_s, by_s)
+
+    def retry_soon(self) -> None:
+        """For an order that some UAV was not heard on. Asking at once would change nothing."""
+        self.retry_due_s = self.now_s + self.liveness.heartbeat_s
+
+    def reopen(self, entry: Entry) -> None:
+        self.ledger.move(entry, State.OPEN)
+        entry.news_seq, entry.unsold_reason = self.seq, ""
+        self.want_auction(self.now_s)
+
+    def withdraw(self, entry: Entry, reason: str) -> None:
+        """The order closes only when the world confirms that its parcel was still waiting."""
+        self.ledger.move(entry, State.WITHDRAWING)
+        self.send(names.CLOCK, WithdrawParcel(order=entry.order.id, reason=reason))

@@ -1,0 +1,78 @@
+"""Where each unfinished order stands."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from protocol.messages import Order
+
+
+class State(Enum):
+    OPEN = auto()  # Nobody holds it.
+    AWARDED = auto()
+    ON_BOARD = auto()
+    WITHDRAWING = auto()  # Given up, unless a UAV has just got to the parcel.
+    CLOSED = auto()
+
+
+# A UAV that is cut off flies on, so a parcel can go on board whatever the ledger says.
+_NEXT = {
+    State.OPEN: {State.AWARDED, State.WITHDRAWING, State.ON_BOARD, State.CLOSED},
+    State.AWARDED: {State.OPEN, State.WITHDRAWING, State.ON_BOARD, State.CLOSED},
+    State.WITHDRAWING: {State.ON_BOARD, State.CLOSED},
+    State.ON_BOARD: {State.CLOSED},
+}
+
+
+class LedgerError(Exception):
+    """A change that no order may undergo. This is our bug, and never a peer's fault."""
+
+
+@dataclass
+class Entry:
+    order: Order
+    state: State = State.OPEN
+    holder: str | None = None  # The latest one, which an open order no longer has.
+    epoch: int = 0
+    news_seq: int = 0  # What a UAV said before this message is out of date.
+    on_board_s: float = 0.0
+    is_new: bool = True  # No auction has offered it yet.
+    offered_in: int = 0  # The last auction that failed to sell it.
+    stays_on_offer: bool = False  # Its holder fell silent, and may yet deliver it.
+    unsold_reason: str = ""
+
+    def is_held(self, uav: str, epoch: int) -> bool:
+        return self.state is State.AWARDED and self.holder == uav and self.epoch == epoch
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.entries: dict[str, Entry] = {}
+        self._by_state: dict[State, dict[str, Entry]] = {state: {} for state in _NEXT}
+        self._by_holder: dict[str | None, dict[str, Entry]] = {}
+        self._closed: set[str] = set()
+
+    def add(self, order: Order) -> None:
+        if order.id not in self.entries and order.id not in self._closed:
+            self.entries[order.id] = self._by_state[State.OPEN][order.id] = Entry(order)
+
+    def in_state(self, state: State) -> list[Entry]:
+        return list(self._by_state[state].values())
+
+    def awarded_to(self, uav: str) -> list[Entry]:
+        return list(self._by_holder.get(uav, {}).values())
+
+    def move(self, entry: Entry, state: State, holder: str | None = None) -> None:
+        name = entry.order.id
+        if state not in _NEXT.get(entry.state, ()):
+            raise LedgerError(f"order {name!r} cannot go from {entry.state} to {state}")
+        del self._by_state[entry.state][name]
+        if entry.state is State.AWARDED:
+            del self._by_holder[entry.holder][name]
+        entry.state, entry.holder = state, holder or entry.holder
+        if state is State.CLOSED:
+            del self.entries[name]
+            self._closed.add(name)
+            return
+        self._by_state[state][name] = entry
+        if state is State.AWARDED:
+            self._by_holder.setdefault(entry.holder, {})[name] = entry

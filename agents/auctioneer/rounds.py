@@ -1,0 +1,93 @@
+"""The questions of a round, repeated until they are answered or time runs out."""
+
+import math
+
+from agents.auctioneer.desk import Desk
+from protocol import names
+from protocol.messages import Body
+from protocol.messages.auctions import (
+    Announcement,
+    Award,
+    AwardAck,
+    AwardRefused,
+    Bid,
+    BidRequest,
+    Decline,
+    Reauction,
+    ReauctionCall,
+)
+
+Question = ReauctionCall | Announcement | BidRequest | Award
+Reply = Bid | Decline | AwardAck | AwardRefused | Reauction
+
+_QUICK_ATTEMPTS = 4  # A lost message wants a quick repeat. After these, the link is just slow.
+
+
+class Rounds:
+    def __init__(self, desk: Desk, auction: int) -> None:
+        self.number = 0
+        self.deadline_s = math.inf
+        self.invited = sorted(desk.fleet, key=names.rank)
+        self._desk = desk
+        self._auction = auction
+        self._absent: set[str] = set()  # They missed a round, and sit out this auction.
+        self._open: dict[tuple[str, str], Question] = {}
+        self._attempts = 0
+
+    @property
+    def is_answered(self) -> bool:
+        return not self._open
+
+    def ask(self, uav: str, question: Question) -> None:
+        if uav not in self._absent:
+            self._desk.send(uav, question)
+            self._await(uav, question)
+
+    def ask_all(self, question: Question) -> None:
+        self._desk.send(names.FLEET, question)
+        for uav in self.invited:
+            if uav not in self._absent:
+                self._await(uav, question)
+
+    def accept(self, uav: str, reply: Reply) -> bool:
+        """Whether this answers an open question, which it then closes."""
+        if reply.auction != self._auction or reply.round != self.number:
+            return False
+        return self._open.pop((uav, _subject(reply)), None) is not None
+
+    def next(self) -> None:
+        self.number += 1
+        self._attempts, self.deadline_s = 0, math.inf
+
+    def repeat(self) -> bool:
+        """Ask the open questions again, unless the attempts are used up."""
+        desk = self._desk
+        if self._attempts >= desk.liveness.attempts:
+            return False
+        for (uav, _), question in self._open.items():
+            desk.send(uav, question)
+        self._start_attempt()
+        return True
+
+    def give_up(self) -> list[tuple[str, Question]]:
+        unanswered = [(uav, question) for (uav, _), question in self._open.items()]
+        self._absent.update(uav for uav, _ in unanswered)
+        self._open.clear()
+        return unanswered
+
+    def _await(self, uav: str, question: Question) -> None:
+        self._open[uav, _subject(question)] = question
+        if self._attempts == 0:
+            self._start_attempt()
+
+    def _start_attempt(self) -> None:
+        self._attempts += 1
+        backoff = 2 ** max(0, self._attempts - _QUICK_ATTEMPTS)
+        self.deadline_s = self._desk.now_s + self._desk.liveness.reply_timeout_s * backoff
+
+
+def _subject(body: Body) -> str:
+    """In one round a UAV answers once for each order awarded to it, and once for anything else."""
+    if type(body) is Award:
+        return body.order.id
+    return body.order if type(body) is AwardAck or type(body) is AwardRefused else ""

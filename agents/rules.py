@@ -1,0 +1,50 @@
+"""Bidding rules: what a schedule costs, and what a UAV bids for changing it."""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+from protocol.settings import AuctionSettings
+
+
+class Outlook(NamedTuple):
+    """How a schedule is expected to go. Each field is a number, or a numpy array of them."""
+
+    makespan_s: Any  # From now to the last drop-off, with mean durations.
+    distance_m: Any  # Still to fly, once the UAV is free.
+    risk: Any  # The chance of missing at least one window.
+
+
+class Rule(ABC):
+    """A cost must not fall as risk rises: UAVs skip options that are dear even without risk."""
+
+    def __init__(self, settings: AuctionSettings) -> None:
+        self.settings = settings
+
+    @abstractmethod
+    def cost(self, outlook: Outlook) -> Any:
+        """Plain arithmetic, so that it works on arrays too."""
+
+    def bid(self, before: Outlook, after: Outlook) -> Any:
+        return self.cost(after) - self.cost(before)
+
+
+class MaxT(Rule):
+    """Finish the fleet's last order soonest (the thesis's equation 5)."""
+
+    def cost(self, outlook: Outlook) -> Any:
+        settings = self.settings
+        return outlook.makespan_s / settings.makespan_scale_s + settings.risk_weight * outlook.risk
+
+    def bid(self, before: Outlook, after: Outlook) -> Any:
+        return self.cost(after)
+
+
+class SumDist(Rule):
+    """Fly the least in all (equation 6)."""
+
+    def cost(self, outlook: Outlook) -> Any:
+        settings = self.settings
+        return outlook.distance_m / settings.distance_scale_m + settings.risk_weight * outlook.risk
+
+
+RULES: dict[str, type[Rule]] = {"max-t": MaxT, "sum-dist": SumDist}

@@ -1,0 +1,77 @@
+"""What a UAV can no longer change: its action under way, and the parcel that it carries."""
+
+import math
+
+import numpy as np
+
+from agents.uav import routing
+from agents.uav.beliefs import HUB, KINDS, Beliefs
+from protocol.messages import Order
+from protocol.messages.flight import Action, ActionKind, Aircraft
+from stnu import steps
+from stnu.histogram import moments, remainder
+
+
+class Commitment:
+    """The first steps of the UAV's STNU, and the state in which they leave it.
+
+    They have no deadline: giving other orders back cannot help the parcel on board.
+    """
+
+    def __init__(self, beliefs: Beliefs, aircraft: Aircraft, now_s: float) -> None:
+        self.now_s = now_s
+        self.cell = beliefs.grid.cell_of(aircraft.position)
+        self.shapes = beliefs.shapes
+        self._beliefs = beliefs
+        self._battery_s = aircraft.battery_s
+        self._rows: list[list[float]] = []
+        self._low_s = self._mean_s = self._high_s = self._variance = 0.0
+        action = aircraft.action
+        if action:
+            self._finish(action)
+        if aircraft.parcel and not (action and action.kind == "dropoff"):
+            self._deliver(aircraft.parcel)
+        self.steps = np.array(self._rows).reshape(len(self._rows), steps.COLUMNS)
+        free = self._low_s, self._mean_s, self._high_s, self._variance
+        home_m, fleet = beliefs.grid.distance_m(self.cell, HUB), beliefs.fleet
+        self.start = np.array([*free, self._battery_s, home_m, fleet.battery_s, fleet.idle_drain])
+
+    def _finish(self, action: Action) -> None:
+        """The rest of an action, given that it has not ended yet."""
+        beliefs, elapsed_s = self._beliefs, self.now_s - action.start_s
+        scale = action.km * 1000 if action.kind == "fly" else 1.0
+        low, _, high, _, shape, cover = beliefs.times[KINDS[action.kind]].tolist()
+        low_s, high_s = max(low * scale - elapsed_s, 0), max(high * scale - elapsed_s, 0)
+        mean_s, variance = (low_s + high_s) / 2, (high_s - low_s) ** 2 / 12
+        if shape != steps.UNIFORM:
+            rest = remainder(self.shapes[int(shape)] * [[scale], [1.0]], elapsed_s)
+            (mean_s, variance), shape = moments(rest), len(self.shapes)
+            self.shapes = np.concatenate([self.shapes, rest[None]])
+        self._rows.append([low_s, high_s, 0.0, -math.inf, math.inf, shape, 1.0, cover])
+        self._low_s, self._mean_s, self._high_s, self._variance = low_s, mean_s, high_s, variance
+        self._battery_s -= elapsed_s + high_s
+        if action.kind == "swap":
+            self._battery_s = beliefs.fleet.battery_s
+        self.cell = beliefs.grid.cell_of(action.target)
+
+    def _deliver(self, parcel: Order) -> None:
+        beliefs = self._beliefs
+        dropoff = beliefs.trip(parcel.pickup, parcel.dropoff).dropoff
+        if dropoff != self.cell:
+            self._add("fly", beliefs.grid.distance_m(self.cell, dropoff), 0.0)
+        self._add("dropoff", 1.0, parcel.earliest_s - beliefs.shortest_dropoff_s - self.now_s)
+        self.cell = dropoff
+
+    def _add(self, kind: ActionKind, scale: float, release_s: float) -> None:
+        times = self._beliefs.times[KINDS[kind]].tolist()
+        low_s, mean_s, high_s = (times[case] * scale for case in range(routing.VARIANCE))
+        shape, cover = times[routing.SHAPE], times[routing.COVER]
+        self._rows.append([low_s, high_s, release_s, -math.inf, math.inf, shape, scale, cover])
+        idle_s = max(release_s - self._low_s, 0)
+        self._battery_s -= high_s + self._beliefs.fleet.idle_drain * idle_s
+        if release_s > self._mean_s:
+            self._mean_s, self._variance = release_s, 0.0
+        self._low_s = max(self._low_s, release_s) + low_s
+        self._high_s = max(self._high_s, release_s) + high_s
+        self._mean_s += mean_s
+        self._variance += times[routing.VARIANCE] * scale**2

@@ -1,0 +1,82 @@
+"""Flies the schedule, early-first, and keeps track of the aircraft."""
+
+from agents.uav.beliefs import HUB, Beliefs
+from agents.uav.schedule import Schedule
+from airspace.astar import Cell
+from protocol.messages import Order
+from protocol.messages.base import ROUNDING_S
+from protocol.messages.flight import Action, ActionKind, Aircraft, StartAction
+
+NOTHING_TO_DO = float("inf")
+
+
+class Pilot:
+    def __init__(self, beliefs: Beliefs) -> None:
+        self.aircraft: Aircraft | None = None  # None until the world has reported on it.
+        self._beliefs = beliefs
+        self._cell = HUB
+        self._read_s = 0.0
+
+    def observe(self, aircraft: Aircraft, now_s: float) -> None:
+        self.aircraft, self._read_s = aircraft, now_s
+        self._cell = self._beliefs.grid.cell_of(aircraft.position)
+
+    def aircraft_at(self, now_s: float) -> Aircraft:
+        """The aircraft, less what waiting has drained since it was read."""
+        aircraft, drain = self.aircraft, self._beliefs.fleet.idle_drain
+        assert aircraft is not None
+        if drain == 0 or aircraft.action or self._cell == HUB:
+            return aircraft
+        battery_s = aircraft.battery_s - drain * (now_s - self._read_s)
+        return aircraft.model_copy(update={"battery_s": battery_s})
+
+    def act(self, schedule: Schedule, now_s: float) -> StartAction | float:
+        """The action to start now, which is then taken as started, or when to look again."""
+        if self.aircraft is None or self.aircraft.action:
+            return NOTHING_TO_DO
+        if self.aircraft.parcel:
+            return self._deliver(self.aircraft.parcel, now_s)
+        if not schedule.orders:
+            return self._rest(self.aircraft, now_s)
+        planner, plan = schedule.plan(now_s)
+        if planner.swaps(plan)[0]:
+            return self._start("swap", HUB, None, now_s)
+        order = schedule.orders[0]
+        if (set_out_s := planner.set_out_s(plan.route[0])) > now_s + ROUNDING_S / 10:
+            return set_out_s
+        pickup = self._beliefs.trip(order.pickup, order.dropoff).pickup
+        return self._start("pickup", pickup, order, now_s)
+
+    def _deliver(self, parcel: Order, now_s: float) -> StartAction | float:
+        dropoff = self._beliefs.trip(parcel.pickup, parcel.dropoff).dropoff
+        opens_s = parcel.earliest_s - self._beliefs.shortest_dropoff_s
+        if self._cell == dropoff and now_s < opens_s:
+            return opens_s
+        return self._start("dropoff", dropoff, parcel, now_s)
+
+    def _rest(self, aircraft: Aircraft, now_s: float) -> StartAction | float:
+        """An idle UAV perches where it is, unless that would drain it."""
+        fleet = self._beliefs.fleet
+        if aircraft.battery_s < fleet.battery_s if self._cell == HUB else fleet.idle_drain > 0:
+            return self._start("swap", HUB, None, now_s)
+        return NOTHING_TO_DO
+
+    def _start(self, kind: ActionKind, at: Cell, order: Order | None, now_s: float) -> StartAction:
+        """Start the action, or the flight to where it takes place."""
+        grid, aircraft = self._beliefs.grid, self.aircraft_at(now_s)
+        action = Action(
+            kind=kind if at == self._cell else "fly",
+            order=order.id if order else None,
+            start_s=now_s,
+            origin=aircraft.position,
+            target=grid.centre_of(at),
+            km=grid.distance_m(self._cell, at) / 1000,
+        )
+        self.aircraft = Aircraft(
+            position=aircraft.position,
+            battery_s=aircraft.battery_s,
+            parcel=order if action.kind == "pickup" else aircraft.parcel,
+            action=action,
+        )
+        target = action.target if action.kind == "fly" else None
+        return StartAction(kind=action.kind, order=action.order, target=target)

@@ -1,0 +1,112 @@
+"""Weighs the routes that a UAV could fly through some orders, at one instant."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from agents.rules import Outlook, Rule
+from agents.uav import routing
+from agents.uav.beliefs import Beliefs
+from agents.uav.commitment import Commitment
+from agents.uav.risk import Measure
+from protocol.messages import Order
+from protocol.messages.auctions import DeclineReason
+from stnu.histogram import Floats
+
+Route = tuple[int, ...]  # Positions in the planner's orders.
+
+_RISK_DIGITS = 9  # Rounding noise must not break ties.
+
+
+class Policy(NamedTuple):
+    """How a UAV judges plans."""
+
+    rule: Rule
+    measure: Measure
+    max_risk: float
+
+
+class Plan(NamedTuple):
+    route: Route
+    first_swap: int
+    outlook: Outlook
+
+
+class Planner:
+    def __init__(
+        self, beliefs: Beliefs, policy: Policy, commitment: Commitment, orders: Sequence[Order]
+    ) -> None:
+        self.policy = policy
+        self.commitment = commitment
+        self.orders = orders
+        self.jobs_by_id = {order.id: job for job, order in enumerate(orders)}
+        self._is_bounded = beliefs.is_bounded
+        now_s = commitment.now_s
+        trips = [beliefs.trip(order.pickup, order.dropoff) for order in orders]
+        rows = [
+            (*trip.distances_m, o.available_s - now_s, o.earliest_s - now_s, o.latest_s - now_s)
+            for trip, o in zip(trips, orders, strict=True)
+        ]
+        self._jobs = np.array(rows).reshape(len(rows), routing.LATEST_S + 1)
+        ends = [*(trip.dropoff for trip in trips), commitment.cell]
+        self._hops = beliefs.grid.distances_m(ends, [trip.pickup for trip in trips])
+        self._times = beliefs.times
+        self._world = self._jobs, self._hops, self._times, commitment.start
+
+    def arrange(self, route: Route) -> Plan:
+        """The route with its best place for a swap. It may be too risky even so."""
+        rule, max_risk = self.policy.rule, self.policy.max_risk
+        plans = [
+            self.plan_of(route, option)
+            for option in routing.arrangements(*self._world, _array(route)).tolist()
+        ]
+        return min(
+            plans,
+            key=lambda plan: (
+                max(plan.outlook.risk, max_risk),
+                rule.cost(plan.outlook),
+                plan.outlook.distance_m,
+            ),
+        )
+
+    def plan_of(self, route: Route, option: Sequence[float]) -> Plan:
+        """Work out the risk of one row from `routing`, unless it is plain."""
+        first_swap, measure = int(option[routing.FIRST_SWAP]), self.policy.measure
+        if option[routing.RISK_FLOOR] == 1:
+            risk = 1.0
+        elif option[routing.SLACK_S] >= 0 and self._is_bounded and not measure.needs_every_check:
+            risk = 0.0
+        else:
+            success = measure.success(self.chain(route, first_swap), self.commitment.shapes)
+            risk = round(1 - success, _RISK_DIGITS)
+        outlook = Outlook(option[routing.MAKESPAN_S], option[routing.DISTANCE_M], risk)
+        return Plan(route, first_swap, outlook)
+
+    def chain(self, route: Route, first_swap: int) -> Floats:
+        """The schedule as a chain STNU, in the table form of `stnu.steps`."""
+        return routing.chain_of(*self._world, _array(route), first_swap, self.commitment.steps)
+
+    def insertions(self, route: Route, offered: Sequence[int]) -> Floats:
+        return routing.insertions(*self._world, _array(route), _array(offered))
+
+    def swaps(self, plan: Plan) -> list[bool]:
+        """For each order of the plan, whether a swap comes before it."""
+        swaps = routing.swaps_of(*self._world, _array(plan.route), plan.first_swap)
+        return list(swaps.tolist())
+
+    def set_out_s(self, job: int) -> float:
+        """When to leave for the plan's first order, if no swap comes before it."""
+        wait_s = routing.set_out_s(self._jobs, self._times, job, self._hops[-1, job])
+        return self.commitment.now_s + wait_s
+
+    def obstacle(self, job: int) -> DeclineReason | None:
+        """What rules an order out whatever the schedule, if anything does."""
+        if self._jobs[job, routing.LATEST_S] < 0:
+            return "window_shut"
+        is_in_range = routing.is_in_range(self._jobs, self._times, self.commitment.start, job)
+        return None if is_in_range else "out_of_range"
+
+
+def _array(jobs: Sequence[int]) -> routing.Route:
+    return np.array(jobs, np.int64)

@@ -1,0 +1,88 @@
+"""The orders that a UAV means to pick up, in sequence, and its current plan for them."""
+
+from collections.abc import Callable, Collection
+
+from agents.uav.beliefs import Beliefs
+from agents.uav.commitment import Commitment
+from agents.uav.planner import Plan, Planner, Policy
+from protocol.messages import Order
+from protocol.messages.flight import Aircraft
+
+
+class Schedule:
+    def __init__(
+        self, beliefs: Beliefs, policy: Policy, aircraft_at: Callable[[float], Aircraft]
+    ) -> None:
+        self.policy = policy
+        self.orders: list[Order] = []
+        self._beliefs = beliefs
+        self._aircraft_at = aircraft_at
+        self._current: tuple[Planner, Plan] | None = None
+
+    def outdate(self) -> None:
+        """Call this when the aircraft's state has changed."""
+        self._current = None
+
+    def plan(self, now_s: float, offers: Collection[Order] = ()) -> tuple[Planner, Plan]:
+        """The plan as of now, by a planner that also knows the `offers`."""
+        commitment = None
+        if self._current and self._current[0].commitment.now_s == now_s:
+            known, commitment = self._current[0].jobs_by_id, self._current[0].commitment
+            if all(order.id in known for order in offers):
+                return self._current
+        commitment = commitment or Commitment(self._beliefs, self._aircraft_at(now_s), now_s)
+        held = {order.id for order in self.orders}
+        orders = [*self.orders, *(order for order in offers if order.id not in held)]
+        planner = Planner(self._beliefs, self.policy, commitment, orders)
+        self._current = planner, planner.arrange(tuple(range(len(self.orders))))
+        return self._current
+
+    def adopt(self, planner: Planner, plan: Plan) -> None:
+        self.orders = [planner.orders[job] for job in plan.route]
+        self._current = planner, plan
+
+    def drop(self, orders: Collection[str]) -> None:
+        kept = [order for order in self.orders if order.id not in orders]
+        if len(kept) < len(self.orders):
+            self.orders, self._current = kept, None
+
+    def shed_risk(self, now_s: float) -> list[Order]:
+        """Give up the orders whose going helps most, until the risk is acceptable."""
+        planner, plan = self.plan(now_s)
+        shed = []
+        while plan.route and plan.outlook.risk > self.policy.max_risk:
+            # With two hopeless orders no one removal helps, and a sound order must not pay.
+            culprit = _first_at_risk(planner, plan)
+            plans = _without_each(planner, plan)
+            index = min(range(len(plans)), key=lambda i: (plans[i].outlook.risk, i != culprit))
+            shed.append(planner.orders[plan.route[index]])
+            plan = plans[index]
+        self.adopt(planner, plan)
+        return shed
+
+    def shed_costly(self, now_s: float, min_gain: float, limit: int) -> list[Order]:
+        """Give up orders while one's going gains over `min_gain` (the thesis's algorithm 2)."""
+        planner, plan = self.plan(now_s)
+        cost = self.policy.rule.cost
+        shed: list[Order] = []
+        while plan.route and len(shed) < limit:
+            plans = _without_each(planner, plan)
+            index = min(range(len(plans)), key=lambda i: cost(plans[i].outlook))
+            if cost(plan.outlook) - cost(plans[index].outlook) <= min_gain:
+                break
+            shed.append(planner.orders[plan.route[index]])
+            plan = plans[index]
+        self.adopt(planner, plan)
+        return shed
+
+
+def _without_each(planner: Planner, plan: Plan) -> list[Plan]:
+    route = plan.route
+    return [planner.arrange(route[:index] + route[index + 1 :]) for index in range(len(route))]
+
+
+def _first_at_risk(planner: Planner, plan: Plan) -> int:
+    for index in range(len(plan.route) - 1):
+        if planner.arrange(plan.route[: index + 1]).outlook.risk > planner.policy.max_risk:
+            return index
+    return len(plan.route) - 1

@@ -1,0 +1,91 @@
+"""A UAV's dealings with the auctioneer, made safe against lost, late and repeated messages."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from agents.uav.bidder import Bidder
+from agents.uav.pilot import Pilot
+from protocol.messages import Body, Order
+from protocol.messages.auctions import (
+    Announcement,
+    Award,
+    AwardAck,
+    AwardRefused,
+    BidRequest,
+    DeclineReason,
+    Holdings,
+    Reauction,
+    ReauctionCall,
+    Revoke,
+)
+
+_Question = ReauctionCall | Announcement | BidRequest
+
+
+class Trader:
+    def __init__(self, bidder: Bidder, pilot: Pilot) -> None:
+        self._bidder = bidder
+        self._schedule = bidder.schedule
+        self._pilot = pilot
+        self._epochs: dict[str, int] = {}  # The highest that each order was ever awarded at.
+        self._on_sale: dict[str, Order] = {}
+        self._last_asked = (0, 0)
+        self._last_answer: Body | None = None
+
+    def holdings(self) -> Holdings:
+        """With the parcel on board, since news of a pickup may arrive after a heartbeat."""
+        parcel = self._parcel()
+        return self.claims([parcel, *self._schedule.orders] if parcel else self._schedule.orders)
+
+    def claims(self, orders: Iterable[Order]) -> Holdings:
+        return {order.id: self._epochs.get(order.id, 0) for order in orders}
+
+    def answer(self, question: _Question, now_s: float) -> Body | None:
+        """A repeated question gets the same answer, and an overtaken one gets none."""
+        asked = question.auction, question.round
+        if asked <= self._last_asked:
+            return self._last_answer if asked == self._last_asked else None
+        if question.auction != self._last_asked[0]:
+            self._on_sale = {}
+        self._last_asked, self._last_answer = asked, self._work_out(question, now_s)
+        return self._last_answer
+
+    def take_award(self, award: Award, now_s: float) -> AwardAck | AwardRefused:
+        auction, number, order, epoch = award.auction, award.round, award.order.id, award.epoch
+        if reason := self._objection(award, now_s):
+            return AwardRefused(
+                auction=auction, round=number, order=order, epoch=epoch, reason=reason
+            )
+        return AwardAck(auction=auction, round=number, order=order, epoch=epoch)
+
+    def take_revocation(self, revoke: Revoke) -> None:
+        if self._epochs.get(revoke.order, 0) <= revoke.epoch:
+            self._epochs[revoke.order] = revoke.epoch
+            self._schedule.drop([revoke.order])
+
+    def _work_out(self, question: _Question, now_s: float) -> Body:
+        if isinstance(question, ReauctionCall):
+            holdings = self.claims(self._bidder.give_back(now_s))
+            return Reauction(
+                auction=question.auction, round=question.round, holdings=holdings, reason="gain"
+            )
+        if isinstance(question, Announcement):
+            self._on_sale = {order.id: order for order in question.orders}
+            self._schedule.drop(self._on_sale)  # What is on sale is nobody's.
+        else:
+            for order in question.sold:
+                self._on_sale.pop(order, None)
+        for order in self.holdings():
+            self._on_sale.pop(order, None)
+        return self._bidder.bid(question, self._on_sale, now_s)
+
+    def _objection(self, award: Award, now_s: float) -> DeclineReason | Literal["stale"] | None:
+        order, is_held = award.order.id, award.order.id in self.holdings()
+        known = self._epochs.get(order, 0)
+        if award.epoch < known or (award.epoch == known and not is_held):
+            return "stale"
+        self._epochs[order] = award.epoch
+        return None if is_held else self._bidder.accept(award.order, now_s)
+
+    def _parcel(self) -> Order | None:
+        return self._pilot.aircraft.parcel if self._pilot.aircraft else None
