@@ -1,0 +1,3 @@
+from skybid.cli import main
+
+main()

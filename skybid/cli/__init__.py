@@ -1,0 +1,25 @@
+"""The command line. Commands import their work when they run, so that start-up stays quick."""
+
+import sys
+
+import typer
+
+from skybid.cli import log, options, run, stnu
+from skybid.diagnostics import set_up_diagnostics
+from skybid.errors import exit_on_error
+
+app = typer.Typer(
+    help="A fleet of delivery UAVs that shares out orders by auction.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.command()(run.run)
+app.command()(log.log)
+app.add_typer(stnu.app, name="stnu")
+
+
+def main() -> None:
+    set_up_diagnostics()
+    with exit_on_error():
+        app(options.spread_settings(sys.argv[1:]), prog_name="skybid")

@@ -1,0 +1,112 @@
+"""Scenarios in TOML, with changes by dotted name."""
+
+import difflib
+import json
+import os
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import BaseModel, ValidationError
+
+from skybid.errors import InputError
+from skybid.inputs.files import decode, read_bytes
+from skybid.inputs.validation import describe
+from skybid.scenario import SCENARIO_FORMAT, Scenario
+
+FILE_KEYS = ("orders", "restaurants", "homes")
+
+_MAX_SCENARIO_BYTES = 2**20
+
+
+def load_scenario(path: Path | None = None, changes: Mapping[str, Any] | None = None) -> Scenario:
+    """The file's scenario, or the built-in one, with `changes` such as {"fleet.uavs": 4}."""
+    settings = {} if path is None else _read(path)
+    return _validate(settings, changes or {}, path)
+
+
+def with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
+    return _validate(_plain(scenario), changes, None)
+
+
+def parse_change(text: str) -> tuple[str, Any]:
+    """KEY=VALUE. A value that is not TOML is taken as text, so words need no quotes."""
+    key, is_pair, value = (part.strip() for part in text.partition("="))
+    if not (is_pair and key):
+        raise InputError(f"--set {text}: expected KEY=VALUE, such as fleet.uavs=4")
+    try:
+        return key, tomllib.loads(f"value = {value}")["value"]
+    except (ValueError, RecursionError):
+        return key, value
+
+
+def to_toml(scenario: Scenario) -> str:
+    return tomli_w.dumps(_plain(scenario))
+
+
+def setting_names(model: type[BaseModel] = Scenario) -> Iterator[str]:
+    for name, field in model.model_fields.items():
+        if isinstance(field.default, BaseModel):
+            yield from (f"{name}.{inner}" for inner in setting_names(type(field.default)))
+        else:
+            yield name
+
+
+def _plain(scenario: Scenario) -> dict[str, Any]:
+    settings = scenario.model_dump(mode="json", exclude_none=True, exclude={"faults"})
+    faults = [fault.model_dump(exclude_defaults=True) for fault in scenario.faults]
+    return settings | ({"faults": faults} if faults else {})
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        settings = tomllib.loads(decode(read_bytes(path, _MAX_SCENARIO_BYTES), path))
+    except (ValueError, RecursionError) as error:
+        hint = "; a table of orders goes after --orders" if path.suffix == ".csv" else ""
+        raise InputError(f"{path}: is not valid TOML ({error}){hint}") from error
+    if (version := settings.get("format", SCENARIO_FORMAT)) != SCENARIO_FORMAT:
+        raise InputError(f"{path}: has format {version!r}; this release reads {SCENARIO_FORMAT}")
+    if isinstance(demand := settings.get("demand"), dict):
+        for key in FILE_KEYS:
+            if isinstance(demand.get(key), str) and demand[key]:
+                demand[key] = str(path.parent / demand[key])
+    return settings
+
+
+def _validate(settings: dict[str, Any], changes: Mapping[str, Any], path: Path | None) -> Scenario:
+    for key, value in changes.items():
+        *sections, name = key.split(".")
+        table = settings
+        for section in sections:
+            table = table.setdefault(section, {})
+            if not isinstance(table, dict):
+                raise InputError(f"{key}: {section} is not a section of settings")
+        table[name] = value
+    try:
+        # As strict JSON, where `true` is no number but a list is a pair.
+        return Scenario.model_validate_json(json.dumps(settings, default=_jsonable), strict=True)
+    except ValidationError as error:
+        lines = [_locate(line, changes, path) for line in describe(error)]
+        raise InputError("\n".join(lines[:10])) from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path or 'settings'}: {error}") from error
+
+
+def _jsonable(value: object) -> object:
+    if hasattr(value, "tolist"):  # A numpy value, from a notebook.
+        return value.tolist()
+    return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+
+
+def _locate(line: str, changes: Mapping[str, Any], path: Path | None) -> str:
+    """Name the file if the fault is in it, and the setting that was probably meant."""
+    key = line.partition(":")[0]
+    related = [k for k in changes if f"{k}.".startswith(f"{key}.") or key.startswith(f"{k}.")]
+    if line.endswith("no such setting"):
+        key, known = [*related, key][0], list(setting_names())
+        same_end = [name for name in known if name.endswith(f".{key.rpartition('.')[2]}")]
+        close = same_end or difflib.get_close_matches(key, known)
+        line = f"{key}: no such setting" + (f"; did you mean {close[0]}?" if close else "")
+    return line if related or path is None else f"{path}: {line}"

@@ -1,0 +1,61 @@
+"""The bus's process. It alone opens the run folder."""
+
+import secrets
+import shutil
+from collections.abc import Callable
+from contextlib import closing
+
+import structlog
+import zmq
+
+from protocol import names
+from protocol.bus.broker import Broker
+from protocol.bus.gate import Gate
+from protocol.bus.keys import Keyring, Ticket, new_ticket
+from protocol.bus.remote import RemoteTransport
+from protocol.log import LogWriter
+from skybid.errors import InputError
+from skybid.runs.folder import RunFolder
+from skybid.runs.results import write_results
+
+# Below the ports that outgoing connections are given, so none takes it while the bus is down.
+_PORTS = range(20_000, 32_000)
+
+
+def run_bus(folder: RunFolder, hand_out: Callable[[Ticket], None] = lambda ticket: None) -> None:
+    evening, launch, keyring = folder.evening(), folder.launch(), Keyring(folder.keys_path)
+    liveness = evening.scenario.liveness
+    with closing(Gate(keyring, liveness.silence_wall_s)) as gate:
+        # First, since holding the port is what keeps a second bus away from the log.
+        _listen(gate, keyring, launch.listen)
+        folder.summary_path.unlink(missing_ok=True)  # A stopped run is going on.
+        for name in names.participant_names(evening.scenario.fleet.uavs):
+            hand_out(keyring.issue(name))
+        transport, log = RemoteTransport(gate, liveness), LogWriter(folder.log_path)
+        try:
+            Broker(evening.briefings(), log, transport, launch.speed).run()
+            transport.dismiss_all()
+        finally:
+            log.close()
+            summary = write_results(folder, evening)
+    structlog.get_logger().info("run over", on_time=summary.on_time, orders=summary.orders)
+    shutil.rmtree(folder.keys_path)  # The folder can now be passed on.
+
+
+def _listen(gate: Gate, keyring: Keyring, listen: str | None) -> None:
+    if ticket := keyring.read(names.BUS):
+        addresses = [ticket.address]
+    else:
+        ticket = new_ticket(names.BUS, "")
+        ports = (secrets.choice(_PORTS) for _ in range(50))
+        addresses = [f"tcp://{listen}"] if listen else [f"tcp://127.0.0.1:{port}" for port in ports]
+    for address in addresses:
+        try:
+            gate.bind(ticket, address)
+        except zmq.ZMQError as error:
+            fault = zmq.strerror(error.errno or 0)
+            continue
+        keyring.keep(ticket.model_copy(update={"address": address}))
+        structlog.get_logger().info("listening", address=address)
+        return
+    raise InputError(f"the bus cannot listen at {address}: {fault}")

@@ -1,0 +1,49 @@
+"""One participant's process. It gets its ticket and nothing else."""
+
+import time
+from pathlib import Path
+
+import structlog
+import zmq
+from pydantic import ValidationError
+
+from protocol.bus.client import NoBusError, serve
+from protocol.bus.keys import Ticket
+from skybid.errors import InputError, RunError
+from skybid.nodes.build import build
+
+PATIENCE_WALL_S = 600.0
+
+
+def take_part(
+    ticket_path: Path, address: str | None = None, patience_wall_s: float = PATIENCE_WALL_S
+) -> None:
+    ticket = _read_ticket(ticket_path)
+    if address:
+        ticket = ticket.model_copy(update={"address": address})
+    try:
+        goodbye = serve(ticket, build, patience_wall_s)
+    except NoBusError as error:
+        raise RunError(str(error)) from error
+    except zmq.ZMQError as error:
+        raise InputError(f"{ticket.address}: cannot be connected to ({error})") from error
+    if goodbye.reason == "refused":
+        raise InputError(f"{ticket_path}: the bus refused this ticket: it {goodbye.detail}")
+    structlog.get_logger().info("leaving", reason=goodbye.reason)
+
+
+def await_ticket(path: Path) -> None:
+    """The bus writes the tickets once it listens."""
+    deadline_wall_s = time.monotonic() + PATIENCE_WALL_S
+    while not path.exists() and time.monotonic() < deadline_wall_s:
+        time.sleep(0.02)
+
+
+def _read_ticket(path: Path) -> Ticket:
+    try:
+        with path.open("rb") as file:
+            return Ticket.model_validate_json(file.read(10_000).removeprefix(b"\xef\xbb\xbf"))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+    except ValidationError as error:  # Its text would show the secret key.
+        raise InputError(f"{path}: is not a ticket; `skybid invite` writes one") from error

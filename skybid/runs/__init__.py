@@ -1,0 +1,1 @@
+"""Runs: their folders, how they are played, and what they leave."""

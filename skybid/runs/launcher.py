@@ -1,0 +1,63 @@
+"""Plays a run with a process for each participant, and leaves none behind."""
+
+import shutil
+import subprocess
+import time
+from contextlib import suppress
+
+import psutil
+
+from protocol import names
+from skybid.errors import InputError, RunError
+from skybid.inputs.evening import Evening
+from skybid.runs.folder import RunFolder
+from skybid.runs.processes import NURSERY, Processes
+from skybid.signals import interrupts_held
+
+MAX_UAV_PROCESSES = 200
+
+_POLL_WALL_S = 0.05
+_GRACE_WALL_S = 2.0
+
+
+def check_fleet_size(uavs: int) -> None:
+    if uavs > MAX_UAV_PROCESSES:
+        raise InputError(
+            f"fleet.uavs: {uavs} is past the limit of {MAX_UAV_PROCESSES} UAV processes; "
+            "use --transport local"
+        )
+
+
+def play_with_processes(folder: RunFolder, evening: Evening) -> None:
+    """A process that is killed stays dead until `skybid start`. One that crashes ends the run."""
+    processes, scenario = Processes(folder.path), evening.scenario
+    uavs = names.participant_names(scenario.fleet.uavs)[len(names.GROUND) :]
+    children: dict[str, subprocess.Popen[bytes]] = {}
+    try:
+        with interrupts_held():
+            children[NURSERY] = processes.start(NURSERY, scenario.auction.model_dump_json(), *uavs)
+            for name in (names.BUS, *names.GROUND):
+                children[name] = processes.start(name)
+        while processes.find(names.BUS) or not folder.is_over():
+            time.sleep(_POLL_WALL_S)
+            for name, child in children.items():
+                if (status := child.poll() or 0) > 0:
+                    raise (InputError if status == 2 else RunError)(processes.last_words(name))
+    finally:
+        with interrupts_held():
+            _stop_all(processes, list(children.values()))
+            shutil.rmtree(folder.keys_path, ignore_errors=True)
+
+
+def _stop_all(processes: Processes, children: list["subprocess.Popen[bytes]"]) -> None:
+    """By the records, which also hold those that `skybid start` began."""
+    for stop in (psutil.Process.terminate, psutil.Process.kill):
+        deadline_wall_s = time.monotonic() + _GRACE_WALL_S
+        for process in filter(None, map(processes.find, processes.names())):
+            with suppress(psutil.Error):
+                stop(process)
+        while any(map(processes.find, processes.names())) and time.monotonic() < deadline_wall_s:
+            time.sleep(0.01)
+    for child in children:
+        child.kill()
+        child.wait()

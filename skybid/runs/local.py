@@ -1,0 +1,21 @@
+"""Plays a run with every participant in this process."""
+
+from agents.uav.warm_up import warm_up
+from protocol.bus.broker import Broker
+from protocol.bus.host import Factory
+from protocol.bus.local import LocalTransport
+from protocol.log import LogWriter
+from skybid.inputs.evening import Evening
+from skybid.nodes.build import build
+from skybid.runs.folder import RunFolder
+
+_COMMIT_EVERY_WALL_S = 0.2  # Nothing outlives this process, so only a watcher needs the log.
+
+
+def play_locally(folder: RunFolder, evening: Evening, factory: Factory = build) -> None:
+    warm_up(evening.scenario.auction)  # Or the first auction would be charged for it.
+    log = LogWriter(folder.log_path, _COMMIT_EVERY_WALL_S)
+    try:
+        Broker(evening.briefings(), log, LocalTransport(factory), folder.launch().speed).run()
+    finally:
+        log.close()

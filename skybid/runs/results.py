@@ -1,0 +1,154 @@
+"""summary.json, orders.csv and actions.csv, all derived from the log."""
+
+import csv
+import io
+import statistics
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Literal, get_args
+
+from pydantic import BaseModel
+
+from protocol import names
+from protocol.log import LogReader
+from protocol.messages import Order
+from protocol.messages.auctions import AuctionClosed, AuctionOpened
+from protocol.messages.base import Status
+from protocol.messages.flight import ActionEnded
+from protocol.messages.orders import OrderClosed
+from skybid.inputs.evening import Evening
+from skybid.inputs.orders import COLUMNS, Rejected
+from skybid.runs.folder import RunFolder
+from skybid.text import to_cell
+
+Cell = str | float | None
+
+_OUTCOME_COLUMNS = ("status", "reason", "uav", "delivered_s")
+_ACTION_COLUMNS = (
+    *("uav", "kind", "order", "start_s", "end_s"),
+    *("from_lat", "from_lon", "to_lat", "to_lon", "km", "battery_s"),
+)
+
+
+class Summary(BaseModel):
+    format: Literal[1] = 1
+    complete: bool  # False if the run was stopped. Its unfinished orders count as cancelled.
+    orders: int
+    on_time: int
+    late: int
+    early: int
+    unserved: int
+    rejected: int
+    cancelled: int
+    lost: int
+    km: float
+    messages: int
+    auction_wall_s: float
+    wall_s: float
+
+
+def write_results(folder: RunFolder, evening: Evening) -> Summary:
+    orders = {order.id: order for order in evening.orders}
+    outcomes: dict[str, OrderClosed] = {}
+    actions: list[tuple[str, float, ActionEnded]] = []
+    with folder.log() as log:
+        for message in log.messages(types=["action_ended", "order_closed"]):
+            if isinstance(body := message.body, OrderClosed):
+                outcomes[body.order] = body
+            elif isinstance(body, ActionEnded):
+                actions.append((message.recipient, message.time_s, body))
+                if body.action.kind == "dropoff" and body.action.order:
+                    # The run may be stopped before the auctioneer has closed the order.
+                    order = orders[body.action.order]
+                    outcomes[order.id] = _delivered(order, message.recipient, message.time_s)
+        last_wall_s = [entry.wall_s for entry in log.entries(after=log.last_seq() - 1)]
+        started_wall_s = folder.launch().started_wall_s
+        columns = [*COLUMNS, *(["ready_s"] if _has_ready_times(evening) else [])]
+        rows = list(_order_rows(evening, columns, outcomes))
+        statuses = Counter(row[len(columns)] for row in rows)
+        summary = Summary(
+            complete=log.is_over(),
+            orders=len(rows),
+            **{status: statuses[status] for status in get_args(Status)},
+            km=round(sum(ended.action.km for _, _, ended in actions), 3),
+            messages=log.last_seq(),
+            auction_wall_s=round(statistics.fmean(_batch_walls_s(log) or [0]), 6),
+            wall_s=round(max([started_wall_s, *last_wall_s]) - started_wall_s, 3),
+        )
+    actions.sort(key=lambda done: (done[2].action.start_s, names.rank(done[0])))
+    _write_table(folder.orders_path, [*columns, *_OUTCOME_COLUMNS], rows)
+    _write_table(folder.actions_path, _ACTION_COLUMNS, (_action_row(*done) for done in actions))
+    _write(folder.summary_path, summary.model_dump_json(indent=2) + "\n")  # Last: it means done.
+    return summary
+
+
+def read_summary(folder: RunFolder) -> Summary | None:
+    if not folder.summary_path.exists():
+        return None
+    return Summary.model_validate_json(folder.summary_path.read_bytes())
+
+
+def _delivered(order: Order, uav: str, at_s: float) -> OrderClosed:
+    status, reason = order.verdict(at_s)
+    return OrderClosed(order=order.id, status=status, reason=reason, uav=uav, delivered_s=at_s)
+
+
+def _has_ready_times(evening: Evening) -> bool:
+    return any(
+        row.cells.get("ready_s") if isinstance(row, Rejected) else row.ready_s is not None
+        for row in evening.rows
+    )
+
+
+def _order_rows(
+    evening: Evening, columns: Sequence[str], outcomes: dict[str, OrderClosed]
+) -> Iterator[list[Cell]]:
+    for row in evening.rows:
+        if isinstance(row, Rejected):
+            yield [*map(row.cells.get, columns), "rejected", row.reason, None, None]
+            continue
+        cells = [getattr(row, column) for column in columns]
+        if end := outcomes.get(row.id):
+            delivered_s = end.delivered_s and round(end.delivered_s, 3)
+            yield [*cells, end.status, end.reason, end.uav, delivered_s]
+        else:
+            yield [*cells, "cancelled", "the run was stopped", None, None]
+
+
+def _action_row(uav: str, end_s: float, ended: ActionEnded) -> list[Cell]:
+    action = ended.action
+    times_s = round(action.start_s, 3), round(end_s, 3)
+    amounts = round(action.km, 5), round(ended.aircraft.battery_s, 3)
+    return [uav, action.kind, action.order, *times_s, *action.origin, *action.target, *amounts]
+
+
+def _batch_walls_s(log: LogReader) -> list[float]:
+    opened_wall_s, walls_s = {}, []
+    for _, wall_s, message in log.entries(types=["auction_opened", "auction_closed"]):
+        if isinstance(body := message.body, AuctionOpened) and body.batch:
+            opened_wall_s[body.auction] = wall_s
+        elif isinstance(body, AuctionClosed) and body.auction in opened_wall_s:
+            walls_s.append(wall_s - opened_wall_s.pop(body.auction))
+    return walls_s
+
+
+def _write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows(map(_cell, row) for row in rows)
+    _write(path, text.getvalue())
+
+
+def _cell(value: Cell) -> str:
+    if isinstance(value, str):
+        return to_cell(value)
+    return "" if value is None else repr(value).removesuffix(".0")
+
+
+def _write(path: Path, text: str) -> None:
+    """In one step, so that no reader and no kill leaves half a file."""
+    draft = path.with_name(f".{path.name}.part")
+    draft.write_text(text, encoding="utf-8", newline="")
+    draft.replace(path)
