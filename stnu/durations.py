@@ -2,10 +2,26 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import NormalDist
+from typing import Any
 
 _STANDARD = NormalDist()
+_LARGEST = 1e100  # Sums and squares of larger times would overflow.
+
+
+def check_alpha(alpha: float) -> None:
+    if not 1e-12 <= alpha < 1:
+        raise ValueError(f"alpha must be at least 1e-12 and below 1, got {alpha}")
+
+
+def check_interval(low: float, high: float) -> None:
+    """Refuse bounds between which no time lies. Either may be infinite on its own side."""
+    if not low <= high or low == math.inf or high == -math.inf:
+        raise ValueError(f"no time lies between a lower bound of {low} and an upper one of {high}")
+    if _LARGEST < abs(low) < math.inf or _LARGEST < abs(high) < math.inf:
+        raise ValueError(f"a finite bound must be within {_LARGEST}, got {low} and {high}")
 
 
 class Duration(ABC):
@@ -17,10 +33,18 @@ class Duration(ABC):
     def quantile(self, probability: float) -> float:
         """The time within which the action ends with this probability, for 0 < probability < 1."""
 
+    def quantiles(self, probabilities: list[float]) -> list[float]:
+        """Many quantiles at once."""
+        return [self.quantile(probability) for probability in probabilities]
+
     def bounds(self, alpha: float) -> tuple[float, float]:
         """The bounds of its contingent link: an unbounded duration loses alpha / 2 at each end."""
         tail = 0.0 if self.bounded else alpha / 2
         return self.quantile(tail), self.quantile(1 - tail)
+
+    def cover(self, alpha: float) -> float:
+        """The probability of ending within `bounds(alpha)`."""
+        return 1.0 if self.bounded else 1 - alpha
 
 
 @dataclass(frozen=True)
@@ -32,7 +56,9 @@ class Uniform(Duration):
 
     def __post_init__(self) -> None:
         if not 0 <= self.low <= self.high < math.inf:
-            raise ValueError(f"a duration needs 0 <= low <= high, got {self.low} and {self.high}")
+            raise ValueError(
+                f"a duration needs finite 0 <= low <= high, got {self.low} and {self.high}"
+            )
 
     def quantile(self, probability: float) -> float:
         return self.low + probability * (self.high - self.low)
@@ -54,3 +80,62 @@ class Normal(Duration):
         negative = _STANDARD.cdf(-self.mean / self.sd)
         score = _STANDARD.inv_cdf(negative + probability * (1 - negative))
         return max(0.0, self.mean + self.sd * score)
+
+
+@dataclass(frozen=True)
+class LogNormal(Duration):
+    """A time whose logarithm is normal. `mean` and `sd` are those of the time itself."""
+
+    mean: float
+    sd: float
+    bounded = False
+
+    def __post_init__(self) -> None:
+        if not (0 < self.mean < math.inf and 0 < self.sd < self.mean * _LARGEST):
+            raise ValueError(f"a duration needs mean > 0 and sd > 0, got {self.mean}, {self.sd}")
+
+    def quantile(self, probability: float) -> float:
+        variance = math.log1p((self.sd / self.mean) ** 2)
+        score = _STANDARD.inv_cdf(probability)
+        return self.mean * math.exp(score * math.sqrt(variance) - variance / 2)
+
+
+@dataclass(frozen=True, init=False)
+class Empirical(Duration):
+    """Measured times. Each gap between two neighbouring samples is as likely as any other."""
+
+    samples: tuple[float, ...]
+
+    def __init__(self, samples: Iterable[float]) -> None:
+        object.__setattr__(self, "samples", tuple(sorted(map(float, samples))))
+        if not self.samples:
+            raise ValueError("a duration needs at least one sample")
+        for sample in self.samples:
+            if not 0 <= sample < math.inf:
+                raise ValueError(f"a sample must be finite and at least 0, got {sample}")
+
+    def quantile(self, probability: float) -> float:
+        index, part = divmod(probability * (len(self.samples) - 1), 1)
+        pair = self.samples[int(index) : int(index) + 2]
+        return pair[0] + part * (pair[-1] - pair[0])
+
+
+class Distribution(Duration):
+    """A continuous scipy distribution, such as `gamma(4, scale=30)`, without its part below 0."""
+
+    def __init__(self, frozen: Any) -> None:
+        if not (hasattr(frozen, "ppf") or hasattr(frozen, "icdf")):
+            raise TypeError(f"expected a scipy distribution, got {frozen!r}")
+        self._inverse = frozen.ppf if hasattr(frozen, "ppf") else frozen.icdf
+        self._negative = float(frozen.cdf(-math.ulp(0.0)))
+        if not self._negative < 1:
+            raise ValueError("the distribution has invalid parameters, or lies wholly below 0")
+        self.bounded = math.isfinite(frozen.support()[1])
+
+    def quantile(self, probability: float) -> float:
+        return self.quantiles([probability])[0]
+
+    def quantiles(self, probabilities: list[float]) -> list[float]:
+        # One call, because scipy takes as long for one number as for a thousand.
+        levels = [self._negative + share * (1 - self._negative) for share in probabilities]
+        return [max(0.0, time) for time in self._inverse(levels).tolist()]

@@ -1,23 +1,38 @@
-"""Durations as the compiled kernels read them: histograms with a fixed number of bins."""
+"""Durations as the compiled kernels read them: histograms."""
 
 from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stnu.durations import Duration
+from stnu.durations import Duration, Empirical, LogNormal, Normal
 
 Floats = NDArray[np.float64]
 
 BINS = 48
 _TAIL_SCORE = 4.5  # Three draws in a million lie beyond it, and join the outermost bins.
-_LEVELS = [NormalDist().cdf(z) for z in np.linspace(-_TAIL_SCORE, _TAIL_SCORE, BINS + 1)]
+_SMOOTH_LEVELS = [NormalDist().cdf(z) for z in np.linspace(-_TAIL_SCORE, _TAIL_SCORE, 2 * BINS + 1)]
+_LEVELS = _SMOOTH_LEVELS[::2]
+# A shape that may have gaps or spikes anywhere needs small bins in the middle as well.
+_ROUGH_LEVELS = sorted({*_SMOOTH_LEVELS, *(rank / 401 for rank in range(1, 401))})
 
 
 def histogram(duration: Duration) -> Floats:
-    """Two rows: the bin edges, and the probability of ending by each edge."""
-    edges = [duration.quantile(level) for level in _LEVELS]
-    return np.array([edges, [0.0, *_LEVELS[1:-1], 1.0]])
+    """Two rows: the edges of `BINS` bins, and the probability of ending by each edge."""
+    return _histogram_at(duration, _LEVELS)
+
+
+def fine_histogram(duration: Duration) -> Floats:
+    """A histogram with as many bins as the duration's shape calls for."""
+    if isinstance(duration, Normal | LogNormal):
+        return _histogram_at(duration, _SMOOTH_LEVELS)
+    if isinstance(duration, Empirical) and 1 < len(duration.samples) <= len(_ROUGH_LEVELS):
+        return np.array([duration.samples, np.linspace(0, 1, len(duration.samples))])
+    return _histogram_at(duration, _ROUGH_LEVELS)
+
+
+def _histogram_at(duration: Duration, levels: list[float]) -> Floats:
+    return np.array([duration.quantiles(levels), [0.0, *levels[1:-1], 1.0]])
 
 
 def remainder(whole: Floats, elapsed: float) -> Floats:

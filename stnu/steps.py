@@ -15,3 +15,4 @@ COLUMNS = 8
 
 UNIFORM = -1
 TOLERANCE = 1e-9
+ROUNDING = 1e-14  # Times far from zero have fewer decimals: this share of them is tolerated too.
