@@ -3,13 +3,17 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from stnu import steps as table
-from stnu.durations import Duration, Uniform
+from stnu.chain_network import chain_network
+from stnu.ddc import ddc_success, is_controllable_chain
+from stnu.durations import Duration, Uniform, check_alpha, check_interval
 from stnu.exact import exact_success
-from stnu.histogram import BINS, Floats, histogram
+from stnu.histogram import Floats, fine_histogram
+from stnu.network import Network
 
 _CELLS = 1024
 
@@ -23,29 +27,76 @@ class Step:
     latest: float = math.inf
     release: float = 0.0
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.duration, Duration):
+            raise TypeError(f"a step takes a Duration such as Uniform(2, 4), got {self.duration!r}")
+        check_interval(self.earliest, self.latest)
+        if not math.isfinite(self.release):
+            raise ValueError(f"a release must be a finite time, got {self.release}")
+        check_interval(self.release, math.inf)
+
 
 class Chain:
-    """An STNU whose contingent links follow one another."""
+    """An STNU whose contingent links follow one another.
 
-    def __init__(self, steps: Iterable[Step], alpha: float = 0.01) -> None:
-        self.steps = tuple(steps)
-        self.alpha = alpha
-        self._table, self._shapes = self._tabulate()
+    An unbounded duration is cut to a link that leaves out `alpha` of its probability.
+    """
+
+    def __init__(self, steps: Iterable[Step], *, alpha: float = 0.01) -> None:
+        check_alpha(alpha)
+        self._steps = tuple(steps)
+        self._alpha = alpha
+        self._shaped: list[Duration] = []
+        rows = [self._row(step) for step in self._steps]
+        self._table = np.array(rows, dtype=float).reshape(len(rows), table.COLUMNS)
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        return self._steps
+
+    @property
+    def alpha(self) -> float:
+        return self._alpha
+
+    def controllable(self) -> bool:
+        """Whether every window is met whenever the durations keep to their links' bounds."""
+        return is_controllable_chain(self._table)
+
+    def ddc(self) -> float:
+        """The degree of dynamic controllability: an estimate of the chance of success."""
+        return ddc_success(self._table)
 
     def exact(self) -> float:
         """The probability that early-first dispatch meets every window."""
         return exact_success(self._table, self._shapes, _CELLS)
 
-    def _tabulate(self) -> tuple[Floats, Floats]:
-        rows = np.empty((len(self.steps), table.COLUMNS))
-        shapes = []
-        for row, step in zip(rows, self.steps, strict=True):
-            row[table.LOW], row[table.HIGH] = step.duration.bounds(self.alpha)
-            row[table.RELEASE] = step.release
-            row[table.EARLIEST], row[table.LATEST] = step.earliest, step.latest
-            row[table.SHAPE], row[table.SCALE] = table.UNIFORM, 1.0
-            row[table.COVER] = 1.0 if step.duration.bounded else 1 - self.alpha
-            if not isinstance(step.duration, Uniform):
-                row[table.SHAPE] = len(shapes)
-                shapes.append(histogram(step.duration))
-        return rows, np.array(shapes).reshape(len(shapes), 2, BINS + 1)
+    def to_network(self) -> Network:
+        """The same chain with the events "start 1", "finish 1", "start 2" and so on."""
+        durations = [step.duration for step in self._steps]
+        return chain_network(self._table, durations, Network(alpha=self._alpha))
+
+    def _row(self, step: Step) -> list[float]:
+        row = [0.0] * table.COLUMNS
+        row[table.LOW], row[table.HIGH] = step.duration.bounds(self._alpha)
+        check_interval(row[table.LOW], row[table.HIGH])
+        row[table.RELEASE] = step.release
+        row[table.EARLIEST], row[table.LATEST] = step.earliest, step.latest
+        row[table.SHAPE], row[table.SCALE] = table.UNIFORM, 1.0
+        row[table.COVER] = step.duration.cover(self._alpha)
+        if not isinstance(step.duration, Uniform):
+            row[table.SHAPE] = len(self._shaped)
+            self._shaped.append(step.duration)
+        return row
+
+    @cached_property
+    def _shapes(self) -> Floats:
+        histograms = [fine_histogram(duration) for duration in self._shaped]
+        edges = max((bins.shape[1] for bins in histograms), default=2)
+        stack = np.empty((len(histograms), 2, edges))
+        for padded, bins in zip(stack, histograms, strict=True):
+            padded[:] = bins[:, -1:]  # The bins past a shorter histogram's end are empty.
+            padded[:, : bins.shape[1]] = bins
+        return stack
+
+    def __repr__(self) -> str:
+        return f"<Chain of {len(self._steps)} steps>"
