@@ -1,0 +1,146 @@
+"""Pictures of networks."""
+
+import math
+import os
+from collections import Counter
+from typing import TYPE_CHECKING
+
+import networkx as nx
+import numpy as np
+
+from stnu.conflicts import Conflict, find_conflict
+from stnu.histogram import Floats
+from stnu.network import Constraint, Link, Network
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_WHOLE_UP_TO = 40  # Events. Of a larger network with a conflict, only the conflict is drawn.
+_MAX_EVENTS = 300
+_MAX_EDGES = 1000
+_EDGE_INCHES = 1.7
+_MAX_INCHES = 50
+_LONGEST_NAME = 24
+_PLAIN, _CLASH = "#55606b", "#d1342f"
+
+_Edge = Constraint | Link
+
+
+def draw(network: Network, path: str | os.PathLike[str] | None = None) -> "Figure":
+    """Draw the network with a conflict in red, and save it if there is a `path`."""
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise ImportError("drawing needs matplotlib: pip install 'skybid[plots]'") from None
+    conflict = find_conflict(network)
+    clashing = dict.fromkeys(bound.of for bound in conflict.bounds) if conflict else {}
+    events, edges = _selection(network, list(clashing))
+    places = _layout(events, edges)
+    low, high = np.min([*places.values()], axis=0), np.max([*places.values()], axis=0)
+    size = np.maximum(high - low + (2.0, 2.4), (6.5, 3.0))
+    figure = Figure(figsize=(size[0], size[1]))
+    axes = figure.add_axes((0, 0, 1, 1))
+    axes.set_axis_off()
+    corner = (low + high - size) / 2
+    axes.set(xlim=(corner[0], corner[0] + size[0]), ylim=(corner[1], corner[1] + size[1]))
+    _draw_graph(axes, network, places, edges, set(clashing))
+    title = _title(conflict, len(events), len(network.events))
+    figure.text(0.5, 1 - 0.15 / size[1], title, ha="center", va="top", size=12)
+    key = "Dashed: a contingent link.   Solid: a requirement.   [low, high] bounds end - start."
+    figure.text(0.5, 0.15 / size[1], key, ha="center", size=8, color=_PLAIN)
+    if path is not None:
+        figure.savefig(path)
+    return figure
+
+
+def _selection(network: Network, clashing: list[_Edge]) -> tuple[list[str], list[_Edge]]:
+    events = list(network.events)
+    edges = list(dict.fromkeys([*clashing, *network.links, *network.constraints]))
+    if clashing and (len(events) > _WHOLE_UP_TO or len(edges) > _MAX_EDGES):
+        involved = {event for edge in clashing for event in (edge.start, edge.end)}
+        events, edges = [event for event in events if event in involved], clashing
+    if len(events) > _MAX_EVENTS or len(edges) > _MAX_EDGES:
+        raise ValueError(
+            f"the drawing would have {len(events):,} events and {len(edges):,} edges, "
+            f"and the limits are {_MAX_EVENTS} and {_MAX_EDGES:,}"
+        )
+    return events, edges
+
+
+def _layout(events: list[str], edges: list[_Edge]) -> dict[str, Floats]:
+    """Places in inches, spread along the page with the first event on the left."""
+    if len(events) == 1:
+        return {events[0]: np.zeros(2)}
+    graph = nx.Graph()
+    graph.add_nodes_from(events)
+    graph.add_edges_from((edge.start, edge.end) for edge in edges if edge.start != edge.end)
+    for part in list(nx.connected_components(graph))[1:]:  # Loose parts would fly apart.
+        graph.add_edge(events[0], next(event for event in events if event in part))
+    spread = nx.kamada_kawai_layout(graph)
+    points = np.array([spread[event] for event in events])
+    points = (points - points.mean(axis=0)) @ np.linalg.svd(np.cov(points.T))[0]
+    points *= np.where(points[0] > 0, -1, 1)
+    length = np.median([math.dist(spread[start], spread[end]) for start, end in graph.edges])
+    crowding = max(1.0, math.sqrt(len(edges) / len(events)))
+    points *= min(_EDGE_INCHES * crowding / length, _MAX_INCHES / np.ptp(points))
+    return dict(zip(events, points, strict=True))
+
+
+def _draw_graph(
+    axes: "Axes",
+    network: Network,
+    places: dict[str, Floats],
+    edges: list[_Edge],
+    clashing: set[_Edge],
+) -> None:
+    from matplotlib.patches import FancyArrowPatch
+
+    boxes = {}
+    for event, (x, y) in places.items():
+        fill = "#ffe9a8" if event == network.origin else "#e8eef4"
+        box = {"boxstyle": "round,pad=0.4", "facecolor": fill, "edgecolor": _PLAIN}
+        text = axes.text(x, y, _name(event), ha="center", va="center", bbox=box, parse_math=False)
+        text.set_zorder(0)  # A box gets its size when drawn, and the arrows must find it.
+        boxes[event] = text.get_bbox_patch()
+    drawn: Counter[frozenset[str]] = Counter()
+    for edge in edges:
+        start, end = places[edge.start], places[edge.end]
+        colour, pair = _CLASH if edge in clashing else _PLAIN, frozenset((edge.start, edge.end))
+        # Edges between one pair bend further and further, to either side in turn.
+        side = (-1) ** (drawn[pair] + (edge.start > edge.end))
+        bend = side * 0.45 * ((drawn[pair] + 1) // 2)
+        middle = (start + end) / 2 + bend / 2 * (end - start)[::-1] * (1, -1)
+        drawn[pair] += 1
+        if edge.start == edge.end:
+            middle = start + np.array([0, 0.15 + 0.2 * drawn[pair]])
+        else:
+            arrow = FancyArrowPatch(
+                tuple(start),
+                tuple(end),
+                patchA=boxes[edge.start],
+                patchB=boxes[edge.end],
+                arrowstyle="-|>",
+                mutation_scale=14,
+                connectionstyle=f"arc3,rad={bend}",
+                color=colour,
+                linewidth=2 if edge in clashing else 1,
+                linestyle="--" if isinstance(edge, Link) else "-",
+            )
+            axes.add_patch(arrow)
+        label = f"[{edge.low:.6g}, {edge.high:.6g}]".replace("inf", "\N{INFINITY}")
+        box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
+        x, y = middle
+        axes.text(x, y, label, ha="center", va="center", size=8, color=colour, bbox=box)
+
+
+def _name(event: str) -> str:
+    name = event if event.isprintable() else repr(event)[1:-1]
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 3]}..."
+
+
+def _title(conflict: Conflict | None, shown: int, events: int) -> str:
+    if conflict is None:
+        return "Dynamically controllable"
+    part = f"\nOnly the conflict is shown: {shown} of {events:,} events" if shown < events else ""
+    return f"Not controllable: the red bounds clash by {conflict.amount:.6g}{part}"

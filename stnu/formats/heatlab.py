@@ -1,0 +1,139 @@
+"""HEATlab's JSON: the STNUs of Prob-in-Ctrl and the probabilistic networks of DREAM."""
+
+import json
+import math
+import re
+from decimal import Decimal
+
+from stnu.durations import Duration, Normal, Uniform
+from stnu.formats.faults import MAX_CONSTRAINTS, MAX_EVENTS, at, number, quoted
+from stnu.formats.records import Record, parse_json
+from stnu.network import Constraint, Link, Network
+
+_ORIGIN = "0"
+_NODE_KEYS = ("node_id", "min_domain", "max_domain", "event")
+_EDGE_KEYS = ("first_node", "second_node", "min_duration", "max_duration", "type", "distribution")
+_DISTRIBUTION = re.compile(r"([NU])_([^_]+)_([^_]+)")
+_MILLI_DIGITS = 3  # Distributions are in seconds, and all else is in milliseconds.
+
+
+def parse(text: str, alpha: float, tolerance: float) -> Network:
+    document = Record(parse_json(text), ("nodes", "constraints", "origin"), others=True)
+    if "nodes" not in document and "steps" in document:
+        raise ValueError("it holds a chain of steps, not a network")
+    nodes = document.items("nodes", MAX_EVENTS)
+    edges = document.items("constraints", MAX_CONSTRAINTS)
+    origin = str(document["origin"]) if "origin" in document else _ORIGIN
+    network = Network(origin, alpha=alpha, tolerance=tolerance)
+    events: dict[str, str] = {}
+    taken = {origin}
+    for position, node in enumerate(nodes, 1):
+        with at(f"item {position} of nodes"):
+            _add_node(network, Record(node, _NODE_KEYS, others=True), events, taken)
+    events[_ORIGIN] = origin
+    for position, edge in enumerate(edges, 1):
+        with at(f"constraint {position}"):
+            _add_edge(network, Record(edge, _EDGE_KEYS, others=True), events)
+    return network
+
+
+def _identifier(record: Record, key: str) -> str:
+    value = record[key]
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, int | str) or not str(value).strip():
+        raise ValueError(f"{key} must be a whole number or a name, got {quoted(value)}")
+    return str(value).strip()
+
+
+def _add_node(network: Network, node: Record, events: dict[str, str], taken: set[str]) -> None:
+    identifier = _identifier(node, "node_id")
+    event = str(node["event"]) if "event" in node else identifier
+    if identifier in events:
+        raise ValueError(f"two nodes have the node_id {quoted(identifier)}")
+    if identifier == _ORIGIN:
+        event = network.origin
+    elif event in taken:
+        raise ValueError(f"two nodes are the event {quoted(event)}")
+    events[identifier] = event
+    taken.add(event)
+    network.add_event(event)
+    if "min_domain" in node or "max_domain" in node:
+        low, high = node.number("min_domain", -math.inf), node.number("max_domain", math.inf)
+        network.add_constraint(network.origin, event, low, high)
+
+
+def _add_edge(network: Network, edge: Record, events: dict[str, str]) -> None:
+    start, end = (_event(edge, key, events) for key in ("first_node", "second_node"))
+    kind = edge.choice("type", ("stc", "stcu", "pstc"), "stc")
+    if "distribution" in edge or kind == "pstc":
+        network.add_link(start, end, _duration(edge["distribution"]))
+    elif kind == "stcu":
+        network.add_link(start, end, (edge.number("min_duration"), edge.number("max_duration")))
+    else:
+        network.add_constraint(start, end, edge.number("min_duration"), edge.number("max_duration"))
+
+
+def _event(edge: Record, key: str, events: dict[str, str]) -> str:
+    identifier = _identifier(edge, key)
+    if identifier not in events:
+        raise ValueError(f"{key} {quoted(identifier)} is not among the nodes")
+    return events[identifier]
+
+
+def _duration(distribution: object) -> Duration:
+    with at("distribution"):
+        name = Record(distribution, ("name",), others=True)["name"]
+        match = _DISTRIBUTION.fullmatch(str(name).strip())
+        if not match:
+            raise ValueError(f"the name must be N_mean_sd or U_low_high, got {quoted(name)}")
+        first, second = (
+            float(_shifted(number(part, "a parameter"), _MILLI_DIGITS))
+            for part in match.group(2, 3)
+        )
+        if match[1] == "U":
+            return Uniform(first, second)
+        return Normal(first, second) if second else Uniform(first, first)
+
+
+def _shifted(value: float, digits: int) -> Decimal:
+    """In decimal, so that 1.1 s is exactly 1100 ms."""
+    return Decimal(str(value)).scaleb(digits)
+
+
+def dump(network: Network) -> str:
+    others = network.events[1:]
+    are_numbers = all(re.fullmatch(r"[1-9][0-9]{0,14}", event) for event in others)
+    identifiers = {event: int(event) if are_numbers else n for n, event in enumerate(others, 1)}
+    nodes = [
+        {"node_id": identifier} | ({} if are_numbers else {"event": event})
+        for event, identifier in identifiers.items()
+    ]
+    identifiers[network.origin] = 0
+    edges: list[Constraint | Link] = [*network.constraints, *network.links]
+    document = {"nodes": nodes, "constraints": [_edge(edge, identifiers) for edge in edges]}
+    origin = {} if network.origin == _ORIGIN else {"origin": network.origin}
+    return json.dumps({**origin, **document}, indent=1) + "\n"
+
+
+def _edge(edge: Constraint | Link, identifiers: dict[str, int]) -> dict[str, object]:
+    record: dict[str, object] = {
+        "first_node": identifiers[edge.start],
+        "second_node": identifiers[edge.end],
+        "min_duration": _bound(edge.low),
+        "max_duration": _bound(edge.high),
+    }
+    if isinstance(edge, Constraint):
+        return record | {"type": "stc"}
+    if edge.duration is None:
+        return record | {"type": "stcu"}
+    if not isinstance(edge.duration, Normal):
+        kind = type(edge.duration).__name__
+        raise ValueError(f"HEATlab JSON cannot hold the {kind} duration that ends at {edge.end!r}")
+    mean, sd = (_shifted(time, -_MILLI_DIGITS) for time in (edge.duration.mean, edge.duration.sd))
+    name = f"N_{mean.normalize():f}_{sd.normalize():f}"
+    return record | {"distribution": {"type": "Empirical", "name": name}}
+
+
+def _bound(time: float) -> float | str:
+    return float(time) if math.isfinite(time) else str(time)
