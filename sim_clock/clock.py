@@ -104,10 +104,10 @@ class Clock:
 
 
 def _with_restarts(faults: tuple[Fault, ...]) -> list[Fault]:
-    """A kill with an end is a kill and a restart."""
+    """In order of time. A kill with an end is a kill and a restart."""
     restarts = [
         Fault(kind="restart", at_s=fault.until_s, target=fault.target)
         for fault in faults
         if fault.kind == "kill" and fault.until_s is not None
     ]
-    return [*restarts, *faults]
+    return sorted([*restarts, *faults], key=lambda fault: fault.at_s)

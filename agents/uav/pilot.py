@@ -1,6 +1,7 @@
 """Flies the schedule, early-first, and keeps track of the aircraft."""
 
-from agents.uav.beliefs import HUB, Beliefs
+from agents.uav.beliefs import HUB, KINDS, Beliefs
+from agents.uav.routing import HIGH
 from agents.uav.schedule import Schedule
 from airspace.astar import Cell
 from protocol.messages import Order
@@ -12,7 +13,7 @@ NOTHING_TO_DO = float("inf")
 
 class Pilot:
     def __init__(self, beliefs: Beliefs) -> None:
-        self.aircraft: Aircraft | None = None  # None until the world has reported on it.
+        self.aircraft: Aircraft | None = None  # None until it is read, and once it cannot fly.
         self._beliefs = beliefs
         self._cell = HUB
         self._read_s = 0.0
@@ -61,7 +62,9 @@ class Pilot:
             return self._start("swap", HUB, None, now_s)
         return NOTHING_TO_DO
 
-    def _start(self, kind: ActionKind, at: Cell, order: Order | None, now_s: float) -> StartAction:
+    def _start(
+        self, kind: ActionKind, at: Cell, order: Order | None, now_s: float
+    ) -> StartAction | float:
         """Start the action, or the flight to where it takes place."""
         grid, aircraft = self._beliefs.grid, self.aircraft_at(now_s)
         action = Action(
@@ -72,6 +75,9 @@ class Pilot:
             target=grid.centre_of(at),
             km=grid.distance_m(self._cell, at) / 1000,
         )
+        if action.kind != "swap" and aircraft.battery_s < self._longest_s(action) - ROUNDING_S:
+            self.aircraft = None  # It drained while its planner was dead, and is stranded.
+            return NOTHING_TO_DO
         self.aircraft = Aircraft(
             position=aircraft.position,
             battery_s=aircraft.battery_s,
@@ -80,3 +86,7 @@ class Pilot:
         )
         target = action.target if action.kind == "fly" else None
         return StartAction(kind=action.kind, order=action.order, target=target)
+
+    def _longest_s(self, action: Action) -> float:
+        scale = action.km * 1000 if action.kind == "fly" else 1.0
+        return float(self._beliefs.times[KINDS[action.kind], HIGH] * scale)

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from skybid.cli import log, options, run, stnu
+from skybid.cli import checks, control, log, options, run, stnu
 from skybid.diagnostics import set_up_diagnostics
 from skybid.errors import exit_on_error
 
@@ -14,8 +14,18 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-app.command()(run.run)
-app.command()(log.log)
+for command in (
+    run.run,
+    log.log,
+    control.status,
+    control.kill,
+    control.start,
+    control.invite,
+    control.join,
+    checks.verify,
+    checks.chaos,
+):
+    app.command()(command)
 app.add_typer(stnu.app, name="stnu")
 
 

@@ -1,0 +1,116 @@
+"""A seed picks a small scenario and faults that heal. The run must then end, and verify."""
+
+import random
+import tempfile
+import time
+import traceback
+from pathlib import Path
+from typing import Any
+
+from agents.mechanisms import MECHANISMS
+from agents.rules import RULES
+from protocol import names
+from protocol.briefings import Briefing, ClockBriefing
+from protocol.messages import Message
+from protocol.participant import Draft, Participant
+from skybid.inputs.evening import prepare
+from skybid.inputs.scenario_file import load_scenario
+from skybid.invariants.verify import breaches
+from skybid.nodes.build import build
+from skybid.runs.folder import Launch, RunFolder
+from skybid.runs.local import play_locally
+from skybid.runs.results import write_results
+from skybid.scenario import Scenario
+
+_MAX_MESSAGES = 300_000  # Many times what any of these scenarios needs.
+
+
+class _EndlessRunError(Exception):
+    pass
+
+
+class _Watchdog:
+    def __init__(self, participant: Participant) -> None:
+        self.restore = participant.restore
+        self._participant = participant
+
+    def handle(self, message: Message) -> list[Draft]:
+        if message.seq > _MAX_MESSAGES:
+            raise _EndlessRunError(f"still going after {_MAX_MESSAGES:,} messages")
+        return self._participant.handle(message)
+
+
+def chaos_scenario(seed: int) -> Scenario:
+    rng = random.Random(seed)
+    uavs, batches = rng.randint(1, 5), rng.randint(1, 4)
+    interval_s, lead_s = rng.choice([40, 300, 600]), rng.choice([0, 400, 1200])
+    moments_s = [batch * interval_s for batch in range(batches)]
+    span_s = moments_s[-1] + lead_s + 900
+    faults = [_fault(rng, uavs, moments_s, span_s) for _ in range(rng.randint(1, 6))]
+    settings = {
+        "seed": seed,
+        "demand.orders": rng.randint(1, 5 * uavs),
+        "demand.batches": batches,
+        "demand.batch_interval_s": interval_s,
+        "demand.lead_s": [lead_s, lead_s + 900],
+        "demand.window_s": rng.choice([120, 600, 600, 1800]),
+        "fleet.uavs": uavs,
+        "fleet.battery_s": rng.choice([1000, 1500, 2700]),
+        "fleet.idle_drain": rng.choice([0, 0, 0, 0.3]),
+        "durations.distribution": rng.choice(["uniform"] * 4 + ["normal"]),
+        "auction.mechanism": rng.choice(list(MECHANISMS)),
+        "auction.rule": rng.choice(list(RULES)),
+        "auction.risk": rng.choice(["exact", "ddc"]),
+        "auction.reoffer": rng.random() < 0.3,
+        "auction.lot_size": rng.choice([3, 300, 300]),
+        "liveness.write_off_s": rng.choice([120, 600]),
+        "faults": faults,
+    }
+    return load_scenario(changes=settings)
+
+
+def try_seed(seed: int, out: Path | None = None) -> list[str]:
+    """What broke. The run is kept only if `out` is given."""
+    evening = prepare(chaos_scenario(seed))
+    with tempfile.TemporaryDirectory(prefix="skybid-chaos-") as scratch:
+        launch = Launch(transport="local", started_wall_s=time.time())
+        folder = RunFolder.create(out or Path(scratch), evening, launch)
+        crashes = []
+        try:
+            play_locally(folder, evening, _build_watched)
+        except Exception as error:  # A crash is a finding like any other.
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            crashes.append(f"{error!r} at {Path(place.filename).name}:{place.lineno}")
+        if out:
+            write_results(folder, evening)
+        return crashes + breaches(folder.log_path, evening.scenario.model_dump())
+
+
+def _build_watched(briefing: Briefing) -> Participant:
+    participant = build(briefing)
+    return _Watchdog(participant) if isinstance(briefing, ClockBriefing) else participant
+
+
+def _fault(rng: random.Random, uavs: int, moments_s: list[int], span_s: int) -> dict[str, Any]:
+    uav = f"uav-{rng.randint(1, uavs)}"
+    # Half of them strike as a batch is sold, where messages are thickest.
+    near_auction_s = rng.choice(moments_s) + rng.choice([0, 0, rng.uniform(0, 5)])
+    at_s = near_auction_s if rng.random() < 0.5 else rng.uniform(0, span_s)
+    until_s = at_s + rng.choice([0.3, 10, 60, 200, 900]) * rng.uniform(0.5, 1.5)
+    kind = rng.choice(["kill", "kill", "restart", "partition", "noise", "noise"])
+    if kind == "restart":
+        return {"kind": kind, "at_s": at_s, "target": rng.choice([uav, names.BUS, *names.GROUND])}
+    fault = {"kind": kind, "at_s": at_s, "until_s": until_s}
+    if kind == "kill":
+        target = rng.choice([uav, uav, names.AUCTIONEER, names.CUSTOMERS])
+        is_for_good = target == uav and rng.random() < 0.4
+        return fault | {"target": target, "until_s": None if is_for_good else until_s}
+    if kind == "partition":
+        return fault | {"target": rng.choice([uav, uav, uav, names.AUCTIONEER])}
+    return fault | {
+        "target": rng.choice([uav, names.FLEET]),
+        "loss": rng.choice([0, 0.1, 0.3, 0.7]),
+        "duplicate": rng.choice([0, 0.3]),
+        "delay_s": rng.choice([0, 0.2, 3]),
+        "jitter_s": rng.choice([0, 1, 20, 200]),
+    }

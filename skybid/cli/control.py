@@ -1,0 +1,87 @@
+"""`skybid status`, `kill`, `start`, `invite` and `join`."""
+
+import json
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from skybid.cli import options
+from skybid.errors import InputError
+from skybid.text import printable
+
+Name = Annotated[
+    str, typer.Argument(metavar="NAME", help="bus, clock, auctioneer, customers, uav-1, uav-2...")
+]
+
+
+def status(
+    run: options.Run,
+    as_json: Annotated[bool, typer.Option("--json", help="A list of name, pid and alive.")] = False,
+) -> None:
+    """Show which of a run's processes are alive."""
+    from skybid.runs.control import Control
+
+    control = Control(run)
+    states = control.states()
+    if as_json:
+        typer.echo(json.dumps([state._asdict() for state in states]))
+        return
+    for name, pid, alive in states:
+        typer.echo(f"{name:<12} {'alive' if alive else 'down':<6} {f'pid {pid}' if pid else ''}")
+    typer.echo(control.describe())
+
+
+def kill(run: options.Run, name: Name) -> None:
+    """Kill one participant with SIGKILL."""
+    from skybid.runs.control import Control
+
+    Control(run).kill(name)
+    typer.echo(f"Killed {name}")
+
+
+def start(run: options.Run, name: Name) -> None:
+    """Start a participant again, or add a new UAV to the fleet."""
+    from skybid.runs.control import Control
+
+    Control(run).start(name)
+    typer.echo(f"Started {name}")
+
+
+def invite(
+    run: options.Run,
+    name: Name,
+    out: Annotated[Path | None, typer.Option(show_default="NAME.ticket.json")] = None,
+) -> None:
+    """Write the ticket with which `skybid join` takes part from another host."""
+    from skybid.runs.control import Control
+
+    ticket, path = Control(run).ticket(name), out or Path(f"{name}.ticket.json")
+    if path.exists():
+        raise InputError(f"{path}: already exists; choose another --out")
+    try:
+        ticket.save(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror})") from error
+    typer.echo(printable(f"Wrote {path}, which holds the secret key of {name}"))
+
+
+def join(
+    ticket: Annotated[Path, typer.Argument(metavar="TICKET", help="From `skybid invite`.")],
+    bus: Annotated[
+        str | None,
+        typer.Option(metavar="HOST:PORT", help="The bus's address.", show_default="the ticket's"),
+    ] = None,
+    patience: Annotated[
+        float, typer.Option(min=1, help="Wall seconds to wait for a silent bus.")
+    ] = 600,
+) -> None:
+    """Run one participant here, until its run is over."""
+    from skybid.diagnostics import set_up_diagnostics
+    from skybid.nodes.participant import take_part
+
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    set_up_diagnostics("participant")
+    take_part(ticket, bus and f"tcp://{bus.removeprefix('tcp://')}", patience)

@@ -1,0 +1,45 @@
+"""The log as plain data."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Any, NamedTuple
+
+_PAGE_ROWS = 5000
+
+
+class Record(NamedTuple):
+    seq: int
+    time_s: float
+    sender: str
+    incarnation: int
+    recipient: str
+    cause: int | None
+    type: str
+    body: dict[str, Any]
+
+
+class Checker:
+    """Sees each record through the method `on_TYPE`, if it has one, and notes what is broken."""
+
+    def __init__(self, scenario: dict[str, Any]) -> None:
+        self.scenario = scenario
+        self.breaches: list[str] = []
+
+    def see(self, record: Record) -> None:
+        if handler := getattr(self, f"on_{record.type}", None):
+            handler(record)
+
+    def report(self, record: Record, breach: str) -> None:
+        self.breaches.append(f"message {record.seq} at {record.time_s:.0f} s: {breach}")
+
+
+def records(path: Path) -> Iterator[Record]:
+    query = f"SELECT {', '.join(Record._fields)} FROM messages WHERE seq > ? ORDER BY seq LIMIT ?"
+    with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as db:
+        after = 0
+        while rows := db.execute(query, (after, _PAGE_ROWS)).fetchall():
+            yield from (Record._make((*row[:-1], json.loads(row[-1]))) for row in rows)
+            after = rows[-1][0]
