@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -11,11 +12,12 @@ from stnu import steps as table
 from stnu.chain_network import chain_network
 from stnu.ddc import ddc_success, is_controllable_chain
 from stnu.durations import Duration, Uniform, check_alpha, check_interval
-from stnu.exact import exact_success
+from stnu.exact import aligned_success
 from stnu.histogram import Floats, fine_histogram
 from stnu.network import Network
 
-_CELLS = 1024
+_CELLS = 2048
+_FINEST = 3600  # Times may be whole seconds, written in hours.
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ class Chain:
 
     def exact(self) -> float:
         """The probability that early-first dispatch meets every window."""
-        return exact_success(self._table, self._shapes, _CELLS)
+        return aligned_success(self._table, self._shapes, _CELLS, self._unit())
 
     def to_network(self) -> Network:
         """The same chain with the events "start 1", "finish 1", "start 2" and so on."""
@@ -97,6 +99,22 @@ class Chain:
             padded[:] = bins[:, -1:]  # The bins past a shorter histogram's end are empty.
             padded[:, : bins.shape[1]] = bins
         return stack
+
+    def _unit(self) -> float:
+        """What divides the windows and the times that samples repeat, or 0 if nothing does."""
+        edges, levels = self._shapes[:, 0], self._shapes[:, 1]
+        repeated = edges[:, 1:][(np.diff(edges) == 0) & (np.diff(levels) > 0)]
+        if not len(repeated):
+            return 0.0
+        rows = self._table
+        fixed = rows[rows[:, table.LOW] == rows[:, table.HIGH], table.LOW]
+        windows = rows[:, [table.RELEASE, table.EARLIEST, table.LATEST]]
+        times = np.unique(np.concatenate([repeated, fixed, windows[np.isfinite(windows)]])).tolist()
+        fractions = [Fraction(time).limit_denominator(_FINEST) for time in times]
+        parts = math.lcm(*(fraction.denominator for fraction in fractions))
+        if parts > _FINEST or not np.allclose(list(map(float, fractions)), times, 0, 1e-10):
+            return 0.0
+        return math.gcd(*(int(fraction * parts) for fraction in fractions)) / parts
 
     def __repr__(self) -> str:
         return f"<Chain of {len(self._steps)} steps>"

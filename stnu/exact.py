@@ -12,40 +12,54 @@ from stnu.jit import compiled
 from stnu.steps import EARLIEST, HIGH, LATEST, LOW, RELEASE, SCALE, SHAPE, TOLERANCE, UNIFORM
 
 _NEGLIGIBLE = 1e-7
+_SLIVER = 1e-6  # This share of a cell is no width at all.
+
+# The rows of a grid. At each knot: the distribution function, its integral in cells, half its rise
+# to the next knot, and the next step's distribution function while that is being summed.
+_LEVEL, _AREA, _HALF_RISE, _NEXT = range(4)
 
 
 @compiled
 def exact_success(steps: Floats, shapes: Floats, cells: int) -> float:
     """The chance of success of the chain in `steps` (see `stnu.steps`), on a grid of `cells`."""
+    return aligned_success(steps, shapes, cells, 0.0)
+
+
+@compiled
+def aligned_success(steps: Floats, shapes: Floats, cells: int, unit: float) -> float:
+    """The same with knots on the multiples of `unit`, of which each deadline must be one.
+
+    A time that has a chance of its own is blurred between two knots, but stays sharp on one.
+    """
     safe, hopeless = _fates(steps, shapes)
-    cdf, area, following = np.ones(cells + 1), np.zeros(cells + 1), np.empty(cells + 1)
+    grid = np.zeros((4, cells + 1))
+    grid[_NEXT, 0] = 1.0
+    _advance(grid, 1, 0.0)
     origin = first = last = _start(steps, 0)
-    cell = 0.0
+    cell = 1.0
     for index in range(len(steps)):
-        step = steps[index]
-        shortest, longest = _support(step, shapes)
+        shortest, longest = _support(steps, shapes, index)
         if first + shortest > hopeless[index] + TOLERANCE:
             return 0.0
-        too_early = 0.0
-        if first + shortest < step[EARLIEST] - TOLERANCE:
-            _convolve(cdf, area, origin, cell, step, shapes, step[EARLIEST], 0.0, following[:1])
-            too_early = following[0]
+        earliest, too_early = steps[index, EARLIEST], 0.0
+        if first + shortest < earliest - TOLERANCE:
+            _convolve(grid, cell, steps, shapes, index, earliest - origin, 0.0, 1, -TOLERANCE)
+            too_early = grid[_NEXT, 0]
         # Sooner finishes are alike: all wait for the next start, or all are sure to succeed.
         next_start = _start(steps, index + 1)
-        alike_until = max(safe[index], next_start, step[EARLIEST])
+        floor = max(next_start, earliest)
         last = min(last + longest, hopeless[index])
-        first = min(max(first + shortest, alike_until), last)
-        next_cell = (last - first) / cells
-        knots = cells + 1 if next_cell > 0 else 1
-        _convolve(cdf, area, origin, cell, step, shapes, first, next_cell, following[:knots])
-        for knot in range(cells + 1):
-            cdf[knot] = max(following[min(knot, knots - 1)] - too_early, 0.0)
-        if last <= safe[index] + TOLERANCE or cdf[cells] < _NEGLIGIBLE:
+        first = min(max(first + shortest, safe[index], floor), last)
+        first, spacing, knots = _lay(first, last, floor, cells, unit)
+        _convolve(grid, cell, steps, shapes, index, first - origin, spacing, knots, TOLERANCE)
+        _advance(grid, knots, too_early)
+        if last <= safe[index] + TOLERANCE or grid[_LEVEL, cells] < _NEGLIGIBLE:
             break
-        origin, cell = max(first, next_start), next_cell
-        _integrate(cdf, cell, area)
-        first, last = _without_tails(cdf, origin, cell)
-    return min(float(cdf[cells]), 1.0)
+        origin = max(first, next_start)
+        low, high = _without_tails(grid)
+        first, last = origin + low * spacing, origin + high * spacing
+        cell = spacing if spacing > 0 else 1.0  # Any cell will do for a flat function.
+    return min(float(grid[_LEVEL, cells]), 1.0)
 
 
 @compiled
@@ -57,11 +71,11 @@ def _start(steps: Floats, index: int) -> float:
 
 
 @compiled
-def _support(step: Floats, shapes: Floats) -> tuple[float, float]:
-    if step[SHAPE] == UNIFORM:
-        return step[LOW], step[HIGH]
-    edges = shapes[int(step[SHAPE]), 0]
-    return edges[0] * step[SCALE], edges[-1] * step[SCALE]
+def _support(steps: Floats, shapes: Floats, index: int) -> tuple[float, float]:
+    if steps[index, SHAPE] == UNIFORM:
+        return steps[index, LOW], steps[index, HIGH]
+    shape, scale = int(steps[index, SHAPE]), steps[index, SCALE]
+    return shapes[shape, 0, 0] * scale, shapes[shape, 0, -1] * scale
 
 
 @compiled
@@ -70,107 +84,110 @@ def _fates(steps: Floats, shapes: Floats) -> tuple[Floats, Floats]:
     safe, hopeless = np.empty(len(steps)), np.empty(len(steps))
     sure_until = lost_after = np.inf
     for index in range(len(steps) - 1, -1, -1):
-        step = steps[index]
-        safe[index] = min(sure_until, step[LATEST])
-        hopeless[index] = min(lost_after, step[LATEST])
-        shortest, longest = _support(step, shapes)
+        safe[index] = min(sure_until, steps[index, LATEST])
+        hopeless[index] = min(lost_after, steps[index, LATEST])
+        shortest, longest = _support(steps, shapes, index)
         start = _start(steps, index)
         sure_until, lost_after = safe[index] - longest, hopeless[index] - shortest
-        if start > sure_until + TOLERANCE or start + shortest < step[EARLIEST] - TOLERANCE:
+        if start > sure_until + TOLERANCE or start + shortest < steps[index, EARLIEST] - TOLERANCE:
             sure_until = -np.inf
     return safe, hopeless
 
 
 @compiled
+def _lay(
+    first: float, last: float, floor: float, cells: int, unit: float
+) -> tuple[float, float, int]:
+    """The first knot, spacing and knot count of a grid that spans these times, above `floor`."""
+    if last <= first:
+        return first, 0.0, 1
+    if unit > 0:
+        whole = unit * np.floor(first / unit + _SLIVER)
+        parts = np.floor(cells * unit / max(last - whole, _SLIVER * unit))
+        if whole >= floor - TOLERANCE and parts >= 1:
+            count = int(np.ceil((last - whole) * parts / unit - _SLIVER))
+            return max(whole, floor), unit / parts, min(max(count, 0), cells) + 1
+    return first, (last - first) / cells, cells + 1
+
+
+@compiled
 def _convolve(
-    cdf: Floats,
-    area: Floats,
-    origin: float,
+    grid: Floats,
     cell: float,
-    step: Floats,
+    steps: Floats,
     shapes: Floats,
+    index: int,
     first: float,
     spacing: float,
-    out: Floats,
+    knots: int,
+    grace: float,
 ) -> None:
-    """Write the chance that `step` has ended by first, first + spacing, ... into `out`."""
-    out[:] = 0.0
-    if step[SHAPE] == UNIFORM:
-        _add_bin(cdf, area, cell, first - origin, spacing, step[LOW], step[HIGH], 1.0, out)
-        return
-    edges, levels = shapes[int(step[SHAPE]), 0], shapes[int(step[SHAPE]), 1]
-    for index in range(len(edges) - 1):
-        mass = levels[index + 1] - levels[index]
-        if mass > 0:
-            low, high = edges[index] * step[SCALE], edges[index + 1] * step[SCALE]
-            _add_bin(cdf, area, cell, first - origin, spacing, low, high, mass, out)
+    """Sum the chance that the step has ended by `grace` after first, first + spacing and so on."""
+    for knot in range(knots):
+        grid[_NEXT, knot] = 0.0
+    is_uniform = steps[index, SHAPE] == UNIFORM
+    shape, scale = int(steps[index, SHAPE]), steps[index, SCALE]
+    low, high = _support(steps, shapes, index)
+    stride, density = spacing / cell, 0.0
+    # A density that is a staircase convolves to one area for each change in its height.
+    for edge in range(1, 2 if is_uniform else shapes.shape[2]):
+        mass = 1.0
+        if not is_uniform:
+            high = shapes[shape, 0, edge] * scale
+            mass = shapes[shape, 1, edge] - shapes[shape, 1, edge - 1]
+        before, density = density, 0.0
+        # Differences of areas lose their digits when a bin is narrow enough to be a point.
+        if high - low > max(TOLERANCE, _SLIVER * cell):
+            density = mass * cell / (high - low)
+        elif mass > 0:
+            _add_levels(grid, (first - low + grace) / cell, stride, knots, mass)
+        if density != before:
+            _add_areas(grid, (first - low) / cell, stride, knots, density - before)
+        low = high
+    if density > 0:
+        _add_areas(grid, (first - high) / cell, stride, knots, -density)
 
 
 @compiled
-def _add_bin(
-    cdf: Floats,
-    area: Floats,
-    cell: float,
-    first: float,
-    spacing: float,
-    low: float,
-    high: float,
-    mass: float,
-    out: Floats,
-) -> None:
-    """Add the share of a duration that is uniform from `low` to `high`."""
-    per_cell = 1 / cell if cell > 0 else 0.0
-    width = high - low
-    # Differences of areas lose their digits when the bin is this narrow.
-    is_point = width <= max(TOLERANCE, 1e-6 * cell)
-    weight = mass if is_point else mass / width
-    for knot in range(len(out)):
-        time = first + knot * spacing
-        if is_point:
-            out[knot] += weight * _level(cdf, cell, per_cell, time - low)
-        else:
-            upper = _area(cdf, area, cell, per_cell, time - low)
-            out[knot] += weight * (upper - _area(cdf, area, cell, per_cell, time - high))
+def _add_levels(grid: Floats, first: float, stride: float, knots: int, weight: float) -> None:
+    cells = grid.shape[1] - 1
+    for knot in range(knots):
+        position = min(first + knot * stride, cells)
+        if position >= 0:
+            left = int(position)
+            level = grid[_LEVEL, left] + 2 * (position - left) * grid[_HALF_RISE, left]
+            grid[_NEXT, knot] += weight * level
 
 
 @compiled
-def _level(cdf: Floats, cell: float, per_cell: float, time: float) -> float:
-    cells = len(cdf) - 1
-    if time < -TOLERANCE:
-        return 0.0
-    if cell == 0 or time >= cells * cell:
-        return float(cdf[cells])
-    position = max(time, 0.0) * per_cell
-    knot = min(int(position), cells - 1)
-    return float(cdf[knot] + (position - knot) * (cdf[knot + 1] - cdf[knot]))
+def _add_areas(grid: Floats, first: float, stride: float, knots: int, weight: float) -> None:
+    cells = float(grid.shape[1] - 1)
+    for knot in range(knots):
+        position = max(first + knot * stride, 0.0)
+        whole = np.floor(min(position, cells))
+        left, part = np.uint32(whole), position - whole  # Unsigned, so that it is not wrapped.
+        area = grid[_AREA, left] + part * (grid[_LEVEL, left] + part * grid[_HALF_RISE, left])
+        grid[_NEXT, knot] += weight * area
 
 
 @compiled
-def _area(cdf: Floats, area: Floats, cell: float, per_cell: float, time: float) -> float:
-    """The integral of the distribution function up to `time`."""
-    cells = len(cdf) - 1
-    if time <= 0:
-        return 0.0
-    if time >= cells * cell:
-        return float(area[cells] + (time - cells * cell) * cdf[cells])
-    position = time * per_cell
-    knot = min(int(position), cells - 1)
-    part = position - knot
-    return float(area[knot] + cell * part * (cdf[knot] + part * (cdf[knot + 1] - cdf[knot]) / 2))
+def _advance(grid: Floats, knots: int, lost: float) -> None:
+    """Make the summed function, less a `lost` chance, the current one. It is flat past `knots`."""
+    level, area = max(grid[_NEXT, 0] - lost, 0.0), 0.0
+    for knot in range(grid.shape[1]):
+        following = max(grid[_NEXT, knot + 1] - lost, 0.0) if knot + 1 < knots else level
+        grid[_LEVEL, knot], grid[_AREA, knot] = level, area
+        grid[_HALF_RISE, knot] = (following - level) / 2
+        level, area = following, area + (level + following) / 2
 
 
 @compiled
-def _integrate(cdf: Floats, cell: float, area: Floats) -> None:
-    for knot in range(1, len(cdf)):
-        area[knot] = area[knot - 1] + cell * (cdf[knot - 1] + cdf[knot]) / 2
-
-
-@compiled
-def _without_tails(cdf: Floats, origin: float, cell: float) -> tuple[float, float]:
-    """The span that holds all but a negligible mass. It grows as the root of a chain's length."""
-    first, last = 0, len(cdf) - 1
-    while first < last and cdf[first + 1] < _NEGLIGIBLE:
+def _without_tails(grid: Floats) -> tuple[int, int]:
+    """The knots that hold all but a negligible mass. They part as the root of a chain's length."""
+    cells = grid.shape[1] - 1
+    first, last = 0, cells
+    while first < last and grid[_LEVEL, first + 1] < _NEGLIGIBLE:
         first += 1
-    while last > first and cdf[-1] - cdf[last - 1] < _NEGLIGIBLE:
+    while last > first and grid[_LEVEL, cells] - grid[_LEVEL, last - 1] < _NEGLIGIBLE:
         last -= 1
-    return origin + first * cell, origin + last * cell
+    return first, last

@@ -26,8 +26,12 @@ def fine_histogram(duration: Duration) -> Floats:
     """A histogram with as many bins as the duration's shape calls for."""
     if isinstance(duration, Normal | LogNormal):
         return _histogram_at(duration, _SMOOTH_LEVELS)
-    if isinstance(duration, Empirical) and 1 < len(duration.samples) <= len(_ROUGH_LEVELS):
-        return np.array([duration.samples, np.linspace(0, 1, len(duration.samples))])
+    if isinstance(duration, Empirical) and len(duration.samples) > 1:
+        samples = np.array(duration.samples)
+        corners = np.ones(len(samples), dtype=bool)
+        corners[1:-1] = samples[:-2] < samples[2:]  # Equal samples share one bin.
+        if corners.sum() <= len(_ROUGH_LEVELS):
+            return np.array([samples, np.linspace(0, 1, len(samples))])[:, corners]
     return _histogram_at(duration, _ROUGH_LEVELS)
 
 
