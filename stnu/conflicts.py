@@ -1,6 +1,7 @@
 """Dynamic controllability, and the reason when a network lacks it."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -83,8 +84,29 @@ def _conflict_in(graph: Graph) -> Conflict | None:
     ]
     if not bounds:
         return None
-    bounds.sort(key=lambda bound: (graph.nodes[bound.of.end], graph.nodes[bound.of.start]))
-    return Conflict(tuple(bounds), math.fsum(map(_pressure, bounds)))
+    return Conflict(_in_walking_order(bounds, graph.nodes), math.fsum(map(_pressure, bounds)))
+
+
+def _in_walking_order(bounds: list[Bound], nodes: dict[str, int]) -> tuple[Bound, ...]:
+    """Round the cycle from its first event, so that each bound takes up where the last left off."""
+    exits: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for position, bound in enumerate(bounds):
+        start, end = nodes[bound.of.start], nodes[bound.of.end]
+        exits[start].append((end, position))
+        exits[end].append((start, position))
+    for ways in exits.values():
+        ways.sort(reverse=True)
+    walked: dict[int, Bound] = {}
+    trail = sorted(exits, reverse=True)
+    while trail:
+        if not exits[trail[-1]]:
+            trail.pop()
+            continue
+        node, position = exits[trail[-1]].pop()
+        if position not in walked:
+            walked[position] = bounds[position]
+            trail.append(node)
+    return tuple(walked.values())
 
 
 def _pressure(bound: Bound) -> float:

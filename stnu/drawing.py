@@ -15,11 +15,12 @@ from stnu.network import Constraint, Link, Network
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.patches import Patch
 
 _WHOLE_UP_TO = 40  # Events. Of a larger network with a conflict, only the conflict is drawn.
 _MAX_EVENTS = 300
 _MAX_EDGES = 1000
-_EDGE_INCHES = 1.7
+_EDGE_INCHES = 2.0
 _MAX_INCHES = 50
 _LONGEST_NAME = 24
 _PLAIN, _CLASH = "#55606b", "#d1342f"
@@ -36,7 +37,12 @@ def draw(network: Network, path: str | os.PathLike[str] | None = None) -> "Figur
     conflict = find_conflict(network)
     clashing = dict.fromkeys(bound.of for bound in conflict.bounds) if conflict else {}
     events, edges = _selection(network, list(clashing))
+    windows = [edge for edge in network.constraints if _is_window(edge, network)]
+    edges = [edge for edge in edges if edge in clashing or not _is_window(edge, network)]
     places = _layout(events, edges)
+    names = {event: _name(event) for event in network.events}
+    for event, (soonest, latest) in _merged(windows, network.origin).items():
+        names[event] += f"\n{_interval(soonest, latest)}"
     low, high = np.min([*places.values()], axis=0), np.max([*places.values()], axis=0)
     size = np.maximum(high - low + (2.0, 2.4), (6.5, 3.0))
     figure = Figure(figsize=(size[0], size[1]))
@@ -44,10 +50,14 @@ def draw(network: Network, path: str | os.PathLike[str] | None = None) -> "Figur
     axes.set_axis_off()
     corner = (low + high - size) / 2
     axes.set(xlim=(corner[0], corner[0] + size[0]), ylim=(corner[1], corner[1] + size[1]))
-    _draw_graph(axes, network, places, edges, set(clashing))
+    boxes = {
+        event: _draw_event(axes, places[event], names[event], event == network.origin)
+        for event in events
+    }
+    _draw_edges(axes, places, boxes, edges, set(clashing))
     title = _title(conflict, len(events), len(network.events))
     figure.text(0.5, 1 - 0.15 / size[1], title, ha="center", va="top", size=12)
-    key = "Dashed: a contingent link.   Solid: a requirement.   [low, high] bounds end - start."
+    key = "Dashed: a contingent link.   Solid: a requirement.   Under a name: its window."
     figure.text(0.5, 0.15 / size[1], key, ha="center", size=8, color=_PLAIN)
     if path is not None:
         figure.savefig(path)
@@ -66,6 +76,23 @@ def _selection(network: Network, clashing: list[_Edge]) -> tuple[list[str], list
             f"and the limits are {_MAX_EVENTS} and {_MAX_EDGES:,}"
         )
     return events, edges
+
+
+def _is_window(edge: _Edge, network: Network) -> bool:
+    """Such edges go under their event's name, since arrows to the origin would cross all else."""
+    at_origin = (edge.start == network.origin) != (edge.end == network.origin)
+    return at_origin and isinstance(edge, Constraint)
+
+
+def _merged(windows: list[Constraint], origin: str) -> dict[str, tuple[float, float]]:
+    merged: dict[str, tuple[float, float]] = {}
+    for edge in windows:
+        event, low, high = edge.end, edge.low, edge.high
+        if event == origin:
+            event, low, high = edge.start, -high, -low
+        soonest, latest = merged.get(event, (0.0, math.inf))
+        merged[event] = max(soonest, low), min(latest, high)
+    return {event: window for event, window in merged.items() if window != (0, math.inf)}
 
 
 def _layout(events: list[str], edges: list[_Edge]) -> dict[str, Floats]:
@@ -87,22 +114,24 @@ def _layout(events: list[str], edges: list[_Edge]) -> dict[str, Floats]:
     return dict(zip(events, points, strict=True))
 
 
-def _draw_graph(
+def _draw_event(axes: "Axes", place: Floats, name: str, is_origin: bool) -> "Patch | None":
+    fill = "#ffe9a8" if is_origin else "#e8eef4"
+    box = {"boxstyle": "round,pad=0.4", "facecolor": fill, "edgecolor": _PLAIN}
+    text = axes.text(place[0], place[1], name, ha="center", va="center", size=9, bbox=box)
+    text.set_parse_math(False)
+    text.set_zorder(0)  # A box gets its size when drawn, and the arrows must find it.
+    return text.get_bbox_patch()
+
+
+def _draw_edges(
     axes: "Axes",
-    network: Network,
     places: dict[str, Floats],
+    boxes: dict[str, "Patch | None"],
     edges: list[_Edge],
     clashing: set[_Edge],
 ) -> None:
     from matplotlib.patches import FancyArrowPatch
 
-    boxes = {}
-    for event, (x, y) in places.items():
-        fill = "#ffe9a8" if event == network.origin else "#e8eef4"
-        box = {"boxstyle": "round,pad=0.4", "facecolor": fill, "edgecolor": _PLAIN}
-        text = axes.text(x, y, _name(event), ha="center", va="center", bbox=box, parse_math=False)
-        text.set_zorder(0)  # A box gets its size when drawn, and the arrows must find it.
-        boxes[event] = text.get_bbox_patch()
     drawn: Counter[frozenset[str]] = Counter()
     for edge in edges:
         start, end = places[edge.start], places[edge.end]
@@ -128,10 +157,15 @@ def _draw_graph(
                 linestyle="--" if isinstance(edge, Link) else "-",
             )
             axes.add_patch(arrow)
-        label = f"[{edge.low:.6g}, {edge.high:.6g}]".replace("inf", "\N{INFINITY}")
+        label = _interval(edge.low, edge.high)
         box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
         x, y = middle
         axes.text(x, y, label, ha="center", va="center", size=8, color=colour, bbox=box)
+
+
+def _interval(low: float, high: float) -> str:
+    digits = 6 if all(abs(time) < 1e5 or math.isinf(time) for time in (low, high)) else 12
+    return f"[{low + 0.0:.{digits}g}, {high + 0.0:.{digits}g}]".replace("inf", "\N{INFINITY}")
 
 
 def _name(event: str) -> str:

@@ -61,8 +61,8 @@ def test_a_conflict_is_told_in_words():
     assert str(find_conflict(network)).splitlines() == [
         "These clash by 3:",
         "  A must be at least 1 after O",
-        "  C must be at most 8 after O",
         "  C may come as late as 10 after A",
+        "  C must be at most 8 after O",
     ]
 
 
