@@ -1,8 +1,10 @@
 """Bidding rules: what a schedule costs, and what a UAV bids for changing it."""
 
+import inspect
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
+from agents.plugins import PluginError, load
 from protocol.settings import AuctionSettings
 
 
@@ -47,4 +49,25 @@ class SumDist(Rule):
         return outlook.distance_m / settings.distance_scale_m + settings.risk_weight * outlook.risk
 
 
-RULES: dict[str, type[Rule]] = {"max-t": MaxT, "sum-dist": SumDist}
+class Weighted(MaxT):
+    """Makespan, added distance and risk together: the next step that the thesis proposes."""
+
+    def cost(self, outlook: Outlook) -> Any:
+        return super().cost(outlook) + self._of_distance(outlook)
+
+    def bid(self, before: Outlook, after: Outlook) -> Any:
+        return self.cost(after) - self._of_distance(before)
+
+    def _of_distance(self, outlook: Outlook) -> Any:
+        return self.settings.distance_weight * outlook.distance_m / self.settings.distance_scale_m
+
+
+RULES: dict[str, type[Rule]] = {"max-t": MaxT, "sum-dist": SumDist, "weighted": Weighted}
+
+
+def rule_named(name: str) -> type[Rule]:
+    """One of ours, or a user's as "module:name"."""
+    rule = RULES.get(name) or load(name)
+    if not (isinstance(rule, type) and issubclass(rule, Rule)) or inspect.isabstract(rule):
+        raise PluginError(f"{name} is not a subclass of agents.Rule with a cost method")
+    return rule

@@ -25,6 +25,7 @@ class UavBriefing(Model):
 
 class AuctioneerBriefing(Model):
     role: Literal["auctioneer"] = "auctioneer"
+    physics: Physics
     auction: AuctionSettings
     liveness: LivenessSettings
 

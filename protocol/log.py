@@ -113,6 +113,10 @@ class LogReader:
         """The number of messages, for they are numbered from 1 without gaps."""
         return int(self._query("SELECT coalesce(max(seq), 0) FROM messages", [])[0][0])
 
+    def count(self, types: Collection[str]) -> int:
+        conditions, values = _filters(types, None, None)
+        return int(self._query(f"SELECT count(*) FROM messages WHERE 1{conditions}", values)[0][0])
+
     def is_over(self) -> bool:
         rows = self._query("SELECT type FROM messages ORDER BY seq DESC LIMIT 1", [])
         return [row[0] for row in rows] == ["run_over"]

@@ -22,7 +22,7 @@ _ALLOWED: dict[tuple[str | None, str | None], tuple[type[Body], ...]] = {
         auctions.Heartbeat,
     ),
     (UAV, CLOCK): (flight.StartAction, flight.ReadAircraft, control.SetTimer),
-    (UAV, LOG): (auctions.PlanReport,),
+    (UAV, LOG): (auctions.PlanReport, auctions.Effort),
     (CLOCK, UAV): (flight.ActionEnded, flight.ActionRefused, flight.AircraftReport, control.Timer),
     (CLOCK, AUCTIONEER): (orders.ParcelUpdate, control.Timer),
     (CLOCK, CUSTOMERS): (control.Timer,),

@@ -39,11 +39,14 @@ class DurationSettings(Model):
     flight_delay: Bounds = (0.1, 0.3)
     alpha: float = Field(0.01, ge=1e-5, le=0.5)
 
+    def bounds_of(self, kind: str) -> tuple[float, float]:
+        """In seconds. For a flight they are multiples of distance over speed."""
+        if kind == "fly":
+            return 1 + self.flight_delay[0], 1 + self.flight_delay[1]
+        return {"pickup": self.pickup_s, "dropoff": self.dropoff_s, "swap": self.swap_s}[kind]
+
     def of(self, kind: str) -> Duration:
-        """How long an action takes. For a flight it is a multiple of distance over speed."""
-        flight = (1 + self.flight_delay[0], 1 + self.flight_delay[1])
-        bounds = {"pickup": self.pickup_s, "dropoff": self.dropoff_s, "swap": self.swap_s}
-        low, high = flight if kind == "fly" else bounds[kind]
+        low, high = self.bounds_of(kind)
         if self.distribution == "uniform" or low == high:
             return Uniform(low, high)
         return Normal((low + high) / 2, (high - low) / 4)
@@ -62,6 +65,14 @@ class AuctionSettings(Model):
     lot_size: int = Field(300, ge=1, le=2000)
     makespan_scale_s: float = Field(1200, ge=1)
     distance_scale_m: float = Field(10_000, ge=1)
+    distance_weight: float = Field(1, ge=0, le=1e6)
+    bundle_distance_s: float = Field(925, ge=0, le=1e9)
+    # "span" is equation 16 as printed, from the first window's opening to the second's close. With
+    # ten-minute windows no valid pair is then under 915 s, and the thesis's 925 s bundles nothing.
+    # "deadlines" leaves out the first window's width: 925 s here is 1,525 s as printed.
+    bundle_gap: Literal["deadlines", "span"] = "deadlines"
+    greedy_slack_s: float = Field(70, ge=0, le=DAY_S)
+    greedy_slack_weight: float = Field(0.3, ge=0, le=1e6)
     interval_s: float = Field(60, ge=0, le=DAY_S)
 
 

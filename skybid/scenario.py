@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, PlainValidator, field_validator, model_validator
 
 from agents.mechanisms import MECHANISMS
+from agents.plugins import PLUGIN_NAME
 from agents.rules import RULES
 from protocol import names
 from protocol.messages.base import Model, Position
@@ -63,8 +64,9 @@ class Scenario(Model):
     @classmethod
     def _names_are_known(cls, auction: AuctionSettings) -> AuctionSettings:
         for key, known in (("mechanism", MECHANISMS), ("rule", RULES)):
-            if (name := getattr(auction, key)) not in known:
-                raise ValueError(f"no {key} is named {name!r}; there are {', '.join(known)}")
+            if (name := getattr(auction, key)) not in known and not PLUGIN_NAME.fullmatch(name):
+                choices = f"{', '.join(known)}, or your own as module:name"
+                raise ValueError(f"no {key} is named {name!r}; there are {choices}")
         return auction
 
     @model_validator(mode="after")

@@ -4,7 +4,7 @@ A mechanism's procedure is a generator. It puts its questions through the `Aucti
 `yield` waits for a round: it resumes once all the answers are in or have timed out.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable
 
 from agents.auctioneer import custody
@@ -37,9 +37,11 @@ _UNTIL_ANSWERED = 2**62  # No heartbeat counts against an award that may still b
 # When UAVs differ, the first of these that any gave explains the outcome.
 _EXPLANATIONS: dict[DeclineReason, str] = {
     "window_shut": "the window was already shut",
+    "bundled": "no UAV could take the whole of its bundle",
     "too_risky": "no UAV could make the window within the risk limit",
     "too_late": "no UAV could make the window",
     "out_of_range": "out of range: no battery lasts from the hub to both addresses and back",
+    "busy": "every UAV was busy",
 }
 
 
@@ -47,6 +49,7 @@ class Auction:
     def __init__(self, desk: Desk, number: int) -> None:
         self.number = number
         self.settings = desk.settings
+        self.physics = desk.physics
         self.bids: dict[str, Bid] = {}  # Each UAV's standing bid.
         self.rounds = Rounds(desk, number)
         self._desk = desk
@@ -54,10 +57,12 @@ class Auction:
         waiting = sorted(desk.ledger.in_state(State.OPEN), key=lambda entry: entry.offered_in)
         self._lot = {entry.order.id: entry for entry in waiting[: self.settings.lot_size]}
         self.is_batch = any(entry.is_new for entry in self._lot.values())
-        self._is_announced = False
+        self._announced: set[str] = set()
         self._gone: list[str] = []
         self._told: dict[str, int] = {}  # How much of `_gone` each UAV knows.
-        self._declines: dict[str, Counter[DeclineReason]] = defaultdict(Counter)
+        self._declines: dict[str, set[DeclineReason]] = defaultdict(set)
+        self._keeps_unsold = self.settings.reoffer
+        self._is_incomplete = False
         self._sold = 0
         self._pause_s = 0.0
         desk.send(names.LOG, AuctionOpened(auction=number, batch=self.is_batch))
@@ -69,16 +74,39 @@ class Auction:
     def is_on_sale(self, order: str) -> bool:
         return order in self._lot and self._lot[order].state is State.OPEN
 
+    @property
+    def now_s(self) -> float:
+        return self._desk.now_s
+
+    def free_uavs(self) -> list[str]:
+        """Those that hold no order and carry no parcel."""
+        ledger = self._desk.ledger
+        carriers = {entry.holder for entry in ledger.in_state(State.ON_BOARD)}
+        return [u for u in self.rounds.invited if not (u in carriers or ledger.awarded_to(u))]
+
+    def invite_only(self, uavs: Iterable[str]) -> None:
+        self.rounds.invited = sorted(uavs, key=names.rank)
+
+    def keep_unsold(self) -> None:
+        """Offer what is left again in later auctions, until its window shuts."""
+        self._keeps_unsold = True
+
+    def follow_deliveries(self) -> None:
+        """From now on, also open an auction after each drop-off."""
+        self._desk.follows_deliveries = True
+
     def call_for_reauction(self) -> None:
         """Ask each UAV to give orders back, to be sold with the rest."""
         self.rounds.ask_all(ReauctionCall(auction=self.number, round=self.rounds.number))
 
-    def announce(self) -> None:
+    def announce(self, bundles: Iterable[tuple[str, ...]] = ()) -> None:
         """Ask each UAV for its best bid."""
-        self._is_announced = True
         orders = tuple(self.on_sale)
+        self._announced.update(order.id for order in orders)
         self.rounds.ask_all(
-            Announcement(auction=self.number, round=self.rounds.number, orders=orders)
+            Announcement(
+                auction=self.number, round=self.rounds.number, orders=orders, bundles=tuple(bundles)
+            )
         )
 
     def ask_again(self, uavs: Iterable[str]) -> None:
@@ -117,10 +145,12 @@ class Auction:
                 self.bids[uav] = body
             else:
                 refuse_bid(self._desk, uav, body, "the order is not on sale")
+                self._is_incomplete = True
         elif type(body) is Decline:
+            self._is_incomplete |= not body.reasons  # It restarted, and missed the announcement.
             for order, reason in body.reasons.items():
                 if order in self._lot:
-                    self._declines[order][reason] += 1
+                    self._declines[order].add(reason)
         elif type(body) is AwardAck:
             self._settle(uav, body.order, body.epoch, message.seq)
         elif type(body) is AwardRefused:
@@ -129,11 +159,12 @@ class Auction:
             self._pause_s = self._desk.liveness.reply_timeout_s
         elif type(body) is Reauction:
             entries = custody.take_back(self._desk, uav, body.holdings)
-            if not self._is_announced:
+            if not self._announced:
                 self._lot.update((entry.order.id, entry) for entry in entries)
 
     def give_up_round(self) -> None:
         """An award that got no answer stands, until the winner's heartbeat or silence decides."""
+        self._is_incomplete = True
         for uav, question in self.rounds.give_up():
             self.bids.pop(uav, None)
             if type(question) is Award:
@@ -142,9 +173,8 @@ class Auction:
     def close(self) -> None:
         desk = self._desk
         unsold = [entry for entry in self._lot.values() if entry.state is State.OPEN]
-        desk.send(
-            names.LOG, AuctionClosed(auction=self.number, sold=self._sold, unsold=len(unsold))
-        )
+        left = tuple(entry.order.id for entry in unsold)
+        desk.send(names.LOG, AuctionClosed(auction=self.number, sold=self._sold, unsold=left))
         for entry in unsold:
             entry.is_new, entry.offered_in = False, self.number
             self._pass_over(entry)
@@ -158,14 +188,15 @@ class Auction:
         """An order is dropped only when every UAV that is thought to be alive has declined it."""
         desk, declines = self._desk, self._declines[entry.order.id]
         reason = next((reason for reason in _EXPLANATIONS if reason in declines), None)
-        entry.unsold_reason = _EXPLANATIONS[reason] if reason else "no UAV answered"
+        silence = "no UAV answered" if self._is_incomplete else "no UAV bid for it"
+        entry.unsold_reason = _EXPLANATIONS[reason] if reason else entry.unsold_reason or silence
         if entry.holder and reason:
             entry.unsold_reason += f" after it came back from {entry.holder}"
         if reason in ("window_shut", "out_of_range"):
             desk.withdraw(entry, entry.unsold_reason)
-        elif declines.total() < len(self.rounds.invited) or entry.stays_on_offer:
+        elif self._is_incomplete or entry.stays_on_offer or entry.order.id not in self._announced:
             desk.retry_soon()
-        elif not self.settings.reoffer:
+        elif not self._keeps_unsold:
             desk.withdraw(entry, entry.unsold_reason)
 
     def _strike(self, order: str) -> Entry:

@@ -9,7 +9,7 @@ from agents.auctioneer.desk import Desk
 from agents.auctioneer.ledger import State
 from agents.auctioneer.recovery import Recovery
 from agents.auctioneer.rounds import Reply
-from agents.mechanisms import MECHANISMS
+from agents.mechanisms import mechanism_named
 from protocol import names
 from protocol.briefings import AuctioneerBriefing
 from protocol.messages import Message
@@ -29,7 +29,7 @@ class Auctioneer:
     def __init__(self, briefing: AuctioneerBriefing) -> None:
         self._desk = Desk(briefing)
         self._recovery = Recovery(self._desk)
-        self._procedure = MECHANISMS[briefing.auction.mechanism].load_procedure()
+        self._procedure = mechanism_named(briefing.auction.mechanism).load_procedure()
         self._running: tuple[Auction, Steps] | None = None
         self._alarm = Alarm()
         self._started_s = self._last_batch_s = -math.inf

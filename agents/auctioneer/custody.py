@@ -67,6 +67,8 @@ def follow_parcel(desk: Desk, update: ParcelUpdate, at_s: float) -> None:
     )
     desk.ledger.move(entry, State.CLOSED)
     desk.send(names.CUSTOMERS, closed)
+    if update.state == "delivered" and desk.follows_deliveries:
+        desk.want_auction(desk.now_s)
 
 
 def notice_silence(desk: Desk) -> None:

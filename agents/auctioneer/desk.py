@@ -13,6 +13,7 @@ from protocol.participant import Draft
 class Desk:
     def __init__(self, briefing: AuctioneerBriefing) -> None:
         self.settings = briefing.auction
+        self.physics = briefing.physics
         self.liveness = briefing.liveness
         self.ledger = Ledger()
         self.now_s = -math.inf
@@ -22,6 +23,7 @@ class Desk:
         self.auctions = 0
         self.auction_due_s = math.inf
         self.retry_due_s = math.inf
+        self.follows_deliveries = False
         self.orders_ended = False
         self.outbox: list[Draft] = []
 

@@ -1,27 +1,43 @@
 """The sequential single-item auction of pTeSSI (Rizzo 2021, sections II and III.A)."""
 
+from collections.abc import Sequence
+
 from agents.auctioneer.auction import Auction, Steps
 from protocol import names
 
 
 def sell(auction: Auction) -> Steps:
-    """The lowest bid of all wins each round. Of equal bids, the lowest-numbered UAV's wins."""
     auction.announce()
     yield
-    while bids := auction.bids:
-        winner = min(bids, key=lambda uav: (bids[uav].price, names.rank(uav)))
-        best = bids[winner]
-        if auction.is_on_sale(best.order):
-            auction.award(winner, best.order, best.price)
-        # The others' schedules are as they were, so their bids stand.
-        outdated = [uav for uav, bid in bids.items() if bid.order == best.order]
-        auction.ask_again(sorted(outdated, key=names.rank))
-        yield
+    yield from award_in_turn(auction)
 
 
 def recall_and_sell(auction: Auction) -> Steps:
+    yield from recall(auction)
+    yield from sell(auction)
+
+
+def recall(auction: Auction) -> Steps:
     """With each batch of new orders, UAVs first give back those that suit them least."""
     if auction.is_batch:
         auction.call_for_reauction()
         yield
-    yield from sell(auction)
+
+
+def award_in_turn(
+    auction: Auction, bundles: Sequence[Sequence[str]] = (), one_each: bool = False
+) -> Steps:
+    """The lowest bid of all wins each round. Of equal bids, the lowest-numbered UAV's wins."""
+    bundle_of = {order: bundle for bundle in bundles for order in bundle}
+    while bids := auction.bids:
+        winner = min(bids, key=lambda uav: (bids[uav].price, names.rank(uav)))
+        best = bids[winner]
+        item = bundle_of.get(best.order, [best.order])
+        if auction.is_on_sale(best.order):
+            for order in filter(auction.is_on_sale, item):
+                auction.award(winner, order, best.price)
+            if one_each:
+                del bids[winner]
+        # The others' schedules are as they were, so their bids stand.
+        auction.ask_again(sorted((u for u in bids if bids[u].order in item), key=names.rank))
+        yield

@@ -44,9 +44,13 @@ class Rounds:
             self._await(uav, question)
 
     def ask_all(self, question: Question) -> None:
-        self._desk.send(names.FLEET, question)
+        is_for_all = len(self.invited) == len(self._desk.fleet)
+        if is_for_all:
+            self._desk.send(names.FLEET, question)
         for uav in self.invited:
-            if uav not in self._absent:
+            if not is_for_all:
+                self.ask(uav, question)
+            elif uav not in self._absent:
                 self._await(uav, question)
 
     def accept(self, uav: str, reply: Reply) -> bool:

@@ -1,6 +1,7 @@
 """Weighs the routes that a UAV could fly through some orders, at one instant."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,12 @@ class Policy(NamedTuple):
     max_risk: float
 
 
+@dataclass
+class Tally:
+    bid_evaluations: int = 0  # Insertion points, each of which the thesis checks in full.
+    risk_checks: int = 0
+
+
 class Plan(NamedTuple):
     route: Route
     first_swap: int
@@ -35,8 +42,14 @@ class Plan(NamedTuple):
 
 class Planner:
     def __init__(
-        self, beliefs: Beliefs, policy: Policy, commitment: Commitment, orders: Sequence[Order]
+        self,
+        beliefs: Beliefs,
+        policy: Policy,
+        commitment: Commitment,
+        orders: Sequence[Order],
+        tally: Tally,
     ) -> None:
+        self._tally = tally
         self.policy = policy
         self.commitment = commitment
         self.orders = orders
@@ -78,6 +91,7 @@ class Planner:
         elif option[routing.SLACK_S] >= 0 and self._is_bounded and not measure.needs_every_check:
             risk = 0.0
         else:
+            self._tally.risk_checks += 1
             success = measure.success(self.chain(route, first_swap), self.commitment.shapes)
             risk = round(1 - success, _RISK_DIGITS)
         outlook = Outlook(option[routing.MAKESPAN_S], option[routing.DISTANCE_M], risk)
@@ -88,6 +102,7 @@ class Planner:
         return routing.chain_of(*self._world, _array(route), first_swap, self.commitment.steps)
 
     def insertions(self, route: Route, offered: Sequence[int]) -> Floats:
+        self._tally.bid_evaluations += len(offered) * (len(route) + 1)
         return routing.insertions(*self._world, _array(route), _array(offered))
 
     def swaps(self, plan: Plan) -> list[bool]:

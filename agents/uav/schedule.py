@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 
 from agents.uav.beliefs import Beliefs
 from agents.uav.commitment import Commitment
-from agents.uav.planner import Plan, Planner, Policy
+from agents.uav.planner import Plan, Planner, Policy, Tally
 from protocol.messages import Order
 from protocol.messages.flight import Aircraft
 
@@ -15,6 +15,7 @@ class Schedule:
     ) -> None:
         self.policy = policy
         self.orders: list[Order] = []
+        self.tally = Tally()
         self._beliefs = beliefs
         self._aircraft_at = aircraft_at
         self._current: tuple[Planner, Plan] | None = None
@@ -33,11 +34,14 @@ class Schedule:
         commitment = commitment or Commitment(self._beliefs, self._aircraft_at(now_s), now_s)
         held = {order.id for order in self.orders}
         orders = [*self.orders, *(order for order in offers if order.id not in held)]
-        planner = Planner(self._beliefs, self.policy, commitment, orders)
+        planner = Planner(self._beliefs, self.policy, commitment, orders, self.tally)
         self._current = planner, planner.arrange(tuple(range(len(self.orders))))
         return self._current
 
-    def adopt(self, planner: Planner, plan: Plan) -> None:
+    def adopt(self, plan: Plan) -> None:
+        """The plan must come from the planner that `plan` last gave."""
+        assert self._current is not None
+        planner = self._current[0]
         self.orders = [planner.orders[job] for job in plan.route]
         self._current = planner, plan
 
@@ -57,7 +61,7 @@ class Schedule:
             index = min(range(len(plans)), key=lambda i: (plans[i].outlook.risk, i != culprit))
             shed.append(planner.orders[plan.route[index]])
             plan = plans[index]
-        self.adopt(planner, plan)
+        self.adopt(plan)
         return shed
 
     def shed_costly(self, now_s: float, min_gain: float, limit: int) -> list[Order]:
@@ -72,7 +76,7 @@ class Schedule:
                 break
             shed.append(planner.orders[plan.route[index]])
             plan = plans[index]
-        self.adopt(planner, plan)
+        self.adopt(plan)
         return shed
 
 

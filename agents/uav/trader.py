@@ -11,7 +11,9 @@ from protocol.messages.auctions import (
     Award,
     AwardAck,
     AwardRefused,
+    Bid,
     BidRequest,
+    Decline,
     DeclineReason,
     Holdings,
     Reauction,
@@ -72,12 +74,18 @@ class Trader:
         if isinstance(question, Announcement):
             self._on_sale = {order.id: order for order in question.orders}
             self._schedule.drop(self._on_sale)  # What is on sale is nobody's.
+            self._bidder.hear(question)
         else:
             for order in question.sold:
                 self._on_sale.pop(order, None)
         for order in self.holdings():
             self._on_sale.pop(order, None)
-        return self._bidder.bid(question, self._on_sale, now_s)
+        auction, number = question.auction, question.round
+        if best := self._bidder.best(self._on_sale, now_s):
+            price, risk = best.price, best.plan.outlook.risk
+            return Bid(auction=auction, round=number, order=best.order.id, price=price, risk=risk)
+        reasons = self._bidder.why_not(self._on_sale, now_s)
+        return Decline(auction=auction, round=number, reasons=reasons)
 
     def _objection(self, award: Award, now_s: float) -> DeclineReason | Literal["stale"] | None:
         order, is_held = award.order.id, award.order.id in self.holdings()
@@ -85,7 +93,9 @@ class Trader:
         if award.epoch < known or (award.epoch == known and not is_held):
             return "stale"
         self._epochs[order] = award.epoch
-        return None if is_held else self._bidder.accept(award.order, now_s)
+        if is_held or self._bidder.accept(award.order, now_s):
+            return None
+        return self._bidder.why_not({order: award.order}, now_s)[order]
 
     def _parcel(self) -> Order | None:
         return self._pilot.aircraft.parcel if self._pilot.aircraft else None

@@ -1,6 +1,6 @@
 """A UAV as a participant."""
 
-from agents.mechanisms import MECHANISMS
+from agents.mechanisms import mechanism_named
 from agents.uav.beliefs import beliefs_about
 from agents.uav.pilot import Pilot
 from agents.uav.schedule import Schedule
@@ -11,6 +11,7 @@ from protocol.messages.auctions import (
     Announcement,
     Award,
     BidRequest,
+    Effort,
     Heartbeat,
     PlanReport,
     Reauction,
@@ -34,7 +35,7 @@ from protocol.participant import Alarm, Draft
 class Uav:
     def __init__(self, briefing: UavBriefing) -> None:
         settings, beliefs = briefing.auction, beliefs_about(briefing.physics)
-        bidder = MECHANISMS[settings.mechanism].load_bidder()
+        bidder = mechanism_named(settings.mechanism).load_bidder()
         self._pilot = Pilot(beliefs)
         self._schedule = Schedule(beliefs, bidder.policy(settings), self._pilot.aircraft_at)
         self._trader = Trader(bidder(settings, self._schedule), self._pilot)
@@ -56,7 +57,7 @@ class Uav:
         if message.sender == AUCTIONEER:
             return self._from_auctioneer(message)
         if type(body) is Tick:
-            return [self._heartbeat()]
+            return [self._heartbeat(), *self._effort()]
         if type(body) is ActionEnded:
             return self._observe(body.aircraft, now_s)
         if type(body) is ActionRefused:
@@ -123,6 +124,14 @@ class Uav:
         if step.kind == "pickup" and step.order:
             self._schedule.drop([step.order])
         return [Draft(CLOCK, step)]
+
+    def _effort(self) -> list[Draft]:
+        tally = self._schedule.tally
+        if not tally.bid_evaluations:
+            return []
+        effort = Effort(bid_evaluations=tally.bid_evaluations, risk_checks=tally.risk_checks)
+        tally.bid_evaluations = tally.risk_checks = 0
+        return [Draft(LOG, effort)]
 
     def _heartbeat(self) -> Draft:
         return Draft(AUCTIONEER, Heartbeat(holdings=self._trader.holdings()))

@@ -2,6 +2,7 @@
 
 import secrets
 import time
+from collections.abc import Callable
 
 import structlog
 import zmq
@@ -40,8 +41,13 @@ def connect(context: "zmq.Context[zmq.Socket[bytes]]", ticket: Ticket) -> "zmq.S
     return socket
 
 
-def serve(ticket: Ticket, build: Factory, patience_wall_s: float) -> Goodbye:
-    """Answer waves until the bus says goodbye, or has been silent for `patience_wall_s`."""
+def serve(
+    ticket: Ticket, build: Factory, patience_wall_s: float, is_over: Callable[[], bool]
+) -> Goodbye:
+    """Answer waves until the bus says goodbye, or has been silent for `patience_wall_s`.
+
+    A process that was cut off may miss the goodbye, so in a silence it also asks `is_over`.
+    """
     host = Host(build)
     with zmq.Context() as context, connect(context, ticket) as socket:
         heard_wall_s = time.monotonic()
@@ -50,6 +56,8 @@ def serve(ticket: Ticket, build: Factory, patience_wall_s: float) -> Goodbye:
             try:
                 data = socket.recv()
             except zmq.Again:
+                if is_over():
+                    return Goodbye(reason="run_over")
                 if time.monotonic() > heard_wall_s + patience_wall_s:
                     raise NoBusError(
                         f"no word from a bus at {ticket.address} for {patience_wall_s:g} s: "

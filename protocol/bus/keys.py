@@ -23,10 +23,10 @@ class Ticket(Model):
     public_key: _Key
     secret_key: _Key
 
-    def save(self, path: Path) -> None:
-        """For its owner's eyes only, and in one step: its process may be waiting for it."""
+    def save(self, path: Path, mode: int = 0o600) -> None:
+        """In one step, since its process may be waiting for it."""
         draft = path.with_name(f".{path.name}.{os.getpid()}")
-        draft.touch(mode=0o600)
+        draft.touch(mode=mode)
         draft.write_text(self.model_dump_json(indent=2) + "\n", encoding="utf-8")
         draft.replace(path)
 
@@ -49,7 +49,8 @@ class Keyring:
 
     def keep(self, ticket: Ticket) -> None:
         self._folder.mkdir(mode=0o700, exist_ok=True)
-        ticket.save(self.path_of(ticket.name))
+        # The folder decides who may read it: its owner, and under compose its group.
+        ticket.save(self.path_of(ticket.name), self._folder.stat().st_mode & 0o660)
 
     def issue(self, name: str) -> Ticket:
         """The ticket of `name`, which is made if there is none."""

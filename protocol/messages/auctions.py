@@ -8,7 +8,7 @@ from typing import Literal
 
 from protocol.messages.base import Content, Count, Order, OrderId, Probability, Text
 
-DeclineReason = Literal["window_shut", "out_of_range", "too_late", "too_risky"]
+DeclineReason = Literal["window_shut", "out_of_range", "too_late", "too_risky", "busy", "bundled"]
 Holdings = dict[OrderId, Count]
 
 
@@ -46,6 +46,7 @@ class Announcement(Content):
     auction: Count
     round: Count
     orders: tuple[Order, ...]
+    bundles: tuple[tuple[OrderId, ...], ...] = ()  # Sold whole, to be flown in this order.
 
     def order_ids(self) -> list[str]:
         return [order.id for order in self.orders]
@@ -130,7 +131,10 @@ class AuctionClosed(Content):
     type: Literal["auction_closed"] = "auction_closed"
     auction: Count
     sold: Count
-    unsold: Count
+    unsold: tuple[OrderId, ...]
+
+    def order_ids(self) -> list[str]:
+        return list(self.unsold)
 
 
 class Heartbeat(Content):
@@ -155,6 +159,14 @@ class UavSilent(Content):
 
     def order_ids(self) -> list[str]:
         return list(self.orders)
+
+
+class Effort(Content):
+    """How much planning a UAV did since it last said. Only the log gets it."""
+
+    type: Literal["effort"] = "effort"
+    bid_evaluations: Count
+    risk_checks: Count
 
 
 class PlanReport(Content):

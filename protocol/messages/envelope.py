@@ -34,6 +34,7 @@ Body = (
     | auctions.Heartbeat
     | auctions.RollCall
     | auctions.UavSilent
+    | auctions.Effort
     | auctions.PlanReport
     | flight.StartAction
     | flight.ActionEnded

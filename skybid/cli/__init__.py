@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from skybid.cli import checks, control, log, options, run, stnu
+from skybid.cli import checks, compose, control, log, options, run, stnu
 from skybid.diagnostics import set_up_diagnostics
 from skybid.errors import exit_on_error
 
@@ -17,6 +17,7 @@ app = typer.Typer(
 for command in (
     run.run,
     log.log,
+    compose.compose,
     control.status,
     control.kill,
     control.start,

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from agents.mechanisms import MECHANISMS
-from skybid.errors import InputError
 
 if TYPE_CHECKING:
     from skybid.scenario import Scenario
@@ -26,7 +25,9 @@ Orders = Annotated[str | None, _option("A count to draw, or a table to read.", "
 Uavs = Annotated[int | None, _option("The size of the fleet.", "N", "10")]
 Seed = Annotated[int | None, _option("Decides the drawn orders and durations.", "S", "1")]
 Mechanism = Annotated[str | None, _option(f"{', '.join(MECHANISMS)}.", "NAME", "ptessi-re")]
-Rule = Annotated[str | None, _option("The bidding rule: max-t or sum-dist.", "NAME", "max-t")]
+Rule = Annotated[
+    str | None, _option("The bidding rule: max-t, sum-dist or weighted.", "NAME", "max-t")
+]
 Risk = Annotated[str | None, _option("The measure of risk: exact or ddc.", "NAME", "exact")]
 Speed = Annotated[
     float | None, _option("Simulated seconds per wall second.", "X", "as fast as possible")
@@ -62,12 +63,6 @@ def scenario(
     }
     given = {key: value for key, value in named.items() if value is not None}
     return load_scenario(path, dict(map(parse_change, changes or [])) | given)
-
-
-def checked_speed(speed: float | None) -> float | None:
-    if speed is not None and not 0.01 <= speed < float("inf"):
-        raise InputError(f"--speed {speed:g}: should be a finite number, at least 0.01")
-    return speed
 
 
 def spread_settings(arguments: list[str]) -> list[str]:

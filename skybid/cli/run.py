@@ -1,6 +1,5 @@
 """`skybid run`."""
 
-import re
 import time
 from enum import StrEnum
 from pathlib import Path
@@ -8,14 +7,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from protocol import names
 from skybid.cli import options
 from skybid.errors import InputError
+from skybid.runs.launch_options import checked_address, checked_speed
 from skybid.signals import interrupt_on_stop_signals, interrupts_held
 from skybid.text import counted, printable
 
 if TYPE_CHECKING:
     from skybid.inputs.evening import Evening
-    from skybid.runs.results import Summary
 
 
 class Transport(StrEnum):
@@ -42,6 +42,10 @@ def run(
         str | None,
         typer.Option(metavar="HOST:PORT", help="Where the bus listens.", show_default="loopback"),
     ] = None,
+    external: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Leave this participant to `skybid join`."),
+    ] = None,
     changes: options.Changes = None,
 ) -> None:
     """Play an evening of orders with a fleet, and leave a run folder."""
@@ -56,13 +60,18 @@ def run(
     evening = prepare(
         options.scenario(scenario, changes, orders, uavs, seed, mechanism, rule, risk)
     )
-    _check_listen(listen, transport)
+    fleet = names.participant_names(evening.scenario.fleet.uavs)
+    if transport is Transport.LOCAL and (listen or external):
+        raise InputError("--listen and --external need --transport zmq")
+    for name in external or []:
+        if name not in fleet:
+            raise InputError(f"--external {name}: expected clock, auctioneer, customers or a UAV")
     if transport is Transport.ZMQ:
         check_fleet_size(evening.scenario.fleet.uavs)
     launch = Launch(
         transport=transport.value,
-        speed=options.checked_speed(speed),
-        listen=listen,
+        speed=checked_speed(speed),
+        listen=checked_address(listen, "--listen"),
         started_wall_s=started_wall_s,
     )
     with interrupts_held():
@@ -71,7 +80,7 @@ def run(
         _introduce(evening, folder.path)
         with show_progress(folder, len(evening.orders)):
             if transport is Transport.ZMQ:
-                play_with_processes(folder, evening)
+                play_with_processes(folder, evening, external or [])
             else:
                 from skybid.runs.local import play_locally
 
@@ -82,31 +91,7 @@ def run(
             summary = write_results(folder, evening)
             if not summary.complete:
                 typer.echo(printable(f"Stopped. The run so far is in {folder.path}"), err=True)
-    typer.echo(describe_summary(summary, folder.path))
-
-
-def describe_summary(summary: "Summary", path: Path) -> str:
-    share = f" ({summary.on_time / summary.orders:.0%})" if summary.orders else ""
-    statuses = ("late", "early", "unserved", "rejected", "cancelled", "lost")
-    others = "".join(f", {n} {status}" for status in statuses if (n := getattr(summary, status)))
-    return (
-        f"{summary.on_time} of {counted(summary.orders, 'order')} on time{share}{others}\n"
-        f"{summary.km:,.0f} km flown, {summary.messages:,} messages, "
-        f"{summary.auction_wall_s * 1000:,.0f} ms an auction, {summary.wall_s:.1f} s in all\n"
-        f"Run folder: {printable(str(path))}"
-    )
-
-
-def _check_listen(listen: str | None, transport: Transport) -> None:
-    if listen is None:
-        return
-    if transport is Transport.LOCAL:
-        raise InputError("--listen needs --transport zmq")
-    match = re.fullmatch(r"[0-9]{1,3}(\.[0-9]{1,3}){3}:([0-9]{1,5})", listen)
-    if not (match and 0 < int(match[2]) < 2**16):
-        raise InputError(
-            f"--listen {listen}: expected an IPv4 address and port, as in 0.0.0.0:5555"
-        )
+    typer.echo(summary.describe(folder.path))
 
 
 def _introduce(evening: "Evening", path: Path) -> None:

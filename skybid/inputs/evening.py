@@ -5,6 +5,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from agents.mechanisms import MECHANISMS, mechanism_named
+from agents.plugins import PluginError
+from agents.rules import rule_named
 from airspace.projection import Point, Projection
 from protocol.briefings import (
     AuctioneerBriefing,
@@ -15,7 +18,7 @@ from protocol.briefings import (
     UavBriefing,
 )
 from protocol.messages import Order
-from protocol.settings import DAY_S
+from protocol.settings import DAY_S, AuctionSettings
 from skybid.errors import InputError
 from skybid.inputs.files import read_bytes
 from skybid.inputs.orders import Rejected, read_orders
@@ -47,7 +50,9 @@ class Evening:
         )
         return Briefings(
             uav=UavBriefing(physics=physics, auction=scenario.auction),
-            auctioneer=AuctioneerBriefing(auction=scenario.auction, liveness=scenario.liveness),
+            auctioneer=AuctioneerBriefing(
+                physics=physics, auction=scenario.auction, liveness=scenario.liveness
+            ),
             customers=CustomersBriefing(orders=tuple(orders)),
             clock=ClockBriefing(
                 physics=physics,
@@ -60,6 +65,7 @@ class Evening:
 
 
 def prepare(scenario: Scenario) -> Evening:
+    _check_plugins(scenario.auction)
     demand = scenario.demand
     files: dict[str, bytes] = {}
     rows: list[Order | Rejected]
@@ -85,6 +91,18 @@ def prepare(scenario: Scenario) -> Evening:
         where = f"{source}orders {first.id!r} and {last.id!r}"
         _check_span(_last_moment_s(last) - first.placed_s, where)
     return evening
+
+
+def _check_plugins(settings: AuctionSettings) -> None:
+    """Here, and not as a scenario is read: looking at somebody's run must import nothing."""
+    try:
+        rule_named(settings.rule)
+        if settings.mechanism not in MECHANISMS:
+            mechanism = mechanism_named(settings.mechanism)
+            mechanism.load_procedure()
+            mechanism.load_bidder()
+    except PluginError as error:
+        raise InputError(str(error)) from error
 
 
 def _last_moment_s(order: Order) -> float:

@@ -56,6 +56,10 @@ class Custody(Checker):
         for order in record.body["orders"]:
             self._in_care.pop(order["id"], None)
 
+    def on_auction_closed(self, record: Record) -> None:
+        for order in record.body["unsold"]:
+            self._in_care.pop(order, None)
+
     def on_award(self, record: Record) -> None:
         if (order := record.body["order"]["id"]) not in self._settled:
             self._in_care[order] = record.recipient

@@ -1,32 +1,39 @@
-"""How the launcher starts a process. People use `skybid start` or `skybid join`."""
+"""How the launcher and compose start a process. People use `skybid start` or `skybid join`."""
 
 import signal
 import sys
 from pathlib import Path
 
-from skybid.diagnostics import set_up_diagnostics
-from skybid.errors import exit_on_error
 
-
-def main(kind: str, path: str, *rest: str) -> None:
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    set_up_diagnostics(Path(path).stem if kind == "participant" else kind)
+def main(kind: str, path: Path, rest: list[str]) -> None:
     if kind == "participant":
         from skybid.nodes.participant import await_ticket, take_part
 
-        await_ticket(Path(path))
-        take_part(Path(path))
+        await_ticket(path)
+        take_part(path)
     elif kind == "bus":
         from skybid.nodes.bus import run_bus
         from skybid.runs.folder import RunFolder
 
-        run_bus(RunFolder(Path(path)))
-    else:
+        run_bus(RunFolder(path))
+    elif kind == "nursery":
         from protocol.settings import AuctionSettings
         from skybid.nodes.nursery import raise_fleet
 
-        raise_fleet(Path(path), rest[1:], AuctionSettings.model_validate_json(rest[0]))
+        raise_fleet(path, rest[1:], AuctionSettings.model_validate_json(rest[0]))
+    else:
+        from skybid.containers.services import serve_bus, set_up
+
+        {"compose-setup": set_up, "compose-bus": serve_bus}[kind](path)
 
 
-with exit_on_error():
-    main(*sys.argv[1:])
+if __name__ == "__main__":
+    # Before any slow import: as a container's first process, this one has no default handler.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    from skybid.diagnostics import set_up_diagnostics
+    from skybid.errors import exit_on_error
+
+    _, kind, place, *rest = sys.argv
+    set_up_diagnostics(Path(place).stem if kind == "participant" else kind)
+    with exit_on_error():
+        main(kind, Path(place), rest)

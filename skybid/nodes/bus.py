@@ -16,13 +16,13 @@ from protocol.bus.remote import RemoteTransport
 from protocol.log import LogWriter
 from skybid.errors import InputError
 from skybid.runs.folder import RunFolder
-from skybid.runs.results import write_results
+from skybid.runs.results import Summary, write_results
 
 # Below the ports that outgoing connections are given, so none takes it while the bus is down.
 _PORTS = range(20_000, 32_000)
 
 
-def run_bus(folder: RunFolder, hand_out: Callable[[Ticket], None] = lambda ticket: None) -> None:
+def run_bus(folder: RunFolder, hand_out: Callable[[Ticket], None] = lambda ticket: None) -> Summary:
     evening, launch, keyring = folder.evening(), folder.launch(), Keyring(folder.keys_path)
     liveness = evening.scenario.liveness
     with closing(Gate(keyring, liveness.silence_wall_s)) as gate:
@@ -40,6 +40,7 @@ def run_bus(folder: RunFolder, hand_out: Callable[[Ticket], None] = lambda ticke
             summary = write_results(folder, evening)
     structlog.get_logger().info("run over", on_time=summary.on_time, orders=summary.orders)
     shutil.rmtree(folder.keys_path)  # The folder can now be passed on.
+    return summary
 
 
 def _listen(gate: Gate, keyring: Keyring, listen: str | None) -> None:

@@ -21,8 +21,11 @@ def take_part(
     ticket = _read_ticket(ticket_path)
     if address:
         ticket = ticket.model_copy(update={"address": address})
+    is_file = ticket_path.is_file()  # The bus removes a run's tickets when it is over.
     try:
-        goodbye = serve(ticket, build, patience_wall_s)
+        goodbye = serve(
+            ticket, build, patience_wall_s, lambda: is_file and not ticket_path.exists()
+        )
     except NoBusError as error:
         raise RunError(str(error)) from error
     except zmq.ZMQError as error:

@@ -81,7 +81,7 @@ class Control:
         self._check(name)
         if name == names.BUS:
             raise InputError("the bus stays with the run folder, so it has no ticket to give")
-        return _issue(self._folder, name)
+        return issue_ticket(self._folder, name)
 
     def _check(self, name: str) -> None:
         if not (name == names.BUS or names.is_participant(name)):
@@ -121,11 +121,11 @@ class _ThisMachine:
 
     def start(self, name: str) -> None:
         if name != names.BUS:
-            _issue(self._folder, name)
+            issue_ticket(self._folder, name)
         self._processes.start(name, detach=True)
 
 
-def _issue(folder: RunFolder, name: str) -> Ticket:
+def issue_ticket(folder: RunFolder, name: str) -> Ticket:
     keyring = Keyring(folder.keys_path)
     try:
         _wait_for(keyring.path_of(names.BUS).exists, "the bus has not started")

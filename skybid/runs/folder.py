@@ -36,6 +36,7 @@ class RunFolder:
         self.orders_path = path / "orders.csv"
         self.actions_path = path / "actions.csv"
         self.keys_path = path / "keys"
+        self.container_path = path / "container.txt"  # Leads to the rest of a compose fleet.
 
     @classmethod
     def open(cls, path: Path) -> Self:

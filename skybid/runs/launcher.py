@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import time
+from collections.abc import Collection
 from contextlib import suppress
 
 import psutil
@@ -28,15 +29,18 @@ def check_fleet_size(uavs: int) -> None:
         )
 
 
-def play_with_processes(folder: RunFolder, evening: Evening) -> None:
+def play_with_processes(
+    folder: RunFolder, evening: Evening, external: Collection[str] = ()
+) -> None:
     """A process that is killed stays dead until `skybid start`. One that crashes ends the run."""
     processes, scenario = Processes(folder.path), evening.scenario
-    uavs = names.participant_names(scenario.fleet.uavs)[len(names.GROUND) :]
+    own = [name for name in names.participant_names(scenario.fleet.uavs) if name not in external]
+    uavs = [name for name in own if name not in names.GROUND]
     children: dict[str, subprocess.Popen[bytes]] = {}
     try:
         with interrupts_held():
             children[NURSERY] = processes.start(NURSERY, scenario.auction.model_dump_json(), *uavs)
-            for name in (names.BUS, *names.GROUND):
+            for name in (names.BUS, *(name for name in own if name in names.GROUND)):
                 children[name] = processes.start(name)
         while processes.find(names.BUS) or not folder.is_over():
             time.sleep(_POLL_WALL_S)

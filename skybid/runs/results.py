@@ -12,15 +12,15 @@ from pydantic import BaseModel
 
 from protocol import names
 from protocol.log import LogReader
-from protocol.messages import Order
-from protocol.messages.auctions import AuctionClosed, AuctionOpened
+from protocol.messages import BODY_TYPES, Order
+from protocol.messages.auctions import AuctionClosed, AuctionOpened, AwardAck, Effort
 from protocol.messages.base import Status
 from protocol.messages.flight import ActionEnded
 from protocol.messages.orders import OrderClosed
 from skybid.inputs.evening import Evening
 from skybid.inputs.orders import COLUMNS, Rejected
 from skybid.runs.folder import RunFolder
-from skybid.text import to_cell
+from skybid.text import counted, printable, to_cell
 
 Cell = str | float | None
 
@@ -29,6 +29,11 @@ _ACTION_COLUMNS = (
     *("uav", "kind", "order", "start_s", "end_s"),
     *("from_lat", "from_lon", "to_lat", "to_lon", "km", "battery_s"),
 )
+_AUCTION_TYPES = [
+    name
+    for name, body in BODY_TYPES.items()
+    if "round" in body.model_fields  # Every question and answer of an auction has one.
+]
 
 
 class Summary(BaseModel):
@@ -46,16 +51,38 @@ class Summary(BaseModel):
     messages: int
     auction_wall_s: float
     wall_s: float
+    auction_messages: int
+    bid_evaluations: int
+    risk_checks: int
+    notice_s: float  # The mean time from an order's first acceptance to its window's opening.
+    accepted_undelivered: int
+
+    def describe(self, path: Path) -> str:
+        share = f" ({self.on_time / self.orders:.0%})" if self.orders else ""
+        failures = [status for status in get_args(Status) if status != "on_time"]
+        others = "".join(f", {n} {status}" for status in failures if (n := getattr(self, status)))
+        return (
+            f"{self.on_time} of {counted(self.orders, 'order')} on time{share}{others}\n"
+            f"{self.km:,.0f} km flown, {self.messages:,} messages, "
+            f"{self.auction_wall_s * 1000:,.0f} ms an auction, {self.wall_s:.1f} s in all\n"
+            f"Run folder: {printable(str(path))}"
+        )
 
 
 def write_results(folder: RunFolder, evening: Evening) -> Summary:
     orders = {order.id: order for order in evening.orders}
     outcomes: dict[str, OrderClosed] = {}
     actions: list[tuple[str, float, ActionEnded]] = []
+    efforts: list[Effort] = []
+    notices_s: dict[str, float] = {}
     with folder.log() as log:
-        for message in log.messages(types=["action_ended", "order_closed"]):
+        for message in log.messages(types=["action_ended", "order_closed", "award_ack", "effort"]):
             if isinstance(body := message.body, OrderClosed):
                 outcomes[body.order] = body
+            elif isinstance(body, Effort):
+                efforts.append(body)
+            elif isinstance(body, AwardAck) and body.order in orders:
+                notices_s.setdefault(body.order, orders[body.order].earliest_s - message.time_s)
             elif isinstance(body, ActionEnded):
                 actions.append((message.recipient, message.time_s, body))
                 if body.action.kind == "dropoff" and body.action.order:
@@ -73,6 +100,13 @@ def write_results(folder: RunFolder, evening: Evening) -> Summary:
             **{status: statuses[status] for status in get_args(Status)},
             km=round(sum(ended.action.km for _, _, ended in actions), 3),
             messages=log.last_seq(),
+            auction_messages=log.count(_AUCTION_TYPES),
+            bid_evaluations=sum(effort.bid_evaluations for effort in efforts),
+            risk_checks=sum(effort.risk_checks for effort in efforts),
+            notice_s=round(statistics.fmean(notices_s.values() or [0]), 1),
+            accepted_undelivered=sum(
+                order in outcomes and outcomes[order].delivered_s is None for order in notices_s
+            ),
             auction_wall_s=round(statistics.fmean(_batch_walls_s(log) or [0]), 6),
             wall_s=round(max([started_wall_s, *last_wall_s]) - started_wall_s, 3),
         )

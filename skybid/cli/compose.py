@@ -1,0 +1,51 @@
+"""`skybid compose`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from skybid.cli import options
+from skybid.errors import InputError
+from skybid.runs.launch_options import checked_address, checked_speed
+from skybid.text import printable
+
+
+def compose(
+    scenario: options.ScenarioFile = None,
+    orders: options.Orders = None,
+    uavs: options.Uavs = None,
+    seed: options.Seed = None,
+    mechanism: options.Mechanism = None,
+    rule: options.Rule = None,
+    risk: options.Risk = None,
+    speed: Annotated[float, typer.Option(help="Simulated seconds per wall second.")] = 30,
+    publish: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="Let other hosts reach the bus here.")
+    ] = None,
+    out: Annotated[Path, typer.Option(help="The file to write.")] = Path("compose.yaml"),
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+    changes: options.Changes = None,
+) -> None:
+    """Write a compose file for a scenario, with a service for each participant."""
+    from skybid.containers.compose_file import build_context, compose_text
+    from skybid.inputs.evening import prepare
+    from skybid.runs.launcher import check_fleet_size
+
+    settings = options.scenario(scenario, changes, orders, uavs, seed, mechanism, rule, risk)
+    for name in (settings.auction.mechanism, settings.auction.rule):
+        if ":" in name:
+            raise InputError(f"{name}: the image holds only skybid's own mechanisms and rules")
+    prepare(settings)  # A bad file is easier to mend now than from a container's log.
+    check_fleet_size(settings.fleet.uavs)
+    checked_speed(speed)
+    publish = checked_address(publish, "--publish")
+    if out.exists() and not force:
+        raise InputError(f"{out}: already exists; choose another --out, or add --force")
+    try:
+        (out.parent / "runs").mkdir(parents=True, exist_ok=True)  # Docker would make it as root.
+        text = compose_text(settings, out.parent, build_context(out.parent), speed, publish)
+        out.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{out}: cannot be written ({error.strerror})") from error
+    typer.echo(printable(f"Wrote {out}. Start it with: docker compose -f {out} up"))

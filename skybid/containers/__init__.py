@@ -1,0 +1,10 @@
+"""A fleet under docker compose."""
+
+USER_ID = 10001  # The image's user and group.
+BUS_PORT = 5555
+BUS_ADDRESS = f"bus:{BUS_PORT}"
+RUN_NAME = "compose"
+# Inside the containers:
+RUNS = "/runs"
+TICKETS = "/tickets"  # A folder for each participant, which mounts only its own.
+INPUTS = "/inputs"

@@ -1,0 +1,127 @@
+"""Writes a compose file that Compose v1 (1.29) and v2 both read."""
+
+import json
+import os
+import shutil
+from importlib import metadata
+from pathlib import Path
+
+import tomli_w
+
+from protocol import names
+from skybid.containers import BUS_PORT, INPUTS, RUNS, TICKETS
+from skybid.inputs.scenario_file import FILE_KEYS
+from skybid.scenario import Scenario
+
+_PACKAGES = ("agents", "airspace", "protocol", "sim_clock", "skybid", "stnu")
+_BUILD_FILES = ("pyproject.toml", "README.md", "docker/Dockerfile")
+_SOURCE = Path(__file__).resolve().parents[2]
+
+_HEAD = """\
+# Written by `skybid compose`. Start it with `docker compose up`; the run goes to runs/compose.
+
+x-service: &service
+  image: ${{SKYBID_IMAGE:-skybid:local}}
+  pull_policy: never
+  networks: [air]
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  depends_on:
+    setup: {{condition: service_completed_successfully}}
+
+x-shared-volumes: &runs-and-tickets
+  - ./runs:{runs}
+{tickets}
+
+services:
+  # Makes the run folder and ends. It is root only so that it can give the folder its owner.
+  setup:
+    image: ${{SKYBID_IMAGE:-skybid:local}}
+    pull_policy: build
+    build:
+      context: {context}
+      dockerfile: docker/Dockerfile
+      network: ${{SKYBID_BUILD_NETWORK:-default}}
+      args:
+        BASE_IMAGE: ${{SKYBID_BASE_IMAGE:-python:3.12-slim}}
+        PIP_INDEX_URL:
+        PIP_EXTRA_INDEX_URL:
+        PIP_TRUSTED_HOST:
+    user: "0:0"
+    network_mode: none
+    command: [python, -m, skybid.nodes, compose-setup, {runs}]
+    environment:
+      SKYBID_SPEED: ${{SKYBID_SPEED:-{speed:g}}}
+      SKYBID_SCENARIO: |
+{scenario}
+    volumes:{setup_volumes}
+
+  bus:
+    <<: *service
+    command: [python, -m, skybid.nodes, compose-bus, {runs}]
+    volumes: *runs-and-tickets{ports}
+"""
+
+_PARTICIPANT = """
+  {name}:
+    <<: *service
+    command: [python, -m, skybid.nodes, participant, {tickets}/{name}/{name}.json]
+    volumes: ["{name}-ticket:{tickets}/{name}:ro"]
+"""
+
+
+def compose_text(
+    scenario: Scenario, folder: Path, context: Path, speed: float, publish: str | None = None
+) -> str:
+    """For a file in `folder`. Only the bus and the set-up see the scenario and the run folder."""
+    fleet = names.participant_names(scenario.fleet.uavs)
+    settings = scenario.model_dump(mode="json", exclude_defaults=True)
+    settings = {"format": scenario.format, **settings}
+    settings.setdefault("fleet", {})["uavs"] = scenario.fleet.uavs
+    inputs = []
+    for key in FILE_KEYS:
+        if isinstance(path := getattr(scenario.demand, key), Path):
+            settings["demand"][key] = target = f"{INPUTS}/{key}.csv"
+            source = _quoted(_relative(path, folder))
+            inputs.append(f"{{type: bind, source: {source}, target: {target}, read_only: true}}")
+    tickets = [f"{name}-ticket:{TICKETS}/{name}" for name in fleet]
+    own_volumes = "".join(f"\n      - {item}" for item in (f"./runs:{RUNS}", *inputs, *tickets))
+    head = _HEAD.format(
+        runs=RUNS,
+        tickets="\n".join(f"  - {ticket}" for ticket in tickets),
+        context=_quoted(_relative(context, folder)),
+        speed=speed,
+        scenario="\n".join(f"        {ln}" for ln in tomli_w.dumps(settings).splitlines() if ln),
+        setup_volumes=own_volumes if inputs else " *runs-and-tickets",
+        ports=f'\n    ports: ["{publish}:{BUS_PORT}"]' if publish else "",
+    )
+    services = "".join(_PARTICIPANT.format(name=name, tickets=TICKETS) for name in fleet)
+    network = f"\nnetworks:\n  air:\n    internal: {'false' if publish else 'true'}\n"
+    volumes = "".join(f"  {name}-ticket:\n" for name in fleet)
+    return f"{head}{services}{network}\nvolumes:\n{volumes}"
+
+
+def build_context(folder: Path) -> Path:
+    """The checkout or, for an installed skybid, a copy of its code in `folder`."""
+    if all((_SOURCE / name).is_file() for name in _BUILD_FILES):
+        return _SOURCE
+    context = folder / "skybid-image"
+    for package in _PACKAGES:
+        ignored = shutil.ignore_patterns("__pycache__")
+        shutil.copytree(_SOURCE / package, context / package, ignore=ignored, dirs_exist_ok=True)
+    (context / "docker").mkdir(exist_ok=True)
+    for file in metadata.files("skybid") or []:
+        _, is_shared, name = file.as_posix().partition("share/skybid/")
+        if is_shared:
+            shutil.copyfile(file.locate(), context / name)
+    return context
+
+
+def _relative(path: Path, folder: Path) -> str:
+    relative = Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    return relative if relative == "." or relative.startswith("../") else f"./{relative}"
+
+
+def _quoted(text: str) -> str:
+    """A YAML string in which Compose finds no variable."""
+    return json.dumps(text.replace("$", "$$"), ensure_ascii=False)
