@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from skybid.cli import checks, compose, control, log, options, run, stnu
+from skybid.cli import checks, compose, control, experiments, log, options, run, stnu
 from skybid.diagnostics import set_up_diagnostics
 from skybid.errors import exit_on_error
 
@@ -23,6 +23,9 @@ for command in (
     control.start,
     control.invite,
     control.join,
+    experiments.sweep,
+    experiments.compare,
+    experiments.reproduce,
     checks.verify,
     checks.chaos,
 ):

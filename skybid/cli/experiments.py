@@ -1,0 +1,162 @@
+"""`skybid sweep`, `skybid compare` and `skybid reproduce`."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from agents.mechanisms import MECHANISMS
+from skybid.cli import options
+from skybid.errors import InputError, RunError
+from skybid.experiments import require_extra
+from skybid.signals import interrupt_on_stop_signals
+from skybid.text import counted, printable
+
+if TYPE_CHECKING:
+    from skybid.experiments.results import Samples
+    from skybid.experiments.runner import Venue
+    from skybid.experiments.sweep_file import Sweep
+
+_MAX_ROWS = 60  # Of a table in the terminal.
+_RUNS = Path("runs")
+_OUT_HELP = "Where the results go. A sweep resumes in its own folder."
+
+Workers = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Processes on this machine.", show_default="every core"),
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+]
+
+
+def sweep(
+    file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="The grid and its seeds.")],
+    out: Annotated[Path | None, typer.Option(help=_OUT_HELP, show_default="runs/FILE")] = None,
+    seeds: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="This many, and not the file's.")
+    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Play a grid of settings with paired seeds, and write its tables and report."""
+    _begin()
+    from skybid.experiments.runner import Venue
+    from skybid.experiments.sweep_file import load_sweep
+
+    _play(load_sweep(file, seeds), Venue(out or _RUNS / file.stem, workers, scheduler))
+
+
+def compare(
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[SCENARIO.toml] [MECHANISM]...",
+            help=f"Two or more of {', '.join(MECHANISMS)}, or of your own.",
+            show_default="all of them",
+        ),
+    ] = None,
+    orders: options.Orders = None,
+    uavs: options.Uavs = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="S", help="The first seed.", show_default="1")
+    ] = None,
+    seeds: Annotated[int, typer.Option(min=1, metavar="N", help="Runs of each mechanism.")] = 10,
+    rule: options.Rule = None,
+    risk: options.Risk = None,
+    out: Annotated[Path | None, typer.Option(help=_OUT_HELP, show_default="runs/DATE-TIME")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    changes: options.Changes = None,
+) -> None:
+    """Play a few mechanisms on one scenario, and test the differences."""
+    _begin()
+    from skybid.experiments.grid import build_grid, setting
+    from skybid.experiments.measures import HEADLINES
+    from skybid.experiments.runner import Venue
+    from skybid.experiments.sweep_file import Sweep
+    from skybid.runs.folder import new_run_path
+
+    mechanisms = list(names or [])
+    has_file = bool(mechanisms) and mechanisms[0].lower().endswith(".toml")
+    path = Path(mechanisms.pop(0)) if has_file else None
+    base = options.scenario(path, changes, orders, uavs, seed, rule=rule, risk=risk)
+    grid = build_grid(base, [setting("auction.mechanism", mechanisms or MECHANISMS)], seeds)
+    if len(grid.cells) == 1:
+        raise InputError(f"name a second mechanism; there are {', '.join(MECHANISMS)}")
+    venue = Venue(out, workers, scheduler)
+    venue.check()
+    title = f"{', '.join(mechanisms or MECHANISMS)} compared"
+    _play(Sweep(title, grid, HEADLINES), venue._replace(out=out or new_run_path(_RUNS)))
+
+
+def reproduce(
+    quick: Annotated[bool, typer.Option("--quick", help="A few runs a cell.")] = False,
+    full: Annotated[
+        bool, typer.Option("--full", help="Every demand level in the sensitivity studies.")
+    ] = False,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="STUDY,...", help="Such as `tables`, for tables 2 to 4."),
+    ] = None,
+    runs: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Runs a cell.", show_default="40")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(help=_OUT_HELP, show_default="runs/thesis")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Play the experiments of Rizzo's thesis, and set the results beside its own."""
+    _begin()
+    from skybid.experiments.document import table_text
+    from skybid.experiments.runner import Venue
+    from skybid.experiments.thesis.hypotheses import verdicts_table
+    from skybid.experiments.thesis.reproduce import plan, run_studies
+
+    names = [name.strip() for given in only or [] for name in given.split(",")]
+    planned = plan(names, quick, full, runs)
+    # A lesser selection has a folder of its own, since it may not replace a greater one.
+    marks = [*sorted(set(names)), *["quick"] * quick, *["full"] * full, *[f"{runs}"] * bool(runs)]
+    folder = out or _RUNS / "-".join(["thesis", *marks])
+    found = run_studies(planned, Venue(folder, workers, scheduler))
+    if "tables" in planned.studies:
+        typer.echo(table_text(verdicts_table(found)) + "\n")
+    _end(found.values(), folder)
+
+
+def _begin() -> None:
+    interrupt_on_stop_signals()
+    require_extra()
+
+
+def _play(planned: "Sweep", venue: "Venue") -> None:
+    from skybid.experiments.document import table_text
+    from skybid.experiments.report import means_table, pairs_table
+    from skybid.experiments.sweep import run_sweep
+
+    samples = run_sweep(planned, venue)
+    means = means_table(samples, planned.measures, _MAX_ROWS)
+    for table in (means, pairs_table(samples, planned.measures[0], _MAX_ROWS)):
+        if table.rows:
+            typer.echo(table_text(table) + "\n")
+    assert venue.out
+    _end([samples], venue.out)
+
+
+def _end(studies: Iterable["Samples"], folder: Path) -> None:
+    from skybid.experiments.output import REPORT
+
+    typer.echo(printable(f"Report: {folder / REPORT}"))
+    errors = {
+        (samples.grid.cells[levels].key, seed): error
+        for samples in studies
+        for levels, seed, error in samples.errors()
+    }
+    if errors:
+        (cell, seed), error = next(iter(errors.items()))
+        scenario = folder / "scenarios" / f"{cell}.toml"
+        raise RunError(
+            f"{counted(len(errors), 'run')} failed, and the rest are kept. The first: {error}\n"
+            f"To see it alone: skybid run {scenario} --seed {seed} --transport local"
+        )

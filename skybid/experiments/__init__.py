@@ -1,0 +1,16 @@
+"""Sweeps: grids of settings played with paired seeds, their statistics and their reports."""
+
+from importlib.util import find_spec
+
+from skybid.errors import InputError
+
+_PACKAGES = ("distributed", "jinja2", "matplotlib", "pandas", "pyarrow")
+
+
+def require_extra() -> None:
+    """Say what to install before any run is played, and not after the last."""
+    if missing := [name for name in _PACKAGES if find_spec(name) is None]:
+        raise InputError(
+            f"experiments need {', '.join(missing)}; install the extra: "
+            "pip install 'skybid[experiments]'"
+        )

@@ -1,0 +1,71 @@
+"""One scenario of a sweep, packed so that it plays on a machine that shares no disk with us."""
+
+import hashlib
+import inspect
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from pkgutil import resolve_name
+
+from skybid.inputs.evening import prepare
+from skybid.inputs.scenario_file import to_toml, with_changes
+from skybid.scenario import Scenario
+
+Files = Mapping[str, bytes]  # By the name that a cell's scenario gives them.
+
+
+@dataclass(frozen=True)
+class Cell:
+    key: str  # The same for any two cells that play the same runs.
+    toml: str
+    files: Files
+
+    @property
+    def scenario_name(self) -> str:
+        return f"{self.key}.toml"
+
+    def contents(self) -> list[tuple[str, bytes]]:
+        """The files which, side by side in any folder, make up the scenario."""
+        return [(self.scenario_name, self.toml.encode()), *self.files.items()]
+
+
+class Packer:
+    """Reads and checks each input once, so that every cell of a sweep has the same copy."""
+
+    def __init__(self) -> None:
+        self._inputs: dict[object, dict[str, str]] = {}
+        self._files: dict[str, bytes] = {}
+
+    def pack(self, scenario: Scenario) -> Cell:
+        if scenario.demand not in self._inputs:
+            read = prepare(scenario).files
+            names = {key: f"{key}-{_digest(data)}.csv" for key, data in read.items()}
+            self._inputs[scenario.demand] = names
+            self._files = {names[key]: data for key, data in read.items()} | self._files
+        names = self._inputs[scenario.demand]
+        changes = {"seed": 1, "demand.restaurants": None, "demand.homes": None}
+        toml = to_toml(
+            with_changes(scenario, changes | {f"demand.{key}": name for key, name in names.items()})
+        )
+        code = [_source(scenario.auction.mechanism), _source(scenario.auction.rule)]
+        key = _digest("\0".join([release(), toml, *code]).encode())
+        return Cell(key, toml, {name: self._files[name] for name in names.values()})
+
+
+@cache
+def release() -> str:
+    return version("skybid")
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:16]
+
+
+def _source(name: str) -> str:
+    """A plug-in's module, so that runs from before an edit are not taken for those after it."""
+    module, is_plug_in, _ = name.partition(":")
+    try:
+        return inspect.getsource(resolve_name(module)) if is_plug_in else ""
+    except (OSError, TypeError):  # A notebook has no file.
+        return ""

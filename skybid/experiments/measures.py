@@ -1,0 +1,26 @@
+"""The columns that describe a run: its summary's fields, and a few that only a sweep takes."""
+
+from skybid.errors import InputError
+from skybid.runs.results import Summary
+
+COLUMNS = (
+    *(name for name in Summary.model_fields if name != "format"),
+    *("km_per_delivery", "auction_cpu_s", "cpu_s"),
+)
+_TYPES = {name: field.annotation for name, field in Summary.model_fields.items()}
+COUNTS = tuple(name for name in COLUMNS if _TYPES.get(name) in (int, int | None))
+MEASURES = tuple(
+    name for name in COLUMNS if name in COUNTS or _TYPES.get(name, float) in (float, float | None)
+)
+HEADLINES = ("on_time", "km_per_delivery", "auction_messages", "cpu_s")
+
+
+def checked_measures(names: object) -> tuple[str, ...]:
+    if names is None:
+        return HEADLINES
+    if not isinstance(names, list | tuple) or not names:
+        raise InputError(f'measures: should be a list, as in ["on_time", "km"] (got {names!r})')
+    for name in names:
+        if name not in MEASURES:
+            raise InputError(f"measures: none is named {name!r}; there are {', '.join(MEASURES)}")
+    return tuple(dict.fromkeys(names))

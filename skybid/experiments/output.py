@@ -1,0 +1,44 @@
+"""The files that a sweep leaves."""
+
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from skybid.experiments.cell import release
+from skybid.experiments.document import Section
+from skybid.experiments.grid import Grid
+from skybid.experiments.page import to_html
+from skybid.experiments.results import SweepResult
+from skybid.experiments.store import FOLDER_FORMAT, write_file
+from skybid.text import to_cell
+
+REPORT = "report.html"
+
+
+def write_tables(folder: Path, result: SweepResult) -> None:
+    write_file(folder / "runs.parquet", result.runs.to_parquet(index=False))
+    for name, frame in (("runs", result.runs), ("means", result.means), ("pairs", result.pairs)):
+        write_file(folder / f"{name}.csv", _csv(frame))
+
+
+def write_report(
+    folder: Path, title: str, sections: Sequence[Section], grids: Iterable[Grid]
+) -> None:
+    """With what it takes to repeat any one run."""
+    cells = [cell for grid in grids for cell in grid.cells.values()]
+    for name, content in {name: data for cell in cells for name, data in cell.contents()}.items():
+        write_file(folder / "scenarios" / name, content)
+    about = {"format": FOLDER_FORMAT, "skybid": release(), "title": title}
+    write_file(folder / "sweep.json", json.dumps(about, indent=2) + "\n")
+    write_file(folder / REPORT, to_html(title, sections))
+
+
+def _csv(frame: pd.DataFrame) -> str:
+    texts = {
+        str(name): column.map(to_cell, na_action="ignore")
+        for name, column in frame.items()
+        if pd.api.types.is_string_dtype(column)
+    }
+    return frame.assign(**texts).to_csv(index=False, lineterminator="\n")

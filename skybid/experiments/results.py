@@ -1,0 +1,123 @@
+"""A sweep's rows as tidy tables."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from skybid.experiments import statistics
+from skybid.experiments.grid import Grid, Level
+from skybid.experiments.measures import COLUMNS, COUNTS, MEASURES
+from skybid.experiments.statistics import Comparison, Sample
+from skybid.experiments.store import RunKey
+from skybid.experiments.trial import Row
+
+Levels = tuple[Level, ...]  # One of each factor: a cell's place in the grid.
+
+
+class Samples:
+    """Each cell's values, seed by seed."""
+
+    def __init__(self, grid: Grid, rows: Mapping[RunKey, Row]) -> None:
+        self.grid = grid
+        self.rows = {
+            levels: [rows.get((cell.key, seed), {}) for seed in grid.seeds]
+            for levels, cell in grid.cells.items()
+        }
+
+    def of(self, measure: str, *levels: Level) -> Sample:
+        return np.array([row.get(measure) for row in self.rows[levels]], dtype=float)
+
+    def with_sum(self, name: str, measures: Sequence[str]) -> "Samples":
+        """A copy with one more measure."""
+        rows = {
+            (self.grid.cells[levels].key, seed): row | {name: sum(row[m] for m in measures)}
+            for levels, cell_rows in self.rows.items()
+            for seed, row in zip(self.grid.seeds, cell_rows, strict=True)
+            if measures[0] in row
+        }
+        return Samples(self.grid, rows)
+
+    def errors(self) -> Iterator[tuple[Levels, int, str]]:
+        """The cell, seed and cause of each run that failed."""
+        for levels, rows in self.rows.items():
+            for seed, row in zip(self.grid.seeds, rows, strict=True):
+                if "error" in row:
+                    yield levels, seed, row["error"]
+
+    def pairs(self) -> Iterator[tuple[int, Levels, Levels]]:
+        """Every two cells that differ in one factor, after that factor's position."""
+        factors = list(self.grid.factors.values())
+        for varied, levels in enumerate(factors):
+            for held in itertools.product(*factors[:varied], *factors[varied + 1 :]):
+                cells = [(*held[:varied], level, *held[varied:]) for level in levels]
+                for earlier, later in itertools.combinations(cells, 2):
+                    yield varied, later, earlier
+
+    def comparisons(self, measure: str) -> list[tuple[Comparison, float]]:
+        """For each of `pairs`, with its p after Holm's correction over all of them."""
+        values = {levels: self.of(measure, *levels) for levels in self.rows}
+        found = [statistics.compare(values[one], values[other]) for _, one, other in self.pairs()]
+        adjusted = statistics.holm(np.array([comparison.p for comparison in found]))
+        return list(zip(found, adjusted.tolist(), strict=True))
+
+
+class SweepResult:
+    """What a sweep found. docs/experiments.md explains the tables' columns."""
+
+    def __init__(self, samples: Samples, folder: Path | None) -> None:
+        self._samples = samples
+        self._factors = list(samples.grid.factors)
+        self.folder = folder
+
+    def __repr__(self) -> str:
+        return f"<SweepResult: {len(self.runs)} runs, {len(self.failures)} failed>"
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """A row for each cell and seed."""
+        grid = self._samples.grid
+        records = [
+            [*levels, seed, *map(row.get, COLUMNS), grid.cells[levels].key, row.get("error")]
+            for levels, rows in self._samples.rows.items()
+            for seed, row in zip(grid.seeds, rows, strict=True)
+            if row
+        ]
+        frame = pd.DataFrame(records, columns=[*self._factors, "seed", *COLUMNS, "cell", "error"])
+        # A failed run leaves gaps, which must not turn counts into floats.
+        types = {name: "Int64" if name in COUNTS else "float64" for name in MEASURES}
+        return frame.astype(types | {"complete": "boolean", "error": "string"})
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        """The runs that ended in an error."""
+        return self.runs.loc[self.runs["error"].notna(), [*self._factors, "seed", "cell", "error"]]
+
+    @cached_property
+    def means(self) -> pd.DataFrame:
+        """A row for each cell and measure."""
+        samples = self._samples
+        records = [
+            [*levels, measure, *statistics.estimate(samples.of(measure, *levels))]
+            for levels, measure in itertools.product(samples.rows, MEASURES)
+        ]
+        return pd.DataFrame(
+            records, columns=[*self._factors, "measure", *statistics.Estimate._fields]
+        )
+
+    @cached_property
+    def pairs(self) -> pd.DataFrame:
+        """A row for each measure and each two cells that differ in one factor."""
+        samples, factors = self._samples, self._factors
+        records = [
+            [*first, factors[varied], str(second[varied]), measure, *found, p_holm]
+            for measure in MEASURES
+            for (varied, first, second), (found, p_holm) in zip(
+                samples.pairs(), samples.comparisons(measure), strict=True
+            )
+        ]
+        columns = [*factors, "factor", "against", "measure", *Comparison._fields, "p_holm"]
+        return pd.DataFrame(records, columns=columns)

@@ -1,0 +1,106 @@
+"""Plays the chosen studies as one sweep, and writes their report."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from skybid.errors import InputError
+from skybid.experiments.document import Figure, Section
+from skybid.experiments.grid import Grid, build_grid
+from skybid.experiments.output import write_report, write_tables
+from skybid.experiments.page import to_markdown
+from skybid.experiments.report import describe_runs, failures_section, settings_table
+from skybid.experiments.results import Samples, SweepResult
+from skybid.experiments.runner import Venue, conduct
+from skybid.experiments.statistics import FEWEST_PAIRS
+from skybid.experiments.store import RunKey, write_file
+from skybid.experiments.thesis import sensitivity
+from skybid.experiments.thesis.baseline import read_baseline
+from skybid.experiments.thesis.designs import SETTINGS, designs
+from skybid.experiments.thesis.hypotheses import Found
+from skybid.experiments.thesis.tables import read_tables
+from skybid.experiments.trial import Row
+from skybid.inputs.scenario_file import load_scenario
+
+RUNS = 40
+
+_QUICK_RUNS = 2  # The tables get more: the fewest that can reach a verdict.
+_TITLE = "Rizzo's experiments, reproduced"
+_CREDIT = (
+    "Figures marked “thesis” are from the MSc thesis by Rizzo (TU Delft, 2021). Every other figure "
+    "comes from these runs, on the built-in city, with ddc risk unless it says otherwise. Runs are "
+    "paired by seed: p is from the two-sided Wilcoxon signed-rank test, A is Vargha and Delaney's "
+    "effect size, and ± gives a 95 % confidence interval. A claim holds or is reversed at p < 0.05."
+)
+
+
+class Study(NamedTuple):
+    title: str
+    read: Callable[[Found], sensitivity.Parts]
+    grids: tuple[str, ...]  # The beginnings of their names.
+
+
+STUDIES = {
+    "tables": Study("Hypotheses and tables 2 to 4", read_tables, ("table",)),
+    "baseline": Study("Exact risk, and greedy", read_baseline, ("baseline",)),
+    "risk": Study("R and rho", sensitivity.read_risk, ("risk",)),
+    "widths": Study("Widths of durations", sensitivity.read_widths, ("widths",)),
+    "normal": Study("Normal durations", sensitivity.read_normal, ("normal", "uniform")),
+    "reauction": Study(
+        "The threshold O", sensitivity.read_reauction, ("reauction", "no-reauction")
+    ),
+    "bundles": Study("Bundle distance", sensitivity.read_bundles, ("bundles",)),
+    "offline": Study("Offline bundling", sensitivity.read_offline, ("offline",)),
+    "windows": Study("Windows", sensitivity.read_windows, ("windows",)),
+    "fleets": Study("Fleets", sensitivity.read_fleets, ("fleets",)),
+    "variation": Study("Variation", sensitivity.read_variation, ("variation",)),
+}
+
+
+class Plan(NamedTuple):
+    studies: Mapping[str, Study]
+    grids: Mapping[str, Grid]
+
+
+def plan(only: Sequence[str], quick: bool, full: bool, runs: int | None) -> Plan:
+    if unknown := [name for name in only if name not in STUDIES]:
+        raise InputError(
+            f"--only: no study is named {unknown[0]!r}; there are {', '.join(STUDIES)}"
+        )
+    if quick and runs is not None:
+        raise InputError("--quick chooses the number of runs, so it cannot go with --runs")
+    studies = {name: study for name, study in STUDIES.items() if name in only or not only}
+    base, grids = load_scenario(changes=SETTINGS), {}
+    for name, study in studies.items():
+        few = FEWEST_PAIRS if name == "tables" else _QUICK_RUNS
+        seeds = runs if runs is not None else few if quick else RUNS
+        for grid, factors in designs(full).items():
+            if grid.startswith(study.grids):
+                grids[grid] = build_grid(base, factors, seeds)
+    return Plan(studies, grids)
+
+
+def run_studies(planned: Plan, venue: Venue) -> Found:
+    def conclude(rows: Mapping[RunKey, Row]) -> Found:
+        found = {name: Samples(grid, rows) for name, grid in planned.grids.items()}
+        if venue.out:
+            _write(venue.out, planned, found)
+        return found
+
+    return conduct(list(planned.grids.values()), "reproduction", venue, conclude)
+
+
+def _write(folder: Path, planned: Plan, found: Found) -> None:
+    for name, samples in found.items():
+        write_tables(folder / "grids" / name, SweepResult(samples, None))
+    sections = [
+        Section("Overview", [describe_runs(found.values()), _CREDIT]),
+        *failures_section(found.values()),
+        *(Section(study.title, list(study.read(found))) for study in planned.studies.values()),
+        Section("Settings", [settings_table(load_scenario(changes=SETTINGS))], is_folded=True),
+    ]
+    for section in sections:
+        for figure in (part for part in section.parts if isinstance(part, Figure)):
+            write_file(folder / "figures" / f"{figure.name}.svg", figure.svg)
+    write_file(folder / "report.md", to_markdown(_TITLE, sections))
+    write_report(folder, _TITLE, sections, planned.grids.values())

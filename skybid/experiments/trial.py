@@ -1,0 +1,97 @@
+"""Plays one cell with one seed. This is all that a worker runs."""
+
+import statistics
+import tempfile
+import threading
+import time
+import traceback
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from protocol.briefings import AuctioneerBriefing, Briefing
+from protocol.messages import Message
+from protocol.messages.auctions import AuctionClosed, AuctionOpened
+from protocol.participant import Draft, Participant
+from skybid.errors import InputError, RunError
+from skybid.experiments.cell import Cell, release
+from skybid.inputs.evening import prepare
+from skybid.inputs.scenario_file import load_scenario
+from skybid.nodes.build import build
+from skybid.runs.folder import Launch, RunFolder
+from skybid.runs.local import play_locally
+from skybid.runs.results import write_results
+
+Row = dict[str, Any]  # A run's measures, or only "error".
+
+# Runs that shared a process would be no faster, and would be charged for each other's time.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+class Trial(NamedTuple):
+    cell: Cell
+    seed: int
+
+
+class _Stopwatch:
+    """Processor time, which other work on the machine disturbs far less than wall time."""
+
+    def __init__(self) -> None:
+        self.started_cpu_s: float | None = None
+        self.batches_cpu_s: list[float] = []
+        self._opened_cpu_s: dict[int, float] = {}
+
+    def build(self, briefing: Briefing) -> Participant:
+        if self.started_cpu_s is None:  # The planner has been compiled by now.
+            self.started_cpu_s = time.thread_time()
+        participant = build(briefing)
+        is_timed = isinstance(briefing, AuctioneerBriefing)
+        return _TimedAuctioneer(participant, self) if is_timed else participant
+
+    def notice(self, body: object) -> None:
+        if type(body) is AuctionOpened and body.batch:
+            self._opened_cpu_s[body.auction] = time.thread_time()
+        elif type(body) is AuctionClosed and body.auction in self._opened_cpu_s:
+            self.batches_cpu_s.append(time.thread_time() - self._opened_cpu_s.pop(body.auction))
+
+
+class _TimedAuctioneer:
+    def __init__(self, auctioneer: Participant, stopwatch: _Stopwatch) -> None:
+        self.restore = auctioneer.restore
+        self._auctioneer = auctioneer
+        self._stopwatch = stopwatch
+
+    def handle(self, message: Message) -> list[Draft]:
+        drafts = self._auctioneer.handle(message)
+        for draft in drafts:
+            self._stopwatch.notice(draft.body)
+        return drafts
+
+
+def play(cell: Cell, seed: int, expected_release: str) -> Row:
+    """A failure is a row like any other, so that it costs the sweep only this run."""
+    if release() != expected_release:
+        return {"error": f"the worker has skybid {release()}, and not {expected_release}"}
+    try:
+        with _ONE_AT_A_TIME, tempfile.TemporaryDirectory(prefix="skybid-trial-") as scratch:
+            return _measure(cell, seed, Path(scratch))
+    except (InputError, RunError) as error:
+        return {"error": str(error)}
+    except (Exception, SystemExit) as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        return {"error": f"{error!r} at {Path(place.filename).name}:{place.lineno}"}
+
+
+def _measure(cell: Cell, seed: int, scratch: Path) -> Row:
+    for name, content in cell.contents():
+        (scratch / name).write_bytes(content)
+    evening = prepare(load_scenario(scratch / cell.scenario_name, {"seed": seed}))
+    launch = Launch(transport="local", started_wall_s=time.time())
+    folder, stopwatch = RunFolder.create(scratch / "run", evening, launch), _Stopwatch()
+    play_locally(folder, evening, stopwatch.build)
+    cpu_s = time.thread_time() - (stopwatch.started_cpu_s or 0)
+    summary = write_results(folder, evening)
+    return summary.model_dump(mode="json", exclude={"format"}) | {
+        "km_per_delivery": round(summary.km / summary.on_time, 6) if summary.on_time else None,
+        "auction_cpu_s": round(statistics.fmean(stopwatch.batches_cpu_s or [0]), 6),
+        "cpu_s": round(cpu_s, 6),
+    }
