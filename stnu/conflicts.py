@@ -58,15 +58,12 @@ def find_conflict(network: Network) -> Conflict | None:
     return examine(network)[1]
 
 
-def examine(network: Network) -> tuple[Graph, Conflict | None]:
+def examine(network: Network, graph: Graph | None = None) -> tuple[Graph, Conflict | None]:
     """The graph, at a tolerance that hides its rounding errors, and a conflict if it has one."""
-    tolerance = network.tolerance
-    while True:
-        graph = Graph(network, tolerance)
-        conflict = _conflict_in(graph)
-        if conflict is None or conflict.amount > allowance(network, conflict):
-            return graph, conflict
-        tolerance = max(2 * tolerance, allowance(network, conflict))
+    graph = graph or Graph(network, network.tolerance)
+    while (conflict := _conflict_in(graph)) and conflict.amount <= allowance(network, conflict):
+        graph = Graph(network, max(2 * graph.edges.tolerance, allowance(network, conflict)))
+    return graph, conflict
 
 
 def allowance(network: Network, conflict: Conflict) -> float:

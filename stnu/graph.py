@@ -22,19 +22,21 @@ class Graph:
 
     def __init__(self, network: Network, tolerance: float) -> None:
         self.nodes = {event: node for node, event in enumerate(network.events)}
-        self.activations: dict[Link, int] = {}
+        self.links = {link.end: link for link in network.links}
+        self.activations: dict[str, int] = {}  # By the end of their link.
         self.size = len(self.nodes)
         self._origin = network.origin
         self._rows: list[tuple[int, int, float]] = []
         self._causes: list[_Cause | None] = []
+        self._link_rows: dict[str, tuple[int, int, int]] = {}
         for constraint in network.constraints:
             self._add_constraint(constraint)
         for link in network.links:
             self._add_link(link)
         for event, node in self.nodes.items():
             self._add(node, ORIGIN, 0.0, (event, "low"))
-        for link, activation in self.activations.items():
-            self._add(activation, self.size, 0.0, (link, "low"))  # Sorts after every true head.
+        for end, link in self.links.items():  # Lower-case edges sort after every true head.
+            self._add(self.activations[end], self.size, 0.0, (link, "low"))
         self._pack(tolerance)
 
     def cause(self, edge: int) -> tuple[Constraint | Link, Side] | None:
@@ -45,7 +47,15 @@ class Graph:
         owner, side = cause
         if isinstance(owner, str):
             return Constraint(self._origin, owner, 0.0, math.inf), side
-        return owner, side
+        return (self.links[owner.end] if isinstance(owner, Link) else owner), side
+
+    def narrow(self, link: Link) -> None:
+        """Give a link narrower bounds, which is far quicker than making a new graph."""
+        self.links[link.end] = link
+        weights = (link.low, -link.low, link.low - link.high)
+        for row, weight in zip(self._link_rows[link.end], weights, strict=True):
+            is_rounding = -self.edges.tolerance <= weight < 0
+            self.edges.weights[self._edge_of_row[row]] = 0 if is_rounding else weight
 
     def _add(self, tail: int, head: int, weight: float, cause: _Cause | None = None) -> None:
         if weight < math.inf:
@@ -58,11 +68,13 @@ class Graph:
         self._add(end, start, -constraint.low, (constraint, "low"))
 
     def _add_link(self, link: Link) -> None:
+        tie = len(self._rows)
         activation = self._node_after(self.nodes[link.start], link.low)
         if link.low < 0:
             # The search needs the link's own edge to be the only negative one into an activation.
             activation = self._node_after(activation, 0.0)
-        self.activations[link] = activation
+        self.activations[link.end] = activation
+        self._link_rows[link.end] = tie, tie + 1, len(self._rows)
         self._add(self.nodes[link.end], activation, link.low - link.high, (link, "high"))
 
     def _node_after(self, start: int, time: float) -> int:
@@ -74,11 +86,13 @@ class Graph:
 
     def _pack(self, tolerance: float) -> None:
         tails, heads, weights = map(np.array, zip(*self._rows, strict=True))
+        weights = weights.astype(float)  # Whole bounds would make an array of integers.
         weights[(-tolerance <= weights) & (weights < 0)] = 0.0
         self._order = np.argsort(heads, kind="stable")
+        self._edge_of_row = np.argsort(self._order)
         offsets = np.searchsorted(heads[self._order], np.arange(self.size + 1))
         lower_case = np.full(self.size, NONE)
-        ends = [self.nodes[link.end] for link in self.activations]
+        ends = [self.nodes[end] for end in self.links]
         lower_case[ends] = np.arange(offsets[-1], len(heads))
         self.edges = Edges(
             tails[self._order], weights[self._order], offsets, lower_case, float(tolerance)

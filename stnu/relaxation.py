@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from stnu.conflicts import Bound, Conflict, allowance, find_conflict
+from stnu.conflicts import Bound, Conflict, allowance, examine
 from stnu.network import Link, Network
 
 
@@ -31,7 +31,8 @@ def relax(network: Network) -> Relaxation:
     """Narrow the links, one conflict at a time, until the network is dynamically controllable."""
     chance = math.prod((link.cover for link in network.links), start=1.0)
     conflicts = []
-    while conflict := find_conflict(network):
+    graph, conflict = examine(network)
+    while conflict:
         conflicts.append(conflict)
         levers = _levers(conflict)
         widths = [bound.times * (link.high - link.low) for link, bound in levers.items()]
@@ -40,7 +41,11 @@ def relax(network: Network) -> Relaxation:
             return Relaxation(0.0, None, tuple(conflicts))
         chance *= _chance_within(widths, room)
         cap = _common_width(widths, room)
-        network = network._with_links([_narrow(link, bound, cap) for link, bound in levers.items()])
+        narrowed = [_narrow(link, bound, cap) for link, bound in levers.items()]
+        for link in narrowed:
+            graph.narrow(link)
+        network = network._with_links(narrowed)
+        graph, conflict = examine(network, graph)
     cut = [replace(link, duration=None, cover=1.0) for link in network.links if link.duration]
     return Relaxation(chance, network._with_links(cut), tuple(conflicts))
 

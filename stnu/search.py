@@ -114,7 +114,8 @@ def _no_nodes() -> list[int]:
 @compiled
 def _propagate(graph: Edges, state: _State) -> list[int]:
     """Run every search. Return a ring of sources, each of which waits for the next, or none."""
-    for root in range(len(state.status)):
+    # Searches wait for those of later events, and events tend to be listed in order of time.
+    for root in range(len(state.status) - 1, ORIGIN, -1):
         waiting = [root] if state.status[root] == _TO_DO else _no_nodes()
         while waiting:
             source = waiting[-1]

@@ -71,7 +71,7 @@ class Strategy:
 
 def _rules(graph: Graph) -> list[list[_Rule]]:
     rules = [[_Rule(ORIGIN, 0.0)] for _ in range(graph.size)]
-    links = {activation: link for link, activation in graph.activations.items()}
+    links = {graph.activations[end]: link for end, link in graph.links.items()}
     for node, source, delay in negative_paths(graph.edges):
         if link := links.get(source):
             # A wait for the whole link goes on if the link overruns its bound.
@@ -123,7 +123,7 @@ def _add_own_constraints(
 def _pack(graph: Graph, order: list[int], rules: list[list[_Rule]]) -> _Rules:
     flat = [rule for node in order for rule in rules[node]]
     links = np.full(graph.size, NONE)
-    links[[graph.nodes[link.end] for link in graph.activations]] = range(len(graph.activations))
+    links[[graph.nodes[end] for end in graph.links]] = range(len(graph.links))
     return _Rules(
         np.array(order),
         np.cumsum([0, *(len(rules[node]) for node in order)]),
