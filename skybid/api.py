@@ -98,7 +98,7 @@ def sweep(
     core by default; 1 is this process), or on the Dask cluster at `scheduler`.
     """
     require_extra()
-    if not isinstance(grid or {}, Mapping) or not (grid or cases):
+    if not (grid or cases) or not all(isinstance(given or {}, Mapping) for given in (grid, cases)):
         raise InputError('a sweep needs cases, or a grid such as {"fleet.uavs": [4, 10]}')
     built = build_grid(_scenario(scenario), factors_of(grid or {}, cases or {}), seeds)
     venue = Venue(_path(out), workers, scheduler, progress)

@@ -21,7 +21,9 @@ def read_baseline(found: Found) -> Iterator[str | Table | Figure]:
 
 def _risk_table(samples: Samples) -> Table:
     rows = []
-    for mechanism in (name for name in MECHANISMS if name not in RISK_BLIND):
+    played = samples.grid.factors["mechanism"]
+    with_both = [m for m in MECHANISMS if m not in RISK_BLIND and contestant(m, "exact") in played]
+    for mechanism in with_both:
         for orders in HIGH_DEMAND:
             gain, broken, cpu = (
                 compare(

@@ -3,38 +3,40 @@
 from typing import Any
 
 from agents.mechanisms import MECHANISMS
-from protocol.settings import AuctionSettings, DurationSettings
+from protocol.settings import DurationSettings
 from skybid.experiments.grid import Factor, Level
 from skybid.experiments.thesis.published import HIGH_DEMAND, LOW_DEMAND
 
-# The thesis's, except for O: it gives no scale for its 0.4, so the default stands.
+# The thesis's, whatever the defaults are.
 SETTINGS = {
     "auction.mechanism": "ptessi",
     "auction.rule": "max-t",
     "auction.risk": "ddc",
     "auction.max_risk": 0.5,
     "auction.risk_weight": 10,
+    "auction.reauction_gain": 0.4,
     "auction.bundle_distance_s": 925,
     "durations.alpha": 0.01,
+    # Nothing fails in these runs, so rare heartbeats change no flight, and they save time.
+    "liveness.heartbeat_s": 600,
 }
-THESIS_O = 0.4
 CONTENDERS = ("tessi", "ptessi", "ptessi-re", "ptessb-re")
 RISK_BLIND = ("tessi", "greedy")  # Neither measure of risk makes a difference to these.
 
 
 def designs(full: bool) -> dict[str, list[Factor]]:
-    """Without `full`, a sensitivity study takes one or two demand levels, and fewer steps."""
+    """Without `full`, a sensitivity study takes fewer demand levels and fewer steps."""
 
     def some(few: tuple[Any, ...], every: tuple[Any, ...]) -> tuple[Any, ...]:
         return every if full else few
 
     rules = ("max-t", "sum-dist")
-    gains = {*some((0.1, THESIS_O, 0.8), (0.1, 0.2, THESIS_O, 0.6, 0.8, 1.6)), _default_gain()}
-    distances_s = some((600, 925, 1200, 1800), (600, 750, 925, 1050, 1200, 1500, 1800))
+    gains = some((0.1, 0.4, 0.8), (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8))
+    distances_s = some((600, 925), (600, 750, 925, 1050, 1200, 1500))
     return {
         "table-2": [_rules(*rules), _mechanisms("tessi", "ptessi"), _orders(*LOW_DEMAND)],
         "tables-3-4": [_mechanisms(*CONTENDERS[1:]), _orders(*HIGH_DEMAND)],
-        "baseline": [_contestants(), _orders(*HIGH_DEMAND)],
+        "baseline": [_contestants(full), _orders(*HIGH_DEMAND)],
         "risk": [
             _factor("rho", "auction.risk_weight", *some((0, 2, 10), (0, 1, 2, 5, 10))),
             _rules(*some(rules[:1], rules)),
@@ -44,7 +46,9 @@ def designs(full: bool) -> dict[str, list[Factor]]:
         "widths": [
             _mechanisms("tessi", "ptessi"),
             _orders(*some((180,), LOW_DEMAND)),
-            Factor("width", {times: _widened(times) for times in (0.5, 1, 1.5, 2)}),
+            Factor(
+                "width", {times: _widened(times) for times in some((0.5, 1, 2), (0.5, 1, 1.5, 2))}
+            ),
         ],
         "normal": [
             _orders(*some((180,), LOW_DEMAND)),
@@ -57,16 +61,16 @@ def designs(full: bool) -> dict[str, list[Factor]]:
         ],
         "uniform": [_orders(*some((180,), LOW_DEMAND))],
         "reauction": [
-            _orders(*HIGH_DEMAND),
-            _factor("O", "auction.reauction_gain", *sorted(gains), also=_by("ptessi-re")),
+            _orders(*some((240,), HIGH_DEMAND)),
+            _factor("O", "auction.reauction_gain", *gains, also=_by("ptessi-re")),
         ],
-        "no-reauction": [_orders(*HIGH_DEMAND)],
+        "no-reauction": [_orders(*some((240,), HIGH_DEMAND))],
         "bundles": [
             _orders(*some((240,), HIGH_DEMAND)),
-            _distances(0, *distances_s, also=_by("ptessb-re")),
+            _distances(0, *distances_s, 1800, also=_by("ptessb-re")),
         ],
         "offline": [
-            _orders(*some((40, 100), (20, 40, 60, 80, 100, 120))),
+            _orders(*some((60, 120), (20, 40, 60, 80, 100, 120))),
             _distances(
                 0, *distances_s, also=_by("ptessb") | {"fleet.uavs": 50, "demand.batches": 1}
             ),
@@ -93,10 +97,11 @@ def contestant(mechanism: str, risk: str) -> str:
     return mechanism if mechanism in RISK_BLIND else f"{mechanism}, {risk}"
 
 
-def _contestants() -> Factor:
+def _contestants(full: bool) -> Factor:
     levels: dict[Level, dict[str, Any]] = {}
     for name in MECHANISMS:
-        for risk in ("ddc",) if name in RISK_BLIND else ("ddc", "exact"):
+        has_both = name not in RISK_BLIND and (full or name in CONTENDERS)
+        for risk in ("ddc", "exact") if has_both else ("ddc",):
             levels[contestant(name, risk)] = _by(name) | {"auction.risk": risk}
     return Factor("mechanism", levels)
 
@@ -127,10 +132,6 @@ def _widened(times: float) -> dict[str, Any]:
         middle, half = (low + high) / 2, (high - low) / 2 * times
         changes[f"durations.{name}"] = [round(middle - half, 9), round(middle + half, 9)]
     return changes
-
-
-def _default_gain() -> float:
-    return AuctionSettings().reauction_gain
 
 
 def _factor(name: str, key: str, *values: Level, also: dict[str, Any] | None = None) -> Factor:
