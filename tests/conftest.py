@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -11,3 +13,14 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("../shared, which holds outside data and tools, is absent")
     return SHARED
+
+
+@pytest.fixture
+def audit(shared):
+    """Asserts that the outside auditor finds no broken rule in a run."""
+
+    def check(run):
+        command = [sys.executable, "-B", shared / "tools" / "audit.py", run.path]
+        assert subprocess.run(command, capture_output=True, text=True).stdout == "0 broken rules\n"
+
+    return check

@@ -70,10 +70,7 @@ class Planner:
     def arrange(self, route: Route) -> Plan:
         """The route with its best place for a swap. It may be too risky even so."""
         rule, max_risk = self.policy.rule, self.policy.max_risk
-        plans = [
-            self.plan_of(route, option)
-            for option in routing.arrangements(*self._world, _array(route)).tolist()
-        ]
+        plans = [self.plan_of(route, option) for option in self.arrangements(route)]
         return min(
             plans,
             key=lambda plan: (
@@ -100,6 +97,9 @@ class Planner:
     def chain(self, route: Route, first_swap: int) -> Floats:
         """The schedule as a chain STNU, in the table form of `stnu.steps`."""
         return routing.chain_of(*self._world, _array(route), first_swap, self.commitment.steps)
+
+    def arrangements(self, route: Route) -> list[list[float]]:
+        return list(routing.arrangements(*self._world, _array(route)).tolist())
 
     def insertions(self, route: Route, offered: Sequence[int]) -> Floats:
         self._tally.bid_evaluations += len(offered) * (len(route) + 1)

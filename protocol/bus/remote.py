@@ -127,20 +127,21 @@ class RemoteTransport:
         if incoming is None:
             return
         name, route, frame = incoming
-        peer = self._peers.get(name)
-        is_awaited = peer is not None and peer.route == route and name in self._awaited
-        if type(frame) is Answer:
-            if peer and is_awaited and frame.wave == self._wave.number:
-                peer.is_blank = False
-                self._answers[name] = [Draft(m.recipient, m.body, m.cause) for m in frame.messages]
-                self._awaited.remove(name)
-        elif type(frame) is Hello:
+        if type(frame) is Hello:
             self._greet(incoming, frame)
-        else:
-            if frame is not None:
-                self._refuse(name, f"only the bus sends a {frame.frame}")
-            if is_awaited:
-                self._stop_awaiting(name)
+            return
+        if frame is not None and type(frame) is not Answer:
+            self._refuse(name, f"only the bus sends a {frame.frame}")
+        peer = self._peers.get(name)
+        if peer is None or peer.route != route or name not in self._awaited:
+            return
+        if type(frame) is not Answer:  # A refused frame counts as an empty answer.
+            peer.is_blank = False
+            self._stop_awaiting(name)
+        elif frame.wave == self._wave.number:
+            peer.is_blank = False
+            self._answers[name] = [Draft(m.recipient, m.body, m.cause) for m in frame.messages]
+            self._awaited.remove(name)
 
     def _greet(self, incoming: Incoming, hello: Hello) -> None:
         name, route, _ = incoming

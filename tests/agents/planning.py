@@ -1,0 +1,35 @@
+"""A UAV's planning parts on their own."""
+
+from agents.mechanisms import MECHANISMS
+from agents.uav.beliefs import beliefs_about
+from agents.uav.schedule import Schedule
+from protocol.briefings import Physics
+from protocol.messages.flight import Aircraft
+from protocol.settings import AuctionSettings, DurationSettings, FleetSettings
+from tests.runs import HUB, order
+
+
+def physics(**durations):
+    return Physics(
+        hub=HUB, cell_m=100, fleet=FleetSettings(), durations=DurationSettings(**durations)
+    )
+
+
+def bidder_with(orders=(), aircraft=None, distribution="uniform", **settings):
+    settings = AuctionSettings(**settings)
+    bidder = MECHANISMS[settings.mechanism].load_bidder()
+    aircraft = aircraft or Aircraft(position=HUB, battery_s=2700)
+    beliefs = beliefs_about(physics(distribution=distribution))
+    schedule = Schedule(beliefs, bidder.policy(settings), lambda now_s: aircraft)
+    schedule.orders = list(orders)
+    return bidder(settings, schedule)
+
+
+def random_order(rng, name, opens_s):
+    pickup, dropoff = ((rng.uniform(-2, 2), rng.uniform(-2, 2)) for _ in range(2))
+    ready = opens_s - rng.uniform(0, 600) if rng.random() < 0.2 else None
+    return order(name, pickup, dropoff, (opens_s, opens_s + rng.choice([200, 600])), ready=ready)
+
+
+def by_id(orders):
+    return {each.id: each for each in orders}

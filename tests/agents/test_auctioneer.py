@@ -1,0 +1,120 @@
+"""The auctioneer alone, with the test playing every other part."""
+
+import pytest
+
+from agents.auctioneer.auctioneer import Auctioneer
+from agents.auctioneer.ledger import Ledger, LedgerError, State
+from protocol.briefings import AuctioneerBriefing
+from protocol.messages import Message
+from protocol.messages.auctions import AwardAck, Bid, Decline, Heartbeat, Reauction
+from protocol.messages.control import Joined, SetTimer, Tick, Timer
+from protocol.messages.orders import OrderPlaced
+from protocol.settings import AuctionSettings, LivenessSettings
+from tests.agents.planning import physics
+from tests.runs import order
+
+FLEET = ["uav-10", "uav-2", "uav-3"]
+
+
+class Stage:
+    def __init__(self, *orders):
+        auction = AuctionSettings(mechanism="ptessi")
+        briefing = AuctioneerBriefing(
+            physics=physics(), auction=auction, liveness=LivenessSettings()
+        )
+        self.auctioneer = Auctioneer(briefing)
+        self.heard = []
+        self.now_s = self.seq = self.timer_s = 0
+        self.tell("bus", Joined(incarnation=1))
+        for uav in FLEET:
+            self.tell(uav, Heartbeat(holdings={}))
+        for name in orders:
+            self.tell("customers", OrderPlaced(order=order(name)))
+        self.ring()
+
+    def tell(self, sender, body):
+        self.seq += 1
+        envelope = {"seq": self.seq, "time_s": self.now_s, "incarnation": 1, "cause": None}
+        message = Message(sender=sender, recipient="auctioneer", body=body, **envelope)
+        self.last = []
+        for recipient, said, _ in self.auctioneer.handle(message):
+            if isinstance(said, SetTimer):
+                self.timer_s = said.at_s
+            else:
+                self.last.append(said)
+                self.heard.append((said.type, recipient))
+        return self.heard[len(self.heard) - len(self.last) :]
+
+    def ring(self):
+        self.now_s = self.timer_s
+        return self.tell("clock", Timer())
+
+    def bid(self, uav, name, price, round=1, auction=1):
+        return self.tell(uav, Bid(auction=auction, round=round, order=name, price=price, risk=0))
+
+
+def test_a_round_closes_on_the_last_answer_and_only_outdated_bids_are_asked_again():
+    stage = Stage("a", "b")
+    assert stage.bid("uav-10", "a", 1) == stage.bid("uav-3", "b", 5) == []
+    assert stage.bid("uav-2", "a", 2) == [
+        ("award", "uav-10"),
+        ("bid_request", "uav-2"),
+        ("bid_request", "uav-10"),
+    ]
+    assert stage.last[1].sold == ("a",)
+
+
+@pytest.mark.parametrize("fleet", [FLEET, FLEET[::-1]])
+def test_a_tie_goes_to_the_lowest_number_whoever_answers_first(fleet):
+    stage = Stage("a")
+    assert [stage.bid(uav, "a", 1) for uav in fleet][-1] == [("award", "uav-2")]
+
+
+def test_a_bid_that_arrives_in_a_later_round_is_refused_and_wins_nothing():
+    stage = Stage("a", "b")
+    for uav in FLEET:
+        stage.bid(uav, "a", 1)
+    assert stage.bid("uav-3", "b", -100, round=1) == [("bid_refused", "uav-3")]
+    stage.tell("uav-2", AwardAck(auction=1, round=2, order="a", epoch=1))
+    assert [stage.bid(uav, "b", 1, round=2) for uav in FLEET][-1] == [("award", "uav-2")]
+
+
+def test_a_winner_that_dies_before_it_acknowledges_loses_the_order_to_a_higher_epoch():
+    stage = Stage("a")
+    for uav in FLEET:
+        stage.bid(uav, "a", 1)
+    assert stage.ring() == [("award", "uav-2")]
+    while ("auction_closed", "log") not in stage.ring():
+        pass
+    stage.now_s = 120
+    for uav in ("uav-10", "uav-3"):
+        stage.tell(uav, Heartbeat(holdings={}))
+    assert stage.tell("clock", Tick()) == [("uav_silent", "log")]
+    stage.ring()
+    stage.bid("uav-10", "a", 2, auction=2)
+    assert stage.bid("uav-3", "a", 1, auction=2) == [("award", "uav-3")]
+    assert stage.last[0].epoch == 2
+    assert stage.tell("uav-2", Heartbeat(holdings={"a": 1})) == [("revoke", "uav-2")]
+    assert stage.tell("uav-2", Reauction(holdings={"a": 1}, reason="risk")) == []
+
+
+def test_an_order_is_not_dropped_while_some_uav_has_not_been_heard_on_it():
+    stage = Stage("a")
+    for uav in FLEET[:2]:
+        stage.tell(uav, Decline(auction=1, round=1, reasons={"a": "too_late"}))
+    while ("auction_closed", "log") not in stage.ring():
+        pass
+    assert ("withdraw_parcel", "clock") not in stage.heard
+    while ("announcement", "fleet") not in stage.ring():
+        pass
+    for uav in FLEET:
+        said = stage.tell(uav, Decline(auction=2, round=1, reasons={"a": "too_late"}))
+    assert ("withdraw_parcel", "clock") in said
+
+
+def test_the_ledger_refuses_an_impossible_change():
+    ledger = Ledger()
+    ledger.add(order("a"))
+    ledger.move(ledger.entries["a"], State.ON_BOARD, "uav-1")
+    with pytest.raises(LedgerError):
+        ledger.move(ledger.entries["a"], State.OPEN)

@@ -1,0 +1,69 @@
+import random
+import sqlite3
+import subprocess
+import sys
+import time
+from collections import Counter
+from contextlib import closing
+
+import pytest
+
+from protocol.log import LogError, LogReader, LogWriter
+
+WRITE_FOR_EVER = """
+import itertools, pathlib, sys
+from protocol.log import LogWriter
+from protocol.messages import Message
+from protocol.messages.control import Tick
+log = LogWriter(pathlib.Path(sys.argv[1]))
+tick = Message(seq=0, time_s=0, sender="", incarnation=1, recipient="", cause=None, body=Tick())
+for wave in itertools.count():
+    log.append(wave, [tick.model_copy(update={"seq": 500 * wave + n}) for n in range(1, 501)])
+    print(wave, flush=True)
+"""
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_kill_in_the_middle_of_writing_leaves_only_whole_waves(tmp_path, seed):
+    path = tmp_path / "log.sqlite"
+    with subprocess.Popen([sys.executable, "-c", WRITE_FOR_EVER, path], stdout=-1) as writer:
+        writer.stdout.readline()
+        time.sleep(random.Random(seed).uniform(0, 0.1))
+        writer.kill()
+        committed = 1 + len(writer.stdout.readlines())
+    with LogReader(path) as log:
+        waves = Counter(entry.wave for entry in log.entries())
+    assert set(waves.values()) == {500}
+    assert len(waves) >= committed
+
+
+def test_filters_agree_with_a_plain_search(noisy_run):
+    everything = noisy_run.messages()
+    assert [m.seq for m in everything] == list(range(1, len(everything) + 1))
+    about_o1 = [m for m in everything if "o1" in m.body.order_ids()]
+    assert noisy_run.messages(order="o1") == about_o1 != []
+    assert noisy_run.messages("bid") == [m for m in everything if m.body.type == "bid"]
+    of_uav = noisy_run.messages(agent="uav-2")
+    assert {m.seq for m in everything if "uav-2" in (m.sender, m.recipient)} <= {
+        m.seq for m in of_uav
+    }
+    assert not any(m.sender == "uav-1" for m in of_uav)
+
+
+def test_a_query_in_an_order_id_stays_text(noisy_run):
+    assert noisy_run.messages(order="' OR 1=1 --") == []
+
+
+def test_a_log_of_a_later_release_is_refused_by_its_format(tmp_path):
+    path = tmp_path / "log.sqlite"
+    LogWriter(path).close()
+    with closing(sqlite3.connect(path)) as db:
+        db.execute("PRAGMA user_version = 99")
+    with pytest.raises(LogError, match="has log format 99"):
+        LogReader(path)
+
+
+def test_a_file_that_is_no_log_is_refused(tmp_path):
+    (tmp_path / "log.sqlite").write_text("not a database" * 100)
+    with pytest.raises(LogError, match="cannot be read"):
+        LogReader(tmp_path / "log.sqlite")

@@ -1,0 +1,157 @@
+"""Real processes, killed with real signals."""
+
+import os
+import signal
+import subprocess
+
+import pytest
+
+from tests.runs import (
+    SKYBID,
+    live_run,
+    order,
+    play,
+    skybid,
+    states,
+    survivors,
+    wait_until,
+    write_orders,
+)
+
+# Work is spread over half a minute of wall time, so that a slow machine gets its kills in.
+PACED = ["--uavs", 3, "--orders", 18, "--speed", 300]
+
+
+def finish(run):
+    assert run.launcher.wait(250) == 0
+    assert run.breaches() == []
+    assert survivors(run) == []
+
+
+def restart(run, name):
+    seq = run.last_seq()
+    skybid("kill", run.path, name)
+    skybid("start", run.path, name)
+    if name == "bus":
+        run.wait_for("tick", after=run.last_seq())
+    else:
+        run.wait_for("joined", where=lambda message: message.recipient == name, after=seq)
+
+
+def test_every_kind_of_participant_is_killed_and_restarted(tmp_path, audit):
+    with live_run(tmp_path / "run", *PACED) as run:
+        run.wait_for("award_ack")
+        before = states(run)
+        for name in ("uav-1", "auctioneer", "customers", "clock", "bus"):
+            restart(run, name)
+        after = states(run)
+        assert all(state["alive"] for state in after.values())
+        assert [name for name in after if after[name] == before[name]] == ["uav-2", "uav-3"]
+        finish(run)
+    assert run.summary["on_time"] >= 16
+    audit(run)
+
+
+def test_time_stands_still_without_the_clock_or_the_bus_so_no_flight_changes(tmp_path):
+    with live_run(tmp_path / "run", "--orders", 240, "--speed", 1000) as run:
+        run.wait_for("award_ack")
+        for name in ("bus", "clock", "bus"):
+            restart(run, name)
+        for name in ("clock", "bus"):
+            skybid("kill", run.path, name)
+        stood_at = run.last_seq()
+        assert not states(run)["bus"]["alive"]
+        skybid("start", run.path, "bus")
+        assert run.last_seq() == stood_at
+        skybid("start", run.path, "clock")
+        finish(run)
+    assert run.actions == play(tmp_path / "calm", 240).actions
+
+
+def test_a_uav_dies_for_good_one_freezes_and_wakes_and_a_new_one_joins(tmp_path, audit):
+    with live_run(tmp_path / "run", *PACED, "--set", "liveness.silence_wall_s=1") as run:
+        dead = run.wait_for("award_ack").sender
+        frozen = next(name for name in ("uav-1", "uav-2") if name != dead)
+        skybid("kill", run.path, dead)
+        assert "already down" in skybid("kill", run.path, dead, check=False).stderr
+        assert "already running" in skybid("start", run.path, frozen, check=False).stderr
+        pid = states(run)[frozen]["pid"]
+        os.kill(pid, signal.SIGSTOP)
+        run.wait_for("uav_silent", where=lambda message: message.body.uav == frozen)
+        os.kill(pid, signal.SIGCONT)
+        skybid("start", run.path, "uav-4")
+        finish(run)
+    assert [body.fresh for body in run.bodies("joined", agent=frozen)] == [True, False]
+    assert {body.uav for body in run.bodies("uav_silent")} == {dead, frozen}
+    assert run.messages("bid", agent="uav-4")
+    assert "the run ended" in skybid("start", run.path, dead, check=False).stderr
+    audit(run)
+
+
+def test_a_second_process_of_one_name_replaces_the_first(tmp_path):
+    with live_run(tmp_path / "run", "--uavs", 1, "--orders", 4, "--speed", 600) as run:
+        run.wait_for("award_ack")
+        skybid("invite", run.path, "uav-1", cwd=tmp_path)
+        with subprocess.Popen([*SKYBID, "join", "uav-1.ticket.json"], cwd=tmp_path) as second:
+            wait_until(lambda: not states(run)["uav-1"]["alive"])
+            finish(run)
+            assert second.wait(60) == 0
+    assert "replaced" in (run.path / "diagnostics" / "uav-1.log").read_text()
+    assert run.summary["on_time"] >= 3
+
+
+@pytest.mark.parametrize("name", ["clock", "auctioneer"])
+def test_a_participant_is_started_by_hand_from_its_ticket(tmp_path, name):
+    orders = write_orders(tmp_path / "orders.csv", [order("a")])
+    with live_run(tmp_path / "run", "--uavs", 1, "--orders", orders, "--external", name) as run:
+        wait_until(run.folder.keys_path.exists)
+        skybid("invite", run.path, name, "--out", tmp_path / "ticket")
+        skybid("join", tmp_path / "ticket")
+        finish(run)
+    assert run.summary["on_time"] == 1
+
+
+def test_a_winner_is_killed_between_its_award_and_its_acknowledgement(tmp_path, monkeypatch):
+    (tmp_path / "doomed.py").write_text(
+        "import os, signal\n"
+        "from agents import Bidder, Mechanism\n"
+        "class Doomed(Bidder):\n"
+        "    def accept(self, order, now_s):\n"
+        "        if now_s == 0:\n"
+        "            os.kill(os.getpid(), signal.SIGKILL)\n"
+        "        return super().accept(order, now_s)\n"
+        "DOOMED = Mechanism(bidder='doomed:Doomed')\n"
+    )
+    monkeypatch.chdir(tmp_path)
+    orders = write_orders(tmp_path / "orders.csv", [order("a")])
+    with live_run(
+        tmp_path / "run", "--uavs", 2, "--orders", orders, "--mechanism", "doomed:DOOMED"
+    ) as run:
+        finish(run)
+    assert [(m.sender, m.body.epoch) for m in run.messages("award_ack")] == [("uav-2", 2)]
+    assert run.summary["on_time"] == 1
+
+
+def test_the_run_ends_with_every_uav_killed(tmp_path):
+    with live_run(tmp_path / "run", "--uavs", 2, "--orders", 6, "--speed", 1500) as run:
+        run.wait_for("award_ack")
+        for name in ("uav-1", "uav-2"):
+            skybid("kill", run.path, name)
+        finish(run)
+    assert run.summary["unserved"] > 0
+
+
+def test_a_slow_but_healthy_uav_is_not_taken_for_dead(tmp_path, monkeypatch):
+    (tmp_path / "slow.py").write_text(
+        "import time\n"
+        "from agents import Bidder, Mechanism\n"
+        "class Slow(Bidder):\n"
+        "    def hear(self, announcement):\n"
+        "        time.sleep(3)\n"
+        "SLOW = Mechanism(bidder='slow:Slow')\n"
+    )
+    monkeypatch.chdir(tmp_path)
+    options = ["--mechanism", "slow:SLOW", "--set", "liveness.silence_wall_s=1"]
+    with live_run(tmp_path / "run", "--uavs", 1, "--orders", 1, *options) as run:
+        finish(run)
+    assert run.bodies("left") == []
