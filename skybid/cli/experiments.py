@@ -81,13 +81,14 @@ def compare(
     mechanisms = list(names or [])
     has_file = bool(mechanisms) and mechanisms[0].lower().endswith(".toml")
     path = Path(mechanisms.pop(0)) if has_file else None
+    mechanisms = mechanisms or list(MECHANISMS)
     base = options.scenario(path, changes, orders, uavs, seed, rule=rule, risk=risk)
-    grid = build_grid(base, [setting("auction.mechanism", mechanisms or MECHANISMS)], seeds)
+    grid = build_grid(base, [setting("auction.mechanism", mechanisms)], seeds)
     if len(grid.cells) == 1:
         raise InputError(f"name a second mechanism; there are {', '.join(MECHANISMS)}")
     venue = Venue(out, workers, scheduler)
     venue.check()
-    title = f"{', '.join(mechanisms or MECHANISMS)} compared"
+    title = f"{', '.join(mechanisms)} compared"
     _play(Sweep(title, grid, HEADLINES), venue._replace(out=out or new_run_path(_RUNS)))
 
 

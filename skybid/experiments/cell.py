@@ -36,6 +36,7 @@ class Packer:
     def __init__(self) -> None:
         self._inputs: dict[object, dict[str, str]] = {}
         self._files: dict[str, bytes] = {}
+        self._sources: dict[tuple[str, str], list[str]] = {}
 
     def pack(self, scenario: Scenario) -> Cell:
         if scenario.demand not in self._inputs:
@@ -48,9 +49,16 @@ class Packer:
         toml = to_toml(
             with_changes(scenario, changes | {f"demand.{key}": name for key, name in names.items()})
         )
-        code = [_source(scenario.auction.mechanism), _source(scenario.auction.rule)]
-        key = _digest("\0".join([release(), toml, *code]).encode())
+        key = _digest("\0".join([release(), toml, *self._code(scenario)]).encode())
         return Cell(key, toml, {name: self._files[name] for name in names.values()})
+
+    def _code(self, scenario: Scenario) -> list[str]:
+        """Plug-ins' source, so that runs from before an edit are not taken for those after it."""
+        named = scenario.auction.mechanism, scenario.auction.rule
+        if named not in self._sources:
+            prepare(Scenario(auction=scenario.auction))  # Refuses a plug-in that does not load.
+            self._sources[named] = list(map(_source, named))
+        return self._sources[named]
 
 
 @cache
@@ -63,7 +71,6 @@ def _digest(data: bytes) -> str:
 
 
 def _source(name: str) -> str:
-    """A plug-in's module, so that runs from before an edit are not taken for those after it."""
     module, is_plug_in, _ = name.partition(":")
     try:
         return inspect.getsource(resolve_name(module)) if is_plug_in else ""

@@ -2,11 +2,13 @@
 
 import itertools
 import logging
-import re
+import signal
+import sys
 import tempfile
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
+from multiprocessing import resource_tracker
 from typing import Any
 
 import dask.config
@@ -16,11 +18,13 @@ from distributed import Client, KilledWorker, LocalCluster, as_completed
 from skybid.errors import InputError, RunError
 from skybid.experiments.cell import Cell, Files, release
 from skybid.experiments.trial import Row, Trial, play
+from skybid.signals import interrupts_held
 
-_IN_FLIGHT = 2000  # Enough to feed a large cluster, and few enough to start at once.
+_SPARE_TASKS = 16  # Sent beyond two for each thread. Sending all would hold up the first results.
 _CONNECT_WALL_S = 10
 _LOOPBACK = "127.0.0.1"
 _LOCAL_CONFIG = {
+    "distributed.scheduler.allowed-failures": 0,  # The second try is ours, and is made alone.
     "distributed.worker.profile.enabled": False,  # Its sampling would be part of every timing.
     "distributed.admin.tick.limit": "1h",  # Compiling the planner holds the interpreter.
 }
@@ -29,43 +33,61 @@ _LOCAL_CONFIG = {
 def play_on_dask(
     trials: Sequence[Trial], workers: int, scheduler: str | None
 ) -> Generator[tuple[Trial, Row]]:
-    """As they finish. Dask gives the run of a worker that dies to another."""
+    """As they finish. The run of a worker that dies is given to another."""
     with _remote(scheduler) if scheduler else _local(workers) as client:
-        waiting, sent, finished = iter(trials), {}, as_completed(loop=client.loop)
-        inputs: dict[tuple[str, ...], Any] = {}
+        suspects = []
+        try:
+            for trial, row in _spread(client, trials):
+                if row is None:
+                    suspects.append(trial)
+                else:
+                    yield trial, row
+            # Dask also blames runs that were queued behind a deadly one, so each is tried alone.
+            for suspect in suspects:
+                for trial, row in _spread(client, [suspect]):
+                    yield trial, row or {"error": "the run killed every worker that tried it"}
+        except Exception as error:  # Which one depends on the call that met the loss.
+            if client.status == "running" and not isinstance(error, CancelledError | OSError):
+                raise
+            raise RunError("the Dask scheduler went away") from error
 
-        def send(count: int) -> None:
-            for trial in itertools.islice(waiting, count):
-                cell, seed = trial
-                if cell.files and tuple(cell.files) not in inputs:
-                    # As a task, and not scattered, files outlive the worker that held them.
-                    parcel = list(cell.files.items())
-                    inputs[tuple(cell.files)] = client.submit(dict, parcel, pure=False)
-                files = inputs.get(tuple(cell.files), {})
-                future = client.submit(
-                    _play, cell.key, cell.toml, files, seed, release(), pure=False
-                )
-                sent[future] = trial
-                finished.add(future)
 
-        send(_IN_FLIGHT)
-        for future in finished:
-            yield sent.pop(future), _row(future)
-            send(1)
+def _spread(client: Any, trials: Sequence[Trial]) -> Iterator[tuple[Trial, Row | None]]:
+    """A trial has no row if too many workers died while they held it."""
+    waiting, sent, finished = iter(trials), {}, as_completed(loop=client.loop)
+    inputs: dict[tuple[str, ...], Any] = {}
+
+    def top_up() -> None:
+        room = 2 * sum(client.nthreads().values()) + _SPARE_TASKS - len(sent)
+        for trial in itertools.islice(waiting, max(room, 0)):
+            cell, seed = trial
+            if cell.files and tuple(cell.files) not in inputs:
+                # As a task, and not scattered, files outlive the worker that held them.
+                parcel = list(cell.files.items())
+                inputs[tuple(cell.files)] = client.submit(dict, parcel, pure=False)
+            files = inputs.get(tuple(cell.files), {})
+            future = client.submit(_play, cell.key, cell.toml, files, seed, release(), pure=False)
+            sent[future] = trial
+            finished.add(future)
+
+    top_up()
+    for future in finished:
+        yield sent.pop(future), _row(future)
+        top_up()
 
 
 def _play(key: str, toml: str, files: Files, seed: int, expected_release: str) -> Row:
     return play(Cell(key, toml, files), seed, expected_release)
 
 
-def _row(future: Any) -> Row:
+def _row(future: Any) -> Row | None:
     try:
         return dict(future.result())
     except KilledWorker:
-        return {"error": "the run killed every worker that tried it"}
-    except (CancelledError, OSError) as error:
-        raise RunError("the Dask scheduler went away") from error
+        return None
     except Exception as error:
+        if future.status != "error":
+            raise
         return {"error": repr(error)}
 
 
@@ -74,31 +96,50 @@ def _local(workers: int) -> Iterator[Any]:
     with ExitStack() as stack:
         scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="skybid-dask-"))
         stack.enter_context(dask.config.set(_LOCAL_CONFIG | {"temporary-directory": scratch}))
-        try:
-            cluster = LocalCluster(
-                n_workers=workers,
-                threads_per_worker=1,
-                host=_LOOPBACK,
-                # With the dashboard off, Dask still serves HTTP, by default on every interface.
-                dashboard_address=f"{_LOOPBACK}:0",
-                scheduler_kwargs={"dashboard": False},
-                memory_limit=0,
-                silence_logs=logging.CRITICAL,
-            )
-        except RuntimeError as error:
-            raise RunError(
-                f"the workers did not start ({error}). A script must start its sweep under "
-                '`if __name__ == "__main__":`, or pass workers=1'
-            ) from error
-        stack.enter_context(cluster)
-        yield stack.enter_context(Client(cluster, set_as_default=False))
+        with interrupts_held(), _ctrl_c_kept_from_children():
+            cluster = stack.enter_context(_start_cluster(workers))
+            client = stack.enter_context(Client(cluster, set_as_default=False))
+        yield client
+
+
+def _start_cluster(workers: int) -> Any:
+    try:
+        return LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host=_LOOPBACK,
+            # With the dashboard off, Dask still serves HTTP, by default on every interface.
+            dashboard_address=f"{_LOOPBACK}:0",
+            scheduler_kwargs={"dashboard": False},
+            memory_limit=0,
+            silence_logs=logging.CRITICAL,
+        )
+    except RuntimeError as error:
+        raise RunError(
+            f"the workers did not start ({error}). A script must start its sweep under "
+            '`if __name__ == "__main__":`, or pass workers=1'
+        ) from error
+
+
+@contextmanager
+def _ctrl_c_kept_from_children() -> Iterator[None]:
+    """A terminal interrupts every process of a command, but it is for us to stop the workers.
+
+    Dask's threads inherit the mask, and so does each worker that they start, now or later.
+    """
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # Or starting it would lift the mask.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @contextmanager
 def _remote(address: str) -> Iterator[Any]:
-    match = re.fullmatch(r"((tcp|tls)://)?[\w.\[\]:-]+:([0-9]{1,5})", address)
-    if not (match and 0 < int(match[3]) < 2**16):
-        raise InputError(f"--scheduler {address}: expected an address, as in tcp://HOST:8786")
     try:
         client = Client(address, timeout=_CONNECT_WALL_S, set_as_default=False)
     except (OSError, RuntimeError, TypeError, ValueError) as error:

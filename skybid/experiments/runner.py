@@ -1,5 +1,6 @@
 """Plays what is left of a sweep, and keeps each run as it ends."""
 
+import re
 import tempfile
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
@@ -34,6 +35,14 @@ class Venue(NamedTuple):
     progress: bool = True
 
     def check(self) -> None:
+        if self.scheduler is not None:
+            match = re.fullmatch(
+                r"(?:tcp://|tls://)?[\w.\[\]:-]+:([0-9]{1,5})", str(self.scheduler)
+            )
+            if not (match and 0 < int(match[1]) < 2**16):
+                raise InputError(
+                    f"--scheduler {self.scheduler}: expected an address, as in tcp://HOST:8786"
+                )
         if self.workers is None:
             return
         if self.scheduler:

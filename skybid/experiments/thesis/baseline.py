@@ -6,7 +6,7 @@ from agents.mechanisms import MECHANISMS
 from skybid.experiments.document import Figure, Table, interval, number, p_value, share, signed
 from skybid.experiments.results import Samples
 from skybid.experiments.statistics import compare, estimate
-from skybid.experiments.thesis.designs import RISK_BLIND, contestant
+from skybid.experiments.thesis.designs import contestant
 from skybid.experiments.thesis.hypotheses import DELIVERIES, Found
 from skybid.experiments.thesis.published import HIGH_DEMAND
 
@@ -22,8 +22,9 @@ def read_baseline(found: Found) -> Iterator[str | Table | Figure]:
 def _risk_table(samples: Samples) -> Table:
     rows = []
     played = samples.grid.factors["mechanism"]
-    with_both = [m for m in MECHANISMS if m not in RISK_BLIND and contestant(m, "exact") in played]
-    for mechanism in with_both:
+    for mechanism in MECHANISMS:
+        if len({contestant(mechanism, risk) for risk in ("ddc", "exact")} & set(played)) < 2:
+            continue
         for orders in HIGH_DEMAND:
             gain, broken, cpu = (
                 compare(

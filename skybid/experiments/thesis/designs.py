@@ -100,8 +100,11 @@ def contestant(mechanism: str, risk: str) -> str:
 def _contestants(full: bool) -> Factor:
     levels: dict[Level, dict[str, Any]] = {}
     for name in MECHANISMS:
-        has_both = name not in RISK_BLIND and (full or name in CONTENDERS)
-        for risk in ("ddc", "exact") if has_both else ("ddc",):
+        risks = ["ddc", "exact"]
+        if name in RISK_BLIND or not (full or name in CONTENDERS):
+            # One is enough: the thesis's for its own mechanisms, and the default for others.
+            risks = ["ddc" if name in (*RISK_BLIND, "ptessb") else "exact"]
+        for risk in risks:
             levels[contestant(name, risk)] = _by(name) | {"auction.risk": risk}
     return Factor("mechanism", levels)
 

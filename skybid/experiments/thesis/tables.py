@@ -83,7 +83,7 @@ def _effort_table(found: Found) -> Table:
             for orders in EVIDENCE[name]:
                 candidate, baseline = sides(found, hypothesis, measure, orders)
                 ours = hypothesis.test(candidate, baseline)
-                means = [f"{estimate(side).mean:,.0f}" for side in (baseline, candidate)]
+                means = [number(estimate(side).mean, like=1000) for side in (baseline, candidate)]
                 labels = [name, WORDS[measure], str(orders), hypothesis.verdict(ours)]
                 rows.append([*labels, *means, p_value(ours.p), share(ours.a)])
     caption = (
@@ -105,5 +105,5 @@ def _beside(
     ours = compare(candidate, baseline) if expects_more else compare(baseline, candidate)
     scale = 1000 if measure == TIME else 1
     means = [number(estimate(side).mean * scale) for side in (baseline, candidate)]
-    published = [number(mean, like=max(mean, 1)) for mean in (theirs.baseline, theirs.candidate)]
+    published = [str(float(mean)) for mean in (theirs.baseline, theirs.candidate)]  # Unrounded.
     return [*means, p_value(ours.p), share(ours.a), *published, p_value(theirs.p), share(theirs.a)]

@@ -1,0 +1,12 @@
+import pytest
+from typer.testing import CliRunner
+
+from skybid.cli import app
+
+
+@pytest.fixture
+def invoke(tmp_path, monkeypatch):
+    """Runs a command in this process, whose signals stay pytest's."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("skybid.cli.experiments.interrupt_on_stop_signals", lambda: None)
+    return lambda *arguments: CliRunner().invoke(app, arguments, catch_exceptions=False)

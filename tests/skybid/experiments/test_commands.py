@@ -1,0 +1,71 @@
+import signal
+
+import pandas as pd
+import pytest
+
+import skybid
+from tests.skybid.experiments.support import (
+    PLUGINS,
+    SMALL_TOML,
+    python,
+    untimed,
+    wait_for,
+)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM])
+def test_a_stopped_sweep_resumes_where_it_was(tmp_path, invoke, stop):
+    rule = f'auction.rule = "{PLUGINS}:Stalls"\n'
+    path, stalled = tmp_path / "s.toml", tmp_path / "stalled"
+    head = f"seeds = 2\nmeasures = ['km']\n{SMALL_TOML}{rule}"
+    path.write_text(f"{head}[grid]\nauction.risk_weight = [1, 2, 3]")
+    arguments = ("sweep", "s.toml", "--workers", "1")
+    with python("-m", "skybid", *arguments, cwd=tmp_path, STALL=stalled, STALL_AT=3) as process:
+        wait_for(stalled.exists)
+        process.send_signal(stop)
+        _, errors = process.communicate()
+    if stop == signal.SIGTERM:
+        assert "Stopped at 2 of 6 runs" in errors
+        assert len(pd.read_csv(tmp_path / "runs/s/runs.csv")) == 2
+        assert "4 runs still to play" in (tmp_path / "runs/s/report.html").read_text("utf-8")
+    assert "Playing 4 runs into runs/s (2 are there already)" in invoke(*arguments).stderr
+    resumed = pd.read_parquet(tmp_path / "runs/s/runs.parquet")
+    pd.testing.assert_frame_equal(
+        untimed(resumed), untimed(skybid.sweep_file(path, workers=1).runs)
+    )
+
+
+def test_compare_prints_the_means_of_its_table(tmp_path, invoke):
+    (tmp_path / "mine.toml").write_text("[demand]\nbatches = 2\n")
+    options = ["--orders", "9", "--uavs", "2", "--seed", "7", "--seeds", "2", "--workers", "1"]
+    done = invoke("compare", "mine.toml", "tessi", "greedy", *options, "--out", "out")
+    runs = pd.read_csv(tmp_path / "out/runs.csv")
+    assert list(runs.seed) == [7, 8, 7, 8]
+    rows = [[cell.strip() for cell in line.split("|")[1:]] for line in done.stdout.splitlines()]
+    printed = {row[0]: row for row in rows if row}
+    for name, mean in runs.groupby("auction.mechanism").on_time.mean().items():
+        assert float(printed[name][2].split()[0]) == mean
+    assert "greedy vs tessi" in printed
+    assert "Playing" not in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("sweep gone.toml", "gone.toml: No such file"),
+        ("compare greedy", "name a second mechanism"),
+        ("compare greedy greedy", "lists 'greedy' twice"),
+        ("compare greedy gredy", "gredy"),
+        ("compare --workers 0", "--workers 0: should be from 1 to 256"),
+        ("compare --workers 2 --scheduler tcp://127.0.0.1:1", "cannot go with --scheduler"),
+        ("compare --scheduler 8786", "--scheduler 8786: expected an address"),
+        ("compare --seeds 999999999", "past the limit"),
+        ("reproduce --only table", "no study is named 'table'; there are tables, "),
+        ("reproduce --quick --runs 3", "cannot go with --runs"),
+        ("reproduce --runs 100000", "past the limit"),
+    ],
+)
+def test_bad_arguments_are_refused_and_leave_nothing(tmp_path, invoke, arguments, message):
+    with pytest.raises(skybid.InputError, match=message):
+        invoke(*arguments.split())
+    assert not list(tmp_path.iterdir())
