@@ -1,5 +1,7 @@
 """`skybid sweep`, `skybid compare` and `skybid reproduce`."""
 
+import io
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -129,6 +131,8 @@ def reproduce(
 def _begin() -> None:
     interrupt_on_stop_signals()
     require_extra()
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Its encoding may lack a letter of a label.
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def _play(planned: "Sweep", venue: "Venue") -> None:

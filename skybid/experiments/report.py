@@ -26,7 +26,7 @@ MEANS = "Means with 95 % confidence intervals"
 
 _MAX_ROWS = 300
 _HOW_TO_READ = (
-    "Every cell plays the same seeds, so it meets the same orders and the same luck. A pair is two "
+    "Every cell plays the same seeds, so runs can be compared seed by seed. A pair is two "
     "cells that differ in one factor. Its p is from the two-sided Wilcoxon signed-rank test, and "
     "Holm p allows for all the pairs of that measure. A, after Vargha and Delaney, is the chance "
     "that a run of the first cell has a higher value than a run of the second: 0.5 is no effect, "

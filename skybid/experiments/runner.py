@@ -76,7 +76,7 @@ def conduct(
         claim(venue.out or Path(scratch), kind, planned.keys()) as journal,
     ):
         left = [trial for key, trial in planned.items() if key not in journal.rows]
-        kept = f" ({len(journal.rows):,} are there already)" if journal.rows else ""
+        kept = f", after {len(journal.rows):,} played before" if journal.rows else ""
         into = f" into {venue.out}" if venue.out else ""
         console.out(printable(f"Playing {counted(len(left), 'run')}{into}{kept}"))
         try:

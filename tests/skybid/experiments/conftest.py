@@ -9,4 +9,8 @@ def invoke(tmp_path, monkeypatch):
     """Runs a command in this process, whose signals stay pytest's."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("skybid.cli.experiments.interrupt_on_stop_signals", lambda: None)
-    return lambda *arguments: CliRunner().invoke(app, arguments, catch_exceptions=False)
+
+    def run(*arguments, charset="utf-8"):
+        return CliRunner(charset=charset).invoke(app, arguments, catch_exceptions=False)
+
+    return run

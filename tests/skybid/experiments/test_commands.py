@@ -28,7 +28,7 @@ def test_a_stopped_sweep_resumes_where_it_was(tmp_path, invoke, stop):
         assert "Stopped at 2 of 6 runs" in errors
         assert len(pd.read_csv(tmp_path / "runs/s/runs.csv")) == 2
         assert "4 runs still to play" in (tmp_path / "runs/s/report.html").read_text("utf-8")
-    assert "Playing 4 runs into runs/s (2 are there already)" in invoke(*arguments).stderr
+    assert "Playing 4 runs into runs/s, after 2 played before" in invoke(*arguments).stderr
     resumed = pd.read_parquet(tmp_path / "runs/s/runs.parquet")
     pd.testing.assert_frame_equal(
         untimed(resumed), untimed(skybid.sweep_file(path, workers=1).runs)
@@ -47,6 +47,13 @@ def test_compare_prints_the_means_of_its_table(tmp_path, invoke):
         assert float(printed[name][2].split()[0]) == mean
     assert "greedy vs tessi" in printed
     assert "Playing" not in done.stdout
+
+
+def test_a_terminal_that_lacks_a_letter_still_gets_the_table(tmp_path, invoke):
+    text = f"seeds = 1\nmeasures = ['km']\n{SMALL_TOML}[cases.'配']"
+    (tmp_path / "s.toml").write_text(text, encoding="utf-8")
+    done = invoke("sweep", "s.toml", charset="latin-1")
+    assert "| \\u914d" in done.stdout
 
 
 @pytest.mark.parametrize(
