@@ -38,6 +38,9 @@ MECHANISMS = {
         "agents.auctioneer.ptessb:recall_and_sell", "agents.uav.ptessb:BundleBidder"
     ),
     "greedy": Mechanism("agents.auctioneer.greedy:sell", "agents.uav.greedy:GreedyBidder"),
+    "market": Mechanism(
+        "agents.auctioneer.market.procedure:sell", "agents.uav.market.bidder:MarketBidder"
+    ),
 }
 
 

@@ -1,6 +1,6 @@
 """The grid of square cells on which flights are measured."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
@@ -9,7 +9,7 @@ from airspace.projection import Point, Projection
 
 if TYPE_CHECKING:
     import numpy as np
-    from numpy.typing import NDArray
+    from numpy.typing import ArrayLike, NDArray
 
 
 class Grid:
@@ -37,14 +37,15 @@ class Grid:
         """The length of a shortest flight, which is infinite if the goal is walled off."""
         return self._length(start, goal) * self.cell_m
 
-    def distances_m(self, starts: Sequence[Cell], goals: Sequence[Cell]) -> "NDArray[np.float64]":
-        """`distance_m` from each start (a row) to each goal (a column)."""
+    def distances_m(self, starts: "ArrayLike", goals: "ArrayLike") -> "NDArray[np.float64]":
+        """`distance_m` from each start cell (a row) to each goal cell (a column)."""
         import numpy as np  # Here, so that processes which plan nothing never load it.
 
-        if self._blocked or len(starts) * len(goals) < 20:
-            rows = [[self.distance_m(start, goal) for goal in goals] for start in starts]
-            return np.array(rows, dtype=np.float64).reshape(len(starts), len(goals))
-        ends = np.array([*starts, *goals], dtype=np.float64).T
-        across, up = np.abs(ends[:, : len(starts), None] - ends[:, None, len(starts) :])
+        froms, tos = (np.asarray(cells, np.float64).reshape(-1, 2) for cells in (starts, goals))
+        if self._blocked:
+            ends = [[(int(x), int(y)) for x, y in cells.tolist()] for cells in (froms, tos)]
+            rows = [[self.distance_m(start, goal) for goal in ends[1]] for start in ends[0]]
+            return np.array(rows, np.float64).reshape(len(froms), len(tos))
+        across, up = np.abs(froms[:, :1] - tos[:, 0]), np.abs(froms[:, 1:] - tos[:, 1])
         lengths = np.maximum(across, up) + DIAGONAL_EXTRA * np.minimum(across, up)
         return np.asarray(lengths * self.cell_m)

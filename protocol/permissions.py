@@ -1,17 +1,29 @@
 """Which role may send which message to whom."""
 
-from protocol.messages import Body, auctions, control, flight, orders
+from protocol.messages import Body, auctions, control, flight, market, orders
 from protocol.names import ALL, AUCTIONEER, BUS, CLOCK, CUSTOMERS, FLEET, LOG, UAV, role_of
 
-_TO_UAVS = (auctions.ReauctionCall, auctions.Announcement, auctions.BidRequest, auctions.RollCall)
+_TO_UAVS = (
+    auctions.ReauctionCall,
+    auctions.Announcement,
+    auctions.BidRequest,
+    auctions.RollCall,
+    market.PriceList,
+)
 
 _ALLOWED: dict[tuple[str | None, str | None], tuple[type[Body], ...]] = {
     (CUSTOMERS, AUCTIONEER): (orders.OrderPlaced, orders.OrdersEnded),
     (CUSTOMERS, CLOCK): (orders.ParcelCreated, control.SetTimer),
-    (AUCTIONEER, CUSTOMERS): (orders.OrderReceived, orders.OrderClosed),
+    (AUCTIONEER, CUSTOMERS): (orders.OrderReceived, orders.OrderClosed, market.OrderAccepted),
     (AUCTIONEER, CLOCK): (orders.WithdrawParcel, orders.AllClosed, control.SetTimer),
     (AUCTIONEER, FLEET): _TO_UAVS,
-    (AUCTIONEER, UAV): (*_TO_UAVS, auctions.Award, auctions.BidRefused, auctions.Revoke),
+    (AUCTIONEER, UAV): (
+        *_TO_UAVS,
+        auctions.Award,
+        auctions.BidRefused,
+        auctions.Revoke,
+        market.Allocation,
+    ),
     (AUCTIONEER, LOG): (auctions.AuctionOpened, auctions.AuctionClosed, auctions.UavSilent),
     (UAV, AUCTIONEER): (
         auctions.Bid,
@@ -20,6 +32,8 @@ _ALLOWED: dict[tuple[str | None, str | None], tuple[type[Body], ...]] = {
         auctions.AwardRefused,
         auctions.Reauction,
         auctions.Heartbeat,
+        market.AuctionRequest,
+        market.PackageBids,
     ),
     (UAV, CLOCK): (flight.StartAction, flight.ReadAircraft, control.SetTimer),
     (UAV, LOG): (auctions.PlanReport, auctions.Effort),

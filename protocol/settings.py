@@ -52,6 +52,19 @@ class DurationSettings(Model):
         return Normal((low + high) / 2, (high - low) / 4)
 
 
+class MarketSettings(Model):
+    promise: bool = False
+    rounds: int = Field(2, ge=1, le=50)
+    packages: int = Field(8, ge=1, le=100)
+    beam: int = Field(12, ge=1, le=1000)
+    circle: int = Field(10, ge=1, le=1000)
+    offers: int = Field(70, ge=4, le=2000)
+    learns_demand: bool = True
+    time_weight: float = Field(0.8, ge=0, le=10)
+    charge_weight: float = Field(0.11, ge=0, le=10)
+    position_weight: float = Field(0.5, ge=0, le=10)
+
+
 class AuctionSettings(Model):
     mechanism: str = "ptessi-re"
     rule: str = "max-t"
@@ -74,6 +87,7 @@ class AuctionSettings(Model):
     greedy_slack_s: float = Field(70, ge=0, le=DAY_S)
     greedy_slack_weight: float = Field(0.3, ge=0, le=1e6)
     interval_s: float = Field(60, ge=0, le=DAY_S)
+    market: MarketSettings = MarketSettings()
 
 
 class LivenessSettings(Model):

@@ -63,6 +63,9 @@ def chaos_scenario(seed: int) -> Scenario:
         "auction.risk": rng.choice(["exact", "ddc"]),
         "auction.reoffer": rng.random() < 0.3,
         "auction.lot_size": rng.choice([3, 300, 300]),
+        "auction.market.circle": rng.choice([2, 10]),
+        "auction.market.offers": rng.choice([4, 70]),
+        "auction.market.promise": rng.random() < 0.3,
         "liveness.write_off_s": rng.choice([120, 600]),
         "faults": faults,
     }

@@ -12,7 +12,7 @@ from agents.auctioneer.desk import Desk
 from agents.auctioneer.ledger import Entry, State
 from agents.auctioneer.rounds import Rounds
 from protocol import names
-from protocol.messages import Message, Order
+from protocol.messages import Body, Message, Order
 from protocol.messages.auctions import (
     Announcement,
     AuctionClosed,
@@ -41,6 +41,7 @@ _EXPLANATIONS: dict[DeclineReason, str] = {
     "too_risky": "no UAV could make the window within the risk limit",
     "too_late": "no UAV could make the window",
     "out_of_range": "out of range: no battery lasts from the hub to both addresses and back",
+    "outbid": "no UAV could fit it in without losing more elsewhere",
     "busy": "every UAV was busy",
 }
 
@@ -51,12 +52,15 @@ class Auction:
         self.settings = desk.settings
         self.physics = desk.physics
         self.bids: dict[str, Bid] = {}  # Each UAV's standing bid.
+        self.replies: dict[str, Body] = {}  # Answers of other kinds.
+        self.memory = desk.memory  # For the mechanism's own use, until the auctioneer restarts.
         self.rounds = Rounds(desk, number)
-        self._desk = desk
+        self.desk = desk
         # Those that have waited longest for a hearing first, so that a backlog starves none.
         waiting = sorted(desk.ledger.in_state(State.OPEN), key=lambda entry: entry.offered_in)
         self._lot = {entry.order.id: entry for entry in waiting[: self.settings.lot_size]}
         self.is_batch = any(entry.is_new for entry in self._lot.values())
+        self.has_unheard_orders = not all(entry.unsold_reason for entry in self._lot.values())
         self._announced: set[str] = set()
         self._gone: list[str] = []
         self._told: dict[str, int] = {}  # How much of `_gone` each UAV knows.
@@ -65,6 +69,7 @@ class Auction:
         self._is_incomplete = False
         self._sold = 0
         self._pause_s = 0.0
+        self.requests, desk.requests = desk.requests, set()  # The UAVs that asked for it.
         desk.send(names.LOG, AuctionOpened(auction=number, batch=self.is_batch))
 
     @property
@@ -76,11 +81,11 @@ class Auction:
 
     @property
     def now_s(self) -> float:
-        return self._desk.now_s
+        return self.desk.now_s
 
     def free_uavs(self) -> list[str]:
         """Those that hold no order and carry no parcel."""
-        ledger = self._desk.ledger
+        ledger = self.desk.ledger
         carriers = {entry.holder for entry in ledger.in_state(State.ON_BOARD)}
         return [u for u in self.rounds.invited if not (u in carriers or ledger.awarded_to(u))]
 
@@ -93,7 +98,14 @@ class Auction:
 
     def follow_deliveries(self) -> None:
         """From now on, also open an auction after each drop-off."""
-        self._desk.follows_deliveries = True
+        self.desk.follows_deliveries = True
+
+    def add_to_lot(self, entries: Iterable[Entry]) -> None:
+        self._lot.update((entry.order.id, entry) for entry in entries)
+
+    def note_decline(self, order: str, reason: DeclineReason) -> None:
+        if order in self._lot:
+            self._declines[order].add(reason)
 
     def call_for_reauction(self) -> None:
         """Ask each UAV to give orders back, to be sold with the rest."""
@@ -124,7 +136,7 @@ class Auction:
 
     def award(self, uav: str, order: str, price: float) -> None:
         entry = self._strike(order)
-        self._desk.ledger.move(entry, State.AWARDED, uav)
+        self.desk.ledger.move(entry, State.AWARDED, uav)
         entry.epoch += 1
         entry.news_seq, entry.stays_on_offer = _UNTIL_ANSWERED, False
         self._sold += 1
@@ -144,23 +156,24 @@ class Auction:
             if body.order in self._lot:
                 self.bids[uav] = body
             else:
-                refuse_bid(self._desk, uav, body, "the order is not on sale")
+                refuse_bid(self.desk, uav, body, "the order is not on sale")
                 self._is_incomplete = True
         elif type(body) is Decline:
             self._is_incomplete |= not body.reasons  # It restarted, and missed the announcement.
             for order, reason in body.reasons.items():
-                if order in self._lot:
-                    self._declines[order].add(reason)
+                self.note_decline(order, reason)
         elif type(body) is AwardAck:
             self._settle(uav, body.order, body.epoch, message.seq)
         elif type(body) is AwardRefused:
-            custody.take_back(self._desk, uav, {body.order: body.epoch})
+            custody.take_back(self.desk, uav, {body.order: body.epoch})
             # Time must pass before the next auction, or a UAV could bid and refuse for ever.
-            self._pause_s = self._desk.liveness.reply_timeout_s
+            self._pause_s = self.desk.liveness.reply_timeout_s
         elif type(body) is Reauction:
-            entries = custody.take_back(self._desk, uav, body.holdings)
+            entries = custody.take_back(self.desk, uav, body.holdings)
             if not self._announced:
-                self._lot.update((entry.order.id, entry) for entry in entries)
+                self.add_to_lot(entries)
+        else:
+            self.replies[uav] = body
 
     def give_up_round(self) -> None:
         """An award that got no answer stands, until the winner's heartbeat or silence decides."""
@@ -168,10 +181,10 @@ class Auction:
         for uav, question in self.rounds.give_up():
             self.bids.pop(uav, None)
             if type(question) is Award:
-                self._settle(uav, question.order.id, question.epoch, self._desk.seq)
+                self._settle(uav, question.order.id, question.epoch, self.desk.seq)
 
     def close(self) -> None:
-        desk = self._desk
+        desk = self.desk
         unsold = [entry for entry in self._lot.values() if entry.state is State.OPEN]
         left = tuple(entry.order.id for entry in unsold)
         desk.send(names.LOG, AuctionClosed(auction=self.number, sold=self._sold, unsold=left))
@@ -179,14 +192,14 @@ class Auction:
             entry.is_new, entry.offered_in = False, self.number
             self._pass_over(entry)
         waiting = desk.ledger.in_state(State.OPEN)
-        if all(entry.unsold_reason for entry in waiting):
+        if not desk.requests and all(entry.unsold_reason for entry in waiting):
             desk.auction_due_s = desk.retry_due_s  # What came back has been sold with the rest.
         else:
             desk.auction_due_s = desk.now_s + self._pause_s
 
     def _pass_over(self, entry: Entry) -> None:
         """An order is dropped only when every UAV that is thought to be alive has declined it."""
-        desk, declines = self._desk, self._declines[entry.order.id]
+        desk, declines = self.desk, self._declines[entry.order.id]
         reason = next((reason for reason in _EXPLANATIONS if reason in declines), None)
         silence = "no UAV answered" if self._is_incomplete else "no UAV bid for it"
         entry.unsold_reason = _EXPLANATIONS[reason] if reason else entry.unsold_reason or silence
@@ -194,10 +207,14 @@ class Auction:
             entry.unsold_reason += f" after it came back from {entry.holder}"
         if reason in ("window_shut", "out_of_range"):
             desk.withdraw(entry, entry.unsold_reason)
-        elif self._is_incomplete or entry.stays_on_offer or entry.order.id not in self._announced:
+        elif self._is_incomplete or entry.stays_on_offer:
             desk.retry_soon()
-        elif not self._keeps_unsold:
+        elif self._keeps_unsold:
+            pass
+        elif entry.order.id in self._announced:
             desk.withdraw(entry, entry.unsold_reason)
+        else:  # It was not on sale at the announcement.
+            desk.retry_soon()
 
     def _strike(self, order: str) -> Entry:
         entry = self._lot.pop(order)
@@ -206,7 +223,7 @@ class Auction:
         return entry
 
     def _settle(self, uav: str, order: str, epoch: int, seq: int) -> None:
-        entry = self._desk.ledger.entries.get(order)
+        entry = self.desk.ledger.entries.get(order)
         if entry and entry.is_held(uav, epoch):
             entry.news_seq = seq
 

@@ -6,7 +6,6 @@ from typing import cast
 from agents.auctioneer import custody
 from agents.auctioneer.auction import Auction, Steps, refuse_bid
 from agents.auctioneer.desk import Desk
-from agents.auctioneer.ledger import State
 from agents.auctioneer.recovery import Recovery
 from agents.auctioneer.rounds import Reply
 from agents.mechanisms import mechanism_named
@@ -15,6 +14,7 @@ from protocol.briefings import AuctioneerBriefing
 from protocol.messages import Message
 from protocol.messages.auctions import AwardRefused, Bid, Heartbeat, Reauction, RollCall
 from protocol.messages.control import Joined, Tick, Timer
+from protocol.messages.market import Allocation, AuctionRequest
 from protocol.messages.orders import (
     AllClosed,
     OrderPlaced,
@@ -78,11 +78,14 @@ class Auctioneer:
     def _from_uav(self, message: Message) -> None:
         desk, uav, body = self._desk, message.sender, message.body
         desk.heard_s[uav] = desk.now_s
+        desk.suspects.discard(uav)
         if uav not in desk.fleet:
             desk.fleet.add(uav)
             desk.want_auction(desk.now_s)
         if type(body) is Heartbeat:
             custody.reconcile(desk, message, body.holdings)
+        elif type(body) is AuctionRequest:
+            self._take_request(uav)
         elif self._running and self._running[0].rounds.accept(uav, cast(Reply, body)):
             self._running[0].take(message)
         elif type(body) is Reauction:
@@ -91,6 +94,14 @@ class Auctioneer:
             custody.take_back(desk, uav, {body.order: body.epoch})
         elif type(body) is Bid:
             refuse_bid(desk, uav, body, "its round is over, or was already answered")
+
+    def _take_request(self, uav: str) -> None:
+        desk = self._desk
+        if desk.ledger.has_open_orders:
+            desk.requests.add(uav)
+            desk.want_auction(desk.now_s)
+        else:
+            desk.send(uav, Allocation(auction=desk.auctions, orders=()))
 
     def _wake(self) -> None:
         desk = self._desk
@@ -101,7 +112,7 @@ class Auctioneer:
                 self._running[0].give_up_round()
             return
         desk.auction_due_s = desk.retry_due_s = math.inf
-        if desk.fleet and desk.ledger.in_state(State.OPEN):
+        if desk.fleet and desk.ledger.has_open_orders:
             desk.auctions += 1
             auction = Auction(desk, desk.auctions)
             if auction.is_batch:

@@ -1,6 +1,7 @@
 """What the parts of the auctioneer share: the ledger, who is in touch, and the outgoing mail."""
 
 import math
+from typing import Any
 
 from agents.auctioneer.ledger import Entry, Ledger, State
 from protocol import names
@@ -20,6 +21,9 @@ class Desk:
         self.seq = 0  # Of the message in hand.
         self.heard_s: dict[str, float] = {}  # When each UAV was last heard, ever.
         self.fleet: set[str] = set()  # Those that have not fallen silent since.
+        self.suspects: set[str] = set()  # They missed a round, and have said nothing since.
+        self.requests: set[str] = set()  # They have asked for an auction.
+        self.memory: dict[str, Any] = {}
         self.auctions = 0
         self.auction_due_s = math.inf
         self.retry_due_s = math.inf
@@ -39,7 +43,7 @@ class Desk:
 
     def reopen(self, entry: Entry) -> None:
         self.ledger.move(entry, State.OPEN)
-        entry.news_seq, entry.unsold_reason = self.seq, ""
+        entry.news_seq, entry.offered_in, entry.unsold_reason = self.seq, 0, ""
         self.want_auction(self.now_s)
 
     def withdraw(self, entry: Entry, reason: str) -> None:

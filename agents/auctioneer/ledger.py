@@ -1,5 +1,6 @@
 """Where each unfinished order stands."""
 
+from collections import deque
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -38,6 +39,7 @@ class Entry:
     is_new: bool = True  # No auction has offered it yet.
     offered_in: int = 0  # The last auction that failed to sell it.
     stays_on_offer: bool = False  # Its holder fell silent, and may yet deliver it.
+    is_promised: bool = False
     unsold_reason: str = ""
 
     def is_held(self, uav: str, epoch: int) -> bool:
@@ -49,11 +51,17 @@ class Ledger:
         self.entries: dict[str, Entry] = {}
         self._by_state: dict[State, dict[str, Entry]] = {state: {} for state in _NEXT}
         self._by_holder: dict[str | None, dict[str, Entry]] = {}
+        self.latest_orders: deque[Order] = deque(maxlen=20_000)
         self._closed: set[str] = set()
 
     def add(self, order: Order) -> None:
         if order.id not in self.entries and order.id not in self._closed:
             self.entries[order.id] = self._by_state[State.OPEN][order.id] = Entry(order)
+            self.latest_orders.append(order)
+
+    @property
+    def has_open_orders(self) -> bool:
+        return bool(self._by_state[State.OPEN])
 
     def in_state(self, state: State) -> list[Entry]:
         return list(self._by_state[state].values())

@@ -6,6 +6,7 @@ from agents.auctioneer.ledger import State
 from protocol import names
 from protocol.messages import Message
 from protocol.messages.auctions import AuctionOpened, Award
+from protocol.messages.market import OrderAccepted
 from protocol.messages.orders import (
     OrderClosed,
     OrderPlaced,
@@ -42,6 +43,8 @@ class Recovery:
                         desk.ledger.move(entry, State.OPEN)
                     desk.ledger.move(entry, State.AWARDED, message.recipient)
                     entry.epoch, entry.news_seq, entry.is_new = epoch, message.seq, False
+            case OrderAccepted(order=order):
+                desk.ledger.entries[order].is_promised = True
             case ParcelUpdate() as update:
                 self._updates.append((update, message.time_s))
             case OrderClosed(order=order):

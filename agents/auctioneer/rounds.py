@@ -16,9 +16,10 @@ from protocol.messages.auctions import (
     Reauction,
     ReauctionCall,
 )
+from protocol.messages.market import PackageBids, PriceList
 
-Question = ReauctionCall | Announcement | BidRequest | Award
-Reply = Bid | Decline | AwardAck | AwardRefused | Reauction
+Question = ReauctionCall | Announcement | BidRequest | Award | PriceList
+Reply = Bid | Decline | AwardAck | AwardRefused | Reauction | PackageBids
 
 _QUICK_ATTEMPTS = 4  # A lost message wants a quick repeat. After these, the link is just slow.
 
@@ -44,7 +45,8 @@ class Rounds:
             self._await(uav, question)
 
     def ask_all(self, question: Question) -> None:
-        is_for_all = len(self.invited) == len(self._desk.fleet)
+        # A price list names its own audience.
+        is_for_all = len(self.invited) == len(self._desk.fleet) or type(question) is PriceList
         if is_for_all:
             self._desk.send(names.FLEET, question)
         for uav in self.invited:
@@ -76,6 +78,7 @@ class Rounds:
     def give_up(self) -> list[tuple[str, Question]]:
         unanswered = [(uav, question) for (uav, _), question in self._open.items()]
         self._absent.update(uav for uav, _ in unanswered)
+        self._desk.suspects.update(uav for uav, _ in unanswered)
         self._open.clear()
         return unanswered
 

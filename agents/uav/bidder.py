@@ -1,12 +1,15 @@
 """A UAV's side of a sequential single-item auction."""
 
+import math
+
 from agents.rules import rule_named
 from agents.uav.planner import Policy
 from agents.uav.quotes import Quote, Quotes
 from agents.uav.risk import measure_for
 from agents.uav.schedule import Schedule
-from protocol.messages import Order
+from protocol.messages import Body, Order
 from protocol.messages.auctions import Announcement, DeclineReason
+from protocol.messages.market import Allocation, PackageBids, PriceList
 from protocol.settings import AuctionSettings
 
 
@@ -42,6 +45,19 @@ class Bidder:
         if quote := self.best({order.id: order}, now_s):
             self.schedule.adopt(quote.plan)
         return quote is not None
+
+    def bid_on_packages(self, prices: PriceList, now_s: float) -> PackageBids:
+        return PackageBids(auction=prices.auction, round=prices.round, packages=())
+
+    def take_allocation(self, allocation: Allocation, now_s: float) -> None:
+        """Hear which of its packages won."""
+
+    def when_busy(self) -> None:
+        """The UAV has started an action."""
+
+    def when_free(self, now_s: float) -> tuple[Body | None, float]:
+        """The UAV has nothing to do. What to tell the auctioneer, and when to be called again."""
+        return None, math.inf
 
     def quotes(self, orders: dict[str, Order], now_s: float) -> Quotes:
         """The ways to add one of these orders. They are kept for as long as the plan is."""

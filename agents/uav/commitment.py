@@ -21,6 +21,7 @@ class Commitment:
     def __init__(self, beliefs: Beliefs, aircraft: Aircraft, now_s: float) -> None:
         self.now_s = now_s
         self.cell = beliefs.grid.cell_of(aircraft.position)
+        self.parcel = aircraft.parcel
         self.shapes = beliefs.shapes
         self._beliefs = beliefs
         self._battery_s = aircraft.battery_s
@@ -56,7 +57,7 @@ class Commitment:
 
     def _deliver(self, parcel: Order) -> None:
         beliefs = self._beliefs
-        dropoff = beliefs.trip(parcel.pickup, parcel.dropoff).dropoff
+        dropoff = beliefs.grid.cell_of(parcel.dropoff)
         if dropoff != self.cell:
             self._add("fly", beliefs.grid.distance_m(self.cell, dropoff), 0.0)
         self._add("dropoff", 1.0, parcel.earliest_s - beliefs.shortest_dropoff_s - self.now_s)

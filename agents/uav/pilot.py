@@ -38,27 +38,28 @@ class Pilot:
         if self.aircraft.parcel:
             return self._deliver(self.aircraft.parcel, now_s)
         if not schedule.orders:
-            return self._rest(self.aircraft, now_s)
+            return self._rest(self.aircraft, schedule.wants_swap, now_s)
         planner, plan = schedule.plan(now_s)
         if planner.swaps(plan)[0]:
             return self._start("swap", HUB, None, now_s)
         order = schedule.orders[0]
         if (set_out_s := planner.set_out_s(plan.route[0])) > now_s + ROUNDING_S / 10:
             return set_out_s
-        pickup = self._beliefs.trip(order.pickup, order.dropoff).pickup
+        pickup = self._beliefs.grid.cell_of(order.pickup)
         return self._start("pickup", pickup, order, now_s)
 
     def _deliver(self, parcel: Order, now_s: float) -> StartAction | float:
-        dropoff = self._beliefs.trip(parcel.pickup, parcel.dropoff).dropoff
+        dropoff = self._beliefs.grid.cell_of(parcel.dropoff)
         opens_s = parcel.earliest_s - self._beliefs.shortest_dropoff_s
         if self._cell == dropoff and now_s < opens_s:
             return opens_s
         return self._start("dropoff", dropoff, parcel, now_s)
 
-    def _rest(self, aircraft: Aircraft, now_s: float) -> StartAction | float:
+    def _rest(self, aircraft: Aircraft, wants_swap: bool, now_s: float) -> StartAction | float:
         """An idle UAV perches where it is, unless that would drain it."""
         fleet = self._beliefs.fleet
-        if aircraft.battery_s < fleet.battery_s if self._cell == HUB else fleet.idle_drain > 0:
+        is_homeward = self._cell == HUB or wants_swap or fleet.idle_drain > 0
+        if is_homeward and aircraft.battery_s < fleet.battery_s:
             return self._start("swap", HUB, None, now_s)
         return NOTHING_TO_DO
 

@@ -55,17 +55,12 @@ class Planner:
         self.orders = orders
         self.jobs_by_id = {order.id: job for job, order in enumerate(orders)}
         self._is_bounded = beliefs.is_bounded
-        now_s = commitment.now_s
-        trips = [beliefs.trip(order.pickup, order.dropoff) for order in orders]
-        rows = [
-            (*trip.distances_m, o.available_s - now_s, o.earliest_s - now_s, o.latest_s - now_s)
-            for trip, o in zip(trips, orders, strict=True)
-        ]
-        self._jobs = np.array(rows).reshape(len(rows), routing.LATEST_S + 1)
-        ends = [*(trip.dropoff for trip in trips), commitment.cell]
-        self._hops = beliefs.grid.distances_m(ends, [trip.pickup for trip in trips])
+        jobs, pickups, dropoffs = beliefs.tabulate(orders)
+        self._jobs = jobs - np.array([0, 0, 0, 1, 1, 1]) * commitment.now_s
+        ends = np.concatenate([dropoffs, [commitment.cell]])
+        self._hops = beliefs.grid.distances_m(ends, pickups)
         self._times = beliefs.times
-        self._world = self._jobs, self._hops, self._times, commitment.start
+        self.tables = self._jobs, self._hops, self._times, commitment.start
 
     def arrange(self, route: Route) -> Plan:
         """The route with its best place for a swap. It may be too risky even so."""
@@ -96,24 +91,28 @@ class Planner:
 
     def chain(self, route: Route, first_swap: int) -> Floats:
         """The schedule as a chain STNU, in the table form of `stnu.steps`."""
-        return routing.chain_of(*self._world, _array(route), first_swap, self.commitment.steps)
+        return routing.chain_of(*self.tables, _array(route), first_swap, self.commitment.steps)
 
     def arrangements(self, route: Route) -> list[list[float]]:
-        return list(routing.arrangements(*self._world, _array(route)).tolist())
+        return list(routing.arrangements(*self.tables, _array(route)).tolist())
 
     def insertions(self, route: Route, offered: Sequence[int]) -> Floats:
         self._tally.bid_evaluations += len(offered) * (len(route) + 1)
-        return routing.insertions(*self._world, _array(route), _array(offered))
+        return routing.insertions(*self.tables, _array(route), _array(offered))
 
     def swaps(self, plan: Plan) -> list[bool]:
         """For each order of the plan, whether a swap comes before it."""
-        swaps = routing.swaps_of(*self._world, _array(plan.route), plan.first_swap)
+        swaps = routing.swaps_of(*self.tables, _array(plan.route), plan.first_swap)
         return list(swaps.tolist())
 
     def set_out_s(self, job: int) -> float:
         """When to leave for the plan's first order, if no swap comes before it."""
         wait_s = routing.set_out_s(self._jobs, self._times, job, self._hops[-1, job])
         return self.commitment.now_s + wait_s
+
+    def out_of_range(self) -> list[str]:
+        jobs = routing.out_of_range(self._jobs, self._times, self.commitment.start)
+        return [self.orders[job].id for job in jobs.tolist()]
 
     def obstacle(self, job: int) -> DeclineReason | None:
         """What rules an order out whatever the schedule, if anything does."""

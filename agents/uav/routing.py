@@ -136,6 +136,15 @@ def is_in_range(jobs: Floats, times: Floats, start: Floats, job: int) -> bool:
 
 
 @compiled
+def out_of_range(jobs: Floats, times: Floats, start: Floats) -> Route:
+    found, count = np.empty(len(jobs), np.int64), 0
+    for job in range(len(jobs)):
+        if not is_in_range(jobs, times, start, job):
+            found[count], count = job, count + 1
+    return found[:count]
+
+
+@compiled
 def _add_step(
     table: Floats, row: int, times: Floats, kind: int, scale: float, release_s: float
 ) -> int:

@@ -15,10 +15,15 @@ class Schedule:
     ) -> None:
         self.policy = policy
         self.orders: list[Order] = []
+        self.wants_swap = False  # Even with no order that needs one.
         self.tally = Tally()
         self._beliefs = beliefs
         self._aircraft_at = aircraft_at
         self._current: tuple[Planner, Plan] | None = None
+
+    def is_free(self, now_s: float) -> bool:
+        aircraft = self._aircraft_at(now_s)
+        return not (self.orders or aircraft.action or aircraft.parcel)
 
     def outdate(self) -> None:
         """Call this when the aircraft's state has changed."""

@@ -20,8 +20,9 @@ from protocol.messages.auctions import (
     ReauctionCall,
     Revoke,
 )
+from protocol.messages.market import PriceList
 
-_Question = ReauctionCall | Announcement | BidRequest
+Question = ReauctionCall | Announcement | BidRequest | PriceList
 
 
 class Trader:
@@ -42,7 +43,7 @@ class Trader:
     def claims(self, orders: Iterable[Order]) -> Holdings:
         return {order.id: self._epochs.get(order.id, 0) for order in orders}
 
-    def answer(self, question: _Question, now_s: float) -> Body | None:
+    def answer(self, question: Question, now_s: float) -> Body | None:
         """A repeated question gets the same answer, and an overtaken one gets none."""
         asked = question.auction, question.round
         if asked <= self._last_asked:
@@ -65,7 +66,10 @@ class Trader:
             self._epochs[revoke.order] = revoke.epoch
             self._schedule.drop([revoke.order])
 
-    def _work_out(self, question: _Question, now_s: float) -> Body:
+    def _work_out(self, question: Question, now_s: float) -> Body:
+        if isinstance(question, PriceList):
+            self._schedule.drop({order.id for order in question.orders})
+            return self._bidder.bid_on_packages(question, now_s)
         if isinstance(question, ReauctionCall):
             holdings = self.claims(self._bidder.give_back(now_s))
             return Reauction(

@@ -4,18 +4,15 @@ from agents.mechanisms import mechanism_named
 from agents.uav.beliefs import beliefs_about
 from agents.uav.pilot import Pilot
 from agents.uav.schedule import Schedule
-from agents.uav.trader import Trader
+from agents.uav.trader import Question, Trader
 from protocol.briefings import UavBriefing
 from protocol.messages import Message
 from protocol.messages.auctions import (
-    Announcement,
     Award,
-    BidRequest,
     Effort,
     Heartbeat,
     PlanReport,
     Reauction,
-    ReauctionCall,
     Revoke,
     RollCall,
 )
@@ -28,6 +25,7 @@ from protocol.messages.flight import (
     ReadAircraft,
     StartAction,
 )
+from protocol.messages.market import Allocation
 from protocol.names import AUCTIONEER, CLOCK, LOG
 from protocol.participant import Alarm, Draft
 
@@ -38,7 +36,8 @@ class Uav:
         bidder = mechanism_named(settings.mechanism).load_bidder()
         self._pilot = Pilot(beliefs)
         self._schedule = Schedule(beliefs, bidder.policy(settings), self._pilot.aircraft_at)
-        self._trader = Trader(bidder(settings, self._schedule), self._pilot)
+        self._bidder = bidder(settings, self._schedule)
+        self._trader = Trader(self._bidder, self._pilot)
         self._alarm = Alarm()
 
     def restore(self, message: Message) -> None:
@@ -70,17 +69,20 @@ class Uav:
     def _from_auctioneer(self, message: Message) -> list[Draft]:
         body, now_s = message.body, message.time_s
         orders, answer = self._schedule.orders, None
-        if type(body) is BidRequest or type(body) is Announcement or type(body) is ReauctionCall:
+        if isinstance(body, Question):
             answer = self._trader.answer(body, now_s)
         elif type(body) is Award:
             answer = self._trader.take_award(body, now_s)
         elif type(body) is Revoke:
             self._trader.take_revocation(body)
+        elif type(body) is Allocation:
+            self._bidder.take_allocation(body, now_s)
         elif type(body) is RollCall:
             return [self._heartbeat()]
         drafts = [Draft(AUCTIONEER, answer)] if answer else []
         aircraft = self._pilot.aircraft
-        if aircraft and not aircraft.action and self._schedule.orders is not orders:
+        has_changed = self._schedule.orders is not orders or type(body) is Allocation
+        if aircraft and not aircraft.action and has_changed:
             # By the timer, which rings after this instant's auction: it may yet change the plan.
             drafts += self._alarm.ring_by(now_s)
         return drafts
@@ -119,7 +121,15 @@ class Uav:
     def _fly(self, now_s: float) -> list[Draft]:
         step = self._pilot.act(self._schedule, now_s)
         if not isinstance(step, StartAction):
-            return self._alarm.ring_by(step)
+            if self._pilot.aircraft is None or not self._schedule.is_free(now_s):
+                return self._alarm.ring_by(step)
+            request, again_s = self._bidder.when_free(now_s)
+            return [
+                *([Draft(AUCTIONEER, request)] if request else []),
+                *self._alarm.ring_by(again_s),
+            ]
+        self._bidder.when_busy()
+        self._schedule.wants_swap = False
         self._schedule.outdate()
         if step.kind == "pickup" and step.order:
             self._schedule.drop([step.order])

@@ -24,6 +24,7 @@ _RECALLED_TYPES = {
         "award",
         "parcel_update",
         "order_closed",
+        "order_accepted",
     ),
     names.CUSTOMERS: ("order_placed", "orders_ended"),
 }

@@ -8,6 +8,7 @@ from protocol import names
 from protocol.bus.links import Links
 from protocol.messages import Message
 from protocol.messages.control import Advance, Fault, Joined, Left, RunOver, Undelivered
+from protocol.messages.market import PriceList
 from protocol.participant import Draft
 
 
@@ -42,7 +43,7 @@ class Router:
         for message in wave:
             if message.sender in (names.BUS, names.CLOCK):
                 self._obey(message)
-            for name in self._recipients(message.recipient):
+            for name in self._recipients(message):
                 self._route(message, name)
 
     def _obey(self, message: Message) -> None:
@@ -81,9 +82,12 @@ class Router:
         else:
             self._links.faults.append(fault)
 
-    def _recipients(self, address: str) -> Iterable[str]:
+    def _recipients(self, message: Message) -> Iterable[str]:
+        address = message.recipient
         if address in self.present:
             return (address,)
+        if address == names.FLEET and type(message.body) is PriceList:
+            return [uav for uav in dict.fromkeys(message.body.audience) if uav in self.present]
         if address == names.FLEET:
             return sorted(self.present.difference(names.GROUND), key=names.rank)
         return sorted(self.present, key=names.rank) if address == names.ALL else ()

@@ -8,7 +8,9 @@ from typing import Literal
 
 from protocol.messages.base import Content, Count, Order, OrderId, Probability, Text
 
-DeclineReason = Literal["window_shut", "out_of_range", "too_late", "too_risky", "busy", "bundled"]
+DeclineReason = Literal[
+    "window_shut", "out_of_range", "too_late", "too_risky", "busy", "bundled", "outbid"
+]
 Holdings = dict[OrderId, Count]
 
 

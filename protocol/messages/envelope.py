@@ -4,7 +4,7 @@ from typing import Annotated, get_args
 
 from pydantic import Field
 
-from protocol.messages import auctions, control, flight, orders
+from protocol.messages import auctions, control, flight, market, orders
 from protocol.messages.base import Model
 
 PROTOCOL_VERSION = 1
@@ -36,6 +36,11 @@ Body = (
     | auctions.UavSilent
     | auctions.Effort
     | auctions.PlanReport
+    | market.AuctionRequest
+    | market.PriceList
+    | market.PackageBids
+    | market.Allocation
+    | market.OrderAccepted
     | flight.StartAction
     | flight.ActionEnded
     | flight.ActionRefused

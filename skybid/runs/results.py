@@ -16,6 +16,7 @@ from protocol.messages import BODY_TYPES, Order
 from protocol.messages.auctions import AuctionClosed, AuctionOpened, AwardAck, Effort
 from protocol.messages.base import Status
 from protocol.messages.flight import ActionEnded
+from protocol.messages.market import OrderAccepted
 from protocol.messages.orders import OrderClosed
 from skybid.inputs.evening import Evening
 from skybid.inputs.orders import COLUMNS, Rejected
@@ -76,12 +77,14 @@ def write_results(folder: RunFolder, evening: Evening) -> Summary:
     efforts: list[Effort] = []
     notices_s: dict[str, float] = {}
     with folder.log() as log:
-        for message in log.messages(types=["action_ended", "order_closed", "award_ack", "effort"]):
+        for message in log.messages(
+            types=["action_ended", "order_closed", "award_ack", "order_accepted", "effort"]
+        ):
             if isinstance(body := message.body, OrderClosed):
                 outcomes[body.order] = body
             elif isinstance(body, Effort):
                 efforts.append(body)
-            elif isinstance(body, AwardAck) and body.order in orders:
+            elif isinstance(body, AwardAck | OrderAccepted) and body.order in orders:
                 notices_s.setdefault(body.order, orders[body.order].earliest_s - message.time_s)
             elif isinstance(body, ActionEnded):
                 actions.append((message.recipient, message.time_s, body))

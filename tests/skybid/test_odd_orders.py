@@ -11,7 +11,7 @@ def test_no_orders(tmp_path, audit):
     audit(run)
 
 
-@pytest.mark.parametrize("mechanism", ["ptessi-re", "greedy"])
+@pytest.mark.parametrize("mechanism", ["ptessi-re", "greedy", "market"])
 @pytest.mark.parametrize(
     "orders",
     [

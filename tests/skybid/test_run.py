@@ -65,9 +65,9 @@ def test_real_orders_played_by_real_processes_break_no_rule(tmp_path, shared, au
         ("ptessi-re", FAULTS),
         ("ptessb-re", FAULTS),
         ("greedy", FAULTS),
-        ("tessi", ""),
+        ("market", FAULTS),
     ],
-    ids=["calm", "faults", "bundles", "greedy", "tessi"],
+    ids=["calm", "faults", "bundles", "greedy", "market"],
 )
 def test_both_transports_give_one_history_under_any_hash_seed(tmp_path, mechanism, scenario):
     (tmp_path / "s.toml").write_text(f"[demand]\norders = 30\nbatches = 4\n{scenario}")

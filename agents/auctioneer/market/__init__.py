@@ -1,0 +1,1 @@
+"""The auctioneer's side of the market: an iterative combinatorial auction."""

@@ -1,0 +1,122 @@
+"""Which UAV has pencilled in which open order, and so who should trade with whom.
+
+A large fleet trades in small circles, so an auction's cost does not grow with the fleet. Nearness
+is by straight lines between addresses: the auctioneer knows no routes.
+"""
+
+from collections.abc import Iterable, Sequence, Set
+from itertools import chain
+
+import numpy as np
+
+from agents.auctioneer.ledger import Entry, State
+from airspace.projection import Projection
+from protocol import names
+from protocol.briefings import Physics
+from protocol.messages import Order
+from protocol.settings import MarketSettings
+from stnu.histogram import Floats
+
+_HORIZON_S = 3600.0  # Orders that open later are left for a later auction.
+_WAIT_WEIGHT = 0.3  # A second of waiting, against one of flight.
+_LATE_WEIGHT = 10.0
+_HANDLING_S = 400.0  # About what an order takes besides straight flight.
+
+# Columns of the table. Places are in seconds of flight east and north of the hub.
+_PICKUP, _DROPOFF, _WINDOW = slice(0, 2), slice(2, 4), slice(4, 6)
+
+
+class Board:
+    def __init__(self, physics: Physics, settings: MarketSettings) -> None:
+        self.packages: dict[str, tuple[str, ...]] = {}
+        self._settings = settings
+        self._map = Projection(physics.hub)
+        self._speed_m_s = physics.fleet.speed_m_s
+        self._entries: list[Entry] = []
+        self._rows: dict[str, int] = {}
+        self._table = np.empty((0, 6))
+        self._is_spare = np.empty(0, np.bool_)
+        self._owners: dict[int, str] = {}
+        self._places: dict[str, tuple[float, float]] = {}  # Each UAV's last drop-off.
+
+    def redraw(self, entries: Iterable[Entry], fleet: Set[str], now_s: float) -> None:
+        self._entries = [e for e in entries if e.order.earliest_s < now_s + _HORIZON_S]
+        self._rows = {entry.order.id: row for row, entry in enumerate(self._entries)}
+        self._table = np.array([self._row(entry.order) for entry in self._entries]).reshape(-1, 6)
+        self._is_spare, self._owners = np.ones(len(self._entries), np.bool_), {}
+        packages, self.packages = self.packages, {}
+        self.pencil_in({uav: orders for uav, orders in packages.items() if uav in fleet})
+
+    def pencil_in(self, packages: dict[str, tuple[str, ...]]) -> None:
+        """Replace these UAVs' packages."""
+        for uav in packages:
+            for row in self._rows_of(uav):
+                self._is_spare[row] = True
+                self._owners.pop(row, None)
+        self.packages.update(packages)
+        for uav in packages:
+            for row in self._rows_of(uav):
+                self._is_spare[row], self._owners[row] = False, uav
+
+    def note_award(self, uav: str, order: Order) -> None:
+        east_s, north_s = self._row(order)[_DROPOFF]
+        self._places[uav] = east_s, north_s
+        self.packages[uav] = tuple(other for other in self.packages[uav] if other != order.id)
+        if (row := self._rows.get(order.id)) is not None:
+            self._owners.pop(row, None)  # And it stays out of the spares.
+
+    def circle(self, askers: Sequence[str], fleet: Set[str], now_s: float) -> list[str]:
+        """Some of those that asked, and those whose orders the first of them could take over."""
+        size = self._settings.circle
+        if len(fleet) <= size:
+            return sorted(fleet, key=names.rank)
+        lost_s = _lost_s(self._table, self._spots(askers[:1], now_s))[0]
+        rivals = map(self._owners.get, lost_s.argsort(kind="stable")[: 20 * size].tolist())
+        members: dict[str, None] = {}
+        for uav in chain(askers[: (size + 1) // 2], rivals, askers):
+            if uav and uav in fleet and len(members) < size:
+                members[uav] = None
+        return sorted(members, key=names.rank)
+
+    def offers(self, circle: Sequence[str], now_s: float) -> list[Entry]:
+        """The circle's own orders, and the spare ones that lie best on its way."""
+        own = [row for uav in circle for row in self._rows_of(uav)]
+        spare = np.flatnonzero(self._is_spare & (self._table[:, -1] >= now_s))
+        room = max(self._settings.offers - len(own), self._settings.offers // 4)
+        if len(spare) > room:
+            ends = np.column_stack([self._table[own, _DROPOFF], self._table[own, _WINDOW].mean(1)])
+            spots = np.concatenate([self._spots(circle, now_s), ends])
+            spare = spare[_in_turn(_lost_s(self._table[spare], spots), room)]
+        entries = (self._entries[row] for row in sorted([*own, *spare.tolist()]))
+        return [entry for entry in entries if entry.state is State.OPEN]
+
+    def _rows_of(self, uav: str) -> list[int]:
+        return [self._rows[order] for order in self.packages.get(uav, ()) if order in self._rows]
+
+    def _spots(self, uavs: Sequence[str], now_s: float) -> Floats:
+        return np.array([(*self._places.get(uav, (0.0, 0.0)), now_s) for uav in uavs])
+
+    def _row(self, order: Order) -> tuple[float, ...]:
+        ends_m = (*self._map.to_metres(order.pickup), *self._map.to_metres(order.dropoff))
+        return *(metres / self._speed_m_s for metres in ends_m), order.earliest_s, order.latest_s
+
+
+def _lost_s(table: Floats, spots: Floats) -> Floats:
+    """For each place and time (a row) and each order (a column), the cost of going there next."""
+    east_s, north_s, at_s = spots.T[:, :, None]
+    (pickup_east_s, pickup_north_s), (earliest_s, latest_s) = table.T[_PICKUP], table.T[_WINDOW]
+    trip_s = np.hypot(*(table.T[_DROPOFF] - table.T[_PICKUP]))
+    flown_s = np.sqrt((pickup_east_s - east_s) ** 2 + (pickup_north_s - north_s) ** 2) + trip_s
+    done_s = at_s + flown_s + _HANDLING_S
+    wait_s, late_s = np.maximum(earliest_s - done_s, 0), np.maximum(done_s - latest_s, 0)
+    return np.asarray(flown_s + _WAIT_WEIGHT * wait_s + _LATE_WEIGHT * late_s)
+
+
+def _in_turn(costs: Floats, count: int) -> list[int]:
+    """Let the rows take their cheapest remaining column, turn after turn."""
+    taken: dict[int, None] = {}
+    while len(taken) < count:
+        columns = costs.argmin(axis=1)
+        taken.update(dict.fromkeys(columns.tolist()))
+        costs[:, columns] = np.inf
+    return list(taken)[:count]

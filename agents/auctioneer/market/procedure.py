@@ -1,0 +1,122 @@
+"""The auctioneer posts prices, UAVs bid their best packages, and the best fit of those wins."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from agents.auctioneer.auction import Auction, Steps
+from agents.auctioneer.desk import Desk
+from agents.auctioneer.ledger import Entry, State
+from agents.auctioneer.market.board import Board
+from agents.auctioneer.market.demand import time_prices
+from agents.auctioneer.market.winners import Book
+from protocol import names
+from protocol.messages.market import Allocation, OrderAccepted, Package, PackageBids, PriceList
+
+_REVIEW_S = 120.0
+_PRICE_STEP = 0.5  # Prices go only this part of the way, or bids would swing back and forth.
+_PROMISE_BONUS = 4.0  # In deliveries.
+
+
+def sell(auction: Auction) -> Steps:
+    auction.keep_unsold()
+    if "market" not in auction.memory:
+        auction.memory["market"] = Market(auction.desk)
+    yield from auction.memory["market"].trade(auction)
+
+
+class Market:
+    """What carries over from one auction to the next. A restart loses it, at little cost."""
+
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+        self._settings = desk.settings.market
+        self._board = Board(desk.physics, self._settings)
+        self._prices: dict[str, float] = {}
+        self._time_prices: tuple[float, ...] = ()
+        self._reviewed_s = -math.inf
+
+    def trade(self, auction: Auction) -> Steps:
+        desk = self._desk
+        if auction.has_unheard_orders or desk.now_s > self._reviewed_s + _REVIEW_S:
+            self._review()
+        askers = set(auction.requests)
+        if auction.is_batch:
+            askers.update(auction.free_uavs() or auction.rounds.invited[:1])
+        waiting = sorted(askers, key=names.rank)
+        while waiting := [uav for uav in waiting if uav in desk.fleet and uav not in desk.suspects]:
+            circle = self._board.circle(waiting, desk.fleet - desk.suspects, desk.now_s)
+            yield from self._trade_in(auction, circle, self._board.offers(circle, desk.now_s))
+            waiting = [uav for uav in waiting if uav not in circle]
+
+    def _review(self) -> None:
+        desk, ledger = self._desk, self._desk.ledger
+        self._reviewed_s = desk.now_s
+        self._board.redraw(ledger.in_state(State.OPEN), desk.fleet, desk.now_s)
+        self._prices = {o: price for o, price in self._prices.items() if o in ledger.entries}
+        self._time_prices = time_prices(
+            list(ledger.latest_orders), desk.now_s, len(desk.fleet), desk.physics, self._settings
+        )
+
+    def _trade_in(self, auction: Auction, circle: list[str], entries: list[Entry]) -> Steps:
+        orders = [entry.order.id for entry in entries]
+        bonuses = np.array([_PROMISE_BONUS * entry.is_promised for entry in entries])
+        prices = np.array([self._prices.get(order, 0.0) for order in orders])
+        book = Book(circle, orders, prices, bonuses)
+        auction.invite_only(circle)
+        auction.add_to_lot(entries)
+        for number in range(self._settings.rounds if orders else 0):
+            price_list = PriceList(
+                auction=auction.number,
+                round=auction.rounds.number,
+                audience=tuple(circle),
+                orders=() if number else tuple(entry.order for entry in entries),
+                prices=tuple(prices.round(3).tolist()),
+                time_prices=() if number else self._time_prices,
+            )
+            auction.rounds.ask_all(price_list)
+            yield
+            if not _collect(auction, book):
+                break
+            prices += _PRICE_STEP * (book.prices() - prices)
+        self._prices.update(zip(orders, prices.tolist(), strict=True))
+        for order in orders:
+            auction.note_decline(order, "outbid")
+        winners = book.winners()
+        self._allocate(auction, circle, winners)
+        if self._settings.promise:
+            self._promise(entries, winners)
+        yield
+
+    def _allocate(self, auction: Auction, circle: list[str], won: Mapping[str, Package]) -> None:
+        desk, board, free = self._desk, self._board, auction.free_uavs()
+        packages = {uav: won[uav].orders if uav in won else () for uav in circle}
+        for uav, orders in packages.items():
+            if uav in free or uav in auction.requests or orders != board.packages.get(uav, ()):
+                desk.send(uav, Allocation(auction=auction.number, orders=orders))
+        board.pencil_in(packages)
+        for uav, package in won.items():
+            if package.at_once and auction.is_on_sale(package.at_once):
+                board.note_award(uav, desk.ledger.entries[package.at_once].order)
+                auction.award(uav, package.at_once, package.value)
+
+    def _promise(self, entries: Sequence[Entry], won: Mapping[str, Package]) -> None:
+        planned = {order for package in won.values() for order in package.orders}
+        for entry in entries:
+            is_live = entry.state in (State.OPEN, State.AWARDED)
+            if entry.order.id in planned and is_live and not entry.is_promised:
+                entry.is_promised = True
+                self._desk.send(names.CUSTOMERS, OrderAccepted(order=entry.order.id))
+
+
+def _collect(auction: Auction, book: Book) -> bool:
+    """Whether anyone had something new to bid."""
+    has_news = False
+    for uav in sorted(auction.replies, key=names.rank):
+        if type(bids := auction.replies.pop(uav)) is PackageBids:
+            for order in bids.out_of_range:
+                auction.note_decline(order, "out_of_range")
+            book.add(uav, bids.packages)
+            has_news |= bool(bids.packages)
+    return has_news

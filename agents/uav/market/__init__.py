@@ -1,0 +1,1 @@
+"""A UAV's side of the market: it answers prices with its best whole schedules."""

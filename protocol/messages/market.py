@@ -1,0 +1,79 @@
+"""The further messages of the `market` mechanism."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from protocol.messages.base import Content, Count, Model, Order, OrderId, Text
+
+TIME_PRICE_STEP_S = 300
+MAX_PACKAGE_ORDERS = 6
+
+_Worth = Annotated[float, Field(ge=-1e6, le=1e6)]  # In deliveries.
+
+
+class AuctionRequest(Content):
+    """The UAV is free, and wants to know what to do next."""
+
+    type: Literal["auction_request"] = "auction_request"
+
+
+class PriceList(Content):
+    """Asks the UAVs in `audience` for their best packages. Only they get it.
+
+    The first list that they get in an auction has the `orders`, and `prices` go with those in
+    turn. `time_prices` give the worth of a second of a UAV's time, for each 300 s from now.
+    """
+
+    type: Literal["price_list"] = "price_list"
+    auction: Count
+    round: Count
+    audience: tuple[Text, ...]
+    orders: tuple[Order, ...] = ()
+    prices: tuple[float, ...]
+    time_prices: tuple[float, ...] = ()
+
+    def order_ids(self) -> list[str]:
+        return [order.id for order in self.orders]
+
+
+class Package(Model):
+    """Orders that a UAV could fly together, in no stated sequence, and what that is worth.
+
+    `at_once` is the one that it would set out for now.
+    """
+
+    orders: Annotated[tuple[OrderId, ...], Field(min_length=1, max_length=MAX_PACKAGE_ORDERS)]
+    value: _Worth
+    at_once: OrderId | None = None
+
+
+class PackageBids(Content):
+    """Adds to the packages that the UAV has bid on these orders. At most one of them can win."""
+
+    type: Literal["package_bids"] = "package_bids"
+    auction: Count
+    round: Count
+    packages: Annotated[tuple[Package, ...], Field(max_length=100)]
+    out_of_range: tuple[OrderId, ...] = ()
+
+    def order_ids(self) -> list[str]:
+        return [order for package in self.packages for order in package.orders]
+
+
+class Allocation(Content):
+    """The package that won. It binds nobody: an order is awarded only as a UAV sets out for it."""
+
+    type: Literal["allocation"] = "allocation"
+    auction: Count
+    orders: tuple[OrderId, ...]
+
+    def order_ids(self) -> list[str]:
+        return list(self.orders)
+
+
+class OrderAccepted(Content):
+    """A promise to the customer, who then comes before those without one."""
+
+    type: Literal["order_accepted"] = "order_accepted"
+    order: OrderId
