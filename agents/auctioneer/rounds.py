@@ -40,7 +40,8 @@ class Rounds:
         return not self._open
 
     def ask(self, uav: str, question: Question) -> None:
-        if uav not in self._absent:
+        # An award must go out even so: until it is answered or given up, nothing can undo it.
+        if uav not in self._absent or type(question) is Award:
             self._desk.send(uav, question)
             self._await(uav, question)
 

@@ -79,10 +79,12 @@ def _brief(value: object) -> str:
     match value:
         case {"id": str(name), "earliest_s": float(earliest_s), "latest_s": float(latest_s)}:
             return f"{name}[{clock_time(earliest_s)}-{clock_time(latest_s)}]"
+        case {"orders": tuple(orders), "value": float(worth)}:
+            return f"{'+'.join(orders)}:{worth:.2f}"
         case dict():
-            return " ".join(_field(key, item) for key, item in value.items() if item != "")
-        case (float(lat), float(lon)):
-            return f"{lat:.4f},{lon:.4f}"
+            return " ".join(
+                _field(key, item) for key, item in value.items() if item not in ("", ())
+            )
         case tuple() | list():
             more = [f"+{len(value) - _LISTED} more"] if value[_LISTED:] else []
             return f"({', '.join([*map(_brief, value[:_LISTED]), *more])})"
@@ -94,6 +96,8 @@ def _brief(value: object) -> str:
 def _field(key: str, value: object) -> str:
     if key in ("holdings", "reasons") and isinstance(value, dict):
         return f"{key}={_brief([f'{order}:{item}' for order, item in value.items()])}"
+    if key in ("position", "origin", "target") and isinstance(value, tuple):
+        return f"{key}={value[0]:.4f},{value[1]:.4f}"
     if key in ("action", "aircraft"):
         return _brief(value)
     if key in ("at_s", "to_s", "start_s", "delivered_s", "until_s") and isinstance(value, float):

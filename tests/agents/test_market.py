@@ -123,6 +123,22 @@ def test_a_large_fleet_trades_in_circles(tmp_path):
     assert run.breaches() == []
 
 
+def test_a_uav_that_falls_silent_between_two_rounds_wins_nothing(tmp_path):
+    slow = {"kind": "noise", "at_s": 0, "delay_s": 0.1}
+    cut = {"kind": "partition", "target": "uav-1", "at_s": 10.15, "until_s": 60}
+    orders = [order("first", window=(5000, 5600)), order("a", window=(0, 900), placed=10)]
+    settings = {"fleet.uavs": 2, "auction.interval_s": 0, "faults": [slow, cut]}
+    run = play(tmp_path / "run", orders, MARKET | settings)
+    assert any(m.sender == "uav-1" for m in run.messages("package_bids", order="a"))
+    assert [m.recipient for m in run.messages("award", order="a")] == ["uav-2"]
+
+
+def test_prices_for_a_list_that_a_uav_missed_get_no_bids():
+    bidder, asked = bidder_with(mechanism="market"), {"auction": 1, "audience": ()}
+    bidder.bid_on_packages(PriceList(round=1, orders=(order("a"),), prices=(0,), **asked), 0)
+    assert bidder.bid_on_packages(PriceList(round=5, prices=(0, 0), **asked), 0).packages == ()
+
+
 def test_an_order_out_of_range_says_so(tmp_path):
     run = play(tmp_path / "run", [order("a", dropoff=(40, 0), window=(0, 9000))], MARKET)
     assert "out of range" in run.orders["a"]["reason"]

@@ -77,6 +77,8 @@ class Market:
             )
             auction.rounds.ask_all(price_list)
             yield
+            if self._desk.suspects:
+                book.withdraw(self._desk.suspects)
             if not _collect(auction, book):
                 break
             prices += _PRICE_STEP * (book.prices() - prices)

@@ -1,6 +1,6 @@
 """Which packages win: at most one for each UAV, and each order in at most one."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 import numpy as np
 
@@ -34,6 +34,10 @@ class Book:
                     [self._uav_rows[uav], *map(self._rows.__getitem__, package.orders), *padding]
                 )
                 self._bids.append((uav, package))
+
+    def withdraw(self, uavs: Set[str]) -> None:
+        kept = [bid for bid, (uav, _) in enumerate(self._bids) if uav not in uavs]
+        self._bids, self._table = [self._bids[b] for b in kept], [self._table[b] for b in kept]
 
     def prices(self) -> Floats:
         """What each order is worth to the fleet, less its bonus."""

@@ -54,7 +54,7 @@ class MarketBidder(Bidder):
             steps = (price * TIME_PRICE_STEP_S for price in prices.time_prices or [0.0])
             self._time_costs = np.array([0.0, *accumulate(steps)])
         packages, out_of_range = [], []
-        if self._orders:
+        if 0 < len(self._orders) == len(prices.prices):  # Or it missed the first list.
             planner, _ = self.schedule.plan(now_s, self._orders)
             if planner is not self._planner:
                 self._planner, self._starts_s = planner, {}
