@@ -1,5 +1,6 @@
 """The command line. Commands import their work when they run, so that start-up stays quick."""
 
+import io
 import sys
 
 import typer
@@ -34,6 +35,10 @@ app.add_typer(stnu.app, name="stnu")
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(
+            errors="backslashreplace"
+        )  # An id may not fit the terminal's encoding.
     set_up_diagnostics()
     with exit_on_error():
         app(options.spread_settings(sys.argv[1:]), prog_name="skybid")

@@ -46,6 +46,9 @@ def run(
         list[str] | None,
         typer.Option(metavar="NAME", help="Leave this participant to `skybid join`."),
     ] = None,
+    uavs_per_process: Annotated[
+        int, typer.Option(min=1, max=50, help="For large fleets. Killing one kills them all.")
+    ] = 1,
     changes: options.Changes = None,
 ) -> None:
     """Play an evening of orders with a fleet, and leave a run folder."""
@@ -67,7 +70,7 @@ def run(
         if name not in fleet:
             raise InputError(f"--external {name}: expected clock, auctioneer, customers or a UAV")
     if transport is Transport.ZMQ:
-        check_fleet_size(evening.scenario.fleet.uavs)
+        check_fleet_size(evening.scenario.fleet.uavs, uavs_per_process)
     launch = Launch(
         transport=transport.value,
         speed=checked_speed(speed),
@@ -80,7 +83,7 @@ def run(
         _introduce(evening, folder.path)
         with show_progress(folder, len(evening.orders)):
             if transport is Transport.ZMQ:
-                play_with_processes(folder, evening, external or [])
+                play_with_processes(folder, evening, external or [], uavs_per_process)
             else:
                 from skybid.runs.local import play_locally
 

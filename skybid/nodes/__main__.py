@@ -20,7 +20,8 @@ def main(kind: str, path: Path, rest: list[str]) -> None:
         from protocol.settings import AuctionSettings
         from skybid.nodes.nursery import raise_fleet
 
-        raise_fleet(path, rest[1:], AuctionSettings.model_validate_json(rest[0]))
+        groups = [group.split(",") for group in rest[1:]]
+        raise_fleet(path, groups, AuctionSettings.model_validate_json(rest[0]))
     else:
         from skybid.containers.services import serve_bus, set_up
 

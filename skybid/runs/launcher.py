@@ -16,30 +16,35 @@ from skybid.runs.processes import NURSERY, Processes
 from skybid.signals import interrupts_held
 
 MAX_UAV_PROCESSES = 200
+MAX_CONNECTED_UAVS = 900  # The bus has a socket for each, and often only 1,024 in all.
 
 _POLL_WALL_S = 0.05
 _GRACE_WALL_S = 2.0
 
 
-def check_fleet_size(uavs: int) -> None:
-    if uavs > MAX_UAV_PROCESSES:
+def check_fleet_size(uavs: int, per_process: int = 1) -> None:
+    if uavs > min(MAX_UAV_PROCESSES * per_process, MAX_CONNECTED_UAVS):
         raise InputError(
-            f"fleet.uavs: {uavs} is past the limit of {MAX_UAV_PROCESSES} UAV processes; "
-            "use --transport local"
+            f"fleet.uavs: {uavs} is past the limit of {MAX_CONNECTED_UAVS} UAVs in "
+            f"{MAX_UAV_PROCESSES} processes; raise --uavs-per-process, or use --transport local"
         )
 
 
 def play_with_processes(
-    folder: RunFolder, evening: Evening, external: Collection[str] = ()
+    folder: RunFolder, evening: Evening, external: Collection[str] = (), uavs_per_process: int = 1
 ) -> None:
     """A process that is killed stays dead until `skybid start`. One that crashes ends the run."""
     processes, scenario = Processes(folder.path), evening.scenario
     own = [name for name in names.participant_names(scenario.fleet.uavs) if name not in external]
     uavs = [name for name in own if name not in names.GROUND]
+    starts = range(0, len(uavs), uavs_per_process)
+    groups = [",".join(uavs[start : start + uavs_per_process]) for start in starts]
     children: dict[str, subprocess.Popen[bytes]] = {}
     try:
         with interrupts_held():
-            children[NURSERY] = processes.start(NURSERY, scenario.auction.model_dump_json(), *uavs)
+            children[NURSERY] = processes.start(
+                NURSERY, scenario.auction.model_dump_json(), *groups
+            )
             for name in (names.BUS, *(name for name in own if name in names.GROUND)):
                 children[name] = processes.start(name)
         while processes.find(names.BUS) or not folder.is_over():

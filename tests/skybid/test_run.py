@@ -114,6 +114,20 @@ def test_follow_prints_a_live_run_to_its_end(tmp_path):
     assert json.loads(followed.splitlines()[-1])["type"] == "run_over"
 
 
+def test_uavs_that_share_a_process_fly_the_same(tmp_path):
+    skybid("run", "--uavs", 5, "--orders", 20, "--uavs-per-process", 3, "--out", tmp_path / "run")
+    run = Run(tmp_path / "run")
+    assert len({state["pid"] for name, state in states(run).items() if "uav" in name}) == 2
+    assert run.actions == play(tmp_path / "local", 20, {"fleet.uavs": 5}).actions
+
+
+def test_an_id_that_the_terminal_cannot_show_is_spelled_out(tmp_path):
+    run = play(tmp_path / "run", [order("café")])
+    assert (
+        "caf\\xe9" in skybid("log", run.path, env=os.environ | {"PYTHONIOENCODING": "ascii"}).stdout
+    )
+
+
 def test_speed_holds_the_run_back(tmp_path):
     options = ["--orders", 1, "--uavs", 1, "--transport", "local", "--speed", 2000]
     skybid("run", *options, "--out", tmp_path)
