@@ -1,6 +1,10 @@
 """Compilation of the inner loops."""
 
+import hashlib
+import inspect
+import sys
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
@@ -9,13 +13,24 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def compiled(function: _Function) -> _Function:
-    """Compile `function` on first use, and keep the machine code on disk where that is possible.
-
-    A compiled function may call only those of its own file: numba renews its cache when the
-    caller's file changes, and would go on running the old code of a callee from another file.
-    """
+    """Compile `function` on first use, and keep the machine code on disk where that is possible."""
+    # numba renews its cache only when the function's own file changes, yet builds in the constants
+    # and callees of other files. Its cache goes by this name, so the name is made to follow them.
+    function.__qualname__ += f"_{_fingerprint(function.__module__)}"
     options = {"nogil": True, "error_model": "numpy"}
     try:
         return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # No cache folder can be written to.
         return cast(_Function, numba.njit(**options)(function))
+
+
+@cache
+def _fingerprint(module_name: str) -> str:
+    """Of a module's source, and of the numbers and compiled functions that it has imported."""
+    module = sys.modules[module_name]
+    imported = [
+        (name, value.py_func.__qualname__ if hasattr(value, "py_func") else value)
+        for name, value in vars(module).items()
+        if isinstance(value, int | float) or hasattr(value, "py_func")
+    ]
+    return hashlib.sha256(f"{inspect.getsource(module)}{imported}".encode()).hexdigest()[:8]
