@@ -1,9 +1,10 @@
 """What each role is told when it joins, which is all that it knows beyond its messages."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 
 from pydantic import Field
 
+from protocol import names
 from protocol.messages import Order
 from protocol.messages.base import Model, Position
 from protocol.messages.control import Fault
@@ -11,7 +12,7 @@ from protocol.settings import AuctionSettings, DurationSettings, FleetSettings, 
 
 
 class Physics(Model):
-    hub: Position
+    hubs: tuple[Position, ...] = Field(min_length=1)  # The grid is centred on the first.
     cell_m: float
     fleet: FleetSettings
     durations: DurationSettings
@@ -40,6 +41,7 @@ class ClockBriefing(Model):
     physics: Physics
     seed: int
     start_s: float
+    start_hubs: tuple[int, ...]  # Where uav-1, uav-2... start. Further UAVs repeat it.
     heartbeat_s: float
     faults: tuple[Fault, ...]
 
@@ -57,3 +59,11 @@ class Briefings(Model):
     auctioneer: AuctioneerBriefing
     customers: CustomersBriefing
     clock: ClockBriefing
+
+    def of(self, name: str) -> Briefing:
+        role = str(names.role_of(name))
+        if role != names.UAV:
+            return cast(Briefing, getattr(self, role))
+        physics = self.uav.physics
+        own = physics.model_copy(update={"fleet": physics.fleet.of(name)})
+        return self.uav.model_copy(update={"physics": own})

@@ -32,6 +32,10 @@ def is_participant(name: str) -> bool:
     return role_of(name) in (*GROUND, UAV)
 
 
+def uav_number(name: str) -> int:
+    return int(name.removeprefix("uav-"))
+
+
 def participant_names(uavs: int) -> list[str]:
     return [*GROUND, *(f"uav-{number}" for number in range(1, uavs + 1))]
 

@@ -1,11 +1,14 @@
 """The settings that participants are told. Each class is a section of a scenario."""
 
-from typing import Annotated, Literal
+from bisect import bisect
+from itertools import accumulate
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field
 
-from protocol.messages.base import Model, Probability
-from stnu.durations import Duration, Normal, Uniform
+from protocol import names
+from protocol.messages.base import Model, Probability, Weight
+from stnu.durations import Duration, LogNormal, Normal, Uniform
 
 DAY_S = 86_400
 
@@ -18,17 +21,45 @@ def _ascending(bounds: tuple[float, float]) -> tuple[float, float]:
 
 _Bound = Annotated[float, Field(ge=0, le=DAY_S)]
 Bounds = Annotated[tuple[_Bound, _Bound], AfterValidator(_ascending)]
+_Speed = Annotated[float, Field(ge=1, le=1000)]
+_Battery = Annotated[float, Field(gt=0, le=1e9)]
+
+
+class UavKind(Model):
+    """So many UAVs in a row, and how they differ from the fleet's own settings."""
+
+    count: int = Field(1, ge=1, le=10_000)
+    speed_km_h: _Speed | None = None
+    battery_s: _Battery | None = None
+    payload_kg: Weight | None = None
 
 
 class FleetSettings(Model):
     uavs: int = Field(10, ge=1, le=10_000)
-    speed_km_h: float = Field(70, ge=1, le=1000)
-    battery_s: float = Field(2700, gt=0, le=1e9)
+    speed_km_h: _Speed = 70
+    battery_s: _Battery = 2700
+    payload_kg: Weight | None = None  # Without one, any weight.
     idle_drain: Probability = 0
+    kinds: tuple[UavKind, ...] = Field((), max_length=100)
 
     @property
     def speed_m_s(self) -> float:
         return self.speed_km_h / 3.6
+
+    def kind_of(self, uav: str) -> int:
+        """Its place in `kinds`, which repeat for as long as the fleet lasts."""
+        ends = list(accumulate(kind.count for kind in self.kinds)) or [1]
+        return bisect(ends, (names.uav_number(uav) - 1) % ends[-1])
+
+    def of(self, uav: str) -> Self:
+        """The settings of a fleet in which all are like this UAV."""
+        if not self.kinds:
+            return self
+        own = self.kinds[self.kind_of(uav)].model_dump(exclude={"count"}, exclude_none=True)
+        return self.model_copy(update=own | {"kinds": ()})
+
+    def lifts(self, weight_kg: float | None) -> bool:
+        return weight_kg is None or self.payload_kg is None or weight_kg <= self.payload_kg
 
 
 class DurationSettings(Model):
@@ -37,6 +68,9 @@ class DurationSettings(Model):
     dropoff_s: Bounds = (90, 180)
     swap_s: Bounds = (90, 210)
     flight_delay: Bounds = (0.1, 0.3)
+    kitchen_delay: Literal["none", "lognormal", "normal"] = "none"
+    kitchen_mean_s: float = Field(180, ge=1, le=DAY_S)
+    kitchen_sd_s: float = Field(300, ge=1, le=DAY_S)
     alpha: float = Field(0.01, ge=1e-5, le=0.5)
 
     def bounds_of(self, kind: str) -> tuple[float, float]:
@@ -50,6 +84,13 @@ class DurationSettings(Model):
         if self.distribution == "uniform" or low == high:
             return Uniform(low, high)
         return Normal((low + high) / 2, (high - low) / 4)
+
+    def of_kitchen(self) -> Duration:
+        """How long after its stated time a parcel is really ready."""
+        if self.kitchen_delay == "none":
+            return Uniform(0, 0)
+        law = LogNormal if self.kitchen_delay == "lognormal" else Normal
+        return law(self.kitchen_mean_s, self.kitchen_sd_s)
 
 
 class MarketSettings(Model):

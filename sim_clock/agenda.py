@@ -10,8 +10,9 @@ class Kind(IntEnum):
 
     FAULT = 0
     ACTION_END = 1
-    TIMER = 2
-    TICK = 3
+    PARCEL_READY = 2
+    TIMER = 3
+    TICK = 4
 
 
 class Event(NamedTuple):

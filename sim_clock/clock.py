@@ -6,9 +6,11 @@ from protocol.briefings import ClockBriefing
 from protocol.messages import Message
 from protocol.messages.control import Advance, Fault, Idle, RunOver, SetTimer, Tick, Timer
 from protocol.messages.flight import (
+    NOT_READY,
     ActionEnded,
     ActionRefused,
     AircraftReport,
+    ParcelReady,
     ReadAircraft,
     StartAction,
 )
@@ -23,8 +25,9 @@ class Clock:
     def __init__(self, briefing: ClockBriefing) -> None:
         self._now_s = briefing.start_s
         self._heartbeat_s = briefing.heartbeat_s
-        self._world = World(briefing.physics, briefing.seed)
+        self._world = World(briefing.physics, briefing.seed, briefing.start_hubs)
         self._busy: set[str] = set()
+        self._awaited: dict[int, str] = {}  # Orders, by the pickup that came too soon.
         self._is_closing = False
         self._agenda = Agenda()
         self._agenda.add(Event(self._now_s + self._heartbeat_s, Kind.TICK, 0))
@@ -71,6 +74,8 @@ class Clock:
             return [Draft(BUS, self._faults[event.key])]
         if event.kind is Kind.TIMER:
             return [Draft(event.owner, Timer(), event.key)]
+        if event.kind is Kind.PARCEL_READY:
+            return [Draft(event.owner, ParcelReady(order=self._awaited.pop(event.key)), event.key)]
         if event.kind is Kind.TICK:
             self._agenda.add(Event(event.at_s + self._heartbeat_s, Kind.TICK, 0))
             return [Draft(ALL, Tick())]
@@ -78,6 +83,11 @@ class Clock:
 
     def _start(self, uav: str, request: StartAction, seq: int) -> list[Draft]:
         if reason := self._world.objection(uav, request, self._now_s):
+            if reason == NOT_READY and request.order:
+                self._awaited[seq] = request.order
+                self._agenda.add(
+                    Event(self._world.ready_s(request.order), Kind.PARCEL_READY, seq, uav)
+                )
             aircraft = self._world.aircraft(uav, self._now_s)
             refusal = ActionRefused(
                 kind=request.kind, order=request.order, reason=reason, aircraft=aircraft

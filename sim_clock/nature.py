@@ -12,9 +12,12 @@ class Nature:
 
     def __init__(self, physics: Physics, seed: int) -> None:
         self._seed = seed
-        self._speed_m_s = physics.fleet.speed_m_s
+        self._kitchen = physics.durations.of_kitchen()
         self._durations = {kind: physics.durations.of(kind) for kind in get_args(ActionKind)}
 
-    def duration_s(self, kind: ActionKind, distance_m: float, *purpose: str | int) -> float:
-        draw = self._durations[kind].quantile(keyed_uniform(self._seed, kind, *purpose))
-        return draw * distance_m / self._speed_m_s if kind == "fly" else draw
+    def draw(self, kind: ActionKind, *purpose: str | int) -> float:
+        """In seconds. For a flight it is a multiple of distance over speed."""
+        return self._durations[kind].quantile(keyed_uniform(self._seed, kind, *purpose))
+
+    def kitchen_delay_s(self, order: str) -> float:
+        return self._kitchen.quantile(keyed_uniform(self._seed, "kitchen", order))

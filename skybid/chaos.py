@@ -68,6 +68,11 @@ def chaos_scenario(seed: int) -> Scenario:
         "auction.market.promise": rng.random() < 0.3,
         "liveness.write_off_s": rng.choice([120, 600]),
         "faults": faults,
+        "area.hubs": rng.choice([1, 1, 3]),
+        "area.size_m": rng.choice([6000, 6000, 15_000]),
+        "fleet.kinds": rng.choice([[], [], [{"battery_s": 800}, {"speed_km_h": 110}]]),
+        "durations.kitchen_delay": rng.choice(["none", "none", "lognormal"]),
+        "durations.kitchen_mean_s": rng.choice([180, 900]),
     }
     return load_scenario(changes=settings)
 

@@ -1,9 +1,18 @@
 """Every setting of a run. docs/scenario.md explains them."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, PlainValidator, field_validator, model_validator
+from pydantic import (
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    TypeAdapter,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from agents.mechanisms import MECHANISMS
 from agents.plugins import PLUGIN_NAME
@@ -19,29 +28,47 @@ from protocol.settings import (
     FleetSettings,
     LivenessSettings,
 )
-from skybid.inputs.table import MAX_ROWS
+from skybid.inputs.screening import MAX_ORDERS
+from skybid.inputs.table_settings import TableSettings
 
 SCENARIO_FORMAT = 1
+MAX_HUBS = 50
 
 
 def _count_or_file(value: object) -> int | Path:
     if isinstance(value, str | Path) and value != "":
         return Path(value)
-    if type(value) is int and 0 <= value <= MAX_ROWS:
+    if type(value) is int and 0 <= value <= MAX_ORDERS:
         return value
-    raise ValueError(f"should be a file, or a count from 0 to {MAX_ROWS:,}")
+    raise ValueError(f"should be a file, or a count from 0 to {MAX_ORDERS:,}")
+
+
+def _count_or_positions(value: object) -> int | tuple[Position, ...]:
+    with suppress(ValidationError):
+        hubs = (
+            value
+            if type(value) is int
+            else TypeAdapter(tuple[Position, ...]).validate_python(value)
+        )
+        if 1 <= (hubs if isinstance(hubs, int) else len(hubs)) <= MAX_HUBS:
+            return hubs
+    raise ValueError(f"should be 1 to {MAX_HUBS} hubs: a count, or positions as [[52.37, 4.89]]")
 
 
 class AreaSettings(Model):
     centre: Position = (52.37, 4.89)
     size_m: float = Field(6000, ge=100, le=200_000)
     cell_m: float = Field(100, ge=1, le=10_000)
-    hub: Position | None = None
+    hubs: Annotated[
+        int | tuple[Position, ...],
+        PlainValidator(_count_or_positions),
+        PlainSerializer(lambda hubs: hubs),
+    ] = 1
 
 
 class DemandSettings(Model):
     orders: Annotated[int | Path, PlainValidator(_count_or_file)] = 120
-    batches: int = Field(12, ge=1, le=MAX_ROWS)
+    batches: int = Field(12, ge=1, le=MAX_ORDERS)
     batch_interval_s: float = Field(600, ge=0, le=DAY_S)
     lead_s: Bounds = (1200, 2400)
     window_s: float = Field(600, ge=0, le=1e9)
@@ -54,6 +81,7 @@ class Scenario(Model):
     seed: int = Field(1, ge=0, lt=2**63)
     area: AreaSettings = AreaSettings()
     demand: DemandSettings = DemandSettings()
+    table: TableSettings = TableSettings()
     fleet: FleetSettings = FleetSettings()
     durations: DurationSettings = DurationSettings()
     auction: AuctionSettings = AuctionSettings()

@@ -9,7 +9,18 @@ import numpy as np
 
 from stnu.histogram import Floats
 from stnu.jit import compiled
-from stnu.steps import EARLIEST, HIGH, LATEST, LOW, RELEASE, SCALE, SHAPE, TOLERANCE, UNIFORM
+from stnu.steps import (
+    EARLIEST,
+    HEAD_START,
+    HIGH,
+    LATEST,
+    LOW,
+    RELEASE,
+    SCALE,
+    SHAPE,
+    TOLERANCE,
+    UNIFORM,
+)
 
 _NEGLIGIBLE = 1e-7
 _SLIVER = 1e-6  # This share of a cell is no width at all.
@@ -74,8 +85,13 @@ def _start(steps: Floats, index: int) -> float:
 def _support(steps: Floats, shapes: Floats, index: int) -> tuple[float, float]:
     if steps[index, SHAPE] == UNIFORM:
         return steps[index, LOW], steps[index, HIGH]
-    shape, scale = int(steps[index, SHAPE]), steps[index, SCALE]
-    return shapes[shape, 0, 0] * scale, shapes[shape, 0, -1] * scale
+    return _edge(steps, shapes, index, 0), _edge(steps, shapes, index, -1)
+
+
+@compiled
+def _edge(steps: Floats, shapes: Floats, index: int, edge: int) -> float:
+    whole = shapes[int(steps[index, SHAPE]), 0, edge] * steps[index, SCALE]
+    return float(max(whole - steps[index, HEAD_START], 0.0))
 
 
 @compiled
@@ -126,14 +142,14 @@ def _convolve(
     for knot in range(knots):
         grid[_NEXT, knot] = 0.0
     is_uniform = steps[index, SHAPE] == UNIFORM
-    shape, scale = int(steps[index, SHAPE]), steps[index, SCALE]
+    shape = int(steps[index, SHAPE])
     low, high = _support(steps, shapes, index)
     stride, density = spacing / cell, 0.0
     # A density that is a staircase convolves to one area for each change in its height.
     for edge in range(1, 2 if is_uniform else shapes.shape[2]):
         mass = 1.0
         if not is_uniform:
-            high = shapes[shape, 0, edge] * scale
+            high = _edge(steps, shapes, index, edge)
             mass = shapes[shape, 1, edge] - shapes[shape, 1, edge - 1]
         before, density = density, 0.0
         # Differences of areas lose their digits when a bin is narrow enough to be a point.

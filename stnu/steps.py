@@ -11,7 +11,8 @@ LATEST = 4
 SHAPE = 5  # UNIFORM between the link's bounds, or an index into a stack of histograms.
 SCALE = 6  # What the histogram's edges are multiplied by.
 COVER = 7  # The probability that the duration lies within the link's bounds.
-COLUMNS = 8
+HEAD_START = 8  # Taken off a histogram's durations, down to zero.
+COLUMNS = 9
 
 UNIFORM = -1
 TOLERANCE = 1e-9

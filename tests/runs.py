@@ -23,10 +23,10 @@ HUB = (52.37, 4.89)
 SKYBID = [sys.executable, "-m", "skybid"]
 
 
-def order(name, pickup=(1, 0), dropoff=(2, 0), window=(1200, 1800), placed=0, ready=None):
+def order(name, pickup=(1, 0), dropoff=(2, 0), window=(1200, 1800), placed=0, ready=None, kg=None):
     """Places are in kilometres east and north of the hub."""
     (a, b), (c, d) = (Projection(HUB).to_degrees(x * 1000, y * 1000) for x, y in (pickup, dropoff))
-    values = [name, placed, a, b, c, d, *window, ready]
+    values = [name, placed, a, b, c, d, *window, ready, kg]
     return Order(**dict(zip(Order.model_fields, values, strict=True)))
 
 
@@ -87,7 +87,7 @@ def play(path, orders=None, settings=None, **options):
     changes = {}
     if isinstance(orders, list):
         path.parent.mkdir(exist_ok=True)
-        changes = {"area.hub": HUB}
+        changes = {"area.hubs": [HUB]}
         orders = write_orders(path.with_suffix(".csv"), orders)
     if orders is not None:
         changes["demand.orders"] = orders

@@ -40,10 +40,12 @@ _EXPLANATIONS: dict[DeclineReason, str] = {
     "bundled": "no UAV could take the whole of its bundle",
     "too_risky": "no UAV could make the window within the risk limit",
     "too_late": "no UAV could make the window",
-    "out_of_range": "out of range: no battery lasts from the hub to both addresses and back",
+    "out_of_range": "out of range: no battery lasts from a hub to both addresses and back",
+    "too_heavy": "too heavy: no UAV lifts it",
     "outbid": "no UAV could fit it in without losing more elsewhere",
     "busy": "every UAV was busy",
 }
+_INFEASIBLE = {"out_of_range", "too_heavy"}  # These hold for every UAV of the same kind.
 
 
 class Auction:
@@ -103,9 +105,11 @@ class Auction:
     def add_to_lot(self, entries: Iterable[Entry]) -> None:
         self._lot.update((entry.order.id, entry) for entry in entries)
 
-    def note_decline(self, order: str, reason: DeclineReason) -> None:
+    def note_decline(self, order: str, reason: DeclineReason, uav: str | None = None) -> None:
         if order in self._lot:
             self._declines[order].add(reason)
+            if uav and reason in _INFEASIBLE:
+                self._lot[order].unfit_kinds.add(self.physics.fleet.kind_of(uav))
 
     def call_for_reauction(self) -> None:
         """Ask each UAV to give orders back, to be sold with the rest."""
@@ -161,7 +165,7 @@ class Auction:
         elif type(body) is Decline:
             self._is_incomplete |= not body.reasons  # It restarted, and missed the announcement.
             for order, reason in body.reasons.items():
-                self.note_decline(order, reason)
+                self.note_decline(order, reason, uav)
         elif type(body) is AwardAck:
             self._settle(uav, body.order, body.epoch, message.seq)
         elif type(body) is AwardRefused:
@@ -200,12 +204,14 @@ class Auction:
     def _pass_over(self, entry: Entry) -> None:
         """An order is dropped only when every UAV that is thought to be alive has declined it."""
         desk, declines = self.desk, self._declines[entry.order.id]
+        if not entry.unfit_kinds >= desk.kinds:
+            declines = declines - _INFEASIBLE
         reason = next((reason for reason in _EXPLANATIONS if reason in declines), None)
         silence = "no UAV answered" if self._is_incomplete else "no UAV bid for it"
         entry.unsold_reason = _EXPLANATIONS[reason] if reason else entry.unsold_reason or silence
         if entry.holder and reason:
             entry.unsold_reason += f" after it came back from {entry.holder}"
-        if reason in ("window_shut", "out_of_range"):
+        if reason == "window_shut" or reason in _INFEASIBLE:
             desk.withdraw(entry, entry.unsold_reason)
         elif self._is_incomplete or entry.stays_on_offer:
             desk.retry_soon()

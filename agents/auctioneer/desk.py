@@ -16,6 +16,8 @@ class Desk:
         self.settings = briefing.auction
         self.physics = briefing.physics
         self.liveness = briefing.liveness
+        fleet = self.physics.fleet
+        self.kinds = {fleet.kind_of(f"uav-{number + 1}") for number in range(fleet.uavs)}
         self.ledger = Ledger()
         self.now_s = -math.inf
         self.seq = 0  # Of the message in hand.

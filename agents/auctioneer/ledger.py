@@ -1,7 +1,7 @@
 """Where each unfinished order stands."""
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from protocol.messages import Order
@@ -41,6 +41,7 @@ class Entry:
     stays_on_offer: bool = False  # Its holder fell silent, and may yet deliver it.
     is_promised: bool = False
     unsold_reason: str = ""
+    unfit_kinds: set[int] = field(default_factory=set)  # Of UAVs that could never fly it.
 
     def is_held(self, uav: str, epoch: int) -> bool:
         return self.state is State.AWARDED and self.holder == uav and self.epoch == epoch

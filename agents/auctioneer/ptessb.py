@@ -50,7 +50,7 @@ def distances_s(
     orders: Sequence[Order], physics: Physics, settings: AuctionSettings
 ) -> NDArray[np.float64]:
     """Equations 14 to 16. Row i and column j stand for doing j right after i."""
-    grid, speed_m_s = Grid(physics.hub, physics.cell_m), physics.fleet.speed_m_s
+    grid, speed_m_s = Grid(physics.hubs[0], physics.cell_m), physics.fleet.speed_m_s
     pickups = [grid.cell_of(order.pickup) for order in orders]
     dropoffs = [grid.cell_of(order.dropoff) for order in orders]
     hops_s = grid.distances_m(dropoffs, pickups) / speed_m_s

@@ -1,4 +1,4 @@
-"""What every UAV knows of the world: the map, and how long actions tend to take."""
+"""What every UAV of one kind knows of the world: the map, and how long actions tend to take."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.uav import routing
+from agents.uav import tables
 from airspace import Grid
 from airspace.astar import Cell
 from protocol.briefings import Physics
@@ -17,16 +17,15 @@ from stnu import steps
 from stnu.durations import Uniform
 from stnu.histogram import Floats, histogram, moments
 
-HUB: Cell = (0, 0)
 KINDS: dict[ActionKind, int] = {
-    "fly": routing.FLY,
-    "pickup": routing.PICKUP,
-    "dropoff": routing.DROPOFF,
-    "swap": routing.SWAP,
+    "fly": tables.FLY,
+    "pickup": tables.PICKUP,
+    "dropoff": tables.DROPOFF,
+    "swap": tables.SWAP,
 }
 _FACTS = attrgetter(
     *("pickup_lat", "pickup_lon", "dropoff_lat", "dropoff_lon"),
-    *("placed_s", "ready_s", "earliest_s", "latest_s"),
+    *("weight_kg", "placed_s", "ready_s", "earliest_s", "latest_s"),
 )
 
 
@@ -35,38 +34,52 @@ class Beliefs:
 
     def __init__(self, physics: Physics) -> None:
         self.fleet = physics.fleet
-        self.grid = Grid(physics.hub, physics.cell_m)
+        self.grid = Grid(physics.hubs[0], physics.cell_m)
+        self.hubs = list(map(self.grid.cell_of, physics.hubs))
+        self.alpha = physics.durations.alpha
         self._packed_row = lru_cache(maxsize=20_000)(self._pack_row)
         rows, shapes = [], []
-        for kind, index in KINDS.items():
-            duration, alpha = physics.durations.of(kind), physics.durations.alpha
-            unit = 1 / self.fleet.speed_m_s if kind == "fly" else 1.0
-            low, high = (bound * unit for bound in duration.bounds(alpha))
+        durations = [*map(physics.durations.of, KINDS), physics.durations.of_kitchen()]
+        for index, duration in enumerate(durations):
+            unit = 1 / self.fleet.speed_m_s if index == tables.FLY else 1.0
+            low, high = (bound * unit for bound in duration.bounds(self.alpha))
             shapes.append(histogram(duration) * [[unit], [1.0]])
             mean, variance, shape = (low + high) / 2, (high - low) ** 2 / 12, steps.UNIFORM
             if not isinstance(duration, Uniform):
                 (mean, variance), shape = moments(shapes[-1]), index
-            rows.append([low, mean, high, variance, shape, duration.cover(alpha)])
-        self.times = np.array(rows)  # See `routing`.
+            rows.append([low, mean, high, variance, shape, duration.cover(self.alpha)])
+        self.times = np.array(rows)
+        self.times[tables.KITCHEN, tables.LOW] = 0.0  # An early parcel spoils no plan.
         self.shapes = np.array(shapes)
-        self.is_bounded = bool((self.times[:, routing.COVER] == 1).all())
-        self.shortest_dropoff_s = float(self.times[routing.DROPOFF, routing.LOW])
+        self.is_bounded = bool((self.times[:, tables.COVER] == 1).all())
+        self.shortest_dropoff_s = float(self.times[tables.DROPOFF, tables.LOW])
 
-    def tabulate(self, orders: Sequence[Order]) -> tuple[Floats, Floats, Floats]:
-        """Their rows of `routing`'s jobs, but on the run's own clock, and their two cells."""
+    def hub_distances_m(self, cell: Cell) -> list[float]:
+        return [self.grid.distance_m(cell, hub) for hub in self.hubs]
+
+    def nearest_hub(self, cell: Cell) -> Cell:
+        return min(self.hubs, key=lambda hub: self.grid.distance_m(cell, hub))
+
+    def tabulate(self, orders: Sequence[Order], now_s: float) -> tuple[Floats, Floats, Floats]:
+        """Their rows of `jobs` (see `tables`), and the cells of their pickups and drop-offs."""
         rows = b"".join(map(self._packed_row, map(_FACTS, orders)))
-        table = np.frombuffer(rows).reshape(len(orders), routing.LATEST_S + 5)
-        return table[:, :-4], table[:, -4:-2], table[:, -2:]
+        table = np.frombuffer(rows).reshape(len(orders), tables.JOB_HUBS + 2 * len(self.hubs) + 4)
+        jobs = table[:, :-4].copy()
+        jobs[:, tables.READY_S : tables.LATEST_S + 1] -= now_s
+        return jobs, table[:, -4:-2], table[:, -2:]
 
     def _pack_row(self, facts: tuple[Any, ...]) -> bytes:
-        placed_s, ready_s, *window_s = facts[4:]
+        weight_kg, placed_s, ready_s, *window_s = facts[4:]
         pickup, dropoff = self.grid.cell_of(facts[:2]), self.grid.cell_of(facts[2:4])
-        far = self.grid.distance_m
-        distances_m = far(pickup, dropoff), far(HUB, pickup), far(dropoff, HUB)
-        available_s = placed_s if ready_s is None else max(placed_s, ready_s)
-        return np.array([*distances_m, available_s, *window_s, *pickup, *dropoff]).tobytes()
+        outward_m, homeward_m = self.hub_distances_m(pickup), self.hub_distances_m(dropoff)
+        row = [self.grid.distance_m(pickup, dropoff), min(outward_m), min(homeward_m)]
+        row += [placed_s if ready_s is None else max(placed_s, ready_s), *window_s]
+        row += [tables.KITCHEN, not self.fleet.lifts(weight_kg)]
+        for pair_m in zip(outward_m, homeward_m, strict=True):
+            row += pair_m
+        return np.array([*row, *pickup, *dropoff]).tobytes()
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=128)
 def beliefs_about(physics: Physics) -> Beliefs:
     return Beliefs(physics)

@@ -1,11 +1,12 @@
 """What a UAV can no longer change: its action under way, and the parcel that it carries."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
-from agents.uav import routing
-from agents.uav.beliefs import HUB, KINDS, Beliefs
+from agents.uav import tables
+from agents.uav.beliefs import KINDS, Beliefs
 from protocol.messages import Order
 from protocol.messages.flight import Action, ActionKind, Aircraft
 from stnu import steps
@@ -18,8 +19,11 @@ class Commitment:
     They have no deadline: giving other orders back cannot help the parcel on board.
     """
 
-    def __init__(self, beliefs: Beliefs, aircraft: Aircraft, now_s: float) -> None:
+    def __init__(
+        self, beliefs: Beliefs, aircraft: Aircraft, now_s: float, awaited: Iterable[Order] = ()
+    ) -> None:
         self.now_s = now_s
+        self.times = beliefs.times
         self.cell = beliefs.grid.cell_of(aircraft.position)
         self.parcel = aircraft.parcel
         self.shapes = beliefs.shapes
@@ -32,10 +36,23 @@ class Commitment:
             self._finish(action)
         if aircraft.parcel and not (action and action.kind == "dropoff"):
             self._deliver(aircraft.parcel)
+        # For each parcel that is known to be late, its kitchen's row of `times`.
+        self.delays = {order.id: self._await(now_s - order.available_s) for order in awaited}
         self.steps = np.array(self._rows).reshape(len(self._rows), steps.COLUMNS)
         free = self._low_s, self._mean_s, self._high_s, self._variance
-        home_m, fleet = beliefs.grid.distance_m(self.cell, HUB), beliefs.fleet
-        self.start = np.array([*free, self._battery_s, home_m, fleet.battery_s, fleet.idle_drain])
+        hubs_m, fleet = beliefs.hub_distances_m(self.cell), beliefs.fleet
+        state = self._battery_s, min(hubs_m), fleet.battery_s, fleet.idle_drain
+        self.start = np.array([*free, *state, *hubs_m])
+
+    def _await(self, overdue_s: float) -> int:
+        """Add a row for the rest of a delay, given how long it has lasted."""
+        rest, alpha = remainder(self.shapes[tables.KITCHEN], overdue_s), self._beliefs.alpha
+        mean_s, variance = moments(rest)
+        high_s = np.interp(1 - alpha, rest[1], rest[0])
+        row = [0.0, mean_s, high_s, variance, len(self.shapes), 1 - alpha]
+        self.times = np.concatenate([self.times, [row]])
+        self.shapes = np.concatenate([self.shapes, rest[None]])
+        return len(self.times) - 1
 
     def _finish(self, action: Action) -> None:
         """The rest of an action, given that it has not ended yet."""
@@ -48,7 +65,7 @@ class Commitment:
             rest = remainder(self.shapes[int(shape)] * [[scale], [1.0]], elapsed_s)
             (mean_s, variance), shape = moments(rest), len(self.shapes)
             self.shapes = np.concatenate([self.shapes, rest[None]])
-        self._rows.append([low_s, high_s, 0.0, -math.inf, math.inf, shape, 1.0, cover])
+        self._rows.append([low_s, high_s, 0.0, -math.inf, math.inf, shape, 1.0, cover, 0.0])
         self._low_s, self._mean_s, self._high_s, self._variance = low_s, mean_s, high_s, variance
         self._battery_s -= elapsed_s + high_s
         if action.kind == "swap":
@@ -65,9 +82,9 @@ class Commitment:
 
     def _add(self, kind: ActionKind, scale: float, release_s: float) -> None:
         times = self._beliefs.times[KINDS[kind]].tolist()
-        low_s, mean_s, high_s = (times[case] * scale for case in range(routing.VARIANCE))
-        shape, cover = times[routing.SHAPE], times[routing.COVER]
-        self._rows.append([low_s, high_s, release_s, -math.inf, math.inf, shape, scale, cover])
+        low_s, mean_s, high_s = (times[case] * scale for case in range(tables.VARIANCE))
+        shape, cover = times[tables.SHAPE], times[tables.COVER]
+        self._rows.append([low_s, high_s, release_s, -math.inf, math.inf, shape, scale, cover, 0.0])
         idle_s = max(release_s - self._low_s, 0)
         self._battery_s -= high_s + self._beliefs.fleet.idle_drain * idle_s
         if release_s > self._mean_s:
@@ -75,4 +92,4 @@ class Commitment:
         self._low_s = max(self._low_s, release_s) + low_s
         self._high_s = max(self._high_s, release_s) + high_s
         self._mean_s += mean_s
-        self._variance += times[routing.VARIANCE] * scale**2
+        self._variance += times[tables.VARIANCE] * scale**2

@@ -1,8 +1,8 @@
 """Flies the schedule, early-first, and keeps track of the aircraft."""
 
-from agents.uav.beliefs import HUB, KINDS, Beliefs
-from agents.uav.routing import HIGH
+from agents.uav.beliefs import KINDS, Beliefs
 from agents.uav.schedule import Schedule
+from agents.uav.tables import HIGH, NO_HUB, RECHECK_S
 from airspace.astar import Cell
 from protocol.messages import Order
 from protocol.messages.base import ROUNDING_S
@@ -15,7 +15,7 @@ class Pilot:
     def __init__(self, beliefs: Beliefs) -> None:
         self.aircraft: Aircraft | None = None  # None until it is read, and once it cannot fly.
         self._beliefs = beliefs
-        self._cell = HUB
+        self._cell = beliefs.hubs[0]
         self._read_s = 0.0
 
     def observe(self, aircraft: Aircraft, now_s: float) -> None:
@@ -26,7 +26,7 @@ class Pilot:
         """The aircraft, less what waiting has drained since it was read."""
         aircraft, drain = self.aircraft, self._beliefs.fleet.idle_drain
         assert aircraft is not None
-        if drain == 0 or aircraft.action or self._cell == HUB:
+        if drain == 0 or aircraft.action or self._cell in self._beliefs.hubs:
             return aircraft
         battery_s = aircraft.battery_s - drain * (now_s - self._read_s)
         return aircraft.model_copy(update={"battery_s": battery_s})
@@ -40,12 +40,14 @@ class Pilot:
         if not schedule.orders:
             return self._rest(self.aircraft, schedule.wants_swap, now_s)
         planner, plan = schedule.plan(now_s)
-        if planner.swaps(plan)[0]:
-            return self._start("swap", HUB, None, now_s)
+        if (hub := planner.swap_hubs(plan)[0]) != NO_HUB:
+            return self._start("swap", self._beliefs.hubs[hub], None, now_s)
         order = schedule.orders[0]
         if (set_out_s := planner.set_out_s(plan.route[0])) > now_s + ROUNDING_S / 10:
             return set_out_s
         pickup = self._beliefs.grid.cell_of(order.pickup)
+        if order.id in schedule.awaited and self._cell == pickup:
+            return now_s + RECHECK_S
         return self._start("pickup", pickup, order, now_s)
 
     def _deliver(self, parcel: Order, now_s: float) -> StartAction | float:
@@ -57,10 +59,10 @@ class Pilot:
 
     def _rest(self, aircraft: Aircraft, wants_swap: bool, now_s: float) -> StartAction | float:
         """An idle UAV perches where it is, unless that would drain it."""
-        fleet = self._beliefs.fleet
-        is_homeward = self._cell == HUB or wants_swap or fleet.idle_drain > 0
+        fleet, hub = self._beliefs.fleet, self._beliefs.nearest_hub(self._cell)
+        is_homeward = self._cell == hub or wants_swap or fleet.idle_drain > 0
         if is_homeward and aircraft.battery_s < fleet.battery_s:
-            return self._start("swap", HUB, None, now_s)
+            return self._start("swap", hub, None, now_s)
         return NOTHING_TO_DO
 
     def _start(

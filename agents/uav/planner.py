@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.rules import Outlook, Rule
-from agents.uav import routing
+from agents.uav import legs, routing, tables
 from agents.uav.beliefs import Beliefs
 from agents.uav.commitment import Commitment
 from agents.uav.risk import Measure
@@ -55,11 +55,13 @@ class Planner:
         self.orders = orders
         self.jobs_by_id = {order.id: job for job, order in enumerate(orders)}
         self._is_bounded = beliefs.is_bounded
-        jobs, pickups, dropoffs = beliefs.tabulate(orders)
-        self._jobs = jobs - np.array([0, 0, 0, 1, 1, 1]) * commitment.now_s
+        self._jobs, pickups, dropoffs = beliefs.tabulate(orders, commitment.now_s)
+        for order in commitment.delays.keys() & self.jobs_by_id.keys():
+            late = self._jobs[self.jobs_by_id[order]]
+            late[tables.READY_S], late[tables.DELAY] = 0.0, commitment.delays[order]
         ends = np.concatenate([dropoffs, [commitment.cell]])
         self._hops = beliefs.grid.distances_m(ends, pickups)
-        self._times = beliefs.times
+        self._times = commitment.times
         self.tables = self._jobs, self._hops, self._times, commitment.start
 
     def arrange(self, route: Route) -> Plan:
@@ -102,25 +104,32 @@ class Planner:
 
     def swaps(self, plan: Plan) -> list[bool]:
         """For each order of the plan, whether a swap comes before it."""
-        swaps = routing.swaps_of(*self.tables, _array(plan.route), plan.first_swap)
-        return list(swaps.tolist())
+        return [hub != tables.NO_HUB for hub in self.swap_hubs(plan)]
+
+    def swap_hubs(self, plan: Plan) -> list[int]:
+        """For each order of the plan, the hub of the swap before it, or NO_HUB."""
+        return list(routing.swaps_of(*self.tables, _array(plan.route), plan.first_swap).tolist())
 
     def set_out_s(self, job: int) -> float:
         """When to leave for the plan's first order, if no swap comes before it."""
-        wait_s = routing.set_out_s(self._jobs, self._times, job, self._hops[-1, job])
+        wait_s = legs.set_out_s(self._jobs, self._times, job, self._hops[-1, job])
         return self.commitment.now_s + wait_s
 
-    def out_of_range(self) -> list[str]:
-        jobs = routing.out_of_range(self._jobs, self._times, self.commitment.start)
-        return [self.orders[job].id for job in jobs.tolist()]
+    def infeasible(self) -> dict[str, DeclineReason]:
+        """The orders that no UAV of this kind could ever fly."""
+        jobs = legs.infeasible(self._jobs, self._times, self.commitment.start)
+        return {self.orders[job].id: self._why_infeasible(job) for job in jobs.tolist()}
 
     def obstacle(self, job: int) -> DeclineReason | None:
         """What rules an order out whatever the schedule, if anything does."""
-        if self._jobs[job, routing.LATEST_S] < 0:
+        if self._jobs[job, tables.LATEST_S] < 0:
             return "window_shut"
-        is_in_range = routing.is_in_range(self._jobs, self._times, self.commitment.start, job)
-        return None if is_in_range else "out_of_range"
+        is_feasible = legs.is_feasible(self._jobs, self._times, self.commitment.start, job)
+        return None if is_feasible else self._why_infeasible(job)
+
+    def _why_infeasible(self, job: int) -> DeclineReason:
+        return "too_heavy" if self._jobs[job, tables.TOO_HEAVY] else "out_of_range"
 
 
-def _array(jobs: Sequence[int]) -> routing.Route:
+def _array(jobs: Sequence[int]) -> tables.Route:
     return np.array(jobs, np.int64)

@@ -1,28 +1,47 @@
-"""Compiled walks along a route: where its swaps fall, when it ends, and how late it may run.
-
-A route is an array of rows of `jobs`. Times count from now. `hops[i, j]` is the distance in metres
-from job i's drop-off to job j's pickup, and its last row is from where the route starts.
-"""
+"""Compiled walks along a route: where its swaps fall, when it ends, and how late it may run."""
 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from agents.uav.legs import (
+    detour_m,
+    drain_s,
+    finish_moments,
+    finish_s,
+    is_feasible,
+    nearest_hub,
+    set_out_s,
+    via_hub,
+)
+from agents.uav.tables import (
+    BATTERY_S,
+    COVER,
+    DELAY,
+    DROPOFF,
+    EARLIEST_S,
+    FLY,
+    FULL_BATTERY_S,
+    HIGH,
+    HOME_M,
+    KITCHEN,
+    LATEST_S,
+    LOW,
+    MEAN,
+    NO_HUB,
+    PICKUP,
+    READY_S,
+    SHAPE,
+    SWAP,
+    TO_HUB_M,
+    TRIP_M,
+    VARIANCE,
+    Route,
+)
 from stnu import steps
 from stnu.histogram import Floats
 from stnu.jit import compiled
 
-Route = NDArray[np.int64]
-
-# Rows of `times`. A flight's is for one metre.
-FLY, PICKUP, DROPOFF, SWAP = range(4)
-# Columns of `times`. The first four also open `start`, for the time at which the UAV falls free.
-LOW, MEAN, HIGH, VARIANCE, SHAPE, COVER = range(6)
-# The rest of `start`. The battery is what is left in the worst case.
-BATTERY_S, HOME_M, FULL_BATTERY_S, IDLE_DRAIN = range(4, 8)
-# Columns of `jobs`.
-TRIP_M, FROM_HUB_M, TO_HUB_M, READY_S, EARLIEST_S, LATEST_S = range(6)
 # Columns of a table of options. The risk is at least RISK_FLOOR, and SLACK_S is in the worst case.
 JOB, POSITION, FIRST_SWAP, MAKESPAN_S, DISTANCE_M, RISK_FLOOR, SLACK_S = range(7)
 
@@ -38,7 +57,7 @@ _TOLERANCE_S = 1e-6
 def arrangements(jobs: Floats, hops: Floats, times: Floats, start: Floats, route: Route) -> Floats:
     """The options for a route's first swap."""
     options = np.zeros((_EARLIER_SWAPS + 2, SLACK_S + 1))
-    swaps = np.zeros(len(route), np.bool_)
+    swaps = np.zeros(len(route), np.int64)
     return options[: _add_options(jobs, hops, times, start, route, swaps, options, 0)]
 
 
@@ -49,10 +68,10 @@ def insertions(
     """Every way to add one of the `offered` jobs that has a chance of being on time."""
     positions = min(len(route) + 1, _POSITIONS)
     options = np.empty((len(offered) * positions * (_EARLIER_SWAPS + 2), SLACK_S + 1))
-    longer, swaps = np.empty(len(route) + 1, np.int64), np.zeros(len(route) + 1, np.bool_)
+    longer, swaps = np.empty(len(route) + 1, np.int64), np.zeros(len(route) + 1, np.int64)
     count = 0
     for job in offered:
-        if not is_in_range(jobs, times, start, job):
+        if not is_feasible(jobs, times, start, job):
             continue
         sooner = 0
         for other in route:
@@ -78,9 +97,9 @@ def insertions(
 @compiled
 def swaps_of(
     jobs: Floats, hops: Floats, times: Floats, start: Floats, route: Route, first_swap: int
-) -> NDArray[np.bool_]:
-    """For each job of the route, whether a swap comes before it."""
-    swaps = np.zeros(len(route), np.bool_)
+) -> Route:
+    """For each job of the route, the hub of the swap that comes before it, or NO_HUB."""
+    swaps = np.zeros(len(route), np.int64)
     _walk(jobs, hops, times, start, route, first_swap, swaps)
     return swaps
 
@@ -97,51 +116,39 @@ def chain_of(
 ) -> Floats:
     """The route's STNU (see `stnu.steps`), after the steps that the UAV is `committed` to."""
     swaps = swaps_of(jobs, hops, times, start, route, first_swap)
-    table = np.empty((len(committed) + 6 * len(route), steps.COLUMNS))
-    row, previous, home_m = len(committed), -1, start[HOME_M]
+    table = np.empty((len(committed) + 7 * len(route), steps.COLUMNS))
+    row, previous, mean_s = len(committed), -1, start[MEAN]
     for index in range(row):
         for column in range(steps.COLUMNS):
             table[index, column] = committed[index, column]
     for index, job in enumerate(route):
         hop_m = hops[previous, job]
-        if swaps[index]:
-            hop_m = jobs[job, FROM_HUB_M]
+        if swaps[index] != NO_HUB:
+            home_m, hop_m = detour_m(jobs, start, previous, job, swaps[index])
+            mean_s += home_m * times[FLY, MEAN] + times[SWAP, MEAN]
             row = _add_step(table, row, times, FLY, home_m, 0.0)
             row = _add_step(table, row, times, SWAP, 1.0, 0.0)
         leave_s = set_out_s(jobs, times, job, hop_m)
         row = _add_step(table, row, times, FLY, hop_m, leave_s)
-        row = _add_step(table, row, times, PICKUP, 1.0, max(leave_s, jobs[job, READY_S]))
+        due_s = max(leave_s, jobs[job, READY_S])
+        if times[KITCHEN, HIGH] > 0:
+            arrival_s = max(mean_s, leave_s) + hop_m * times[FLY, MEAN]
+            row = _add_step(table, row, times, int(jobs[job, DELAY]), 1.0, due_s)
+            _give_head_start(table[row - 1], max(arrival_s - jobs[job, READY_S], 0.0))
+        row = _add_step(table, row, times, PICKUP, 1.0, due_s)
         row = _add_step(table, row, times, FLY, jobs[job, TRIP_M], 0.0)
         row = _add_step(table, row, times, DROPOFF, 1.0, 0.0)
         table[row - 1, steps.EARLIEST] = jobs[job, EARLIEST_S]
         table[row - 1, steps.LATEST] = jobs[job, LATEST_S]
-        previous, home_m = job, jobs[job, TO_HUB_M]
+        previous, mean_s = job, finish_s(jobs, times, job, hop_m, mean_s, MEAN)
     return table[:row]
 
 
 @compiled
-def set_out_s(jobs: Floats, times: Floats, job: int, hop_m: float) -> float:
-    """Waiting that is certain even in the worst case is done before setting out."""
-    carrying_s = times[PICKUP, HIGH] + jobs[job, TRIP_M] * times[FLY, HIGH]
-    pickup_s = max(jobs[job, READY_S], jobs[job, EARLIEST_S] - times[DROPOFF, LOW] - carrying_s)
-    return float(pickup_s - hop_m * times[FLY, HIGH])
-
-
-@compiled
-def is_in_range(jobs: Floats, times: Floats, start: Floats, job: int) -> bool:
-    """Whether a full battery lasts from the hub through the job and back."""
-    hop_m = jobs[job, FROM_HUB_M]
-    need_s = _drain_s(jobs, times, start, job, hop_m, np.inf)
-    return bool(need_s + jobs[job, TO_HUB_M] * times[FLY, HIGH] <= start[FULL_BATTERY_S])
-
-
-@compiled
-def out_of_range(jobs: Floats, times: Floats, start: Floats) -> Route:
-    found, count = np.empty(len(jobs), np.int64), 0
-    for job in range(len(jobs)):
-        if not is_in_range(jobs, times, start, job):
-            found[count], count = job, count + 1
-    return found[:count]
+def _give_head_start(step: Floats, head_start_s: float) -> None:
+    """A kitchen works while the UAV flies. A chain has no such fork, so the arrival is its mean."""
+    step[steps.HEAD_START] = head_start_s
+    step[steps.HIGH] = max(step[steps.HIGH] - head_start_s, 0.0)
 
 
 @compiled
@@ -155,7 +162,7 @@ def _add_step(
     table[row, steps.RELEASE] = release_s
     table[row, steps.EARLIEST], table[row, steps.LATEST] = -np.inf, np.inf
     table[row, steps.SHAPE], table[row, steps.SCALE] = times[kind, SHAPE], scale
-    table[row, steps.COVER] = times[kind, COVER]
+    table[row, steps.COVER], table[row, steps.HEAD_START] = times[kind, COVER], 0.0
     return row + 1
 
 
@@ -166,13 +173,13 @@ def _fits_between_neighbours(
     """A quick test that rules out most positions."""
     previous = route[position - 1] if position else -1
     free_s = jobs[previous, EARLIEST_S] if position else start[LOW]
-    free_s = _finish_s(jobs, times, job, hops[previous, job], free_s, LOW)
+    free_s = finish_s(jobs, times, job, hops[previous, job], free_s, LOW)
     if free_s > jobs[job, LATEST_S] + _TOLERANCE_S:
         return False
     if position == len(route):
         return True
     following = route[position]
-    free_s = _finish_s(jobs, times, following, hops[job, following], free_s, LOW)
+    free_s = finish_s(jobs, times, following, hops[job, following], free_s, LOW)
     return bool(free_s <= jobs[following, LATEST_S] + _TOLERANCE_S)
 
 
@@ -183,14 +190,14 @@ def _add_options(
     times: Floats,
     start: Floats,
     route: Route,
-    swaps: NDArray[np.bool_],
+    swaps: Route,
     options: Floats,
     row: int,
 ) -> int:
     """Write a row for each place where the first swap might go, and return the next row."""
     _walk(jobs, hops, times, start, route, WHEN_NEEDED, swaps)
     needed = 0
-    while needed < len(route) and not swaps[needed]:
+    while needed < len(route) and swaps[needed] == NO_HUB:
         needed += 1
     is_at_hub = start[HOME_M] == 0
     for first_swap in range(needed + 1):
@@ -219,31 +226,37 @@ def _walk(
     start: Floats,
     route: Route,
     first_swap: int,
-    swaps: NDArray[np.bool_],
+    swaps: Route,
 ) -> tuple[float, float, float, float]:
     """Fill in `swaps`. Return the makespan, the distance, a floor under the risk, and the slack."""
     soonest_s, mean_s, latest_s, variance = start[LOW], start[MEAN], start[HIGH], start[VARIANCE]
     battery_s, home_m, previous = start[BATTERY_S], start[HOME_M], -1
+    makespan_s = mean_s  # With late kitchens, which the floor's moments must leave out.
     distance_m, slack_s, lateness_sds = 0.0, np.inf, -np.inf
     for index, job in enumerate(route):
         hop_m = hops[previous, job]
         idle_from_s = soonest_s if home_m > 0 else np.inf  # Waiting at the hub is free.
-        drain_s = _drain_s(jobs, times, start, job, hop_m, idle_from_s)
+        used_s = drain_s(jobs, times, start, job, hop_m, idle_from_s)
         reserve_s = jobs[job, TO_HUB_M] * times[FLY, HIGH]
-        swaps[index] = index == first_swap or battery_s < drain_s + reserve_s
-        if swaps[index]:
+        swaps[index] = NO_HUB
+        if index == first_swap or battery_s < used_s + reserve_s:
+            swaps[index], home_m, hop_m = via_hub(jobs, times, start, previous, job, battery_s)
+            if swaps[index] == NO_HUB:  # It is beyond this UAV's part of the city.
+                swaps[index], lateness_sds = nearest_hub(jobs, start, previous), np.inf
+            makespan_s += home_m * times[FLY, MEAN] + times[SWAP, MEAN]
             soonest_s += home_m * times[FLY, LOW] + times[SWAP, LOW]
             mean_s += home_m * times[FLY, MEAN] + times[SWAP, MEAN]
             latest_s += home_m * times[FLY, HIGH] + times[SWAP, HIGH]
             variance += home_m**2 * times[FLY, VARIANCE] + times[SWAP, VARIANCE]
             distance_m += home_m
-            battery_s, hop_m = start[FULL_BATTERY_S], jobs[job, FROM_HUB_M]
-            drain_s = _drain_s(jobs, times, start, job, hop_m, np.inf)
-        battery_s -= drain_s
+            battery_s = start[FULL_BATTERY_S]
+            used_s = drain_s(jobs, times, start, job, hop_m, np.inf)
+        battery_s -= used_s
         distance_m += hop_m + jobs[job, TRIP_M]
-        soonest_s = _finish_s(jobs, times, job, hop_m, soonest_s, LOW)
-        latest_s = _finish_s(jobs, times, job, hop_m, latest_s, HIGH)
-        mean_s, variance = _finish_moments(jobs, times, job, hop_m, mean_s, variance)
+        soonest_s = finish_s(jobs, times, job, hop_m, soonest_s, LOW)
+        latest_s = finish_s(jobs, times, job, hop_m, latest_s, HIGH)
+        makespan_s = finish_s(jobs, times, job, hop_m, makespan_s, MEAN)
+        mean_s, variance = finish_moments(jobs, times, job, hop_m, mean_s, variance)
         deadline_s = jobs[job, LATEST_S]
         slack_s = min(slack_s, deadline_s - latest_s)
         if soonest_s > deadline_s + _TOLERANCE_S:
@@ -252,50 +265,6 @@ def _walk(
             lateness_sds = max(lateness_sds, (mean_s - deadline_s) / math.sqrt(variance))
         previous, home_m = job, jobs[job, TO_HUB_M]
     if math.isinf(lateness_sds):
-        return mean_s, distance_m, 1.0 if lateness_sds > 0 else 0.0, slack_s
+        return makespan_s, distance_m, 1.0 if lateness_sds > 0 else 0.0, slack_s
     floor = math.erfc(-lateness_sds / math.sqrt(2)) / 2 - _NORMAL_ERROR
-    return mean_s, distance_m, max(floor, 0.0), slack_s
-
-
-@compiled
-def _finish_s(
-    jobs: Floats, times: Floats, job: int, hop_m: float, free_s: float, case: int
-) -> float:
-    """When a job ends, if every action takes its LOW or its HIGH time."""
-    time_s = max(free_s, set_out_s(jobs, times, job, hop_m)) + hop_m * times[FLY, case]
-    time_s = max(time_s, jobs[job, READY_S]) + times[PICKUP, case]
-    time_s += jobs[job, TRIP_M] * times[FLY, case]
-    return float(max(time_s, jobs[job, EARLIEST_S] - times[DROPOFF, LOW]) + times[DROPOFF, case])
-
-
-@compiled
-def _finish_moments(
-    jobs: Floats, times: Floats, job: int, hop_m: float, mean_s: float, variance: float
-) -> tuple[float, float]:
-    """Of the actions since the last likely wait. The job cannot end sooner than their sum does."""
-    for kind, scale, release_s in (
-        (FLY, hop_m, set_out_s(jobs, times, job, hop_m)),
-        (PICKUP, 1.0, jobs[job, READY_S]),
-        (FLY, jobs[job, TRIP_M], 0.0),
-        (DROPOFF, 1.0, jobs[job, EARLIEST_S] - times[DROPOFF, LOW]),
-    ):
-        if release_s > mean_s:
-            mean_s, variance = release_s, 0.0
-        mean_s += scale * times[kind, MEAN]
-        variance += scale**2 * times[kind, VARIANCE]
-    return mean_s, variance
-
-
-@compiled
-def _drain_s(
-    jobs: Floats, times: Floats, start: Floats, job: int, hop_m: float, idle_from_s: float
-) -> float:
-    """The most battery that a job can use, with the wait to set out counted from `idle_from_s`."""
-    flown_m = hop_m + jobs[job, TRIP_M]
-    work_s = flown_m * times[FLY, HIGH] + times[PICKUP, HIGH] + times[DROPOFF, HIGH]
-    if start[IDLE_DRAIN] == 0:
-        return float(work_s)
-    from_s = min(idle_from_s, set_out_s(jobs, times, job, hop_m))
-    quickest_s = flown_m * times[FLY, LOW] + times[PICKUP, LOW] + times[DROPOFF, LOW]
-    idle_s = _finish_s(jobs, times, job, hop_m, from_s, LOW) - from_s - quickest_s
-    return float(work_s + start[IDLE_DRAIN] * idle_s)
+    return makespan_s, distance_m, max(floor, 0.0), slack_s

@@ -16,7 +16,9 @@ class Schedule:
         self.policy = policy
         self.orders: list[Order] = []
         self.wants_swap = False  # Even with no order that needs one.
+        self.awaited: dict[str, Order] = {}  # Late parcels. Word comes when one is ready.
         self.tally = Tally()
+        self._collecting: Order | None = None
         self._beliefs = beliefs
         self._aircraft_at = aircraft_at
         self._current: tuple[Planner, Plan] | None = None
@@ -36,7 +38,9 @@ class Schedule:
             known, commitment = self._current[0].jobs_by_id, self._current[0].commitment
             if all(order.id in known for order in offers):
                 return self._current
-        commitment = commitment or Commitment(self._beliefs, self._aircraft_at(now_s), now_s)
+        commitment = commitment or Commitment(
+            self._beliefs, self._aircraft_at(now_s), now_s, self.awaited.values()
+        )
         held = {order.id for order in self.orders}
         orders = [*self.orders, *(order for order in offers if order.id not in held)]
         planner = Planner(self._beliefs, self.policy, commitment, orders, self.tally)
@@ -50,7 +54,19 @@ class Schedule:
         self.orders = [planner.orders[job] for job in plan.route]
         self._current = planner, plan
 
+    def start_pickup(self) -> None:
+        self._collecting, *self.orders = self.orders
+        self._current = None
+
+    def await_parcel(self) -> None:
+        """Undo `start_pickup`, unless the order has been dropped since."""
+        if order := self._collecting:
+            self.awaited[order.id], self._collecting = order, None
+            self.orders, self._current = [order, *self.orders], None
+
     def drop(self, orders: Collection[str]) -> None:
+        if self._collecting and self._collecting.id in orders:
+            self._collecting = None
         kept = [order for order in self.orders if order.id not in orders]
         if len(kept) < len(self.orders):
             self.orders, self._current = kept, None

@@ -18,10 +18,12 @@ from protocol.messages.auctions import (
 )
 from protocol.messages.control import Joined, Tick, Timer
 from protocol.messages.flight import (
+    NOT_READY,
     ActionEnded,
     ActionRefused,
     Aircraft,
     AircraftReport,
+    ParcelReady,
     ReadAircraft,
     StartAction,
 )
@@ -47,6 +49,7 @@ class Uav:
         body, now_s = message.body, message.time_s
         if type(body) is Joined:
             self._pilot.aircraft = None  # Whatever happened meanwhile went unheard.
+            self._schedule.awaited.clear()
             self._alarm.clear()
             return [Draft(CLOCK, ReadAircraft())]
         if type(body) is AircraftReport:
@@ -61,10 +64,18 @@ class Uav:
             return self._observe(body.aircraft, now_s)
         if type(body) is ActionRefused:
             return self._take_refusal(body, now_s)
+        if type(body) is ParcelReady:
+            self._schedule.awaited.pop(body.order, None)
+            return self._reconsider(now_s)
         if type(body) is Timer:
             self._alarm.clear()
-            return self._fly(now_s)
+            return self._reconsider(now_s) if self._schedule.awaited else self._fly(now_s)
         return []
+
+    def _reconsider(self, now_s: float) -> list[Draft]:
+        self._schedule.outdate()
+        aircraft = self._pilot.aircraft_at(now_s)
+        return [] if aircraft.action else self._observe(aircraft, now_s)
 
     def _from_auctioneer(self, message: Message) -> list[Draft]:
         body, now_s = message.body, message.time_s
@@ -110,6 +121,9 @@ class Uav:
     def _take_refusal(self, refusal: ActionRefused, now_s: float) -> list[Draft]:
         if refusal.aircraft.action:
             return self._observe(refusal.aircraft, now_s)
+        if refusal.reason == NOT_READY:
+            self._schedule.await_parcel()
+            return self._observe(refusal.aircraft, now_s)
         if refusal.kind == "pickup" and refusal.aircraft.parcel is None:
             gone = {o: e for o, e in self._trader.holdings().items() if o == refusal.order}
             notice = Draft(AUCTIONEER, Reauction(holdings=gone, reason="parcel_gone"))
@@ -131,8 +145,8 @@ class Uav:
         self._bidder.when_busy()
         self._schedule.wants_swap = False
         self._schedule.outdate()
-        if step.kind == "pickup" and step.order:
-            self._schedule.drop([step.order])
+        if step.kind == "pickup":
+            self._schedule.start_pickup()
         return [Draft(CLOCK, step)]
 
     def _effort(self) -> list[Draft]:

@@ -12,7 +12,7 @@ from protocol.settings import AuctionSettings, DurationSettings, FleetSettings
 
 def warm_up(settings: AuctionSettings) -> None:
     durations = DurationSettings(distribution="normal")  # No plan is then plainly safe.
-    physics = Physics(hub=(0, 0), cell_m=100, fleet=FleetSettings(), durations=durations)
+    physics = Physics(hubs=((0, 0),), cell_m=100, fleet=FleetSettings(), durations=durations)
     places = {"pickup_lat": 0, "pickup_lon": 0, "dropoff_lat": 0, "dropoff_lon": 0}
     order = Order.model_validate(
         {"id": "any", "placed_s": 0, "earliest_s": 0, "latest_s": 600, **places}

@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from protocol import names
-from protocol.briefings import Briefing, Briefings
+from protocol.briefings import Briefings
 from protocol.bus.history import history
 from protocol.bus.pacer import Pacer
 from protocol.bus.router import Router
@@ -135,7 +135,7 @@ class Broker:
         return Draft(name, Joined(incarnation=incarnation, fresh=fresh), cause)
 
     def _welcome(self, name: str) -> Welcome:
-        briefing: Briefing = getattr(self._briefings, str(names.role_of(name)))
+        briefing = self._briefings.of(name)
         if self._router.wave <= 1:
             return Welcome(briefing=briefing, history=())
         self._log.commit()

@@ -9,7 +9,7 @@ from typing import Literal
 from protocol.messages.base import Content, Count, Order, OrderId, Probability, Text
 
 DeclineReason = Literal[
-    "window_shut", "out_of_range", "too_late", "too_risky", "busy", "bundled", "outbid"
+    "window_shut", "out_of_range", "too_heavy", "too_late", "too_risky", "busy", "bundled", "outbid"
 ]
 Holdings = dict[OrderId, Count]
 

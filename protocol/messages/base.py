@@ -12,6 +12,7 @@ Longitude = Annotated[float, Field(ge=-180, le=180)]
 Position = tuple[Latitude, Longitude]
 Time = Annotated[float, Field(ge=-MAX_TIME_S, le=MAX_TIME_S)]
 Probability = Annotated[float, Field(ge=0, le=1)]
+Weight = Annotated[float, Field(ge=0, le=1e6)]
 Count = Annotated[int, Field(ge=0, lt=2**53)]
 OrderId = Annotated[str, Field(min_length=1, max_length=100)]
 Text = Annotated[str, Field(max_length=500)]
@@ -36,6 +37,7 @@ class Order(Model):
     earliest_s: Time
     latest_s: Time
     ready_s: Time | None = None
+    weight_kg: Weight | None = None
 
     @model_validator(mode="after")
     def _window_is_not_backwards(self) -> Self:

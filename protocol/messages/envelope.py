@@ -44,6 +44,7 @@ Body = (
     | flight.StartAction
     | flight.ActionEnded
     | flight.ActionRefused
+    | flight.ParcelReady
     | flight.ReadAircraft
     | flight.AircraftReport
     | control.SetTimer

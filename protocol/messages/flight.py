@@ -6,6 +6,8 @@ from protocol.messages.base import Content, Model, Order, OrderId, Position, Tex
 
 ActionKind = Literal["fly", "pickup", "dropoff", "swap"]
 
+NOT_READY = "the parcel is not ready"
+
 
 class Action(Model):
     """An action that has started. It does not tell when it will end."""
@@ -51,6 +53,13 @@ class ActionRefused(Content):
     order: OrderId | None
     reason: Text
     aircraft: Aircraft
+
+
+class ParcelReady(Content):
+    """To a UAV whose pickup was refused as `NOT_READY`."""
+
+    type: Literal["parcel_ready"] = "parcel_ready"
+    order: OrderId
 
 
 class ReadAircraft(Content):

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from protocol.messages.auctions import DeclineReason
 from protocol.messages.base import Content, Count, Model, Order, OrderId, Text
 
 TIME_PRICE_STEP_S = 300
@@ -55,7 +56,7 @@ class PackageBids(Content):
     auction: Count
     round: Count
     packages: Annotated[tuple[Package, ...], Field(max_length=100)]
-    out_of_range: tuple[OrderId, ...] = ()
+    infeasible: dict[OrderId, DeclineReason] = Field(default_factory=dict)  # For UAVs of its kind.
 
     def order_ids(self) -> list[str]:
         return [order for package in self.packages for order in package.orders]

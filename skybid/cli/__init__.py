@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from skybid.cli import checks, compose, control, experiments, log, options, run, stnu
+from skybid.cli import checks, compose, control, experiments, log, options, planning, run, stnu
 from skybid.diagnostics import set_up_diagnostics
 from skybid.errors import exit_on_error
 
@@ -18,6 +18,9 @@ app = typer.Typer(
 for command in (
     run.run,
     log.log,
+    planning.init,
+    planning.city,
+    planning.size,
     compose.compose,
     control.status,
     control.kill,

@@ -25,6 +25,10 @@ def compose(
     ] = None,
     out: Annotated[Path, typer.Option(help="The file to write.")] = Path("compose.yaml"),
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+    hubs: options.Hubs = None,
+    dates: options.Dates = None,
+    date_order: options.DateOrder = None,
+    columns: options.Columns = None,
     changes: options.Changes = None,
 ) -> None:
     """Write a compose file for a scenario, with a service for each participant."""
@@ -32,11 +36,26 @@ def compose(
     from skybid.inputs.evening import prepare
     from skybid.runs.launcher import check_fleet_size
 
-    settings = options.scenario(scenario, changes, orders, uavs, seed, mechanism, rule, risk)
+    settings = options.scenario(
+        scenario,
+        changes,
+        orders,
+        uavs,
+        seed,
+        mechanism,
+        rule,
+        risk,
+        hubs,
+        dates,
+        date_order,
+        columns,
+    )
     for name in (settings.auction.mechanism, settings.auction.rule):
         if ":" in name:
             raise InputError(f"{name}: the image holds only skybid's own mechanisms and rules")
-    prepare(settings)  # A bad file is easier to mend now than from a container's log.
+    # A bad file is easier to mend now than from a container's log.
+    for line in prepare(settings).describe_reading():
+        typer.echo(line, err=True)
     check_fleet_size(settings.fleet.uavs)
     checked_speed(speed)
     publish = checked_address(publish, "--publish")

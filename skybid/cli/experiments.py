@@ -70,6 +70,10 @@ def compare(
     out: Annotated[Path | None, typer.Option(help=_OUT_HELP, show_default="runs/DATE-TIME")] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    hubs: options.Hubs = None,
+    dates: options.Dates = None,
+    date_order: options.DateOrder = None,
+    columns: options.Columns = None,
     changes: options.Changes = None,
 ) -> None:
     """Play a few mechanisms on one scenario, and test the differences."""
@@ -78,13 +82,18 @@ def compare(
     from skybid.experiments.measures import HEADLINES
     from skybid.experiments.runner import Venue
     from skybid.experiments.sweep_file import Sweep
+    from skybid.inputs.evening import prepare
     from skybid.runs.folder import new_run_path
 
     mechanisms = list(names or [])
     has_file = bool(mechanisms) and mechanisms[0].lower().endswith(".toml")
     path = Path(mechanisms.pop(0)) if has_file else None
     mechanisms = mechanisms or list(MECHANISMS)
-    base = options.scenario(path, changes, orders, uavs, seed, rule=rule, risk=risk)
+    base = options.scenario(
+        path, changes, orders, uavs, seed, None, rule, risk, hubs, dates, date_order, columns
+    )
+    for line in prepare(base).describe_reading():
+        typer.echo(line, err=True)
     grid = build_grid(base, [setting("auction.mechanism", mechanisms)], seeds)
     if len(grid.cells) == 1:
         raise InputError(f"name a second mechanism; there are {', '.join(MECHANISMS)}")

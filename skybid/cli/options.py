@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from agents.mechanisms import MECHANISMS
+from skybid.errors import InputError
 
 if TYPE_CHECKING:
     from skybid.scenario import Scenario
@@ -21,7 +22,9 @@ ScenarioFile = Annotated[
     Path | None,
     typer.Argument(metavar="[SCENARIO.toml]", help="Without one, an evening in Amsterdam."),
 ]
-Orders = Annotated[str | None, _option("A count to draw, or a table to read.", "N|PATH", "120")]
+Orders = Annotated[
+    str | None, _option("A count to draw, or a table or Grubhub folder to read.", "N|PATH", "120")
+]
 Uavs = Annotated[int | None, _option("The size of the fleet.", "N", "10")]
 Seed = Annotated[int | None, _option("Decides the drawn orders and durations.", "S", "1")]
 Mechanism = Annotated[str | None, _option(f"{', '.join(MECHANISMS)}.", "NAME", "ptessi-re")]
@@ -31,6 +34,17 @@ Rule = Annotated[
 Risk = Annotated[str | None, _option("The measure of risk: exact or ddc.", "NAME", "exact")]
 Speed = Annotated[
     float | None, _option("Simulated seconds per wall second.", "X", "as fast as possible")
+]
+Hubs = Annotated[int | None, _option("How many hubs to place where the demand is.", "N", "1")]
+Dates = Annotated[
+    str | None, _option("The day or days of the table to play.", "DAY[..DAY]", "all of them")
+]
+DateOrder = Annotated[
+    str | None, _option("What 01/02/2024 means in the table.", "dmy|mdy|ymd", "from the file")
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="FIELD=HEADING", help="A column that was not recognised."),
 ]
 Changes = Annotated[
     list[str] | None,
@@ -47,6 +61,10 @@ def scenario(
     mechanism: str | None = None,
     rule: str | None = None,
     risk: str | None = None,
+    hubs: int | None = None,
+    dates: str | None = None,
+    date_order: str | None = None,
+    columns: list[str] | None = None,
 ) -> "Scenario":
     """The file's settings, then those of `--set`, then the named options."""
     from skybid.inputs.scenario_file import load_scenario, parse_change
@@ -60,7 +78,17 @@ def scenario(
         "auction.mechanism": mechanism,
         "auction.rule": rule,
         "auction.risk": risk,
+        "area.hubs": hubs,
+        "table.dates": dates,
+        "table.date_order": date_order,
     }
+    for column in columns or []:
+        field, is_pair, heading = (part.strip() for part in column.partition("="))
+        if not is_pair:
+            raise InputError(
+                f"--column {column}: expected FIELD=HEADING, such as latest_s=Promised"
+            )
+        named[f"table.columns.{field}"] = heading
     given = {key: value for key, value in named.items() if value is not None}
     return load_scenario(path, dict(map(parse_change, changes or [])) | given)
 

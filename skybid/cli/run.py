@@ -49,6 +49,10 @@ def run(
     uavs_per_process: Annotated[
         int, typer.Option(min=1, max=50, help="For large fleets. Killing one kills them all.")
     ] = 1,
+    hubs: options.Hubs = None,
+    dates: options.Dates = None,
+    date_order: options.DateOrder = None,
+    columns: options.Columns = None,
     changes: options.Changes = None,
 ) -> None:
     """Play an evening of orders with a fleet, and leave a run folder."""
@@ -61,7 +65,20 @@ def run(
     from skybid.runs.results import write_results
 
     evening = prepare(
-        options.scenario(scenario, changes, orders, uavs, seed, mechanism, rule, risk)
+        options.scenario(
+            scenario,
+            changes,
+            orders,
+            uavs,
+            seed,
+            mechanism,
+            rule,
+            risk,
+            hubs,
+            dates,
+            date_order,
+            columns,
+        )
     )
     fleet = names.participant_names(evening.scenario.fleet.uavs)
     if transport is Transport.LOCAL and (listen or external):
@@ -98,13 +115,8 @@ def run(
 
 
 def _introduce(evening: "Evening", path: Path) -> None:
-    from skybid.inputs.orders import Rejected
-
-    scenario = evening.scenario
-    reasons = [row.reason for row in evening.rows if isinstance(row, Rejected)]
-    lines = [f"Rejected: {scenario.demand.orders}: {reason}" for reason in reasons[:5]]
-    if reasons[5:]:
-        lines.append(f"Rejected: {len(reasons) - 5} more, which orders.csv lists")
+    scenario, hubs = evening.scenario, len(evening.hubs)
     fleet = f"{counted(scenario.fleet.uavs, 'UAV')} ({scenario.auction.mechanism})"
-    lines.append(f"Playing {counted(len(evening.orders), 'order')} with {fleet} into {path}")
-    typer.echo("\n".join(map(printable, lines)), err=True)
+    fleet += f" and {hubs} hubs" if hubs > 1 else ""
+    playing = f"Playing {counted(len(evening.orders), 'order')} with {fleet} into {path}"
+    typer.echo("\n".join([*evening.describe_reading(), printable(playing)]), err=True)

@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pkgutil import resolve_name
 
 from skybid.inputs.evening import prepare
-from skybid.inputs.scenario_file import to_toml, with_changes
+from skybid.inputs.scenario_file import to_toml, with_changes, with_copies
 from skybid.scenario import Scenario
 
 Files = Mapping[str, bytes]  # By the name that a cell's scenario gives them.
@@ -39,16 +39,14 @@ class Packer:
         self._sources: dict[tuple[str, str], list[str]] = {}
 
     def pack(self, scenario: Scenario) -> Cell:
-        if scenario.demand not in self._inputs:
+        source = scenario.demand, scenario.table.model_dump_json(), scenario.area.centre
+        if source not in self._inputs:
             read = prepare(scenario).files
             names = {key: f"{key}-{_digest(data)}.csv" for key, data in read.items()}
-            self._inputs[scenario.demand] = names
+            self._inputs[source] = names
             self._files = {names[key]: data for key, data in read.items()} | self._files
-        names = self._inputs[scenario.demand]
-        changes = {"seed": 1, "demand.restaurants": None, "demand.homes": None}
-        toml = to_toml(
-            with_changes(scenario, changes | {f"demand.{key}": name for key, name in names.items()})
-        )
+        names = self._inputs[source]
+        toml = to_toml(with_changes(with_copies(scenario, names), {"seed": 1}))
         key = _digest("\0".join([release(), toml, *self._code(scenario)]).encode())
         return Cell(key, toml, {name: self._files[name] for name in names.values()})
 

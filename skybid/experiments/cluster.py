@@ -54,7 +54,8 @@ def play_on_dask(
 
 def _spread(client: Any, trials: Sequence[Trial]) -> Iterator[tuple[Trial, Row | None]]:
     """A trial has no row if too many workers died while they held it."""
-    waiting, sent, finished = iter(trials), {}, as_completed(loop=client.loop)
+    waiting, finished = iter(trials), as_completed(loop=client.loop)
+    sent: dict[Any, Trial] = {}
     inputs: dict[tuple[str, ...], Any] = {}
 
     def top_up() -> None:

@@ -27,16 +27,17 @@ def read_bytes(path: Path, limit_bytes: int) -> bytes:
     return data
 
 
-def decode(data: bytes, path: Path) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
     if encoding is None and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
         text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
+    except UnicodeError as error:
         if encoding or b"\0" in data:
-            raise InputError(f"{path}: is not a text file (see byte {error.start})") from error
-        structlog.get_logger().warning("not UTF-8, so read as Windows-1252", file=str(path))
+            raise InputError(f"{path}: is not a text file in {encoding or 'UTF-8'}") from error
+        warning = "not UTF-8, so read as Windows-1252; table.encoding names another for orders"
+        structlog.get_logger().warning(warning, file=str(path))
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")

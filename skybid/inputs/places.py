@@ -8,11 +8,12 @@ from typing import Literal
 
 from airspace.projection import Point, Projection
 from skybid.errors import InputError
+from skybid.inputs.columns import PLACE_FIELDS
 from skybid.inputs.table import read_table
+from skybid.inputs.table_settings import TableSettings
 
 PlaceKind = Literal["restaurants", "homes"]
 
-_ALIASES = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon"}
 _CITY_SIZE_M = 6000
 
 # Amsterdam, as mixtures of normals fitted to OpenStreetMap restaurants and Inside Airbnb
@@ -54,7 +55,7 @@ def draw_in_city(rng: random.Random, kind: PlaceKind, map_: Projection, size_m: 
 
 
 def read_places(data: bytes, path: Path) -> list[Point]:
-    table = read_table(data, path, ["lat", "lon"], aliases=_ALIASES)
+    table = read_table(data, path, PLACE_FIELDS, PLACE_FIELDS, TableSettings())
     places = []
     for row in table.rows:
         try:

@@ -19,6 +19,7 @@ from skybid.scenario import SCENARIO_FORMAT, Scenario
 FILE_KEYS = ("orders", "restaurants", "homes")
 
 _MAX_SCENARIO_BYTES = 2**20
+_TEXT_KEYS = ("table.dates", "table.sheet")  # 2024 is a name there, and no number.
 
 
 def load_scenario(path: Path | None = None, changes: Mapping[str, Any] | None = None) -> Scenario:
@@ -31,13 +32,21 @@ def with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     return _validate(_plain(scenario), changes, None)
 
 
+def with_copies(scenario: Scenario, paths: Mapping[str, str]) -> Scenario:
+    """The scenario, reading an evening's `files` from these paths."""
+    changes: dict[str, Any] = {"table": {}, "demand.restaurants": None, "demand.homes": None}
+    return with_changes(scenario, changes | {f"demand.{key}": path for key, path in paths.items()})
+
+
 def parse_change(text: str) -> tuple[str, Any]:
     """KEY=VALUE. A value that is not TOML is taken as text, so words need no quotes."""
     key, is_pair, value = (part.strip() for part in text.partition("="))
     if not (is_pair and key):
         raise InputError(f"--set {text}: expected KEY=VALUE, such as fleet.uavs=4")
     try:
-        return key, tomllib.loads(f"value = {value}")["value"]
+        return key, value if key in _TEXT_KEYS and value[:1].isdigit() else tomllib.loads(
+            f"value = {value}"
+        )["value"]
     except (ValueError, RecursionError):
         return key, value
 

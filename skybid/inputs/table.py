@@ -1,27 +1,29 @@
-"""Delimited text tables, as people and spreadsheets save them."""
+"""Finds a table's header, and gives its rows by field."""
 
-import csv
-import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from skybid.errors import InputError
-from skybid.inputs.files import decode
+from skybid.inputs import records
+from skybid.inputs.columns import Match, Patterns, match_columns
+from skybid.inputs.records import Exact, Record, Sheet, read_sheets
+from skybid.inputs.table_settings import TableSettings
 
-MAX_TABLE_BYTES = 64 * 2**20
-MAX_ROWS = 200_000
-
-_SEPARATORS = ",;\t|"
 _LINES_ABOVE_HEADER = 30
-_PLAIN = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
-_NUMBER = re.compile(_PLAIN, re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{group} '\u2019\xa0\u202f]\d{{3}})+(\{mark}\d*)?")
     for mark, group in ((".", ","), (",", "."))
 }
+_DEGREES = {
+    axis: re.compile(rf"([^°\s]+?)\s*°?\s*(?:{positive}|({negative}))?")
+    for axis, positive, negative in (("lat", "N", "S"), ("lon", "E", "W"))
+}
+_MAY_BE_CUT_OFF = ("ready_s", "weight_kg")  # Some programs drop a row's empty last cells.
 
 
 class Row(NamedTuple):
@@ -32,70 +34,130 @@ class Row(NamedTuple):
 
 class Table(NamedTuple):
     rows: list[Row]
+    columns: dict[str, Match]
+    unused: list[str]
     decimal_mark: str
 
-    def number(self, row: Row, column: str) -> float:
-        cell = row.cells[column].replace("\u2212", "-")
-        if _GROUPED[self.decimal_mark].fullmatch(cell) and not column.endswith(("lat", "lon")):
-            cell = re.sub(rf"[^\d+\-{self.decimal_mark}]", "", cell)
-        if self.decimal_mark == "," or column.endswith(("lat", "lon")):
-            cell = cell.replace(",", ".")
-        if not _NUMBER.fullmatch(cell):
-            shown = f"{row.cells[column][:40]!r}, not a number" if cell else "empty"
-            raise ValueError(f"{column} is {shown}")
-        return float(cell)
+    def number(self, row: Row, field: str) -> float:
+        cell = row.cells[field]
+        value = self.degrees(cell, field[-3:]) if field[-3:] in _DEGREES else self.amount(cell)
+        if value is None:
+            raise self.fault(row, field, "not a number")
+        return value
+
+    def amount(self, cell: str) -> float | None:
+        if not isinstance(cell, Exact):
+            cell = cell.replace("\u2212", "-")
+            if _GROUPED[self.decimal_mark].fullmatch(cell):
+                cell = re.sub(rf"[^\d+\-{self.decimal_mark}]", "", cell)
+            cell = cell.replace(self.decimal_mark, ".")
+        return float(cell) if len(cell) < 50 and _NUMBER.fullmatch(cell) else None
+
+    def degrees(self, cell: str, axis: str) -> float | None:
+        parts = _DEGREES[axis].fullmatch(cell[:50].replace("\u2212", "-").replace(",", "."))
+        if not (parts and _NUMBER.fullmatch(parts[1])):
+            return None
+        return -abs(float(parts[1])) if parts[2] else float(parts[1])
+
+    def fault(self, row: Row, field: str, what: str) -> ValueError:
+        cell, heading = row.cells[field], self.columns[field].heading[:40]
+        return ValueError(f"{heading} is {cell[:40]!r}, {what}" if cell else f"{heading} is empty")
+
+
+class _Header(NamedTuple):
+    sheet: Sheet
+    headings: list[str]
+    matches: dict[str, list[Match]]
+    missing: list[str]
 
 
 def read_table(
-    data: bytes,
-    path: Path,
-    required: Sequence[str],
-    optional: Sequence[str] = (),
-    aliases: Mapping[str, str] | None = None,
+    data: bytes, path: Path, fields: Patterns, required: Collection[str], settings: TableSettings
 ) -> Table:
-    """The named columns. Positions tell the decimal mark, which settles what 1,200 means."""
-    text = decode(data, path)
-    separator, header_at, header = _find_header(text, path, required, aliases or {})
-    columns = {name: header.index(name) for name in (*required, *optional) if name in header}
-    if repeated := [name for name in columns if header.count(name) > 1]:
-        raise InputError(f"{path}: has two columns named {repeated[0]}")
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    """Positions tell the decimal mark, which settles what 1,200 means."""
+    sheets = read_sheets(data, path, settings.encoding)
+    header = _choose_header(_named(sheets, settings.sheet, path), path, fields, required, settings)
+    for field, matches in header.matches.items():
+        if matches[1:]:
+            raise InputError(
+                f"{path}: has two columns that could be {field}, {matches[0].heading!r} and "
+                f"{matches[1].heading!r}; rename one, or choose with --column {field}=HEADING"
+            )
+    columns = {field: matches[0] for field, matches in header.matches.items()}
     rows: list[Row] = []
-    line = 0
-    try:
-        for record in reader:
-            first_line, line = line + 1, reader.line_num
-            cells = [cell.strip() for cell in record]
-            if line <= header_at or not any(cells):
-                continue
-            if len(rows) == MAX_ROWS:
-                raise InputError(f"{path}: has more than the limit of {MAX_ROWS:,} rows")
-            fault = "has more cells than the header" if any(cells[len(header) :]) else ""
-            cells += [""] * (len(header) - len(cells))
-            rows.append(Row(first_line, {name: cells[at] for name, at in columns.items()}, fault))
-    except csv.Error as error:
-        raise InputError(f"{path}: row {line + 1} is not valid CSV ({error})") from error
+    for record in header.sheet.records:
+        if record.fault or any(record.cells):
+            if len(rows) == records.MAX_ROWS:
+                raise records.too_many_rows(path)
+            rows.append(_row(record, header, columns))
     latitudes = [row.cells[name] for row in rows for name in columns if name.endswith("lat")]
     uses_commas = sum("," in cell for cell in latitudes) > sum("." in cell for cell in latitudes)
-    return Table(rows, "," if uses_commas else ".")
+    used = {match.at for match in columns.values()}
+    unused = [text for at, text in enumerate(header.headings) if text and at not in used]
+    return Table(rows, columns, unused, "," if uses_commas else ".")
+
+
+def _row(record: Record, header: _Header, columns: Mapping[str, Match]) -> Row:
+    cells, fault = record.cells, record.fault
+    if header.sheet.is_delimited:
+        if any(cells[len(header.headings) :]):
+            fault = "has more cells than the header"
+        elif any(m.at >= len(cells) and f not in _MAY_BE_CUT_OFF for f, m in columns.items()):
+            fault = "has fewer cells than the header"
+    by_field = {f: cells[m.at] if m.at < len(cells) else "" for f, m in columns.items()}
+    return Row(record.line, by_field, fault)
+
+
+def _named(sheets: list[Sheet], name: str | None, path: Path) -> list[Sheet]:
+    chosen = [sheet for sheet in sheets if name is None or sheet.name in (name, "")]
+    if not chosen:
+        names = ", ".join(repr(sheet.name) for sheet in sheets)
+        raise InputError(f"{path}: has no worksheet {name!r}; it has {names or 'none'}")
+    return chosen
+
+
+def _choose_header(
+    sheets: Sequence[Sheet],
+    path: Path,
+    fields: Patterns,
+    required: Collection[str],
+    settings: TableSettings,
+) -> _Header:
+    needed = [*required, *(f for f, text in settings.columns.items() if text and f not in required)]
+    headers = [_find_header(sheet, fields, needed, settings.columns) for sheet in sheets]
+    best = min(headers, key=lambda header: (len(header.missing), -len(header.headings)))
+    rivals = [header.sheet.name for header in headers if header.sheet.name and not header.missing]
+    if rivals[1:]:
+        raise InputError(
+            f"{path}: worksheets {rivals[0]!r} and {rivals[1]!r} could both be the table; "
+            "choose with --set table.sheet=NAME"
+        )
+    if not best.headings:
+        raise InputError(f"{path}: is empty; a table starts with a header: {','.join(required)}")
+    if best.missing:
+        wanted = (repr(settings.columns[f]) if settings.columns.get(f) else f for f in best.missing)
+        seen = ", ".join(repr(text[:40]) for text in best.headings[:30] if text)
+        remedy = f"\nname it with --column {best.missing[0]}=HEADING" if "id" in fields else ""
+        raise InputError(f"{path}: has no column {', '.join(wanted)}\nits headings: {seen}{remedy}")
+    return best
 
 
 def _find_header(
-    text: str, path: Path, required: Sequence[str], aliases: Mapping[str, str]
-) -> tuple[str, int, list[str]]:
-    """The separator, line and names of the first line that has every required column."""
-    missing = list(required)
-    for number, line in enumerate(islice(io.StringIO(text), _LINES_ABOVE_HEADER), 1):
-        for separator in _SEPARATORS:
-            cells = next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True))
-            names = [re.sub(r"[\s_-]+", "_", cell.strip().lower()) for cell in cells]
-            header = [aliases.get(name, name) for name in names]
-            absent = [name for name in required if name not in header]
-            if not absent:
-                return separator, number, header
-            missing = min(missing, absent, key=len)
-    if not text.strip():
-        raise InputError(f"{path}: is empty; a table starts with the header {','.join(required)}")
-    raise InputError(
-        f"{path}: has no column {', '.join(missing)}; the header must have {','.join(required)}"
-    )
+    sheet: Sheet, fields: Patterns, needed: Sequence[str], given: Mapping[str, str]
+) -> _Header:
+    """The first line that has every needed column, or else the one that comes closest."""
+    best = _Header(sheet, [], {}, [*needed, ""])
+    filled = (record for record in sheet.records if any(record.cells))
+    # A text that is split at the wrong mark may not be valid CSV.
+    with suppress(*([InputError] if sheet.is_delimited else [])):
+        for record in islice(filled, _LINES_ABOVE_HEADER):
+            headings = record.cells[: records.MAX_COLUMNS]
+            matches = match_columns(headings, fields, given)
+            if "date" in matches and "placed_s" not in matches:
+                matches["placed_s"] = matches.pop("date")
+            missing = [field for field in needed if field not in matches]
+            if len(missing) < len(best.missing):
+                best = _Header(sheet, headings, matches, missing)
+            if not missing:
+                break
+    return best

@@ -1,4 +1,4 @@
-"""No parcel is picked up or delivered twice, and no battery runs empty."""
+"""No parcel is picked up or delivered twice, no UAV is overloaded, and no battery runs empty."""
 
 from typing import Any
 
@@ -10,10 +10,17 @@ _ROUNDING_S = 0.01
 class Aircraft(Checker):
     def __init__(self, scenario: dict[str, Any]) -> None:
         super().__init__(scenario)
+        kinds = scenario["fleet"].get("kinds") or [{}]
+        self._kinds = [kind for kind in kinds for _ in range(kind.get("count", 1))]
         self._done: set[tuple[str, str]] = set()
         self._parcels: dict[str, str | None] = {}
         self._used_s: dict[str, float] = {}
         self._free_s: dict[str, float] = {}
+
+    def _build(self, uav: str) -> dict[str, Any]:
+        own = self._kinds[(int(uav.removeprefix("uav-")) - 1) % len(self._kinds)]
+        settings = [*self.scenario["fleet"].items(), *own.items()]
+        return {name: value for name, value in settings if value is not None}
 
     def on_action_ended(self, record: Record) -> None:
         uav, action = record.recipient, record.body["action"]
@@ -28,8 +35,11 @@ class Aircraft(Checker):
             if self._parcels.get(uav) != (order if kind == "dropoff" else None):
                 self.report(record, f"{uav} has the wrong load for the {kind} of {order}")
             self._parcels[uav] = order if kind == "pickup" else None
+        weight_kg = (record.body["aircraft"].get("parcel") or {}).get("weight_kg") or 0
+        if weight_kg > self._build(uav).get("payload_kg", weight_kg):
+            self.report(record, f"{uav} carries more than its payload")
         used_s = self._used_s.get(uav, 0) + record.time_s - action["start_s"]
         self._used_s[uav] = used_s = 0 if kind == "swap" else used_s
-        left_s = self.scenario["fleet"]["battery_s"] - used_s
+        left_s = self._build(uav)["battery_s"] - used_s
         if min(left_s, record.body["aircraft"]["battery_s"]) < -_ROUNDING_S:
             self.report(record, f"the battery of {uav} ran empty")

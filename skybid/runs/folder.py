@@ -11,7 +11,8 @@ from protocol.log import LogReader, LogWriter
 from protocol.messages.base import Model
 from skybid.errors import InputError
 from skybid.inputs.evening import Evening, prepare
-from skybid.inputs.scenario_file import FILE_KEYS, load_scenario, to_toml, with_changes
+from skybid.inputs.scenario_file import load_scenario, to_toml, with_changes, with_copies
+from skybid.text import printable
 
 Transport = Literal["zmq", "local", "compose"]
 
@@ -86,15 +87,14 @@ class RunFolder:
 
     def _keep(self, evening: Evening) -> None:
         """Copy the inputs, so that scenario.toml repeats the run wherever the folder goes."""
-        changes: dict[str, object] = {"area.hub": evening.hub}
-        for key in FILE_KEYS:
-            if key in evening.files:
-                (self.path / "inputs").mkdir(exist_ok=True)
-                (self.path / "inputs" / f"{key}.csv").write_bytes(evening.files[key])
-                changes[f"demand.{key}"] = f"inputs/{key}.csv"
-            elif key != "orders":
-                changes[f"demand.{key}"] = None
-        resolved = with_changes(evening.scenario, changes)
+        paths = {key: f"inputs/{key}.csv" for key in evening.files}
+        for key, path in paths.items():
+            (self.path / "inputs").mkdir(exist_ok=True)
+            (self.path / path).write_bytes(evening.files[key])
+        if evening.notes:
+            notes = "".join(f"{printable(note)}\n" for note in evening.notes)
+            (self.path / "inputs" / "notes.txt").write_text(notes, encoding="utf-8")
+        resolved = with_changes(with_copies(evening.scenario, paths), {"area.hubs": evening.hubs})
         self.scenario_path.write_text(to_toml(resolved), encoding="utf-8")
 
 

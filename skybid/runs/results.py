@@ -1,10 +1,8 @@
 """summary.json, orders.csv and actions.csv, all derived from the log."""
 
-import csv
-import io
 import statistics
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Literal, get_args
 
@@ -19,11 +17,9 @@ from protocol.messages.flight import ActionEnded
 from protocol.messages.market import OrderAccepted
 from protocol.messages.orders import OrderClosed
 from skybid.inputs.evening import Evening
-from skybid.inputs.orders import COLUMNS, Rejected
+from skybid.inputs.plain import Cell, Rejected, columns_of, csv_text
 from skybid.runs.folder import RunFolder
-from skybid.text import counted, printable, to_cell
-
-Cell = str | float | None
+from skybid.text import counted, printable
 
 _OUTCOME_COLUMNS = ("status", "reason", "uav", "delivered_s")
 _ACTION_COLUMNS = (
@@ -57,11 +53,14 @@ class Summary(BaseModel):
     risk_checks: int
     notice_s: float  # The mean time from an order's first acceptance to its window's opening.
     accepted_undelivered: int
+    unserved_out_of_range: int
 
     def describe(self, path: Path) -> str:
         share = f" ({self.on_time / self.orders:.0%})" if self.orders else ""
         failures = [status for status in get_args(Status) if status != "on_time"]
         others = "".join(f", {n} {status}" for status in failures if (n := getattr(self, status)))
+        if self.unserved_out_of_range:
+            others += f"\n{self.unserved_out_of_range} out of a battery's range: try more --hubs"
         return (
             f"{self.on_time} of {counted(self.orders, 'order')} on time{share}{others}\n"
             f"{self.km:,.0f} km flown, {self.messages:,} messages, "
@@ -94,7 +93,7 @@ def write_results(folder: RunFolder, evening: Evening) -> Summary:
                     outcomes[order.id] = _delivered(order, message.recipient, message.time_s)
         last_wall_s = [entry.wall_s for entry in log.entries(after=log.last_seq() - 1)]
         started_wall_s = folder.launch().started_wall_s
-        columns = [*COLUMNS, *(["ready_s"] if _has_ready_times(evening) else [])]
+        columns = columns_of(evening.rows)
         rows = list(_order_rows(evening, columns, outcomes))
         statuses = Counter(row[len(columns)] for row in rows)
         summary = Summary(
@@ -110,12 +109,15 @@ def write_results(folder: RunFolder, evening: Evening) -> Summary:
             accepted_undelivered=sum(
                 order in outcomes and outcomes[order].delivered_s is None for order in notices_s
             ),
+            unserved_out_of_range=sum(
+                end.reason.startswith("out of range") for end in outcomes.values()
+            ),
             auction_wall_s=round(statistics.fmean(_batch_walls_s(log) or [0]), 6),
             wall_s=round(max([started_wall_s, *last_wall_s]) - started_wall_s, 3),
         )
     actions.sort(key=lambda done: (done[2].action.start_s, names.rank(done[0])))
-    _write_table(folder.orders_path, [*columns, *_OUTCOME_COLUMNS], rows)
-    _write_table(folder.actions_path, _ACTION_COLUMNS, (_action_row(*done) for done in actions))
+    _write(folder.orders_path, csv_text([*columns, *_OUTCOME_COLUMNS], rows))
+    _write(folder.actions_path, csv_text(_ACTION_COLUMNS, (_action_row(*done) for done in actions)))
     _write(folder.summary_path, summary.model_dump_json(indent=2) + "\n")  # Last: it means done.
     return summary
 
@@ -129,13 +131,6 @@ def read_summary(folder: RunFolder) -> Summary | None:
 def _delivered(order: Order, uav: str, at_s: float) -> OrderClosed:
     status, reason = order.verdict(at_s)
     return OrderClosed(order=order.id, status=status, reason=reason, uav=uav, delivered_s=at_s)
-
-
-def _has_ready_times(evening: Evening) -> bool:
-    return any(
-        row.cells.get("ready_s") if isinstance(row, Rejected) else row.ready_s is not None
-        for row in evening.rows
-    )
 
 
 def _order_rows(
@@ -168,20 +163,6 @@ def _batch_walls_s(log: LogReader) -> list[float]:
         elif isinstance(body, AuctionClosed) and body.auction in opened_wall_s:
             walls_s.append(wall_s - opened_wall_s.pop(body.auction))
     return walls_s
-
-
-def _write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(header)
-    writer.writerows(map(_cell, row) for row in rows)
-    _write(path, text.getvalue())
-
-
-def _cell(value: Cell) -> str:
-    if isinstance(value, str):
-        return to_cell(value)
-    return "" if value is None else repr(value).removesuffix(".0")
 
 
 def _write(path: Path, text: str) -> None:

@@ -11,15 +11,15 @@ from tests.runs import HUB, order
 
 def physics(**durations):
     return Physics(
-        hub=HUB, cell_m=100, fleet=FleetSettings(), durations=DurationSettings(**durations)
+        hubs=(HUB,), cell_m=100, fleet=FleetSettings(), durations=DurationSettings(**durations)
     )
 
 
-def bidder_with(orders=(), aircraft=None, distribution="uniform", **settings):
+def bidder_with(orders=(), aircraft=None, distribution="uniform", kitchen_delay="none", **settings):
     settings = AuctionSettings(**settings)
     bidder = MECHANISMS[settings.mechanism].load_bidder()
     aircraft = aircraft or Aircraft(position=HUB, battery_s=2700)
-    beliefs = beliefs_about(physics(distribution=distribution))
+    beliefs = beliefs_about(physics(distribution=distribution, kitchen_delay=kitchen_delay))
     schedule = Schedule(beliefs, bidder.policy(settings), lambda now_s: aircraft)
     schedule.orders = list(orders)
     return bidder(settings, schedule)

@@ -16,7 +16,7 @@ FLIGHT = StartAction(kind="fly", order="a", target=PARCEL.dropoff)
 
 def physics(distribution="uniform", **fleet):
     durations = DurationSettings(distribution=distribution)
-    return Physics(hub=HUB, cell_m=100, fleet=FleetSettings(**fleet), durations=durations)
+    return Physics(hubs=(HUB,), cell_m=100, fleet=FleetSettings(**fleet), durations=durations)
 
 
 def world_with_parcel(**fleet):
@@ -62,7 +62,7 @@ def test_the_world_refuses_what_cannot_be_done():
     assert world.objection("uav-1", DROPOFF, now_s) == "not at the drop-off"
     assert world.withdraw(WithdrawParcel(order="a", reason="too late")) is None
     now_s = do(world, FLIGHT, now_s)
-    assert world.objection("uav-1", StartAction(kind="swap"), now_s) == "not at the hub"
+    assert world.objection("uav-1", StartAction(kind="swap"), now_s) == "not at a hub"
     world.start("uav-1", DROPOFF, now_s)
     assert world.objection("uav-1", DROPOFF, now_s) == "another action is under way"
 

@@ -22,7 +22,7 @@ _WAIT_WEIGHT = 0.3  # A second of waiting, against one of flight.
 _LATE_WEIGHT = 10.0
 _HANDLING_S = 400.0  # About what an order takes besides straight flight.
 
-# Columns of the table. Places are in seconds of flight east and north of the hub.
+# Columns of the table. Places are in seconds of flight east and north of the first hub.
 _PICKUP, _DROPOFF, _WINDOW = slice(0, 2), slice(2, 4), slice(4, 6)
 
 
@@ -30,7 +30,7 @@ class Board:
     def __init__(self, physics: Physics, settings: MarketSettings) -> None:
         self.packages: dict[str, tuple[str, ...]] = {}
         self._settings = settings
-        self._map = Projection(physics.hub)
+        self._map = Projection(physics.hubs[0])
         self._speed_m_s = physics.fleet.speed_m_s
         self._entries: list[Entry] = []
         self._rows: dict[str, int] = {}

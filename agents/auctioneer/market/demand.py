@@ -49,7 +49,7 @@ def time_prices(
 
 
 def _service_s(orders: Sequence[Order], physics: Physics) -> float:
-    to_metres = Projection(physics.hub).to_metres
+    to_metres = Projection(physics.hubs[0]).to_metres
     trip_m = fmean(math.dist(to_metres(o.pickup), to_metres(o.dropoff)) for o in orders)
     fly, pickup_s, dropoff_s = (
         fmean(physics.durations.bounds_of(kind)) for kind in ("fly", "pickup", "dropoff")

@@ -117,8 +117,8 @@ def _collect(auction: Auction, book: Book) -> bool:
     has_news = False
     for uav in sorted(auction.replies, key=names.rank):
         if type(bids := auction.replies.pop(uav)) is PackageBids:
-            for order in bids.out_of_range:
-                auction.note_decline(order, "out_of_range")
+            for order, reason in bids.infeasible.items():
+                auction.note_decline(order, reason, uav)
             book.add(uav, bids.packages)
             has_news |= bool(bids.packages)
     return has_news

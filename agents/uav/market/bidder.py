@@ -53,19 +53,19 @@ class MarketBidder(Bidder):
             self._auction, self._orders, self._bid = prices.auction, prices.orders, {}
             steps = (price * TIME_PRICE_STEP_S for price in prices.time_prices or [0.0])
             self._time_costs = np.array([0.0, *accumulate(steps)])
-        packages, out_of_range = [], []
+        packages, infeasible = [], {}
         if 0 < len(self._orders) == len(prices.prices):  # Or it missed the first list.
             planner, _ = self.schedule.plan(now_s, self._orders)
             if planner is not self._planner:
                 self._planner, self._starts_s = planner, {}
             packages = self._packages(planner, prices.prices)
             if prices.orders:
-                out_of_range = planner.out_of_range()
+                infeasible = planner.infeasible()
         return PackageBids(
             auction=prices.auction,
             round=prices.round,
             packages=tuple(packages),
-            out_of_range=tuple(out_of_range),
+            infeasible=infeasible,
         )
 
     def take_allocation(self, allocation: Allocation, now_s: float) -> None:

@@ -10,22 +10,26 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.uav.routing import (
+from agents.uav.legs import via_hub
+from agents.uav.market.normals import below, later_of
+from agents.uav.tables import (
     BATTERY_S,
+    DELAY,
     DROPOFF,
     EARLIEST_S,
     FLY,
-    FROM_HUB_M,
     FULL_BATTERY_S,
     HIGH,
     HOME_M,
     LATEST_S,
     LOW,
     MEAN,
+    NO_HUB,
     PICKUP,
     READY_S,
     SWAP,
     TO_HUB_M,
+    TOO_HEAVY,
     TRIP_M,
     VARIANCE,
     Route,
@@ -121,7 +125,7 @@ def _begin(start: Floats, label: Floats) -> None:
 @compiled
 def _could_follow(jobs: Floats, times: Floats, labels: Floats, label: int, job: int) -> bool:
     carrying_s = times[PICKUP, LOW] + jobs[job, TRIP_M] * times[FLY, LOW] + times[DROPOFF, LOW]
-    if labels[label, FREE_S] + carrying_s > jobs[job, LATEST_S]:
+    if jobs[job, TOO_HEAVY] or labels[label, FREE_S] + carrying_s > jobs[job, LATEST_S]:
         return False
     while label > 0:
         if labels[label, JOB] == job:
@@ -153,14 +157,14 @@ def _offer(
     charge_s, charge_var = labels[label, CHARGE_S], labels[label, CHARGE_VAR]
     hop_m, trip_m, cost = hops[previous, job], jobs[job, TRIP_M], 0.0
     if swaps:
-        if charge_s >= start[FULL_BATTERY_S]:
+        hub, home_m, hop_m = via_hub(jobs, times, start, previous, job, charge_s)
+        if hub == NO_HUB or (charge_s >= start[FULL_BATTERY_S] and home_m == 0):
             return
-        home_m = start[HOME_M] if previous == NONE else jobs[previous, TO_HUB_M]
         swapped_s = free_s + home_m * times[FLY, MEAN] + times[SWAP, MEAN]
         cost = _cost(time_costs, swapped_s) - _cost(time_costs, free_s)
         free_s = swapped_s
         variance += home_m**2 * times[FLY, VARIANCE] + times[SWAP, VARIANCE]
-        charge_s, charge_var, hop_m = start[FULL_BATTERY_S], 0.0, jobs[job, FROM_HUB_M]
+        charge_s, charge_var = start[FULL_BATTERY_S], 0.0
     worst_s = (hop_m + trip_m + jobs[job, TO_HUB_M]) * times[FLY, HIGH]
     spare_s = charge_s - worst_s - times[PICKUP, HIGH] - times[DROPOFF, HIGH]
     if spare_s < 0 or spare_s**2 < _CHARGE_MARGIN_SDS**2 * charge_var:
@@ -168,11 +172,15 @@ def _offer(
     hop_s, hop_var = hop_m * times[FLY, MEAN], hop_m**2 * times[FLY, VARIANCE]
     carry_s = times[PICKUP, MEAN] + trip_m * times[FLY, MEAN]
     carry_var = times[PICKUP, VARIANCE] + trip_m**2 * times[FLY, VARIANCE]
-    free_s, variance = _not_before(free_s + hop_s, variance + hop_var, jobs[job, READY_S])
+    kitchen = int(jobs[job, DELAY])
+    ready_s = jobs[job, READY_S] + times[kitchen, MEAN]
+    free_s, variance = later_of(
+        free_s + hop_s, variance + hop_var, ready_s, times[kitchen, VARIANCE]
+    )
     opens_s = jobs[job, EARLIEST_S] - times[DROPOFF, LOW]
-    free_s, variance = _not_before(free_s + carry_s, variance + carry_var, opens_s)
+    free_s, variance = later_of(free_s + carry_s, variance + carry_var, opens_s, 0.0)
     free_s, variance = free_s + times[DROPOFF, MEAN], variance + times[DROPOFF, VARIANCE]
-    chance = _below((jobs[job, LATEST_S] + 1e-6 - free_s) / math.sqrt(variance + 1e-18))
+    chance = below((jobs[job, LATEST_S] + 1e-6 - free_s) / math.sqrt(variance + 1e-18))
     if chance < _MIN_CHANCE and depth >= 0:
         return
     work_s = hop_s + carry_s + times[DROPOFF, MEAN]
@@ -187,25 +195,6 @@ def _offer(
         offers[slot, CHARGE_S] = charge_s
         offers[slot, CHARGE_VAR] = charge_var + hop_var + carry_var + times[DROPOFF, VARIANCE]
         offers[slot, EARNED], offers[slot, PAID], offers[slot, RANK] = earned, paid, rank
-
-
-@compiled
-def _not_before(mean_s: float, variance: float, release_s: float) -> tuple[float, float]:
-    """The moments of the later of a normal time and a fixed one (Clark 1961)."""
-    gap_s = mean_s - release_s
-    if gap_s**2 >= 6.25 * variance:
-        return (mean_s, variance) if gap_s >= 0 else (release_s, 0.0)
-    sd_s = math.sqrt(variance)
-    share = _below(gap_s / sd_s)
-    bell_s = sd_s * math.exp(-(gap_s**2) / (2 * variance)) / math.sqrt(2 * math.pi)
-    past_s = gap_s * share + bell_s
-    return release_s + past_s, max((gap_s**2 + variance) * share + gap_s * bell_s - past_s**2, 0.0)
-
-
-@compiled
-def _below(score: float) -> float:
-    """The standard normal distribution function."""
-    return 1.0 if score > 3 else math.erfc(-score / math.sqrt(2)) / 2
 
 
 @compiled

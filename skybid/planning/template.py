@@ -1,0 +1,36 @@
+"""The commented scenario that users start from."""
+
+import json
+import re
+from collections.abc import Mapping
+from importlib.resources import files
+from pathlib import Path
+
+from skybid.errors import InputError
+
+_EXAMPLE = " (example)"
+
+
+def scenario_text(settings: Mapping[str, object]) -> str:
+    """The template, with these settings filled in by their dotted names."""
+    lines, section = [], ""
+    for line in (files(__package__) / "template.toml").read_text(encoding="utf-8").splitlines():
+        if line.startswith("["):
+            section = line.strip("[]")
+        setting = re.fullmatch(r"# (\w+) = .*?(  +# .*)?", line)
+        if setting and (key := f"{section}.{setting[1]}") in settings:
+            remark = f"  {setting[2].strip().replace(_EXAMPLE, '')}" if setting[2] else ""
+            line = f"{setting[1]} = {json.dumps(settings[key], ensure_ascii=False)}{remark}"
+        lines.append(line)
+    return "\n".join(lines) + "\n"
+
+
+def write_new(path: Path, text: str) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError:
+        raise InputError(f"{path}: already exists; choose another name") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror})") from error
