@@ -115,6 +115,7 @@ class AuctionSettings(Model):
     risk_weight: float = Field(10, ge=0, le=1e6)  # Its rho.
     reauction_gain: float = Field(0.4, ge=0)  # Its O.
     reauction_limit: int = Field(12, ge=1, le=1000)
+    reauction_interval_s: float = Field(300, ge=0, le=DAY_S)
     reoffer: bool = False
     lot_size: int = Field(300, ge=1, le=2000)
     makespan_scale_s: float = Field(1200, ge=1)

@@ -68,6 +68,7 @@ def chaos_scenario(seed: int) -> Scenario:
         "auction.market.promise": rng.random() < 0.3,
         "liveness.write_off_s": rng.choice([120, 600]),
         "faults": faults,
+        "auction.reauction_interval_s": rng.choice([0, 300]),
         "area.hubs": rng.choice([1, 1, 3]),
         "area.size_m": rng.choice([6000, 6000, 15_000]),
         "fleet.kinds": rng.choice([[], [], [{"battery_s": 800}, {"speed_km_h": 110}]]),

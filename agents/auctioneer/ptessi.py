@@ -19,7 +19,9 @@ def recall_and_sell(auction: Auction) -> Steps:
 
 def recall(auction: Auction) -> Steps:
     """With each batch of new orders, UAVs first give back those that suit them least."""
-    if auction.is_batch:
+    if auction.is_batch and auction.now_s >= auction.memory.get("next_recall_s", auction.now_s):
+        # A steady trickle of orders would otherwise have every order sold a dozen times.
+        auction.memory["next_recall_s"] = auction.now_s + auction.settings.reauction_interval_s
         auction.call_for_reauction()
         yield
 

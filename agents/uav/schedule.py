@@ -1,12 +1,15 @@
 """The orders that a UAV means to pick up, in sequence, and its current plan for them."""
 
 from collections.abc import Callable, Collection
+from operator import attrgetter
 
 from agents.uav.beliefs import Beliefs
 from agents.uav.commitment import Commitment
 from agents.uav.planner import Plan, Planner, Policy, Tally
 from protocol.messages import Order
 from protocol.messages.flight import Aircraft
+
+_ID = attrgetter("id")
 
 
 class Schedule:
@@ -36,7 +39,7 @@ class Schedule:
         commitment = None
         if self._current and self._current[0].commitment.now_s == now_s:
             known, commitment = self._current[0].jobs_by_id, self._current[0].commitment
-            if all(order.id in known for order in offers):
+            if all(map(known.__contains__, map(_ID, offers))):
                 return self._current
         commitment = commitment or Commitment(
             self._beliefs, self._aircraft_at(now_s), now_s, self.awaited.values()

@@ -87,3 +87,9 @@ def test_actions_that_take_no_time(tmp_path):
         f"durations.{key}": [0, 0] for key in ("pickup_s", "dropoff_s", "swap_s", "flight_delay")
     }
     assert play(tmp_path / "run", 30, instant | {"demand.window_s": 0}).summary["on_time"] == 30
+
+
+def test_a_trickle_of_orders_is_sold_again_at_most_every_five_minutes(tmp_path):
+    orders = [order(f"o{n}", window=(3000, 9000), placed=60 * n) for n in range(12)]
+    calls = play(tmp_path / "run", orders).messages("reauction_call")
+    assert sorted({call.time_s for call in calls}) == [0, 300, 600]
