@@ -56,7 +56,7 @@ class PackageBids(Content):
     auction: Count
     round: Count
     packages: Annotated[tuple[Package, ...], Field(max_length=100)]
-    infeasible: dict[OrderId, DeclineReason] = Field(default_factory=dict)  # For UAVs of its kind.
+    infeasible: dict[OrderId, DeclineReason] = Field(default={})  # For UAVs of its kind.
 
     def order_ids(self) -> list[str]:
         return [order for package in self.packages for order in package.orders]

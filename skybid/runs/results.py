@@ -56,7 +56,8 @@ class Summary(BaseModel):
     unserved_out_of_range: int
 
     def describe(self, path: Path) -> str:
-        share = f" ({self.on_time / self.orders:.0%})" if self.orders else ""
+        # Rounded down, so that 100% means all.
+        share = f" ({100 * self.on_time // self.orders}%)" if self.orders else ""
         failures = [status for status in get_args(Status) if status != "on_time"]
         others = "".join(f", {n} {status}" for status in failures if (n := getattr(self, status)))
         if self.unserved_out_of_range:

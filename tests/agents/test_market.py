@@ -142,3 +142,11 @@ def test_prices_for_a_list_that_a_uav_missed_get_no_bids():
 def test_an_order_out_of_range_says_so(tmp_path):
     run = play(tmp_path / "run", [order("a", dropoff=(40, 0), window=(0, 9000))], MARKET)
     assert "out of range" in run.orders["a"]["reason"]
+
+
+def test_no_bid_is_made_on_an_order_that_only_waiting_puts_out_of_range(tmp_path):
+    orders = [order("far", (0, 0), (4.4, 0), (900, 2700))]
+    settings = {"auction.mechanism": "market", "fleet.battery_s": 1030, "fleet.idle_drain": 0.5}
+    run = play(tmp_path / "run", orders, settings)
+    assert run.bodies("award") == []
+    assert run.orders["far"]["reason"].startswith("out of range")

@@ -11,6 +11,7 @@ from agents.uav.market import search
 from agents.uav.planner import Planner
 from agents.uav.schedule import Schedule
 from protocol.messages import Body, Order
+from protocol.messages.auctions import DeclineReason
 from protocol.messages.market import (
     TIME_PRICE_STEP_S,
     Allocation,
@@ -44,6 +45,7 @@ class MarketBidder(Bidder):
         self._bid: dict[tuple[str, ...], _Intention] = {}  # By package, in this auction.
         self._standing: tuple[str, ...] = ()
         self._starts_s: dict[int, float] = {}
+        self._infeasible: dict[str, DeclineReason] = {}
         self._planner: Planner | None = None
         self._ask_at_s = 0.0
         self._repeat_s = _FIRST_REPEAT_S
@@ -58,9 +60,10 @@ class MarketBidder(Bidder):
             planner, _ = self.schedule.plan(now_s, self._orders)
             if planner is not self._planner:
                 self._planner, self._starts_s = planner, {}
+                self._infeasible = planner.infeasible()
             packages = self._packages(planner, prices.prices)
             if prices.orders:
-                infeasible = planner.infeasible()
+                infeasible = self._infeasible
         return PackageBids(
             auction=prices.auction,
             round=prices.round,
@@ -98,6 +101,8 @@ class MarketBidder(Bidder):
         held = len(self.schedule.orders)
         price_of = np.full(len(planner.orders), math.inf)
         price_of[[jobs_by_id[order.id] for order in self._orders]] = prices
+        for order in self._infeasible:
+            price_of[jobs_by_id[order]] = math.inf
         price_of[:held] = 0.0
         parcel = planner.commitment.parcel
         if parcel and parcel.id in jobs_by_id:
@@ -131,6 +136,7 @@ class MarketBidder(Bidder):
     def _start_s(self, planner: Planner, job: int) -> float:
         """When a free UAV would set out for a job, or never if its exact risk is too high."""
         if job not in self._starts_s:
-            is_safe = planner.arrange((job,)).outlook.risk <= self.settings.max_risk
+            risk = planner.arrange((job,)).outlook.risk
+            is_safe = risk < 1 and risk <= self.settings.max_risk  # Or it would refuse the award.
             self._starts_s[job] = planner.set_out_s(job) if is_safe else math.inf
         return self._starts_s[job]

@@ -29,7 +29,6 @@ from agents.uav.tables import (
     READY_S,
     SWAP,
     TO_HUB_M,
-    TOO_HEAVY,
     TRIP_M,
     VARIANCE,
     Route,
@@ -125,7 +124,7 @@ def _begin(start: Floats, label: Floats) -> None:
 @compiled
 def _could_follow(jobs: Floats, times: Floats, labels: Floats, label: int, job: int) -> bool:
     carrying_s = times[PICKUP, LOW] + jobs[job, TRIP_M] * times[FLY, LOW] + times[DROPOFF, LOW]
-    if jobs[job, TOO_HEAVY] or labels[label, FREE_S] + carrying_s > jobs[job, LATEST_S]:
+    if labels[label, FREE_S] + carrying_s > jobs[job, LATEST_S]:
         return False
     while label > 0:
         if labels[label, JOB] == job:
