@@ -19,9 +19,15 @@ def compiled(function: _Function) -> _Function:
     function.__qualname__ += f"_{_fingerprint(function.__module__)}"
     options = {"nogil": True, "error_model": "numpy"}
     try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
+        dispatcher = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # No cache folder can be written to.
-        return cast(_Function, numba.njit(**options)(function))
+        dispatcher = numba.njit(**options)(function)
+    # numba would compile a copy for each constant passed in, which is a third of the first run.
+    if template_for := getattr(dispatcher, "get_call_template", None):
+        dispatcher.get_call_template = lambda types, keywords: template_for(
+            tuple(map(numba.types.unliteral, types)), keywords
+        )
+    return cast(_Function, dispatcher)
 
 
 @cache
