@@ -103,7 +103,6 @@ class MarketSettings(Model):
     learns_demand: bool = True
     time_weight: float = Field(0.8, ge=0, le=10)
     charge_weight: float = Field(0.11, ge=0, le=10)
-    position_weight: float = Field(0.5, ge=0, le=10)
 
 
 class AuctionSettings(Model):

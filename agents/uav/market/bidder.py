@@ -37,8 +37,6 @@ class _Intention(NamedTuple):
 class MarketBidder(Bidder):
     def __init__(self, settings: AuctionSettings, schedule: Schedule) -> None:
         super().__init__(settings, schedule)
-        market = settings.market
-        self._weights = np.array([market.charge_weight, market.position_weight])
         self._auction = 0
         self._orders: tuple[Order, ...] = ()
         self._time_costs = np.zeros(2)
@@ -113,7 +111,7 @@ class MarketBidder(Bidder):
             if (job := jobs_by_id.get(order, -1)) >= held and price_of[job] < math.inf
         ]
         routes, values = search.best_schedules(
-            *planner.tables, price_of, self._time_costs, self._weights,
+            *planner.tables, price_of, self._time_costs, float(market.charge_weight),
             np.array(guide, np.int64), held, market.beam, market.packages,
         )  # fmt: skip
         self.schedule.tally.bid_evaluations += len(self._orders)

@@ -39,8 +39,6 @@ from stnu.jit import compiled
 
 # Columns of a label, which is a schedule's last order and the state that it leaves.
 PARENT, JOB, SWAPS, FREE_S, FREE_VAR, CHARGE_S, CHARGE_VAR, EARNED, PAID, RANK = range(10)
-# Entries of `weights`: seconds of time that a second of charge, or of flight home, is worth.
-CHARGE, POSITION = range(2)
 
 _BUSY_SHARE = 0.5  # Time counts half while busy and half up to the end: a gap may yet be filled.
 _CARRIED_VARIANCE = 0.7  # The rest of a delay is made up by planning again.
@@ -60,7 +58,7 @@ def best_schedules(
     start: Floats,
     prices: Floats,
     time_costs: Floats,
-    weights: Floats,
+    charge_weight: float,
     guide: Route,
     held: int,
     beam: int,
@@ -85,7 +83,7 @@ def best_schedules(
                 if prices[job] < 1 and _could_follow(jobs, times, labels, label, job):
                     for swaps in range(2):
                         _offer(
-                            jobs, hops, times, start, prices, time_costs, weights, labels,
+                            jobs, hops, times, start, prices, time_costs, charge_weight, labels,
                             label, job, swaps, depth - held, offers, 2 * job + swaps,
                         )  # fmt: skip
         begin = end
@@ -98,7 +96,7 @@ def best_schedules(
         while guide_at < len(guide) and offers[0, RANK] == offers[1, RANK] == -np.inf:
             for swaps in range(2):
                 _offer(
-                    jobs, hops, times, start, prices, time_costs, weights, labels,
+                    jobs, hops, times, start, prices, time_costs, charge_weight, labels,
                     guided, guide[guide_at], swaps, depth - held, offers, swaps,
                 )  # fmt: skip
             guide_at += 1
@@ -106,7 +104,7 @@ def best_schedules(
             guided, end = end, end + 1
     values = np.empty(end)
     for label in range(end):
-        values[label] = _value(jobs, times, start, time_costs, weights, labels, label)
+        values[label] = _value(jobs, times, start, time_costs, charge_weight, labels, label)
     return _pick(labels[:end], values, values[base], guided, held, count)
 
 
@@ -141,7 +139,7 @@ def _offer(
     start: Floats,
     prices: Floats,
     time_costs: Floats,
-    weights: Floats,
+    charge_weight: float,
     labels: Floats,
     label: int,
     job: int,
@@ -187,7 +185,7 @@ def _offer(
     earned = labels[label, EARNED] + chance - _BUSY_SHARE * cost
     paid = labels[label, PAID] + prices[job]
     charge_s -= work_s
-    rank = earned - paid - _WORTH_OF_HASTE * (free_s - weights[CHARGE] * charge_s)
+    rank = earned - paid - _WORTH_OF_HASTE * (free_s - charge_weight * charge_s)
     if rank > offers[slot, RANK]:
         offers[slot, PARENT], offers[slot, JOB], offers[slot, SWAPS] = label, job, swaps
         offers[slot, FREE_S], offers[slot, FREE_VAR] = free_s, variance * _CARRIED_VARIANCE
@@ -226,16 +224,16 @@ def _value(
     times: Floats,
     start: Floats,
     time_costs: Floats,
-    weights: Floats,
+    charge_weight: float,
     labels: Floats,
     label: int,
 ) -> float:
-    """With the worth of the charge and position that it ends on, or of a swap after it."""
+    """With the worth of the charge that it ends on, or of a swap after it."""
     job, free_s = int(labels[label, JOB]), labels[label, FREE_S]
     home_s = (start[HOME_M] if job == NONE else jobs[job, TO_HUB_M]) * times[FLY, MEAN]
     second = (time_costs[-1] - time_costs[-2]) / TIME_PRICE_STEP_S
     used_s = start[FULL_BATTERY_S] - labels[label, CHARGE_S]
-    upkeep = second * (weights[CHARGE] * used_s + weights[POSITION] * home_s)
+    upkeep = second * charge_weight * used_s
     until_free = _cost(time_costs, free_s)
     swap = _cost(time_costs, free_s + home_s + times[SWAP, MEAN]) - until_free
     return float(labels[label, EARNED] - (1 - _BUSY_SHARE) * until_free - min(upkeep, swap))
