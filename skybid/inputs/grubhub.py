@@ -1,5 +1,6 @@
 """A folder of Grubhub's meal delivery routing instances (Reyes et al. 2018)."""
 
+import re
 import statistics
 from pathlib import Path
 
@@ -71,6 +72,8 @@ def _metres(table: Table, row: Row) -> tuple[float, float]:
     for axis in "xy":
         if abs(table.number(row, axis)) > _MAX_METRES:
             raise table.fault(row, axis, "too far to be metres")
+        if re.fullmatch(r"-?[1-9]\d?\.\d{3}", row.cells[axis]):
+            raise table.fault(row, axis, "whose point could be a mark of thousands")
     return table.number(row, "x"), table.number(row, "y")
 
 

@@ -23,6 +23,7 @@ _DEGREES = {
     axis: re.compile(rf"([^°\s]+?)\s*°?\s*(?:{positive}|({negative}))?")
     for axis, positive, negative in (("lat", "N", "S"), ("lon", "E", "W"))
 }
+_WIDE_FORMS = {0x2212: ord("-"), **{0xFEE0 + code: code for code in range(0x21, 0x7F)}}
 _MAY_BE_CUT_OFF = ("ready_s", "weight_kg")  # Some programs drop a row's empty last cells.
 
 
@@ -47,14 +48,14 @@ class Table(NamedTuple):
 
     def amount(self, cell: str) -> float | None:
         if not isinstance(cell, Exact):
-            cell = cell.replace("\u2212", "-")
+            cell = _ascii(cell)
             if _GROUPED[self.decimal_mark].fullmatch(cell):
                 cell = re.sub(rf"[^\d+\-{self.decimal_mark}]", "", cell)
             cell = cell.replace(self.decimal_mark, ".")
         return float(cell) if len(cell) < 50 and _NUMBER.fullmatch(cell) else None
 
     def degrees(self, cell: str, axis: str) -> float | None:
-        parts = _DEGREES[axis].fullmatch(cell[:50].replace("\u2212", "-").replace(",", "."))
+        parts = _DEGREES[axis].fullmatch(_ascii(cell[:50]).replace(",", "."))
         if not (parts and _NUMBER.fullmatch(parts[1])):
             return None
         return -abs(float(parts[1])) if parts[2] else float(parts[1])
@@ -95,6 +96,10 @@ def read_table(
     used = {match.at for match in columns.values()}
     unused = [text for at, text in enumerate(header.headings) if text and at not in used]
     return Table(rows, columns, unused, "," if uses_commas else ".")
+
+
+def _ascii(cell: str) -> str:
+    return cell if cell.isascii() else cell.translate(_WIDE_FORMS)
 
 
 def _row(record: Record, header: _Header, columns: Mapping[str, Match]) -> Row:

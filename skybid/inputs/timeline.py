@@ -13,7 +13,7 @@ from skybid.errors import InputError
 from skybid.inputs.moments import Day, Moment, parse_moment
 from skybid.inputs.table import Row, Table
 from skybid.inputs.table_settings import DateOrder, TableSettings
-from skybid.text import clock_time
+from skybid.text import clock_time, counted
 
 TIME_FIELDS = ("placed_s", "ready_s", "earliest_s", "latest_s")
 UNITS_S = {"ms": 0.001, "s": 1, "min": 60, "h": 3600, "days": DAY_S}
@@ -40,6 +40,7 @@ class Timeline:
         self.kind = kinds.most_common(1)[0][0] if kinds else "number"
         self._date_order = settings.date_order or self._find_date_order()
         self.zone = self._find_zone()
+        self._timed_fields = self._find_timed_fields()
         self._days_on: dict[int, int] = {}
         if self.kind == "clock time":
             self._count_days(
@@ -94,7 +95,7 @@ class Timeline:
             raise self._table.fault(row, field, f"but the file's times are {self.kind}s")
         if not isinstance(value, Moment):
             return value
-        if value.day is None or value.clock_s is None:
+        if value.day is None or (value.clock_s is None and field not in self._timed_fields):
             raise self._table.fault(row, field, "with no time of day")
         try:
             day = value.day.in_order(self._date_order)
@@ -104,7 +105,7 @@ class Timeline:
             raise self._table.fault(row, field, "not a real date") from None
         zone = self.zone if value.utc_offset_s is None else _zone_at(value.utc_offset_s)
         midnight = datetime(day.year, day.month, day.day, tzinfo=zone)
-        return (midnight + timedelta(seconds=value.clock_s)).timestamp()
+        return (midnight + timedelta(seconds=value.clock_s or 0)).timestamp()
 
     def _value(self, row: Row, field: str) -> Moment | float | None:
         cell, unit = row.cells[field], self._units[field]
@@ -157,6 +158,14 @@ class Timeline:
             for field in fields:
                 if moment := self._parse(row.cells[field]):
                     yield row, field, moment
+
+    def _find_timed_fields(self) -> set[str]:
+        """Where most dates have a time, a bare one is midnight, as many programs write it."""
+        counts = Counter((field, moment.clock_s is None) for _, field, moment in self._moments())
+        fields = [field for field in self._fields if counts[field, False] > counts[field, True]]
+        if bare := sum(counts[field, True] for field in fields):
+            self.notes.append(f"{counted(bare, 'date')} with no time of day: taken as midnight")
+        return set(fields)
 
     def _find_date_order(self) -> DateOrder:
         days = {m.day: (row, f) for row, f, m in self._moments() if m.day and m.day.mark}

@@ -30,6 +30,7 @@ TIME_FORMS = [
 ]  # fmt: skip
 SAVED = {
     **{form: as_csv(table(USUAL, written(form))) for form in TIME_FORMS},
+    "bare midnight": as_csv(table(USUAL, moment)).replace(b" 00:00:00", b""),
     "european": as_csv(TITLE + table(USUAL, written("%d-%m-%Y %H:%M")), ";", ",", "cp1252"),
     "unicode tabs": as_csv(table(CAMEL.upper()), "\t", encoding="utf-16"),
     "reversed columns": as_csv([row[::-1] for row in table(CAMEL)]),

@@ -58,3 +58,6 @@ def test_a_grubhub_folder_with_faults(tmp_path):
     good, bad = prepare(scenario).rows
     assert good.pickup == scenario.area.centre
     assert bad.reason == "row 3: restaurant is 'r2', which restaurants.txt does not list"
+    (tmp_path / "restaurants.txt").write_text("restaurant\tx\ty\nr1\t7.818\t500\n")
+    with pytest.raises(InputError, match="could be a mark of thousands"):
+        prepare(scenario)

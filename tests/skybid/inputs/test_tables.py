@@ -24,6 +24,7 @@ EUROPEAN = PLAIN.replace(",", ";").replace(".", ",")
         PLAIN.replace("1200", '"1,200"'),
         PLAIN.replace(HEADER, HEADER.upper().replace("_", " ")),
         "Orders of Friday\n\n" + PLAIN,
+        PLAIN.replace("52", "\uff15\uff12"),
         EUROPEAN,
         EUROPEAN.replace("1200", "1.200"),
         "\n".join(",".join(line.split(",")[::-1]) for line in PLAIN.splitlines()),
