@@ -12,6 +12,8 @@ from protocol.messages.flight import Action, ActionKind, Aircraft
 from stnu import steps
 from stnu.histogram import moments, remainder
 
+_NO_WINDOW = -math.inf, math.inf
+
 
 class Commitment:
     """The first steps of the UAV's STNU, and the state in which they leave it.
@@ -38,7 +40,7 @@ class Commitment:
             self._deliver(aircraft.parcel)
         # For each parcel that is known to be late, its kitchen's row of `times`.
         self.delays = {order.id: self._await(now_s - order.available_s) for order in awaited}
-        self.steps = np.array(self._rows).reshape(len(self._rows), steps.COLUMNS)
+        self.steps = np.array(self._rows).reshape(len(self._rows), tables.KIND + 1)
         free = self._low_s, self._mean_s, self._high_s, self._variance
         hubs_m, fleet = beliefs.hub_distances_m(self.cell), beliefs.fleet
         state = self._battery_s, min(hubs_m), fleet.battery_s, fleet.idle_drain
@@ -65,7 +67,9 @@ class Commitment:
             rest = remainder(self.shapes[int(shape)] * [[scale], [1.0]], elapsed_s)
             (mean_s, variance), shape = moments(rest), len(self.shapes)
             self.shapes = np.concatenate([self.shapes, rest[None]])
-        self._rows.append([low_s, high_s, 0.0, -math.inf, math.inf, shape, 1.0, cover, 0.0])
+        self._rows.append(
+            [low_s, high_s, 0.0, *_NO_WINDOW, shape, 1.0, cover, 0.0, KINDS[action.kind]]
+        )
         self._low_s, self._mean_s, self._high_s, self._variance = low_s, mean_s, high_s, variance
         self._battery_s -= elapsed_s + high_s
         if action.kind == "swap":
@@ -84,7 +88,9 @@ class Commitment:
         times = self._beliefs.times[KINDS[kind]].tolist()
         low_s, mean_s, high_s = (times[case] * scale for case in range(tables.VARIANCE))
         shape, cover = times[tables.SHAPE], times[tables.COVER]
-        self._rows.append([low_s, high_s, release_s, -math.inf, math.inf, shape, scale, cover, 0.0])
+        self._rows.append(
+            [low_s, high_s, release_s, *_NO_WINDOW, shape, scale, cover, 0.0, KINDS[kind]]
+        )
         idle_s = max(release_s - self._low_s, 0)
         self._battery_s -= high_s + self._beliefs.fleet.idle_drain * idle_s
         if release_s > self._mean_s:

@@ -24,6 +24,7 @@ from agents.uav.tables import (
     FULL_BATTERY_S,
     HIGH,
     HOME_M,
+    KIND,
     KITCHEN,
     LATEST_S,
     LOW,
@@ -116,10 +117,10 @@ def chain_of(
 ) -> Floats:
     """The route's STNU (see `stnu.steps`), after the steps that the UAV is `committed` to."""
     swaps = swaps_of(jobs, hops, times, start, route, first_swap)
-    table = np.empty((len(committed) + 7 * len(route), steps.COLUMNS))
+    table = np.empty((len(committed) + 7 * len(route), KIND + 1))
     row, previous, mean_s = len(committed), -1, start[MEAN]
     for index in range(row):
-        for column in range(steps.COLUMNS):
+        for column in range(KIND + 1):
             table[index, column] = committed[index, column]
     for index, job in enumerate(route):
         hop_m = hops[previous, job]
@@ -163,6 +164,7 @@ def _add_step(
     table[row, steps.EARLIEST], table[row, steps.LATEST] = -np.inf, np.inf
     table[row, steps.SHAPE], table[row, steps.SCALE] = times[kind, SHAPE], scale
     table[row, steps.COVER], table[row, steps.HEAD_START] = times[kind, COVER], 0.0
+    table[row, KIND] = kind
     return row + 1
 
 

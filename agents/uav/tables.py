@@ -7,6 +7,8 @@ to job j's pickup, and its last row is from where the route starts.
 import numpy as np
 from numpy.typing import NDArray
 
+from stnu import steps
+
 Route = NDArray[np.int64]
 
 # Rows of `times`. A flight's is for one metre. Each late parcel adds a row of its own.
@@ -19,6 +21,9 @@ BATTERY_S, HOME_M, FULL_BATTERY_S, IDLE_DRAIN, START_HUBS = range(4, 9)
 # Columns of `jobs`. Distances are to the nearest hub, and DELAY is the kitchen's row of `times`.
 # From JOB_HUBS, each hub has a pair: from it to the pickup, and from the drop-off to it.
 TRIP_M, FROM_HUB_M, TO_HUB_M, READY_S, EARLIEST_S, LATEST_S, DELAY, TOO_HEAVY, JOB_HUBS = range(9)
+
+# A chain has one column more than `stnu.steps`: the step's row of `times`.
+KIND = steps.COLUMNS
 
 NO_HUB = -1
 RECHECK_S = 60.0  # A UAV that waits for a late parcel weighs its plan this often.

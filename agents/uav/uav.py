@@ -3,6 +3,7 @@
 from agents.mechanisms import mechanism_named
 from agents.uav.beliefs import beliefs_about
 from agents.uav.pilot import Pilot
+from agents.uav.report import report_of
 from agents.uav.schedule import Schedule
 from agents.uav.trader import Question, Trader
 from protocol.briefings import UavBriefing
@@ -11,7 +12,6 @@ from protocol.messages.auctions import (
     Award,
     Effort,
     Heartbeat,
-    PlanReport,
     Reauction,
     Revoke,
     RollCall,
@@ -108,10 +108,7 @@ class Uav:
         if not schedule.orders:
             return self._fly(now_s)
         drafts = self._shed_risk(now_s)
-        planner, plan = schedule.plan(now_s)
-        orders = tuple(order.id for order in schedule.orders)
-        swaps_before = (o for o, swap in zip(orders, planner.swaps(plan), strict=True) if swap)
-        report = PlanReport(orders=orders, swaps_before=tuple(swaps_before), risk=plan.outlook.risk)
+        report = report_of(*schedule.plan(now_s))
         return [*drafts, Draft(LOG, report), *self._fly(now_s)]
 
     def _shed_risk(self, now_s: float) -> list[Draft]:

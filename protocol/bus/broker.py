@@ -1,5 +1,6 @@
 """The wave loop: deliver, collect, check, order, log."""
 
+from collections.abc import Callable
 from itertools import groupby
 
 from protocol import names
@@ -21,9 +22,16 @@ class Broker:
     """Plays a run to its end, from wherever its log stops."""
 
     def __init__(
-        self, briefings: Briefings, log: LogWriter, transport: Transport, speed: float | None = None
+        self,
+        briefings: Briefings,
+        log: LogWriter,
+        transport: Transport,
+        speed: float | None = None,
+        requests: Callable[[float], list[Fault]] | None = None,
     ) -> None:
+        """`requests` gives the faults that a watcher wants to begin at a simulated time."""
         self._briefings = briefings
+        self._requests = requests
         self._log = log
         self._transport = transport
         self._pacer = Pacer(speed) if speed else None
@@ -99,6 +107,8 @@ class Broker:
     def _when_idle(self) -> list[Draft]:
         """Let the clock move on, unless that would only fill the log with ticks for ever."""
         router = self._router
+        if self._requests and (faults := self._requests(router.now_s)):
+            return [Draft(names.LOG, fault) for fault in faults]
         since_s = router.now_s - self._briefings.auctioneer.liveness.max_outage_s
         while any(router.left_at_s[n] <= since_s for n in names.GROUND if n in router.left_at_s):
             self._transport.pause(_OUTAGE_POLL_WALL_S)

@@ -30,9 +30,13 @@ _RECALLED_TYPES = {
 }
 
 
-def history(log: LogReader, name: str, inbox: Sequence[Message]) -> tuple[Message, ...]:
+def history(
+    log: LogReader, name: str, inbox: Sequence[Message], until: int | None = None
+) -> tuple[Message, ...]:
     """Messages from and to `name`, except those that it is about to get. A UAV has none."""
     if name not in _RECALLED_TYPES:
         return ()
     pending = {message.seq for message in inbox}
-    return tuple(m for m in log.messages(types=_RECALLED_TYPES[name]) if m.seq not in pending)
+    return tuple(
+        m for m in log.messages(until=until, types=_RECALLED_TYPES[name]) if m.seq not in pending
+    )

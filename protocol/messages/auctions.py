@@ -12,6 +12,9 @@ DeclineReason = Literal[
     "window_shut", "out_of_range", "too_heavy", "too_late", "too_risky", "busy", "bundled", "outbid"
 ]
 Holdings = dict[OrderId, Count]
+# A link of a chain STNU: its kind, shortest and longest time, soonest start, and any window for its
+# end. Times are whole seconds from the message's own.
+PlanStep = tuple[Text, int, int, int, tuple[int, int] | None]
 
 
 class AuctionOpened(Content):
@@ -178,6 +181,7 @@ class PlanReport(Content):
     orders: tuple[OrderId, ...]
     swaps_before: tuple[OrderId, ...]
     risk: Probability
+    steps: tuple[PlanStep, ...] = ()
 
     def order_ids(self) -> list[str]:
         return list(self.orders)

@@ -16,6 +16,7 @@ from protocol.bus.remote import RemoteTransport
 from protocol.log import LogWriter
 from skybid.errors import InputError
 from skybid.runs.folder import RunFolder
+from skybid.runs.requests import Requests
 from skybid.runs.results import Summary, write_results
 
 # Below the ports that outgoing connections are given, so none takes it while the bus is down.
@@ -33,7 +34,7 @@ def run_bus(folder: RunFolder, hand_out: Callable[[Ticket], None] = lambda ticke
             hand_out(keyring.issue(name))
         transport, log = RemoteTransport(gate, liveness), LogWriter(folder.log_path)
         try:
-            Broker(evening.briefings(), log, transport, launch.speed).run()
+            Broker(evening.briefings(), log, transport, launch.speed, Requests(folder)).run()
             transport.dismiss_all()
         finally:
             log.close()

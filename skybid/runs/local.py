@@ -8,6 +8,7 @@ from protocol.log import LogWriter
 from skybid.inputs.evening import Evening
 from skybid.nodes.build import build
 from skybid.runs.folder import RunFolder
+from skybid.runs.requests import Requests
 
 _COMMIT_EVERY_WALL_S = 0.2  # Nothing outlives this process, so only a watcher needs the log.
 
@@ -16,6 +17,12 @@ def play_locally(folder: RunFolder, evening: Evening, factory: Factory = build) 
     warm_up(evening.scenario.auction)  # Or the first auction would be charged for it.
     log = LogWriter(folder.log_path, _COMMIT_EVERY_WALL_S)
     try:
-        Broker(evening.briefings(), log, LocalTransport(factory), folder.launch().speed).run()
+        Broker(
+            evening.briefings(),
+            log,
+            LocalTransport(factory),
+            folder.launch().speed,
+            Requests(folder),
+        ).run()
     finally:
         log.close()

@@ -1,0 +1,32 @@
+"""What a UAV tells the log of its plan. No other agent gets it."""
+
+import math
+from itertools import compress
+
+from agents.uav import tables
+from agents.uav.beliefs import KINDS
+from agents.uav.planner import Plan, Planner
+from protocol.messages.auctions import PlanReport
+from stnu.steps import EARLIEST, HIGH, LATEST, LOW, RELEASE
+
+_NAMES: dict[float, str] = {row: kind for kind, row in KINDS.items()}
+_COLUMNS = [tables.KIND, LOW, HIGH, RELEASE, EARLIEST, LATEST]
+
+
+def report_of(planner: Planner, plan: Plan) -> PlanReport:
+    orders = tuple(planner.orders[job].id for job in plan.route)
+    rows = planner.chain(plan.route, plan.first_swap)[:, _COLUMNS].round().tolist()
+    steps = tuple(
+        (
+            _NAMES.get(kind, "kitchen"),
+            low_s,
+            high_s,
+            max(release_s, 0),
+            None if window_s[1] == math.inf else window_s,
+        )
+        for kind, low_s, high_s, release_s, *window_s in rows
+    )
+    swaps_before = tuple(compress(orders, planner.swaps(plan)))
+    return PlanReport.model_validate(
+        {"orders": orders, "swaps_before": swaps_before, "risk": plan.outlook.risk, "steps": steps}
+    )
