@@ -55,6 +55,15 @@ services:
     command: [python, -m, skybid.nodes, compose-bus, /runs]
     volumes: *runs-and-tickets
 
+  # `docker compose --profile view up` adds the page. It stays up when the run is over.
+  view:
+    <<: *service
+    profiles: [view]
+    command: [python, -m, skybid.nodes, compose-view, /runs]
+    networks: [ground]
+    volumes: ["./runs:/runs"]
+    ports: ["127.0.0.1:${SKYBID_VIEW_PORT:-8050}:8050"]
+
   clock:
     <<: *service
     command: [python, -m, skybid.nodes, participant, /tickets/clock/clock.json]
@@ -121,6 +130,7 @@ services:
     volumes: ["uav-10-ticket:/tickets/uav-10:ro"]
 
 networks:
+  ground:
   air:
     internal: true
 

@@ -10,12 +10,13 @@ WORKDIR /source
 # The dependencies first, so that a change to the code does not fetch them again.
 COPY pyproject.toml .
 RUN python3 -m venv /opt/skybid \
-    && python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" >needs.txt \
+    && python -c "import tomllib; p = tomllib.load(open('pyproject.toml', 'rb'))['project']; print(*p['dependencies'], *p['optional-dependencies']['view'], sep='\n')" >needs.txt \
     && pip install --no-compile -r needs.txt
 COPY . .
 RUN pip install --no-deps . \
     && pip uninstall --yes pip setuptools \
-    && find /opt/skybid -type d -name tests -prune -exec rm -r {} +
+    && find /opt/skybid -type d -name tests -prune -exec rm -r {} + \
+    && find /opt/skybid/lib/*/site-packages/plotly -type f ! -name plotly.min.js ! -name __init__.py -delete
 # Two short runs compile the planner, and the Python modules that are really used.
 ENV NUMBA_CACHE_DIR=/opt/skybid/compiled
 WORKDIR /tmp

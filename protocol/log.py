@@ -114,7 +114,7 @@ class LogReader:
         return int(self._query("SELECT coalesce(max(seq), 0) FROM messages", [])[0][0])
 
     def count(self, types: Collection[str]) -> int:
-        conditions, values = _filters(types, None, None)
+        conditions, values = filters(types, None, None)
         return int(self._query(f"SELECT count(*) FROM messages WHERE 1{conditions}", values)[0][0])
 
     def is_over(self) -> bool:
@@ -131,14 +131,16 @@ class LogReader:
         order: str | None = None,
     ) -> Iterator[Message]:
         """The messages with `after` < seq <= `until` that pass every filter given."""
-        conditions, values = _filters(types, agent, order)
+        conditions, values = filters(types, agent, order)
         for entry in self._entries(after, until, conditions, values):
             if order is None or order in entry.message.body.order_ids():
                 yield entry.message
 
-    def entries(self, *, after: int = 0, types: Collection[str] = ()) -> Iterator[Entry]:
+    def entries(
+        self, *, after: int = 0, until: int | None = None, types: Collection[str] = ()
+    ) -> Iterator[Entry]:
         """Messages with their wave and wall time."""
-        return self._entries(after, None, *_filters(types, None, None))
+        return self._entries(after, until, *filters(types, None, None))
 
     def _entries(
         self, after: int, until: int | None, conditions: str, values: list[str]
@@ -173,7 +175,7 @@ class LogReader:
             raise LogError(f"{self._path}: the log is damaged ({error})") from error
 
 
-def _filters(types: Collection[str], agent: str | None, order: str | None) -> tuple[str, list[str]]:
+def filters(types: Collection[str], agent: str | None, order: str | None) -> tuple[str, list[str]]:
     conditions, values = "", []
     if types:
         conditions += f" AND type IN ({','.join('?' * len(types))})"

@@ -59,7 +59,7 @@ class PackageBids(Content):
     infeasible: dict[OrderId, DeclineReason] = Field(default={})  # For UAVs of its kind.
 
     def order_ids(self) -> list[str]:
-        return [order for package in self.packages for order in package.orders]
+        return [*(order for package in self.packages for order in package.orders), *self.infeasible]
 
 
 class Allocation(Content):

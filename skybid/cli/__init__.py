@@ -5,7 +5,19 @@ import sys
 
 import typer
 
-from skybid.cli import checks, compose, control, experiments, log, options, planning, run, stnu
+from skybid.cli import (
+    checks,
+    compose,
+    control,
+    experiments,
+    inspection,
+    log,
+    options,
+    planning,
+    run,
+    stnu,
+    viewing,
+)
 from skybid.diagnostics import set_up_diagnostics
 from skybid.errors import exit_on_error
 
@@ -17,7 +29,9 @@ app = typer.Typer(
 )
 for command in (
     run.run,
+    viewing.view,
     log.log,
+    inspection.explain,
     planning.init,
     planning.city,
     planning.size,
@@ -25,11 +39,16 @@ for command in (
     control.status,
     control.kill,
     control.start,
+    control.cut,
     control.invite,
     control.join,
     experiments.sweep,
     experiments.compare,
     experiments.reproduce,
+    viewing.report,
+    inspection.export,
+    inspection.replay,
+    inspection.diff,
     checks.verify,
     checks.chaos,
 ):

@@ -1,4 +1,4 @@
-"""`skybid status`, `kill`, `start`, `invite` and `join`."""
+"""`skybid status`, `kill`, `start`, `cut`, `invite` and `join`."""
 
 import json
 import signal
@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from protocol import names
 from skybid.cli import options
 from skybid.errors import InputError
 from skybid.text import printable
@@ -48,6 +49,23 @@ def start(run: options.Run, name: Name) -> None:
 
     Control(run).start(name)
     typer.echo(f"Started {name}")
+
+
+def cut(
+    run: options.Run,
+    uav: Annotated[str, typer.Argument(metavar="UAV", help="uav-1, uav-2...")],
+    for_s: Annotated[
+        int, typer.Option("--for", min=1, max=86_400, help="Simulated seconds.")
+    ] = 300,
+) -> None:
+    """Cut a UAV off from the auctioneer for a while. It flies on."""
+    from skybid.runs.folder import RunFolder
+    from skybid.runs.requests import Request, submit
+
+    if names.role_of(uav) != names.UAV:
+        raise InputError(f"{uav}: only a UAV can be cut off, such as uav-1")
+    submit(RunFolder.open(run), Request(kind="partition", uav=uav, for_s=for_s))
+    typer.echo(f"Cut {uav} off for {for_s} s")
 
 
 def invite(

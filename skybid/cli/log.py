@@ -1,22 +1,44 @@
 """`skybid log`."""
 
 import json
+import re
 import sys
 import time
-from typing import TYPE_CHECKING, Annotated
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
 from protocol import names
 from skybid.cli import options
 from skybid.errors import InputError
-from skybid.text import clock_time, printable
 
 if TYPE_CHECKING:
     from protocol.messages import Message
+    from skybid.inspection.archive import Archive
+    from skybid.runs.folder import RunFolder
 
 _FOLLOW_WALL_S = 0.1
-_LISTED = 6
+_TIME_HELP = "Seconds, or H:MM[:SS]."
+
+
+class _Query(NamedTuple):
+    types: list[str]
+    agent: str | None
+    order: str | None
+    from_s: float | None
+    until_s: float | None
+
+    def span(self, log: "Archive") -> tuple[int, int]:
+        until = log.last_seq() if self.until_s is None else log.seq_at(self.until_s)
+        return 0 if self.from_s is None else min(log.seq_before(self.from_s), until), until
+
+    def messages(self, log: "Archive", after: int, until: int) -> Iterator["Message"]:
+        return log.messages(
+            after=after, until=until, types=self.types, agent=self.agent, order=self.order
+        )
 
 
 def log(
@@ -31,9 +53,18 @@ def log(
         list[str] | None,
         typer.Option("--type", metavar="TYPE", help="Of this type. May be given again."),
     ] = None,
+    since: Annotated[str | None, typer.Option("--from", metavar="TIME", help=_TIME_HELP)] = None,
+    until: Annotated[str | None, typer.Option(metavar="TIME", help=_TIME_HELP)] = None,
+    causes: Annotated[
+        int | None, typer.Option(metavar="SEQ", help="The chain that led to this message.")
+    ] = None,
+    depth: Annotated[int, typer.Option(min=1, max=10**6, help="How far --causes goes back.")] = 25,
+    counts: Annotated[bool, typer.Option("--counts", help="Count by type and sender.")] = False,
 ) -> None:
     """Print the messages of a live, finished or crashed run."""
     from protocol.messages import BODY_TYPES
+    from skybid.inspection import lines
+    from skybid.inspection.archive import Archive
     from skybid.runs.folder import RunFolder
 
     folder = RunFolder.open(run)
@@ -42,64 +73,75 @@ def log(
             raise InputError(f"--type {name}: no such type; there are {', '.join(BODY_TYPES)}")
     if agent is not None and not (names.is_participant(agent) or agent == names.BUS):
         raise InputError(f"--agent {agent}: {names.KNOWN_NAMES}")
-    show, seq, shown = _as_json if as_json else _for_people, 0, 0
-    with folder.log() as reader:
-        while True:
-            is_last_pass = not follow or reader.is_over() or folder.summary_path.exists()
-            last = reader.last_seq()
-            for message in reader.messages(
-                after=seq, until=last, types=types or (), agent=agent, order=order
-            ):
-                sys.stdout.write(show(message) + "\n")
-                shown += 1
-            sys.stdout.flush()
-            if is_last_pass:
-                break
-            seq = last
-            time.sleep(_FOLLOW_WALL_S)
+    query = _Query(types or [], agent, order, _time_s(since, "--from"), _time_s(until, "--until"))
+    if follow + counts + (causes is not None) > 1:
+        raise InputError("choose one of --follow, --counts and --causes")
+    if causes is not None and (types or agent or order or since or until):
+        raise InputError("--causes shows a whole chain, so it takes no filter")
+    show, shown = lines.as_json if as_json else lines.for_people, 0
+    with Archive(folder.log_path) as archive:
+        if counts:
+            _print_counts(archive, query, as_json)
+            return
+        chain = None if causes is None else _chain(archive, causes, depth)
+        for message in chain or _matches(folder, archive, query, follow):
+            sys.stdout.write(show(message) + "\n")
+            shown += 1
     if not shown:
         typer.echo("No message matches.", err=True)
 
 
-def _as_json(message: "Message") -> str:
-    fields = message.model_dump()
-    body = fields.pop("body")
-    return json.dumps({**fields, "type": body.pop("type"), "body": body})
+def _matches(
+    folder: "RunFolder", log: "Archive", query: _Query, follow: bool
+) -> Iterator["Message"]:
+    seen = 0
+    while True:
+        is_last_pass = not follow or log.is_over() or folder.summary_path.exists()
+        last = log.last_seq()
+        after, until = query.span(log)
+        yield from query.messages(log, max(after, seen), until)
+        sys.stdout.flush()
+        if is_last_pass or until < last:
+            return
+        seen = until
+        time.sleep(_FOLLOW_WALL_S)
 
 
-def _for_people(message: "Message") -> str:
-    body = message.body.model_dump(exclude_none=True)
-    route = f"{message.sender} > {message.recipient}"
-    head = f"{message.seq:>6} {clock_time(message.time_s):>8} {route:<22} {body.pop('type'):<15}"
-    return printable(f"{head} {_brief(body)}".rstrip())
+def _chain(log: "Archive", seq: int, depth: int) -> list["Message"]:
+    if not (message := log.message(seq)):
+        raise InputError(f"--causes {seq}: the log has messages 1 to {log.last_seq()}")
+    chain = list(islice(log.causes(message), depth))[::-1]
+    if chain[0].cause:
+        typer.echo(f"The chain goes on to message {chain[0].cause}; raise --depth.", err=True)
+    return chain
 
 
-def _brief(value: object) -> str:
-    """Enough to follow the story. `--json` has the rest."""
-    match value:
-        case {"id": str(name), "earliest_s": float(earliest_s), "latest_s": float(latest_s)}:
-            return f"{name}[{clock_time(earliest_s)}-{clock_time(latest_s)}]"
-        case {"orders": tuple(orders), "value": float(worth)}:
-            return f"{'+'.join(orders)}:{worth:.2f}"
-        case dict():
-            return " ".join(
-                _field(key, item) for key, item in value.items() if item not in ("", ())
-            )
-        case tuple() | list():
-            more = [f"+{len(value) - _LISTED} more"] if value[_LISTED:] else []
-            return f"({', '.join([*map(_brief, value[:_LISTED]), *more])})"
-        case float():
-            return f"{value:.3f}".rstrip("0").rstrip(".")
-    return f'"{value}"' if " " in str(value) else str(value)
+def _print_counts(log: "Archive", query: _Query, as_json: bool) -> None:
+    after, until = query.span(log)
+    tables: dict[str, Counter[str]] = {"type": Counter(), "sender": Counter()}
+    if query.order is None:
+        tables["type"].update(log.counts("type", after, until, query.types, query.agent))
+        tables["sender"].update(log.counts("sender", after, until, query.types, query.agent))
+    else:
+        for message in query.messages(log, after, until):
+            tables["type"][message.body.type] += 1
+            tables["sender"][message.sender] += 1
+    if as_json:
+        typer.echo(json.dumps(tables))
+        return
+    for title, table in tables.items():
+        typer.echo(f"By {title}")
+        typer.echo("".join(f"{count:>10,}  {name}\n" for name, count in table.most_common()))
+    typer.echo(f"{tables['type'].total():>10,}  in all")
 
 
-def _field(key: str, value: object) -> str:
-    if key in ("holdings", "reasons") and isinstance(value, dict):
-        return f"{key}={_brief([f'{order}:{item}' for order, item in value.items()])}"
-    if key in ("position", "origin", "target") and isinstance(value, tuple):
-        return f"{key}={value[0]:.4f},{value[1]:.4f}"
-    if key in ("action", "aircraft"):
-        return _brief(value)
-    if key in ("at_s", "to_s", "start_s", "delivered_s", "until_s") and isinstance(value, float):
-        return f"{key.removesuffix('_s')}={clock_time(value)}"
-    return f"{key}={_brief(value)}"
+def _time_s(text: str | None, option: str) -> float | None:
+    if text is None:
+        return None
+    if re.fullmatch(r"-?[0-9]{1,12}(\.[0-9]*)?", text):
+        return float(text)
+    if not (parts := re.fullmatch(r"(-?)([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?", text)):
+        raise InputError(f"{option} {text}: expected seconds, or a time such as 1:30:00")
+    time_s = 3600 * int(parts[2]) + 60 * int(parts[3]) + int(parts[4] or 0)
+    # A time is printed without its fraction, and means all that is printed as it.
+    return (-time_s if parts[1] else time_s) + (0.999999 if option == "--until" else 0)

@@ -1,6 +1,9 @@
 """`skybid run`."""
 
+import shutil
+import threading
 import time
+from contextlib import ExitStack, suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -16,6 +19,10 @@ from skybid.text import counted, printable
 
 if TYPE_CHECKING:
     from skybid.inputs.evening import Evening
+    from skybid.runs.folder import RunFolder
+    from skybid.runs.results import Summary
+
+_WATCHABLE_SPEED = 60
 
 
 class Transport(StrEnum):
@@ -38,6 +45,9 @@ def run(
         Transport, typer.Option(help="A process for each participant, or one for all.")
     ] = Transport.ZMQ,
     speed: options.Speed = None,
+    view: Annotated[
+        bool, typer.Option("--view", help="Watch it in the browser, at --speed 60 by default.")
+    ] = False,
     listen: Annotated[
         str | None,
         typer.Option(metavar="HOST:PORT", help="Where the bus listens.", show_default="loopback"),
@@ -62,8 +72,11 @@ def run(
     from skybid.runs.folder import Launch, RunFolder, new_run_path
     from skybid.runs.launcher import check_fleet_size, play_with_processes
     from skybid.runs.progress import show_progress
-    from skybid.runs.results import write_results
+    from skybid.viewer import require_extra
 
+    if view:
+        require_extra()
+        from skybid.viewer.server import serving
     evening = prepare(
         options.scenario(
             scenario,
@@ -90,28 +103,44 @@ def run(
         check_fleet_size(evening.scenario.fleet.uavs, uavs_per_process)
     launch = Launch(
         transport=transport.value,
-        speed=checked_speed(speed),
+        speed=checked_speed(_WATCHABLE_SPEED if view and speed is None else speed),
         listen=checked_address(listen, "--listen"),
         started_wall_s=started_wall_s,
     )
     with interrupts_held():
         folder = RunFolder.create(out or new_run_path(Path("runs")), evening, launch)
-    try:
-        _introduce(evening, folder.path)
-        with show_progress(folder, len(evening.orders)):
-            if transport is Transport.ZMQ:
-                play_with_processes(folder, evening, external or [], uavs_per_process)
-            else:
-                from skybid.runs.local import play_locally
+        folder.keys_path.mkdir(mode=0o700)
+    with ExitStack() as viewer:
+        try:
+            _introduce(evening, folder.path)
+            if view:
+                viewer.enter_context(serving(folder))
+            with show_progress(folder, len(evening.orders)):
+                if transport is Transport.ZMQ:
+                    play_with_processes(folder, evening, external or [], uavs_per_process)
+                else:
+                    from skybid.runs.local import play_locally
 
-                play_locally(folder, evening)
-    finally:
-        with interrupts_held():
-            folder.seal_log()
-            summary = write_results(folder, evening)
-            if not summary.complete:
-                typer.echo(printable(f"Stopped. The run so far is in {folder.path}"), err=True)
-    typer.echo(summary.describe(folder.path))
+                    play_locally(folder, evening)
+        finally:
+            summary = _wind_up(folder, evening)
+        typer.echo(summary.describe(folder.path))
+        if view:
+            typer.echo("The page stays up until Ctrl-C.", err=True)
+            with suppress(KeyboardInterrupt):
+                threading.Event().wait()
+
+
+def _wind_up(folder: "RunFolder", evening: "Evening") -> "Summary":
+    from skybid.runs.results import write_results
+
+    with interrupts_held():
+        shutil.rmtree(folder.keys_path, ignore_errors=True)
+        folder.seal_log()
+        summary = write_results(folder, evening)
+        if not summary.complete:
+            typer.echo(printable(f"Stopped. The run so far is in {folder.path}"), err=True)
+    return summary
 
 
 def _introduce(evening: "Evening", path: Path) -> None:

@@ -12,6 +12,7 @@ from protocol import names
 from skybid.containers import BUS_PORT, INPUTS, RUNS, TICKETS
 from skybid.inputs.scenario_file import FILE_KEYS
 from skybid.scenario import Scenario
+from skybid.viewer import DEFAULT_PORT
 
 _PACKAGES = ("agents", "airspace", "protocol", "sim_clock", "skybid", "stnu")
 _BUILD_FILES = ("pyproject.toml", "README.md", "docker/Dockerfile")
@@ -60,6 +61,15 @@ services:
     <<: *service
     command: [python, -m, skybid.nodes, compose-bus, {runs}]
     volumes: *runs-and-tickets{ports}
+
+  # `docker compose --profile view up` adds the page. It stays up when the run is over.
+  view:
+    <<: *service
+    profiles: [view]
+    command: [python, -m, skybid.nodes, compose-view, {runs}]
+    networks: [ground]
+    volumes: ["./runs:{runs}"]
+    ports: ["127.0.0.1:${{SKYBID_VIEW_PORT:-{view_port}}}:{view_port}"]
 """
 
 _PARTICIPANT = """
@@ -73,7 +83,7 @@ _PARTICIPANT = """
 def compose_text(
     scenario: Scenario, folder: Path, context: Path, speed: float, publish: str | None = None
 ) -> str:
-    """For a file in `folder`. Only the bus and the set-up see the scenario and the run folder."""
+    """For a file in `folder`. No participant sees the scenario or the run folder."""
     fleet = names.participant_names(scenario.fleet.uavs)
     settings = scenario.model_dump(mode="json", exclude_defaults=True)
     settings = {"format": scenario.format, **settings}
@@ -88,6 +98,7 @@ def compose_text(
     own_volumes = "".join(f"\n      - {item}" for item in (f"./runs:{RUNS}", *inputs, *tickets))
     head = _HEAD.format(
         runs=RUNS,
+        view_port=DEFAULT_PORT,
         tickets="\n".join(f"  - {ticket}" for ticket in tickets),
         context=_quoted(_relative(context, folder)),
         speed=speed,
@@ -96,7 +107,7 @@ def compose_text(
         ports=f'\n    ports: ["{publish}:{BUS_PORT}"]' if publish else "",
     )
     services = "".join(_PARTICIPANT.format(name=name, tickets=TICKETS) for name in fleet)
-    network = f"\nnetworks:\n  air:\n    internal: {'false' if publish else 'true'}\n"
+    network = f"\nnetworks:\n  ground:\n  air:\n    internal: {'false' if publish else 'true'}\n"
     volumes = "".join(f"  {name}-ticket:\n" for name in fleet)
     return f"{head}{services}{network}\nvolumes:\n{volumes}"
 

@@ -1,7 +1,8 @@
-"""What the `setup` and `bus` services run."""
+"""What the `setup`, `bus` and `view` services run."""
 
 import fcntl
 import os
+import signal
 import socket
 import tempfile
 import time
@@ -23,6 +24,7 @@ from skybid.nodes.bus import run_bus
 from skybid.runs.folder import Launch, RunFolder
 from skybid.runs.launch_options import checked_speed
 from skybid.runs.progress import show_progress
+from skybid.viewer import DEFAULT_PORT
 
 _log = structlog.get_logger()
 
@@ -62,6 +64,14 @@ def serve_bus(runs: Path) -> None:
         summary = run_bus(folder, _hand_out)
     _take_back_tickets()  # This tells those that were cut off that the run is over.
     print(summary.describe(Path("runs") / RUN_NAME))
+
+
+def serve_view(runs: Path) -> None:
+    from skybid.viewer.server import serving
+
+    # Compose publishes this on the host's loopback alone.
+    with serving(RunFolder.open(runs / RUN_NAME), DEFAULT_PORT, host="0.0.0.0"):
+        signal.pause()
 
 
 def _read_environment() -> tuple[Evening, float | None]:

@@ -23,9 +23,9 @@ def main(kind: str, path: Path, rest: list[str]) -> None:
         groups = [group.split(",") for group in rest[1:]]
         raise_fleet(path, groups, AuctionSettings.model_validate_json(rest[0]))
     else:
-        from skybid.containers.services import serve_bus, set_up
+        from skybid.containers.services import serve_bus, serve_view, set_up
 
-        {"compose-setup": set_up, "compose-bus": serve_bus}[kind](path)
+        {"compose-setup": set_up, "compose-bus": serve_bus, "compose-view": serve_view}[kind](path)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
 
-from skybid.errors import InputError
+from skybid.outputs import new_file
 
 _EXAMPLE = " (example)"
 
@@ -26,11 +26,5 @@ def scenario_text(settings: Mapping[str, object]) -> str:
 
 
 def write_new(path: Path, text: str) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("x", encoding="utf-8") as file:
-            file.write(text)
-    except FileExistsError:
-        raise InputError(f"{path}: already exists; choose another name") from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror})") from error
+    with new_file(path) as file:
+        file.write(text.encode())

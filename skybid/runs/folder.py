@@ -8,7 +8,7 @@ from typing import Literal, Self
 from pydantic import ValidationError
 
 from protocol.log import LogReader, LogWriter
-from protocol.messages.base import Model
+from protocol.messages.base import Model, Position
 from skybid.errors import InputError
 from skybid.inputs.evening import Evening, prepare
 from skybid.inputs.scenario_file import load_scenario, to_toml, with_changes, with_copies
@@ -67,6 +67,12 @@ class RunFolder:
 
     def evening(self) -> Evening:
         return prepare(load_scenario(self.scenario_path))
+
+    def hubs(self) -> list[Position]:
+        hubs = load_scenario(self.scenario_path).area.hubs
+        if isinstance(hubs, int):
+            raise InputError(f"{self.scenario_path}: has lost the positions of its hubs")
+        return list(hubs)
 
     def launch(self) -> Launch:
         try:

@@ -1,6 +1,5 @@
 """Plays a run with a process for each participant, and leaves none behind."""
 
-import shutil
 import subprocess
 import time
 from collections.abc import Collection
@@ -55,7 +54,6 @@ def play_with_processes(
     finally:
         with interrupts_held():
             _stop_all(processes, list(children.values()))
-            shutil.rmtree(folder.keys_path, ignore_errors=True)
 
 
 def _stop_all(processes: Processes, children: list["subprocess.Popen[bytes]"]) -> None:

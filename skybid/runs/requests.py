@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 import structlog
-from pydantic import Field, ValidationError, field_validator
+from pydantic import ConfigDict, Field, ValidationError, field_validator
 
 from protocol import names
 from protocol.messages.base import MAX_TIME_S, Model
@@ -21,6 +21,8 @@ _POLL_WALL_S = 0.1
 
 
 class Request(Model):
+    model_config = ConfigDict(defer_build=False)  # FastAPI warns otherwise.
+
     kind: Literal["kill", "restart", "partition"]
     uav: str
     for_s: float = Field(300, ge=1, le=DAY_S)  # How long a partition lasts.

@@ -1,0 +1,29 @@
+"""Remakes the README's picture: python scripts/screenshot.py. It needs Chromium."""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+import skybid
+from skybid.runs.folder import RunFolder
+from skybid.viewer.server import serving
+
+ROOT = Path(__file__).parents[1]
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
+        out = Path(scratch) / "faults"
+        skybid.run(ROOT / "examples" / "faults.toml", out=out)
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1280, "height": 790})
+        with serving(RunFolder(out), port=0) as url:
+            page.goto(url)
+            page.get_by_role("button", name="uav-10", exact=True).wait_for()
+            page.screenshot(path=ROOT / "docs" / "images" / "viewer.png")
+
+
+if __name__ == "__main__":
+    main()

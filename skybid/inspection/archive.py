@@ -1,0 +1,74 @@
+"""Ways into a long log that read little of it."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterator
+from typing import Literal
+
+from protocol.log import LogReader, filters
+from protocol.messages import Message
+
+
+class Archive(LogReader):
+    def message(self, seq: int) -> Message | None:
+        return next(self.messages(after=seq - 1, until=seq), None) if 0 < seq < 2**62 else None
+
+    def seq_before(self, time_s: float) -> int:
+        """That of the last message before this time, or 0. Time never runs back."""
+        return bisect_left(range(1, self.last_seq() + 1), time_s, key=self._time_s)
+
+    def seq_at(self, time_s: float) -> int:
+        """That of the last message up to this time, or 0."""
+        return bisect_right(range(1, self.last_seq() + 1), time_s, key=self._time_s)
+
+    def backwards(
+        self,
+        until: int,
+        limit: int,
+        types: Collection[str] = (),
+        agent: str | None = None,
+        order: str | None = None,
+    ) -> list[Message]:
+        """Up to `limit` messages that pass the filters, from `until` back."""
+        conditions, values = filters(types, agent, order)
+        query = f"SELECT * FROM messages WHERE seq <= ?{conditions} ORDER BY seq DESC LIMIT ?"
+        found: list[Message] = []
+        while len(found) < limit and (rows := self._query(query, [until, *values, limit])):
+            messages = (self._entry(row).message for row in rows)
+            found += (m for m in messages if order is None or order in m.body.order_ids())
+            until = rows[-1][0] - 1 if len(rows) == limit else 0
+        return found[:limit]
+
+    def causes(self, message: Message) -> Iterator[Message]:
+        """The message, what led to it, what led to that, and so on."""
+        current: Message | None = message
+        while current:
+            yield current
+            is_earlier = current.cause is not None and current.cause < current.seq
+            current = self.message(current.cause or 0) if is_earlier else None
+
+    def counts(
+        self,
+        by: Literal["type", "sender"],
+        after: int,
+        until: int,
+        types: Collection[str],
+        agent: str | None,
+    ) -> dict[str, int]:
+        conditions, values = filters(types, agent, None)
+        query = (
+            f"SELECT {by}, count(*) FROM messages WHERE seq > ? AND seq <= ?{conditions} GROUP BY 1"
+        )
+        return {row[0]: row[1] for row in self._query(query, [after, until, *values])}
+
+    def json_rows(self, after: int, until: int, types: Collection[str]) -> list[str]:
+        """Each as a JSON array of time, sender, recipient and body, without parsing it here."""
+        conditions, values = filters(types, None, None)
+        body = "json_remove(body, '$.aircraft.parcel')"
+        query = (
+            f"SELECT json_array(time_s, sender, recipient, {body}) FROM messages"
+            f" WHERE seq > ? AND seq <= ?{conditions} ORDER BY seq"
+        )
+        return [row[0] for row in self._query(query, [after, until, *values])]
+
+    def _time_s(self, seq: int) -> float:
+        return float(self._query("SELECT time_s FROM messages WHERE seq = ?", [seq])[0][0])

@@ -1,0 +1,65 @@
+"""Where two runs part."""
+
+from collections.abc import Iterator
+from itertools import zip_longest
+from typing import Any
+
+from protocol.log import LogReader
+from protocol.messages import Message
+from protocol.messages.orders import OrderClosed
+from skybid.inputs.scenario_file import load_scenario, setting_names
+from skybid.inspection.lines import contrast, for_people
+from skybid.inspection.story import listed
+from skybid.runs.folder import RunFolder
+from skybid.text import counted
+
+
+def differences(first: RunFolder, second: RunFolder) -> tuple[bool, list[str]]:
+    """Whether the logs differ, and lines that say how the runs do."""
+    lines = list(_settings(first, second))
+    with first.log() as a, second.log() as b:
+        pairs = zip_longest(a.messages(), b.messages())
+        parting = next(((x, y) for x, y in pairs if x != y), None)
+        if parting is None:
+            return False, [
+                *lines,
+                f"The logs are the same, with {counted(a.last_seq(), 'message')}.",
+            ]
+        return True, [*lines, *_parting(*parting), *_outcomes(a, b)]
+
+
+def _settings(first: RunFolder, second: RunFolder) -> Iterator[str]:
+    scenarios = [
+        load_scenario(run.scenario_path).model_dump(mode="json") for run in (first, second)
+    ]
+    for name in setting_names():
+        values: list[Any] = scenarios
+        for key in name.split("."):
+            values = [value[key] for value in values]
+        if name.startswith("demand.") and all(isinstance(value, str) for value in values):
+            continue  # Each folder has its own copy of a file.
+        if values[0] != values[1]:
+            yield f"{name}: {values[0]} in A, {values[1]} in B"
+
+
+def _parting(a: Message | None, b: Message | None) -> Iterator[str]:
+    yield f"They part at message {max(message.seq for message in (a, b) if message):,}:"
+    for label, message in (("A", a), ("B", b)):
+        yield f"  {label} {for_people(message) if message else 'has ended'}"
+    yield from contrast(a, b)
+
+
+def _outcomes(a: LogReader, b: LogReader) -> Iterator[str]:
+    ours, theirs = (
+        {
+            m.body.order: m.body.status
+            for m in log.messages(types=["order_closed"])
+            if isinstance(m.body, OrderClosed)
+        }
+        for log in (a, b)
+    )
+    for label, own, other in (("A", ours, theirs), ("B", theirs, ours)):
+        good = [order for order, status in own.items() if status == "on_time"]
+        only = [order for order in good if other.get(order) != "on_time"]
+        names = f": {listed(only)}" if only else ""
+        yield f"{label}: {len(good)} on time, {len(only)} of them only there{names}"

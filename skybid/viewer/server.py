@@ -1,0 +1,58 @@
+"""Serves the viewer beside whatever else the process does."""
+
+import os
+import re
+import socket
+import sys
+import threading
+import webbrowser
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import uvicorn
+
+from skybid.errors import InputError
+from skybid.runs.folder import RunFolder
+from skybid.runs.requests import token_of
+from skybid.viewer import DEFAULT_PORT
+from skybid.viewer.app import make_app
+
+_TILE_URL = re.compile(r"https?://[\w.:-]+/\S*\{z\}\S*", re.ASCII)
+
+
+@contextmanager
+def serving(
+    folder: RunFolder, port: int | None = None, tiles: str | None = None, host: str = "127.0.0.1"
+) -> Iterator[str]:
+    """Prints its address, and gives it. The token is in the fragment, which no request carries."""
+    if tiles and not _TILE_URL.fullmatch(tiles):
+        raise InputError(
+            f"--tile-url {tiles}: expected one like https://host/{{z}}/{{x}}/{{y}}.png"
+        )
+    with folder.log(), _listening(host, port) as listener:
+        config = uvicorn.Config(
+            make_app(folder, tiles), log_level="error", lifespan="off", timeout_graceful_shutdown=1
+        )
+        server = uvicorn.Server(config)
+        thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
+        thread.start()
+        token = token_of(folder)
+        url = f"http://127.0.0.1:{listener.getsockname()[1]}/" + (f"#{token}" if token else "")
+        print(f"Watch it at {url}", flush=True)
+        if sys.stdout.isatty() and (sys.platform == "darwin" or os.environ.get("DISPLAY")):
+            webbrowser.open(url)
+        try:
+            yield url
+        finally:
+            server.should_exit = True
+            thread.join(3)
+
+
+def _listening(host: str, port: int | None) -> socket.socket:
+    if port is None:
+        with suppress(OSError):
+            return socket.create_server((host, DEFAULT_PORT))
+    try:
+        return socket.create_server((host, port or 0))
+    except OSError as error:
+        raise InputError(f"--port {port}: {os.strerror(error.errno or 0)}") from error

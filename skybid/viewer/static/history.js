@@ -1,0 +1,158 @@
+// The run so far, built from the log's events, and its state at any time.
+"use strict";
+
+class RunHistory {
+  constructor(facts) {
+    this.facts = facts;
+    this.uavs = new Map();
+    this.orders = new Map();
+    this.outages = []; // { who, kind, startS, endS }, where `who` may be the whole fleet.
+    this.startS = null;
+    this.endS = 0;
+    this.seq = 0;
+    this.state = "loading";
+    this.quietWallS = 0;
+  }
+
+  add(chunk) {
+    for (const [timeS, sender, recipient, body] of chunk.events) {
+      this.startS ??= timeS;
+      this[`on_${body.type}`](body, timeS, sender.startsWith("uav-") ? sender : recipient);
+    }
+    Object.assign(this, { seq: chunk.seq, state: chunk.state, quietWallS: chunk.quietWallS });
+    this.endS = chunk.endS ?? this.endS;
+  }
+
+  fleet() {
+    return [...this.uavs.values()].sort((a, b) => a.name.slice(4) - b.name.slice(4));
+  }
+
+  orderAt(order, timeS) {
+    return latest(order.states, timeS);
+  }
+
+  outagesOf(name) {
+    const everyone = (o) => o.kind === "cut" && ["fleet", "auctioneer"].includes(o.who);
+    return this.outages.filter((outage) => outage.who === name || everyone(outage));
+  }
+
+  outageAt(name, timeS) {
+    const now = this.outagesOf(name).filter((o) => o.startS <= timeS && timeS < o.endS);
+    return now.find((outage) => outage.kind === "dead") ?? now[0];
+  }
+
+  uavAt(uav, timeS) {
+    const last = latest(uav.actions, timeS);
+    const action = last && timeS < (last.endS ?? Infinity) ? last : undefined;
+    let position = last?.to ?? uav.home;
+    if (action?.kind === "fly" || action?.kind === "carry") {
+      // The log tells a flight's length only once it has ended.
+      const lengthS = action.endS ? action.endS - action.startS : this.usualFlightS(action);
+      const share = Math.min((timeS - action.startS) / lengthS, 1);
+      position = action.from.map((from, axis) => from + share * (action.to[axis] - from));
+    }
+    const outage = this.outageAt(uav.name, timeS);
+    return { action, position, outage, batteryS: latest(uav.charges, timeS)?.batteryS };
+  }
+
+  usualFlightS({ from, to }) {
+    const eastward = (to[1] - from[1]) * Math.cos((from[0] * Math.PI) / 180);
+    const metres = 111_250 * Math.hypot(to[0] - from[0], eastward);
+    return Math.max((metres / this.facts.speedMps) * (1.05 + this.facts.flightDelay), 1);
+  }
+
+  uav(name) {
+    if (!this.uavs.has(name)) {
+      const home = this.facts.hubs[0];
+      this.uavs.set(name, { name, home, actions: [], charges: [], plans: [] });
+    }
+    return this.uavs.get(name);
+  }
+
+  // `from` limits the change to an order in one of these states.
+  move(id, startS, state, uav, from) {
+    const states = this.orders.get(id)?.states;
+    if (states && (!from || from.includes(states.at(-1).state))) states.push({ startS, state, uav });
+  }
+
+  release(id, timeS, uav) {
+    if (this.orders.get(id)?.states.at(-1).uav === uav) this.move(id, timeS, "open", null, ["held"]);
+  }
+
+  on_order_placed({ order }, startS) {
+    if (!this.orders.has(order.id)) {
+      this.orders.set(order.id, { ...order, states: [{ startS, state: "open" }] });
+    }
+  }
+
+  on_award_ack({ order }, timeS, uav) {
+    this.move(order, timeS, "held", uav, ["open", "held"]);
+  }
+
+  on_reauction({ holdings }, timeS, uav) {
+    for (const order of Object.keys(holdings)) this.release(order, timeS, uav);
+  }
+
+  on_revoke({ order }, timeS, uav) {
+    this.release(order, timeS, uav);
+  }
+
+  on_uav_silent({ uav, orders }, timeS) {
+    for (const order of orders) this.release(order, timeS, uav);
+  }
+
+  on_parcel_update({ order, state, uav }, timeS) {
+    if (state === "taken") this.move(order, timeS, "carried", uav);
+  }
+
+  on_order_closed({ order, status, uav, delivered_s: deliveredS }, timeS) {
+    this.move(order, deliveredS ?? timeS, status, uav, ["open", "held", "carried"]);
+  }
+
+  on_aircraft({ aircraft }, startS, name) {
+    const uav = this.uav(name);
+    if (!uav.actions.length) uav.home = aircraft.position;
+    if (!aircraft.action) uav.charges.push({ startS, batteryS: aircraft.battery_s });
+  }
+
+  on_start_action({ kind, order, target }, startS, name) {
+    const uav = this.uav(name);
+    const last = uav.actions.at(-1);
+    const from = last?.to ?? uav.home;
+    const isLoaded = kind === "fly" && ["pickup", "carry"].includes(last?.kind);
+    uav.actions.push({ kind: isLoaded ? "carry" : kind, order, startS, from, to: target ?? from });
+  }
+
+  on_action_refused(_, timeS, name) {
+    this.uav(name).actions.pop();
+  }
+
+  on_action_ended({ aircraft }, endS, name) {
+    const uav = this.uav(name);
+    const action = Object.assign(uav.actions.at(-1), { endS });
+    uav.charges.push({ startS: action.startS, batteryS: uav.charges.at(-1)?.batteryS });
+    uav.charges.push({ startS: endS, batteryS: aircraft.battery_s });
+  }
+
+  on_plan(plan, startS, name) {
+    this.uav(name).plans.push({ ...plan, startS });
+  }
+
+  on_joined(_, timeS, name) {
+    if (name.startsWith("uav-")) this.uav(name);
+    for (const outage of this.outages) {
+      if (outage.who === name && outage.kind === "dead") outage.endS = Math.min(outage.endS, timeS);
+    }
+  }
+
+  on_left({ name }, startS) {
+    this.outages.push({ who: name, kind: "dead", startS, endS: Infinity });
+  }
+
+  on_fault({ kind, target, until_s: untilS }, startS) {
+    if (kind === "kill") this.on_left({ name: target }, startS);
+    if (kind === "partition") {
+      this.outages.push({ who: target, kind: "cut", startS, endS: untilS ?? Infinity });
+    }
+  }
+}
