@@ -1,5 +1,6 @@
 """CURVE keys. The bus holds a run's keyring, and a participant only its own ticket."""
 
+import fcntl
 import os
 from pathlib import Path
 from typing import Annotated, Literal
@@ -54,8 +55,14 @@ class Keyring:
 
     def issue(self, name: str) -> Ticket:
         """The ticket of `name`, which is made if there is none."""
-        if ticket := self.read(name):
-            return ticket
+        handle = os.open(self._folder, os.O_RDONLY)
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX)  # The bus and `skybid invite` may ask at once.
+            return self.read(name) or self._make(name)
+        finally:
+            os.close(handle)
+
+    def _make(self, name: str) -> Ticket:
         bus = Ticket.model_validate_json(self.path_of(names.BUS).read_bytes())
         ticket = new_ticket(name, bus.address.replace("0.0.0.0", "127.0.0.1"), bus.public_key)
         self.keep(ticket)
