@@ -8,10 +8,12 @@ import time
 from contextlib import contextmanager, suppress
 
 import psutil
+from typer.testing import CliRunner
 
 from airspace.projection import Projection
 from protocol.log import LogError
 from protocol.messages import Order
+from skybid.cli import app
 from skybid.inputs.evening import prepare
 from skybid.inputs.scenario_file import load_scenario
 from skybid.invariants.verify import breaches
@@ -106,6 +108,13 @@ def skybid(*arguments, check=True, **options):
     return done
 
 
+def at_once(*arguments):
+    """A command's output, with no start-up: for paced runs, which would not wait for one."""
+    done = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert done.exit_code == 0, done.output
+    return done.stdout
+
+
 def wait_until(condition, patience_wall_s=200):
     deadline = time.monotonic() + patience_wall_s
     while not (result := condition()):
@@ -130,9 +139,7 @@ def live_run(path, *arguments):
 
 
 def states(run):
-    return {
-        state["name"]: state for state in json.loads(skybid("status", run.path, "--json").stdout)
-    }
+    return {state["name"]: state for state in json.loads(at_once("status", run.path, "--json"))}
 
 
 def survivors(run):

@@ -43,14 +43,14 @@ def do(world, request, now_s, uav="uav-1"):
 )
 def test_draws_follow_their_law(distribution, kind, law):
     nature = Nature(physics(distribution), seed=3)
-    draws = [nature.duration_s(kind, 70_000, f"o{n}") for n in range(5000)]
+    draws = [nature.draw(kind, f"o{n}") * (3600 if kind == "fly" else 1) for n in range(5000)]
     assert stats.kstest(draws, law.cdf).statistic < 0.03
 
 
 def test_an_order_meets_the_same_luck_whoever_carries_it_and_whenever():
     first = do(world_with_parcel(), PICKUP, 100, "uav-1") - 100
     assert do(world_with_parcel(), PICKUP, 700, "uav-9") - 700 == pytest.approx(first)
-    assert Nature(physics(), seed=2).duration_s("pickup", 0, "a", True) != pytest.approx(first)
+    assert Nature(physics(), seed=2).draw("pickup", "a", True) != pytest.approx(first)
 
 
 def test_the_world_refuses_what_cannot_be_done():

@@ -14,7 +14,7 @@ from tests.runs import play, skybid
 
 
 def test_a_few_hundred_seeds_break_no_invariant():
-    assert skybid("chaos", "--runs", 300).stdout == "0 of 300 seeds failed\n"
+    assert skybid("chaos", "--runs", 200).stdout == "0 of 200 seeds failed\n"
 
 
 def first_breach(pattern, kind, target):

@@ -11,7 +11,7 @@ import pytest
 
 from skybid.containers.compose_file import compose_text
 from skybid.scenario import Scenario
-from tests.runs import Run, order, skybid, states, wait_until, write_orders
+from tests.runs import Run, at_once, order, skybid, states, wait_until, write_orders
 
 ROOT = Path(__file__).parents[2]
 
@@ -83,17 +83,17 @@ def test_containers_are_killed_and_cut_off_and_the_run_verifies(project, audit):
     )
     assert len(uav["Mounts"]) == 1
 
-    skybid("kill", run.path, "uav-1")
-    skybid("kill", run.path, "auctioneer")
+    at_once("kill", run.path, "uav-1")
+    at_once("kill", run.path, "auctioneer")
     run.wait_for("left", where=lambda message: message.body.name == "auctioneer")
-    skybid("start", run.path, "auctioneer")
+    at_once("start", run.path, "auctioneer")
     run.wait_for("roll_call")
     network = uav["HostConfig"]["NetworkMode"]
     docker("network", "disconnect", network, uav["Id"])
     seq = run.wait_for("uav_silent", where=lambda message: message.body.uav == "uav-2").seq
     docker("network", "connect", network, uav["Id"])
     run.wait_for("joined", where=lambda message: message.recipient == "uav-2", after=seq)
-    skybid("start", run.path, "uav-5")
+    at_once("start", run.path, "uav-5")
     run.wait_for("heartbeat", where=lambda message: message.sender == "uav-5")
     assert [name for name, state in states(run).items() if not state["alive"]] == ["uav-1"]
 

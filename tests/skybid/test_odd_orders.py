@@ -40,7 +40,7 @@ def test_these_all_arrive_on_time(tmp_path, audit, orders, mechanism):
         (order("a", dropoff=(40, 0), window=(0, 9000)), "out of range"),
         (order("a", window=(0, 200)), "no UAV could make the window"),
         (order("a", window=(2000, 2000)), "within the risk limit"),
-        (order("a", ready=5000), "no UAV could make the window"),
+        (order("a", ready=1700), "no UAV could make the window"),
     ],
 )
 def test_an_order_that_is_not_delivered_says_why(tmp_path, hopeless, reason):

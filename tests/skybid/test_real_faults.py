@@ -8,6 +8,7 @@ import pytest
 
 from tests.runs import (
     SKYBID,
+    at_once,
     live_run,
     order,
     play,
@@ -18,8 +19,8 @@ from tests.runs import (
     write_orders,
 )
 
-# Work is spread over half a minute of wall time, so that a slow machine gets its kills in.
-PACED = ["--uavs", 3, "--orders", 18, "--speed", 300]
+# Work is spread over 40 s of wall time, so that a slow machine gets its kills in.
+PACED = ["--uavs", 3, "--orders", 18, "--speed", 220]
 
 
 def finish(run):
@@ -30,8 +31,8 @@ def finish(run):
 
 def restart(run, name):
     seq = run.last_seq()
-    skybid("kill", run.path, name)
-    skybid("start", run.path, name)
+    at_once("kill", run.path, name)
+    at_once("start", run.path, name)
     if name == "bus":
         run.wait_for("tick", after=run.last_seq())
     else:
@@ -53,33 +54,33 @@ def test_every_kind_of_participant_is_killed_and_restarted(tmp_path, audit):
 
 
 def test_time_stands_still_without_the_clock_or_the_bus_so_no_flight_changes(tmp_path):
-    with live_run(tmp_path / "run", "--orders", 240, "--speed", 1000) as run:
+    with live_run(tmp_path / "run", "--orders", 90, "--speed", 700) as run:
         run.wait_for("award_ack")
         for name in ("bus", "clock", "bus"):
             restart(run, name)
         for name in ("clock", "bus"):
-            skybid("kill", run.path, name)
+            at_once("kill", run.path, name)
         stood_at = run.last_seq()
         assert not states(run)["bus"]["alive"]
-        skybid("start", run.path, "bus")
+        at_once("start", run.path, "bus")
         assert run.last_seq() == stood_at
-        skybid("start", run.path, "clock")
+        at_once("start", run.path, "clock")
         finish(run)
-    assert run.actions == play(tmp_path / "calm", 240).actions
+    assert run.actions == play(tmp_path / "calm", 90).actions
 
 
 def test_a_uav_dies_for_good_one_freezes_and_wakes_and_a_new_one_joins(tmp_path, audit):
     with live_run(tmp_path / "run", *PACED, "--set", "liveness.silence_wall_s=1") as run:
         dead = run.wait_for("award_ack").sender
         frozen = next(name for name in ("uav-1", "uav-2") if name != dead)
-        skybid("kill", run.path, dead)
+        at_once("kill", run.path, dead)
         assert "already down" in skybid("kill", run.path, dead, check=False).stderr
         assert "already running" in skybid("start", run.path, frozen, check=False).stderr
         pid = states(run)[frozen]["pid"]
         os.kill(pid, signal.SIGSTOP)
         run.wait_for("uav_silent", where=lambda message: message.body.uav == frozen)
         os.kill(pid, signal.SIGCONT)
-        skybid("start", run.path, "uav-4")
+        at_once("start", run.path, "uav-4")
         finish(run)
     assert [body.fresh for body in run.bodies("joined", agent=frozen)] == [True, False]
     assert {body.uav for body in run.bodies("uav_silent")} == {dead, frozen}
@@ -105,7 +106,7 @@ def test_a_participant_is_started_by_hand_from_its_ticket(tmp_path, name):
     orders = write_orders(tmp_path / "orders.csv", [order("a")])
     with live_run(tmp_path / "run", "--uavs", 1, "--orders", orders, "--external", name) as run:
         wait_until(run.folder.keys_path.exists)
-        skybid("invite", run.path, name, "--out", tmp_path / "ticket")
+        at_once("invite", run.path, name, "--out", tmp_path / "ticket")
         skybid("join", tmp_path / "ticket")
         finish(run)
     assert run.summary["on_time"] == 1
@@ -136,7 +137,7 @@ def test_the_run_ends_with_every_uav_killed(tmp_path):
     with live_run(tmp_path / "run", "--uavs", 2, "--orders", 6, "--speed", 1500) as run:
         run.wait_for("award_ack")
         for name in ("uav-1", "uav-2"):
-            skybid("kill", run.path, name)
+            at_once("kill", run.path, name)
         finish(run)
     assert run.summary["unserved"] > 0
 

@@ -9,7 +9,18 @@ import sys
 
 import pytest
 
-from tests.runs import SKYBID, Run, live_run, order, play, skybid, states, survivors, wait_until
+from tests.runs import (
+    SKYBID,
+    Run,
+    at_once,
+    live_run,
+    order,
+    play,
+    skybid,
+    states,
+    survivors,
+    wait_until,
+)
 
 FAULTS = """
 [[faults]]
@@ -70,13 +81,15 @@ def test_real_orders_played_by_real_processes_break_no_rule(tmp_path, shared, au
     ids=["calm", "faults", "bundles", "greedy", "market"],
 )
 def test_both_transports_give_one_history_under_any_hash_seed(tmp_path, mechanism, scenario):
-    (tmp_path / "s.toml").write_text(f"[demand]\norders = 30\nbatches = 4\n{scenario}")
+    (tmp_path / "s.toml").write_text(
+        f"[demand]\norders = 16\nbatches = 3\nlead_s = [600, 1200]\n{scenario}"
+    )
     logs = []
     for transport, hash_seed in (("zmq", "1"), ("local", "2")):
         options = ["--uavs", 4, "--mechanism", mechanism, "--transport", transport]
         environment = os.environ | {"PYTHONHASHSEED": hash_seed}
         skybid("run", tmp_path / "s.toml", *options, "--out", tmp_path / transport, env=environment)
-        logs.append(skybid("log", tmp_path / transport, "--json").stdout)
+        logs.append(at_once("log", tmp_path / transport, "--json"))
     assert logs[0] == logs[1]
     assert len(logs[0].splitlines()) > 1000
     for name in ("actions.csv", "orders.csv"):

@@ -14,7 +14,7 @@ ENGINES = [ddc_success, general_success]
 
 
 def row(low, high, earliest=-math.inf, latest=math.inf, release=0.0, cover=1.0):
-    return [low, high, release, earliest, latest, table.UNIFORM, 1.0, cover]
+    return [low, high, release, earliest, latest, table.UNIFORM, 1.0, cover, 0.0]
 
 
 def as_table(rows):

@@ -3,6 +3,7 @@ import pytest
 from skybid import InputError, load_scenario
 from skybid.experiments.sweep_file import load_sweep
 from tests.skybid.experiments.support import ORDERS, ROOT
+from tests.skybid.inputs.exports import read
 
 GRID = "[grid]\nfleet.uavs = [1, 2]\n"
 
@@ -47,7 +48,8 @@ def test_files_are_found_beside_the_sweep_and_keep_their_names(tmp_path):
     (tmp_path / "monday.csv").write_text(ORDERS)
     grid = load(tmp_path, '[grid]\ndemand.orders = ["monday.csv", 30]').grid
     assert grid.factors["demand.orders"] == ("monday.csv", "30")
-    assert list(grid.cells["monday.csv",].files.values()) == [ORDERS.encode()]
+    (packed,) = grid.cells["monday.csv",].files.values()
+    assert read(packed) == read(ORDERS)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

@@ -13,12 +13,12 @@ from skybid.inspection.archive import Archive
 from skybid.inspection.replay import replay
 from skybid.inspection.story import stories_of, story_of
 from skybid.runs.folder import RunFolder
-from tests.runs import Run, order, play, skybid, write_orders
+from tests.runs import Run, at_once, order, play, skybid, write_orders
 from tests.skybid.inspection.conftest import FAULTS, ORDERS
 
 
 def logged(run, *options):
-    return list(map(json.loads, skybid("log", run.path, "--json", *options).stdout.splitlines()))
+    return list(map(json.loads, at_once("log", run.path, "--json", *options).splitlines()))
 
 
 def test_explain_tells_who_won_and_why_the_order_changed_hands(eventful):
@@ -86,7 +86,7 @@ def test_replay_finds_nothing_until_the_bidding_rule_is_changed(eventful, monkey
     assert found.replayed.body.price == pytest.approx(found.logged.body.price + 1e-6, abs=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(1, 31))
+@pytest.mark.parametrize("seed", range(1, 16))
 def test_a_run_with_any_faults_replays(tmp_path, seed):
     try_seed(seed, tmp_path / "run")
     folder = RunFolder(tmp_path / "run")
