@@ -14,6 +14,7 @@ MAX_TABLE_BYTES = 128 * 2**20
 MAX_ROWS = 500_000
 MAX_COLUMNS = 1000
 
+_MAX_CELL_CHARACTERS = 10_000  # Far more than any usable value has.
 _SEPARATORS = ",;\t|"
 
 
@@ -61,6 +62,12 @@ def too_many_rows(path: Path) -> InputError:
 
 def number_cell(value: float) -> Exact:
     return Exact(repr(value).removesuffix(".0"))
+
+
+def text_cell(text: str) -> str:
+    """As a CSV file could hold it, since a run folder keeps its orders in one."""
+    text = text[:_MAX_CELL_CHARACTERS].replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\0", "\ufffd").strip().encode(errors="replace").decode()
 
 
 def _delimited(text: str, separator: str, path: Path) -> Iterator[Record]:
@@ -130,4 +137,4 @@ def _flatten(item: dict[str, Any], prefix: str) -> Iterator[tuple[str, str]]:
             yield prefix + key.strip(), number_cell(value)
         else:
             text = value if isinstance(value, str) else "" if value is None else json.dumps(value)
-            yield prefix + key.strip(), text.strip().encode(errors="replace").decode()
+            yield prefix + key.strip(), text_cell(text)

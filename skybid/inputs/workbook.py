@@ -13,7 +13,7 @@ import openpyxl
 
 from skybid.errors import InputError
 from skybid.inputs import records
-from skybid.inputs.records import Record, Sheet, number_cell
+from skybid.inputs.records import Record, Sheet, number_cell, text_cell
 
 _MAX_UNPACKED_BYTES = 512 * 2**20
 _LAST_EXCEL_ROW = 2**20
@@ -70,4 +70,4 @@ def _text(value: object) -> str:
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
     if isinstance(value, datetime | time):
         return value.isoformat()
-    return "" if value is None else str(value).strip()
+    return "" if value is None else text_cell(str(value))

@@ -53,10 +53,10 @@ def submit(folder: RunFolder, request: Request) -> None:
 
 
 def token_of(folder: RunFolder) -> str | None:
-    """The secret that a page needs to steer the run. Only a live run has one."""
+    """The secret that a page needs to steer the run. It goes with the keys."""
     path = folder.keys_path / "token"
     with suppress(OSError, InputError):
-        if is_live(folder):
+        if folder.keys_path.exists():
             _publish(path, secrets.token_urlsafe(24))
             return path.read_text()
     return None

@@ -2,10 +2,13 @@
 
 import json
 import os
+import re
 import shutil
+import socket
 import subprocess
 import uuid
 from pathlib import Path
+from urllib.request import Request, urlopen
 
 import pytest
 
@@ -30,6 +33,8 @@ class Project:
     def __init__(self, folder):
         self.name = f"skybid-test-{uuid.uuid4().hex[:8]}"
         self.folder = folder
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            self.view_port = free.getsockname()[1]
         self.run = Run(folder / "runs" / "compose")
         self.tool = (
             ["docker", "compose"] if works("docker", "compose", "version") else ["docker-compose"]
@@ -37,6 +42,7 @@ class Project:
 
     def compose(self, *arguments):
         environment = os.environ | {"SKYBID_IMAGE": "skybid:test", "COMPOSE_HTTP_TIMEOUT": "300"}
+        environment["SKYBID_VIEW_PORT"] = str(self.view_port)
         command = [*self.tool, "-p", self.name, *arguments]
         return subprocess.check_output(command, cwd=self.folder, env=environment, text=True).strip()
 
@@ -56,7 +62,7 @@ def project(tmp_path):
     print(project.compose("logs", "--no-color", "--tail=20"))
     for guest in docker("ps", "-aq", f"--filter=label=skybid.project={project.name}").split():
         docker("rm", "--force", guest)
-    project.compose("down", "--volumes", "--timeout=1")
+    project.compose("--profile", "view", "down", "--volumes", "--timeout=1")
 
 
 def test_the_committed_compose_file_is_what_the_command_writes():
@@ -107,7 +113,7 @@ def test_containers_are_killed_and_cut_off_and_the_run_verifies(project, audit):
 def test_up_goes_on_with_a_stopped_run_and_keeps_a_finished_one(project):
     orders = [order("a"), order("b", placed=3000, window=(4000, 4600))]
     path = write_orders(project.folder / 'my $orders: "1".csv', orders)
-    skybid("compose", "--uavs", 1, "--orders", path, "--speed", 300, cwd=project.folder)
+    skybid("compose", "--uavs", 1, "--orders", path, "--speed", 200, cwd=project.folder)
     project.compose("up", "--build", "--detach")
     run = project.run
     run.wait_for("award_ack")
@@ -118,7 +124,16 @@ def test_up_goes_on_with_a_stopped_run_and_keeps_a_finished_one(project):
     assert (run.summary["complete"], run.summary["on_time"]) == (True, 2)
     assert run.breaches() == []
     assert not run.path.with_name("compose-1").exists()
-    project.compose("up", "--detach")
+    project.compose("--profile", "view", "up", "--detach")
     assert Run(run.path.with_name("compose-1")).summary["complete"]
     run.wait_for("joined")
     assert not run.folder.is_over()
+    token = wait_until(
+        lambda: re.search(r"/#(\S+)", project.compose("--profile", "view", "logs", "view"))
+    )[1]
+    address = project.compose("--profile", "view", "port", "view", "8050")
+    assert address.startswith("127.0.0.1:")
+    assert b"Plotly" in urlopen(f"http://{address}/plotly.js").read()
+    headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
+    urlopen(Request(f"http://{address}/api/faults", b'{"kind": "kill", "uav": "uav-1"}', headers))
+    assert run.wait_for("fault").body.target == "uav-1"

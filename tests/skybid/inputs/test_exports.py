@@ -5,6 +5,7 @@ import pytest
 
 from protocol.messages import Order
 from skybid.errors import InputError
+from skybid.inputs.plain import plain_table
 from tests.runs import Run, play, skybid
 from tests.skybid.inputs.exports import (
     CAMEL,
@@ -156,6 +157,17 @@ def test_a_broken_json_line_costs_only_itself():
     rows = read(as_json_lines(table()) + b'\n{"id": \n[1]')
     assert [row.reason[:20] for row in rows[8:]] == ["row 16: is not valid", "row 17: is not a JSO"]
     assert rows[:8] == read(as_csv(table()))
+
+
+@pytest.mark.parametrize(
+    "odd", ["a\0b", "a\rb", "\ud800", "x" * 200_000, "'=1", '"', "-", 1e400], ids=range(8)
+)
+def test_whatever_a_cell_holds_the_run_folder_s_copy_reads_back(odd):
+    for column in (0, 1, 2):
+        rows = table()
+        rows[1][column] = odd
+        once = plain_table(read(as_json_lines(rows)))
+        assert plain_table(read(once)) == once
 
 
 def test_text_stays_text_and_the_run_folder_repeats_the_run(tmp_path):
