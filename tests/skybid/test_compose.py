@@ -110,6 +110,7 @@ def test_containers_are_killed_and_cut_off_and_the_run_verifies(project, audit):
     audit(run)
 
 
+@pytest.mark.slow
 def test_up_goes_on_with_a_stopped_run_and_keeps_a_finished_one(project):
     orders = [order("a"), order("b", placed=3000, window=(4000, 4600))]
     path = write_orders(project.folder / 'my $orders: "1".csv', orders)

@@ -72,10 +72,10 @@ def test_real_orders_played_by_real_processes_break_no_rule(tmp_path, shared, au
 @pytest.mark.parametrize(
     ("mechanism", "scenario"),
     [
-        ("ptessi-re", ""),
+        pytest.param("ptessi-re", "", marks=pytest.mark.slow),
         ("ptessi-re", FAULTS),
-        ("ptessb-re", FAULTS),
-        ("greedy", FAULTS),
+        pytest.param("ptessb-re", FAULTS, marks=pytest.mark.slow),
+        pytest.param("greedy", FAULTS, marks=pytest.mark.slow),
         ("market", FAULTS),
     ],
     ids=["calm", "faults", "bundles", "greedy", "market"],
@@ -97,7 +97,9 @@ def test_both_transports_give_one_history_under_any_hash_seed(tmp_path, mechanis
 
 
 @pytest.mark.parametrize("transport", ["zmq", "local"])
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize(
+    "stop", [signal.SIGINT, pytest.param(signal.SIGTERM, marks=pytest.mark.slow)]
+)
 def test_a_stopped_run_leaves_no_process_and_a_readable_folder(tmp_path, audit, transport, stop):
     with live_run(tmp_path / "run", "--speed", 600, "--uavs", 3, "--transport", transport) as run:
         run.wait_for("action_ended")
@@ -127,6 +129,7 @@ def test_follow_prints_a_live_run_to_its_end(tmp_path):
     assert json.loads(followed.splitlines()[-1])["type"] == "run_over"
 
 
+@pytest.mark.slow
 def test_uavs_that_share_a_process_fly_the_same(tmp_path):
     skybid("run", "--uavs", 5, "--orders", 20, "--uavs-per-process", 3, "--out", tmp_path / "run")
     run = Run(tmp_path / "run")

@@ -69,6 +69,7 @@ def test_a_worker_killed_in_mid_run_changes_no_result(tmp_path, monkeypatch):
     pd.testing.assert_frame_equal(untimed(spread.runs), untimed(serial.runs), check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_sweep_that_loses_its_scheduler_says_so_and_resumes_elsewhere(tmp_path):
     scenario, stalled = small({"auction.rule": f"{PLUGINS}:Stalls"}), tmp_path / "stalled"
     options = {"grid": {"fleet.uavs": [1, 2]}, "seeds": 1, "out": tmp_path / "out"}
@@ -84,6 +85,7 @@ def test_a_sweep_that_loses_its_scheduler_says_so_and_resumes_elsewhere(tmp_path
     assert skybid.sweep(scenario, workers=1, **options).runs.on_time.notna().sum() == 2
 
 
+@pytest.mark.slow
 def test_local_workers_listen_only_on_loopback_and_ctrl_c_ends_them_all(tmp_path):
     grid = "[grid]\nfleet.battery_s = [2000, 2700]"
     (tmp_path / "s.toml").write_text(f"seeds = 2000\nmeasures = ['km']\n{SMALL_TOML}{grid}")
@@ -103,6 +105,7 @@ def test_local_workers_listen_only_on_loopback_and_ctrl_c_ends_them_all(tmp_path
     wait_for(lambda: all(not m.is_running() or m.status() == psutil.STATUS_ZOMBIE for m in members))
 
 
+@pytest.mark.slow
 def test_a_run_that_kills_its_workers_fails_alone(tmp_path):
     rule = f'auction.rule = "{PLUGINS}:Dies"\n'
     grid = f"[grid]\nauction.risk_weight = [{DOOMED_WEIGHT}, 1, 2]"

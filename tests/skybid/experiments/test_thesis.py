@@ -115,6 +115,7 @@ def test_offline_orders_count_as_allocated_however_they_end(grids):
     assert table.rows[0][table.header.index("allocated")].startswith(f"{4 * 20.5} ")
 
 
+@pytest.mark.slow
 def test_the_command_sets_real_runs_beside_the_published_figures(tmp_path, invoke):
     done = invoke("reproduce", "--only", "tables", "--runs", "1", "--workers", "1")
     assert done.exit_code == 0

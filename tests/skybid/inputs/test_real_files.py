@@ -16,6 +16,7 @@ def lines(path, **options):
         return list(csv.DictReader(file, **options))
 
 
+@pytest.mark.slow
 def test_a_day_of_wolt(shared, tmp_path, audit):
     path = shared / "data/wolt/orders.csv"
     day = [row for row in lines(path) if row["TIMESTAMP"].startswith("2020-08-03")]

@@ -104,6 +104,7 @@ def test_diff_shows_the_setting_and_the_first_message_that_differ(eventful, tmp_
     assert done.stdout.startswith(f"seed: 1 in A, 2 in B\nThey part at message {first:,}:")
 
 
+@pytest.mark.slow
 def test_a_crashed_run_answers_every_question(eventful, tmp_path):
     run = Run(shutil.copytree(eventful.path, tmp_path / "run"))
     for path in (run.folder.summary_path, run.folder.orders_path, run.folder.actions_path):

@@ -67,7 +67,7 @@ def watched_run(tmp_path, *options):
             launcher.send_signal(signal.SIGINT)
 
 
-@pytest.mark.parametrize("transport", ["zmq", "local"])
+@pytest.mark.parametrize("transport", ["zmq", pytest.param("local", marks=pytest.mark.slow)])
 def test_killing_a_uav_from_the_page_sends_its_orders_to_another(tmp_path, page, transport):
     with watched_run(tmp_path, "--transport", transport) as (run, url):
         page.goto(url)

@@ -18,6 +18,7 @@ def test_the_search_finds_what_trying_every_size_would(needed):
     assert len(tried) <= 12
 
 
+@pytest.mark.slow
 def test_the_answer_is_the_first_fleet_that_separate_runs_show_to_be_enough(tmp_path):
     options = "--orders", 30, "--set", "demand.batches=3", "--seeds", 2, "--target", "90%"
     done = skybid("size", *options, "--out", tmp_path / "size")
