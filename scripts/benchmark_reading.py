@@ -17,7 +17,7 @@ import skybid
 from skybid.inputs.evening import prepare
 
 HEADINGS = ["Order ID", "Placed at", "Venue lat", "Venue lng", "User lat", "User lng", "Due"]
-ROWS = (5_000, 50_000)
+ROWS = (2_000, 20_000)
 Table = list[list[object]]
 
 

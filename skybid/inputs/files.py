@@ -1,12 +1,15 @@
 """Turns a user's file into text, in the one place where that happens."""
 
 import codecs
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import structlog
 
 from skybid.errors import InputError
 
+_CHUNK_BYTES = 2**16  # One read of the whole limit would reserve it all.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -19,7 +22,8 @@ _MARKS = (
 def read_bytes(path: Path, limit_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(limit_bytes + 1)
+            chunks = iter(partial(file.read, _CHUNK_BYTES), b"")
+            data = b"".join(islice(chunks, limit_bytes // _CHUNK_BYTES + 1))
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from error
     if len(data) > limit_bytes:

@@ -20,6 +20,7 @@ _DATES = [
         rf"{_MONTH} {_DAY},? {_YEAR}",
     )
 ]
+_USUAL = re.compile(r"(\d{4})-(\d\d)-(\d\d)[T ]([0-3]\d):([0-5]\d):([0-5]\d)", re.ASCII)
 _CLOCK = re.compile(
     r"(?:(?P<hour>\d\d?)(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]))"
     r"|(?P<packed>\d{4}(?:\d\d(?:\.\d+)?)?))"
@@ -46,6 +47,9 @@ class Moment(NamedTuple):
 
 
 def parse_moment(cell: str) -> Moment | None:
+    if iso := _USUAL.fullmatch(cell):  # Most exports, at a fraction of the cost.
+        year, month, date_, hour, minute, second = map(int, iso.groups())
+        return Moment(Day((year, month, date_)), 3600 * hour + 60 * minute + second)
     text = " ".join(cell[:100].lower().split())
     found = next(filter(None, (form.match(text) for form in _DATES)), None)
     if found and found.end() == len(text) and re.fullmatch(r"\d\d?\.[0-5]\d\.[0-5]\d", text):

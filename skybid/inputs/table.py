@@ -47,6 +47,8 @@ class Table(NamedTuple):
         return value
 
     def amount(self, cell: str) -> float | None:
+        if ":" in cell:  # A time of day.
+            return None
         if not isinstance(cell, Exact):
             cell = _ascii(cell)
             if _GROUPED[self.decimal_mark].fullmatch(cell):
@@ -55,6 +57,8 @@ class Table(NamedTuple):
         return float(cell) if len(cell) < 50 and _NUMBER.fullmatch(cell) else None
 
     def degrees(self, cell: str, axis: str) -> float | None:
+        if len(cell) < 50 and _NUMBER.fullmatch(cell):
+            return float(cell)
         parts = _DEGREES[axis].fullmatch(_ascii(cell[:50]).replace(",", "."))
         if not (parts and _NUMBER.fullmatch(parts[1])):
             return None
