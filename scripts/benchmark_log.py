@@ -34,7 +34,7 @@ def first_view(run: str) -> tuple[float, float]:
         with sync_playwright() as playwright:
             page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
             page.goto(url)
-            page.wait_for_function("() => performance.getEntriesByName('first view').length")
+            page.locator("#fleet-table table").wait_for(timeout=15_000)
             taken_ms = page.evaluate("performance.getEntriesByName('first view')[0].startTime")
             page.wait_for_load_state("networkidle")
         return taken_ms / 1000, server.memory_info().rss / 1e6

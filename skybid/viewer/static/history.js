@@ -135,7 +135,7 @@ class RunHistory {
   }
 
   on_plan(plan, startS, name) {
-    this.uav(name).plans.push({ ...plan, startS });
+    this.uav(name).plans.push({ steps: [], ...plan, startS });
   }
 
   on_joined(_, timeS, name) {
