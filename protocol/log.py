@@ -13,7 +13,8 @@ from pydantic_core import to_json
 from protocol import names
 from protocol.messages.envelope import Body, Message, TaggedBody
 
-LOG_FORMAT = 1
+LOG_FORMAT = 2
+_FIRST_INDEXED_FORMAT = 2
 
 _SCHEMA = f"""
 BEGIN;
@@ -29,10 +30,17 @@ CREATE TABLE messages (
     type TEXT NOT NULL,
     body TEXT NOT NULL
 );
+CREATE TABLE mentions (
+    order_id TEXT NOT NULL,
+    block INTEGER NOT NULL,
+    PRIMARY KEY (order_id, block)
+) WITHOUT ROWID;
 PRAGMA user_version = {LOG_FORMAT};
 COMMIT;
 """
 _PAGE_ROWS = 2000
+# The index lists blocks, and not messages: an auction names each order many times in a row.
+_BLOCK_ROWS = 256
 
 
 class LogError(Exception):
@@ -53,15 +61,21 @@ class LogWriter:
         self._commit_every_wall_s = commit_every_wall_s
         self._committed_wall_s = 0.0
         self._rows: list[tuple[object, ...]] = []
+        self._mentions: list[tuple[str, int]] = []
+        self._block, self._mentioned = -1, set[str]()
         self._db = sqlite3.connect(path)
         self._db.execute("PRAGMA journal_mode = WAL")
         self._db.execute("PRAGMA synchronous = NORMAL")
-        if self._db.execute("PRAGMA user_version").fetchone()[0] == 0:
+        if _format_of(self._db) == 0:
             self._db.executescript(_SCHEMA)
+        self._is_indexed = _format_of(self._db) >= _FIRST_INDEXED_FORMAT
 
     def append(self, wave: int, messages: Sequence[Message]) -> None:
         wall_s = time.time()
         self._rows += [_row(wave, wall_s, message) for message in messages]
+        for message in messages if self._is_indexed else ():
+            if orders := message.body.order_ids():
+                self._note_mentions(orders, message.seq // _BLOCK_ROWS)
         if abs(wall_s - self._committed_wall_s) >= self._commit_every_wall_s:
             self.commit()
 
@@ -70,7 +84,10 @@ class LogWriter:
             self._db.executemany(
                 "INSERT OR IGNORE INTO messages VALUES (?,?,?,?,?,?,?,?,?,?)", self._rows
             )
+            if self._mentions:
+                self._db.executemany("INSERT OR IGNORE INTO mentions VALUES (?,?)", self._mentions)
         self._rows.clear()
+        self._mentions.clear()
         self._committed_wall_s = time.time()
 
     def close(self) -> None:
@@ -80,6 +97,17 @@ class LogWriter:
             self._db.execute("PRAGMA busy_timeout = 200")
             self._db.execute("PRAGMA journal_mode = DELETE")
         self._db.close()
+
+    def _note_mentions(self, orders: list[str], block: int) -> None:
+        if block != self._block:
+            self._block, self._mentioned = block, set()
+        if not self._mentioned.issuperset(orders):
+            self._mentions += [(order, block) for order in orders if order not in self._mentioned]
+            self._mentioned.update(orders)
+
+
+def _format_of(db: sqlite3.Connection) -> int:
+    return int(db.execute("PRAGMA user_version").fetchone()[0])
 
 
 def _row(wave: int, wall_s: float, message: Message) -> tuple[object, ...]:
@@ -96,12 +124,14 @@ class LogReader:
         self._bodies: TypeAdapter[Body] = TypeAdapter(TaggedBody)
         try:
             self._db = sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, timeout=30)
-            version = self._db.execute("PRAGMA user_version").fetchone()[0]
+            version = _format_of(self._db)
         except sqlite3.Error as error:
             raise LogError(f"{path}: cannot be read as a message log ({error})") from error
-        if version != LOG_FORMAT:
+        if not 1 <= version <= LOG_FORMAT:
             self._db.close()
-            raise LogError(f"{path}: has log format {version}; this release reads {LOG_FORMAT}")
+            known = f"1 to {LOG_FORMAT}"
+            raise LogError(f"{path}: has log format {version}; this release reads {known}")
+        self._is_indexed = version >= _FIRST_INDEXED_FORMAT
 
     def __enter__(self) -> Self:
         return self
@@ -132,15 +162,25 @@ class LogReader:
     ) -> Iterator[Message]:
         """The messages with `after` < seq <= `until` that pass every filter given."""
         conditions, values = filters(types, agent, order)
-        for entry in self._entries(after, until, conditions, values):
-            if order is None or order in entry.message.body.order_ids():
-                yield entry.message
+        for span in self._spans(order, after, self.last_seq() if until is None else until):
+            for entry in self._entries(*span, conditions, values):
+                if order is None or order in entry.message.body.order_ids():
+                    yield entry.message
 
     def entries(
         self, *, after: int = 0, until: int | None = None, types: Collection[str] = ()
     ) -> Iterator[Entry]:
         """Messages with their wave and wall time."""
         return self._entries(after, until, *filters(types, None, None))
+
+    def _spans(self, order: str | None, after: int, until: int) -> list[tuple[int, int]]:
+        """The stretches, each as an `after` and an `until`, in which the order may be named."""
+        if order is None or not self._is_indexed:
+            return [(after, until)]
+        blocks = self._query("SELECT block FROM mentions WHERE order_id = ? ORDER BY 1", [order])
+        starts = (block * _BLOCK_ROWS - 1 for (block,) in blocks)
+        spans = ((max(start, after), min(start + _BLOCK_ROWS, until)) for start in starts)
+        return [span for span in spans if span[0] < span[1]]
 
     def _entries(
         self, after: int, until: int | None, conditions: str, values: list[str]
@@ -150,7 +190,7 @@ class LogReader:
         # In pages, so that a slow reader holds no transaction open against the writer.
         while rows := self._query(f"{query} LIMIT {_PAGE_ROWS}", [after, last, *values]):
             yield from map(self._entry, rows)
-            after = rows[-1][0]
+            after = rows[-1][0] if len(rows) == _PAGE_ROWS else last
 
     def _entry(self, row: sqlite3.Row) -> Entry:
         seq, wave, wall_s, time_s, sender, incarnation, recipient, cause, _, body = row

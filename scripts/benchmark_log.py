@@ -26,16 +26,20 @@ def command(*arguments: str) -> tuple[float, float]:
     return time.monotonic() - started_s, usage.ru_maxrss / 1000
 
 
-def first_view(run: str) -> tuple[float, float]:
-    """From asking for the page to a drawn map. The memory is the server's, once all is sent."""
+def page_until(mark: str, run: str) -> tuple[float, float]:
+    """From asking for the page to a mark. The memory is the server's, once all is sent."""
     server = psutil.Popen([*SKYBID, "view", run, "--port", "0"], stdout=subprocess.PIPE, text=True)
     try:
         url = server.stdout.readline().split()[-1]
         with sync_playwright() as playwright:
             page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+            time.sleep(2)  # A user's browser is not starting up.
             page.goto(url)
-            page.locator("#fleet-table table").wait_for(timeout=15_000)
-            taken_ms = page.evaluate("performance.getEntriesByName('first view')[0].startTime")
+            page.locator("#timeline svg").first.wait_for()
+            time.sleep(0.5)
+            taken_ms = page.evaluate(
+                "(mark) => performance.getEntriesByName(mark)[0].startTime", mark
+            )
             page.wait_for_load_state("networkidle")
         return taken_ms / 1000, server.memory_info().rss / 1e6
     finally:
@@ -49,7 +53,8 @@ def main(run: str, order: str) -> None:
         "start-up alone": lambda: command("log", run, "--causes", "1"),
         "`log --order`": lambda: command("log", run, "--order", order),
         "`explain`": lambda: command("explain", run, order),
-        "the page's first view": lambda: first_view(run),
+        "the page's first view": lambda: page_until("first view", run),
+        "the page with all its plots": lambda: page_until("all plots", run),
     }
     base_s = None
     for label, case in cases.items():

@@ -30,12 +30,18 @@ class Archive(LogReader):
     ) -> list[Message]:
         """Up to `limit` messages that pass the filters, from `until` back."""
         conditions, values = filters(types, agent, order)
-        query = f"SELECT * FROM messages WHERE seq <= ?{conditions} ORDER BY seq DESC LIMIT ?"
+        query = (
+            f"SELECT * FROM messages WHERE seq > ? AND seq <= ?{conditions}"
+            " ORDER BY seq DESC LIMIT ?"
+        )
         found: list[Message] = []
-        while len(found) < limit and (rows := self._query(query, [until, *values, limit])):
-            messages = (self._entry(row).message for row in rows)
-            found += (m for m in messages if order is None or order in m.body.order_ids())
-            until = rows[-1][0] - 1 if len(rows) == limit else 0
+        for after, last in reversed(self._spans(order, 0, until)):
+            while len(found) < limit and (
+                rows := self._query(query, [after, last, *values, limit])
+            ):
+                messages = (self._entry(row).message for row in rows)
+                found += (m for m in messages if order is None or order in m.body.order_ids())
+                last = rows[-1][0] - 1 if len(rows) == limit else after
         return found[:limit]
 
     def causes(self, message: Message) -> Iterator[Message]:

@@ -80,8 +80,7 @@ def _add_page(app: FastAPI, folder: RunFolder, tiles: str | None) -> None:
 
     @app.get("/")
     def page() -> HTMLResponse:
-        sources = ["plotly.js", *(f"static/{name}" for name in content.SCRIPTS)]
-        scripts = "".join(f'<script src="{source}"></script>' for source in sources)
+        scripts = "".join(f'<script src="static/{name}"></script>' for name in content.SCRIPTS)
         return HTMLResponse(content.page('<link rel="stylesheet" href="static/page.css">', scripts))
 
     @app.get("/plotly.js")

@@ -12,7 +12,10 @@ from skybid.runs.folder import RunFolder
 from skybid.runs.requests import is_live
 
 STATIC = Path(__file__).parent / "static"
-SCRIPTS = ("basics.js", "history.js", "map.js", "timeline.js", "chain.js", "panels.js", "main.js")
+SCRIPTS = (
+    *("basics.js", "history.js", "sketch.js", "map.js"),
+    *("timeline.js", "chain.js", "panels.js", "main.js"),
+)
 
 _EVENT_TYPES = (
     *("order_placed", "award_ack", "reauction", "revoke", "uav_silent", "parcel_update"),

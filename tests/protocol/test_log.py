@@ -1,14 +1,18 @@
 import random
+import shutil
 import sqlite3
 import subprocess
 import sys
 import time
 from collections import Counter
 from contextlib import closing
+from operator import methodcaller
+from pathlib import Path
 
 import pytest
 
 from protocol.log import LogError, LogReader, LogWriter
+from skybid.inspection.archive import Archive
 
 WRITE_FOR_EVER = """
 import itertools, pathlib, sys
@@ -48,6 +52,22 @@ def test_filters_agree_with_a_plain_search(noisy_run):
         m.seq for m in of_uav
     }
     assert not any(m.sender == "uav-1" for m in of_uav)
+
+
+def test_the_index_finds_what_a_scan_of_a_log_without_one_does(noisy_run, tmp_path):
+    bare = Path(shutil.copy(noisy_run.folder.log_path, tmp_path))
+    with closing(sqlite3.connect(bare)) as db:
+        db.executescript("DROP TABLE mentions; PRAGMA user_version = 1")
+    with Archive(noisy_run.folder.log_path) as indexed, Archive(bare) as scanned:
+        rng, last = random.Random(1), indexed.last_seq()
+        for order in noisy_run.orders:
+            after, until = sorted(rng.choice([255, 256, rng.randrange(last)]) for _ in range(2))
+            for ask in (
+                methodcaller("messages", order=order),
+                methodcaller("messages", order=order, after=after, until=until),
+                methodcaller("backwards", until, 7, order=order),
+            ):
+                assert list(ask(indexed)) == list(ask(scanned))
 
 
 def test_a_query_in_an_order_id_stays_text(noisy_run):

@@ -168,19 +168,34 @@ class Page {
     Promise.resolve(drawing).finally(() => (this.isPanelBusy = false));
   }
 
+  // The marks are for scripts/benchmark_log.py.
+  afterFirstView() {
+    const onload = () => {
+      this.isStale = true;
+      setTimeout(() => performance.mark("all plots"), FRAME_MS);
+    };
+    requestAnimationFrame(() =>
+      setTimeout(() => {
+        performance.mark("first view");
+        if (!window.Plotly) document.body.append(element("script", { src: "plotly.js", onload }));
+      }),
+    );
+    return true;
+  }
+
   loop(lastMs) {
     const nowMs = performance.now();
     if (this.timeS !== null) this.advance((nowMs - lastMs) / 1000);
     if (this.isStale) {
       Object.assign(this, { isStale: false, isPanelStale: true });
       this.drawHead();
-      for (const view of this.timeS === null ? [] : this.plots) {
+      for (const view of this.timeS === null ? [] : this.plots.slice(0, window.Plotly ? undefined : 1)) {
         if (view.draw(this.timeS, this.chosen) === false) this.isStale = true; // It has more to do.
       }
     }
     if (this.timeS !== null) {
       this.drawPanel();
-      this.firstView ??= performance.mark("first view"); // For scripts/benchmark_log.py.
+      this.isShown ||= this.afterFirstView();
     }
     setTimeout(() => this.loop(nowMs), this.timeS === null ? 10 : FRAME_MS);
   }

@@ -43,7 +43,9 @@ class FleetMap {
       yaxis: { ...axis, gridcolor: "#e9edf1", range: [...this.ranges[1]], scaleanchor: "x" },
       ...this.backdrop(),
     };
+    if (!window.Plotly) return sketch("map", traces, layout);
     const isNew = !byId("map").data;
+    if (isNew) byId("map").replaceChildren();
     plot("map", traces, layout, this.choose, { scrollZoom: isMouse });
     if (isNew) byId("map").on("plotly_relayout", (change) => this.noticeMove(change));
   }

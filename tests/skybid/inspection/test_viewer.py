@@ -89,7 +89,7 @@ def test_killing_a_uav_from_the_page_sends_its_orders_to_another(tmp_path, page,
 def test_scrubbing_a_finished_run_shows_each_moment(eventful, page):
     with serving(eventful.folder, port=0) as url:
         page.goto(url)
-        expect(uav_row(page, "uav-3")).to_be_visible()
+        expect(page.locator("#timeline")).to_contain_text("uav-3")
         scrub(page, 50)
         expect(uav_row(page, "uav-1")).to_contain_text("first")
         scrub(page, 600)
@@ -116,6 +116,16 @@ def test_scrubbing_a_finished_run_shows_each_moment(eventful, page):
         expect(page.locator("#message-table tr")).to_have_count(2)
         page.locator("#message-table button").first.click()
         expect(page.locator("#message-detail")).to_contain_text("announcement")
+        page.goto("about:blank")
+
+
+def test_the_first_view_does_not_wait_for_plotly(eventful, page):
+    page.route("**/plotly.js", lambda route: route.fulfill(content_type="text/javascript", body=""))
+    with serving(eventful.folder, port=0) as url:
+        page.goto(url)
+        expect(uav_row(page, "uav-3")).to_be_visible()
+        drawn = "(c) => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.some(Boolean)"
+        assert page.locator("#map canvas").evaluate(drawn)
         page.goto("about:blank")
 
 
