@@ -14,6 +14,7 @@ class Customers:
     def __init__(self, briefing: CustomersBriefing) -> None:
         self._orders = sorted(briefing.orders, key=lambda order: order.placed_s)
         self._placed = 0
+        self._stays_open = briefing.stays_open
         self._has_ended = False
 
     def restore(self, message: Message) -> None:
@@ -21,6 +22,7 @@ class Customers:
         self._has_ended |= type(message.body) is OrdersEnded
 
     def handle(self, message: Message) -> list[Draft]:
+        self._has_ended |= type(message.body) is OrdersEnded
         if type(message.body) not in (Joined, Timer) or self._has_ended:
             return []
         drafts = []
@@ -33,4 +35,4 @@ class Customers:
         if self._placed < len(self._orders):
             return [*drafts, Draft(CLOCK, SetTimer(at_s=self._orders[self._placed].placed_s))]
         self._has_ended = True
-        return [*drafts, Draft(AUCTIONEER, OrdersEnded())]
+        return drafts if self._stays_open else [*drafts, Draft(AUCTIONEER, OrdersEnded())]

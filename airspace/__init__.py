@@ -1,4 +1,4 @@
-"""Where UAVs fly: a flat grid laid over a city, and shortest paths across it."""
+"""Where UAVs fly: a flat grid over a city, its no-fly zones, paths, and reservations."""
 
 from airspace.grid import Grid
 

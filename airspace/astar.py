@@ -1,13 +1,14 @@
-"""A* on an eight-neighbour grid that has no edge."""
+"""Paths on an eight-neighbour grid that has no edge."""
 
-import heapq
 import math
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Sequence, Set
+from itertools import pairwise
 
 Cell = tuple[int, int]  # Columns east and rows north of the origin.
+Path = tuple[Cell, ...]  # The ends and the turns. Between two, it is straight or diagonal.
 
 DIAGONAL_EXTRA = math.sqrt(2) - 1
-_MOVES = [(dx, dy) for dx in (-1, 0, 1) for dy in (-1, 0, 1) if dx or dy]
+MOVES = tuple((dx, dy) for dx in (-1, 0, 1) for dy in (-1, 0, 1) if dx or dy)
 
 
 def octile(start: Cell, goal: Cell) -> float:
@@ -18,29 +19,45 @@ def octile(start: Cell, goal: Cell) -> float:
 
 def path_length(start: Cell, goal: Cell, blocked: Set[Cell]) -> float:
     """The length in cells of a shortest path that cuts no blocked corner; infinite if none."""
-    if start in blocked or goal in blocked:
-        return math.inf
-    # No shortest path strays more than a cell beyond the obstacles, which keeps the search finite.
-    columns, rows = (range(min(v) - 1, max(v) + 2) for v in zip(start, goal, *blocked, strict=True))
-    lengths = {start: 0.0}
-    frontier = [(octile(start, goal), -0.0, start)]
-    while frontier:
-        _, minus_length, cell = heapq.heappop(frontier)
-        if cell == goal:
-            return -minus_length
-        if -minus_length > lengths[cell]:
-            continue
-        for neighbour in _neighbours(cell, blocked):
-            length = lengths[cell] + octile(cell, neighbour)
-            inside = neighbour[0] in columns and neighbour[1] in rows
-            if inside and length < lengths.get(neighbour, math.inf):
-                lengths[neighbour] = length
-                heapq.heappush(frontier, (length + octile(neighbour, goal), -length, neighbour))
-    return math.inf
+    from airspace.obstacles import Obstacles
+
+    return Obstacles(list(blocked)).length(start, goal) if blocked else octile(start, goal)
 
 
-def _neighbours(cell: Cell, blocked: Set[Cell]) -> Iterator[Cell]:
-    x, y = cell
-    for dx, dy in _MOVES:
-        if blocked.isdisjoint(((x + dx, y + dy), (x + dx, y), (x, y + dy))):
-            yield x + dx, y + dy
+def open_path(start: Cell, goal: Cell) -> Path:
+    """The shortest path that is flown when nothing is in the way: diagonal first."""
+    dx, dy = _heading(start, goal)
+    steps = min(abs(goal[0] - start[0]), abs(goal[1] - start[1]))
+    return tuple(dict.fromkeys([start, (start[0] + steps * dx, start[1] + steps * dy), goal]))
+
+
+def length_of(path: Sequence[Cell]) -> float:
+    return sum((octile(*leg) for leg in pairwise(path)), 0.0)
+
+
+def is_on_the_grid(path: Sequence[Cell]) -> bool:
+    return all(len(open_path(*leg)) == 2 for leg in pairwise(path))
+
+
+def cells_of(path: Sequence[Cell]) -> Iterator[Cell]:
+    yield path[0]
+    for start, goal in pairwise(path):
+        dx, dy = _heading(start, goal)
+        for step in range(1, max(abs(goal[0] - start[0]), abs(goal[1] - start[1])) + 1):
+            yield start[0] + step * dx, start[1] + step * dy
+
+
+def turns_of(cells: Sequence[Cell]) -> Path:
+    """Undo `cells_of`."""
+    triples = zip(cells, cells[1:], cells[2:], strict=False)
+    turns = (b for a, b, c in triples if _heading(a, b) != _heading(b, c))
+    return (cells[0], *turns, cells[-1]) if cells[1:] else (cells[0],)
+
+
+def swept(start: Cell, neighbour: Cell) -> set[Cell]:
+    """The cells that one move needs. A diagonal one passes the corners of two more."""
+    return {start, neighbour, (start[0], neighbour[1]), (neighbour[0], start[1])}
+
+
+def _heading(start: Cell, goal: Cell) -> Cell:
+    return (goal[0] > start[0]) - (goal[0] < start[0]), (goal[1] > start[1]) - (goal[1] < start[1])

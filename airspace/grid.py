@@ -1,30 +1,31 @@
 """The grid of square cells on which flights are measured."""
 
 from collections.abc import Iterable
-from functools import lru_cache, partial
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from airspace.astar import DIAGONAL_EXTRA, Cell, octile, path_length
+from airspace.astar import DIAGONAL_EXTRA, Cell, Path, cells_of, octile, open_path, swept
 from airspace.projection import Point, Projection
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import ArrayLike, NDArray
 
+    from airspace.obstacles import Obstacles
+
 
 class Grid:
     """Cell (0, 0) is centred on `origin`. There is no edge, so the grid covers any orders.
 
     Distances are those of A* paths round the `blocked` cells. With nothing blocked, A*'s
-    heuristic is the path's exact length, and the search is skipped.
+    heuristic is the path's exact length, and the search is neither run nor loaded.
     """
 
     def __init__(self, origin: Point, cell_m: float, blocked: Iterable[Cell] = ()) -> None:
         self.cell_m = cell_m
         self._projection = Projection(origin)
-        self._blocked = frozenset(blocked)
-        search = lru_cache(maxsize=100_000)(partial(path_length, blocked=self._blocked))
-        self._length = search if self._blocked else octile
+        self._obstacles: Obstacles | None = None
+        self._block(list(blocked))
 
     def cell_of(self, point: Point) -> Cell:
         east_m, north_m = self._projection.to_metres(point)
@@ -35,17 +36,42 @@ class Grid:
 
     def distance_m(self, start: Cell, goal: Cell) -> float:
         """The length of a shortest flight, which is infinite if the goal is walled off."""
-        return self._length(start, goal) * self.cell_m
+        length = self._obstacles.length if self._obstacles else octile
+        return length(start, goal) * self.cell_m
 
     def distances_m(self, starts: "ArrayLike", goals: "ArrayLike") -> "NDArray[np.float64]":
         """`distance_m` from each start cell (a row) to each goal cell (a column)."""
         import numpy as np  # Here, so that processes which plan nothing never load it.
 
+        if self._obstacles:
+            return self._obstacles.lengths(starts, goals) * self.cell_m
         froms, tos = (np.asarray(cells, np.float64).reshape(-1, 2) for cells in (starts, goals))
-        if self._blocked:
-            ends = [[(int(x), int(y)) for x, y in cells.tolist()] for cells in (froms, tos)]
-            rows = [[self.distance_m(start, goal) for goal in ends[1]] for start in ends[0]]
-            return np.array(rows, np.float64).reshape(len(froms), len(tos))
         across, up = np.abs(froms[:, :1] - tos[:, 0]), np.abs(froms[:, 1:] - tos[:, 1])
         lengths = np.maximum(across, up) + DIAGONAL_EXTRA * np.minimum(across, up)
         return np.asarray(lengths * self.cell_m)
+
+    def is_blocked(self, cell: Cell) -> bool:
+        return self._obstacles is not None and self._obstacles.is_closed(cell)
+
+    def are_joined(self, start: Cell, goal: Cell) -> bool:
+        return self._obstacles is None or self._obstacles.are_joined(start, goal)
+
+    def way_out(self, cell: Cell) -> Cell:
+        """The nearest cell that is not blocked."""
+        return self._obstacles.way_out(cell) if self._obstacles else cell
+
+    def path(self, start: Cell, goal: Cell) -> Path:
+        """A shortest one, or none. From a blocked cell, only the way out leads anywhere."""
+        if self._obstacles is None or (start != goal == self.way_out(start)):
+            return open_path(start, goal)
+        return self._obstacles.path(start, goal) if self.are_joined(start, goal) else ()
+
+    def is_clear(self, path: Path) -> bool:
+        needed = (cell for move in pairwise(cells_of(path)) for cell in swept(*move))
+        return self._obstacles is None or not any(map(self.is_blocked, needed))
+
+    def _block(self, cells: "list[Cell] | NDArray[np.int64]") -> None:
+        if len(cells):
+            from airspace.obstacles import Obstacles
+
+            self._obstacles = Obstacles(cells)

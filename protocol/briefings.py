@@ -1,14 +1,25 @@
 """What each role is told when it joins, which is all that it knows beyond its messages."""
 
+from collections.abc import Iterable
 from typing import Annotated, Literal, cast
 
 from pydantic import Field
 
+from airspace.chart import Chart, chart_of
+from airspace.reservations import Pace, Passage
 from protocol import names
 from protocol.messages import Order
-from protocol.messages.base import Model, Position
+from protocol.messages.airspace import Reservation, Zone
+from protocol.messages.base import Model, Position, unsaid
+from protocol.messages.changes import Change
 from protocol.messages.control import Fault
-from protocol.settings import AuctionSettings, DurationSettings, FleetSettings, LivenessSettings
+from protocol.settings import (
+    AirspaceSettings,
+    AuctionSettings,
+    DurationSettings,
+    FleetSettings,
+    LivenessSettings,
+)
 
 
 class Physics(Model):
@@ -16,6 +27,30 @@ class Physics(Model):
     cell_m: float
     fleet: FleetSettings
     durations: DurationSettings
+    airspace: AirspaceSettings = unsaid(AirspaceSettings())
+
+    def chart(self, zones: Iterable[Zone] = ()) -> Chart:
+        return chart_of(self.hubs, self.cell_m, tuple((zone.id, zone.polygons) for zone in zones))
+
+    def pace_of(self, build: FleetSettings) -> Pace:
+        """The bounds within which a flight keeps under separation."""
+        cell_s = self.cell_m / build.speed_m_s
+        low, high = self.durations.of("fly").bounds(self.durations.alpha)
+        return Pace(max(low, 0.01) * cell_s, high * cell_s)
+
+    def passages(self, reservations: Iterable[Reservation]) -> list[Passage]:
+        cell_of = self.chart().cell_of
+        return [
+            Passage(tuple(map(cell_of, each.path)), each.level, each.depart_s, Pace(*each.pace_s))
+            for each in reservations
+        ]
+
+
+class ZonePlan(Model):
+    """When a zone is active. None stands for no start, or no end."""
+
+    zone: Zone
+    periods_s: tuple[tuple[float | None, float | None], ...]
 
 
 class UavBriefing(Model):
@@ -34,6 +69,7 @@ class AuctioneerBriefing(Model):
 class CustomersBriefing(Model):
     role: Literal["customers"] = "customers"
     orders: tuple[Order, ...]
+    stays_open: bool = unsaid(False)
 
 
 class ClockBriefing(Model):
@@ -44,6 +80,9 @@ class ClockBriefing(Model):
     start_hubs: tuple[int, ...]  # Where uav-1, uav-2... start. Further UAVs repeat it.
     heartbeat_s: float
     faults: tuple[Fault, ...]
+    zones: tuple[ZonePlan, ...] = unsaid(())
+    changes: tuple[Change, ...] = unsaid(())
+    spares: tuple[str, ...] = unsaid(())  # UAVs that start out of service.
 
 
 Briefing = Annotated[

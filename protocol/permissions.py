@@ -1,6 +1,6 @@
 """Which role may send which message to whom."""
 
-from protocol.messages import Body, auctions, control, flight, market, orders
+from protocol.messages import Body, airspace, auctions, changes, control, flight, market, orders
 from protocol.names import ALL, AUCTIONEER, BUS, CLOCK, CUSTOMERS, FLEET, LOG, UAV, role_of
 
 _TO_UAVS = (
@@ -24,7 +24,12 @@ _ALLOWED: dict[tuple[str | None, str | None], tuple[type[Body], ...]] = {
         auctions.Revoke,
         market.Allocation,
     ),
-    (AUCTIONEER, LOG): (auctions.AuctionOpened, auctions.AuctionClosed, auctions.UavSilent),
+    (AUCTIONEER, LOG): (
+        auctions.AuctionOpened,
+        auctions.AuctionClosed,
+        auctions.UavSilent,
+        changes.OrderSuspended,
+    ),
     (UAV, AUCTIONEER): (
         auctions.Bid,
         auctions.Decline,
@@ -35,18 +40,34 @@ _ALLOWED: dict[tuple[str | None, str | None], tuple[type[Body], ...]] = {
         market.AuctionRequest,
         market.PackageBids,
     ),
-    (UAV, CLOCK): (flight.StartAction, flight.ReadAircraft, control.SetTimer),
-    (UAV, LOG): (auctions.PlanReport, auctions.Effort),
+    (UAV, CLOCK): (
+        flight.StartAction,
+        flight.ReadAircraft,
+        control.SetTimer,
+        airspace.TokenRequest,
+        airspace.TokenReturn,
+    ),
+    (UAV, LOG): (auctions.PlanReport, auctions.Effort, changes.Arrival),
     (CLOCK, UAV): (
         flight.ActionEnded,
         flight.ActionRefused,
         flight.AircraftReport,
         flight.ParcelReady,
         control.Timer,
+        airspace.Zones,
+        airspace.Token,
     ),
-    (CLOCK, AUCTIONEER): (orders.ParcelUpdate, control.Timer),
-    (CLOCK, CUSTOMERS): (control.Timer,),
-    (CLOCK, ALL): (control.Tick, control.RunOver),
+    (CLOCK, AUCTIONEER): (
+        orders.ParcelUpdate,
+        orders.OrderPlaced,
+        orders.OrdersEnded,
+        changes.OrderChanged,
+        airspace.Zones,
+        control.Timer,
+    ),
+    (CLOCK, CUSTOMERS): (control.Timer, orders.OrdersEnded),
+    (CLOCK, ALL): (control.Tick, control.RunOver, airspace.Zones),
+    (CLOCK, LOG): (changes.Change, changes.ChangeOutcome, airspace.TokenExpired),
     (CLOCK, BUS): (control.Advance, control.Fault),
 }
 

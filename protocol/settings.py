@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field
 
 from protocol import names
-from protocol.messages.base import Model, Probability, Weight
+from protocol.messages.base import Model, Probability, Weight, unsaid
 from stnu.durations import Duration, LogNormal, Normal, Uniform
 
 DAY_S = 86_400
@@ -41,6 +41,7 @@ class FleetSettings(Model):
     payload_kg: Weight | None = None  # Without one, any weight.
     idle_drain: Probability = 0
     kinds: tuple[UavKind, ...] = Field((), max_length=100)
+    returns_parcels: bool = unsaid(False)
 
     @property
     def speed_m_s(self) -> float:
@@ -91,6 +92,20 @@ class DurationSettings(Model):
             return Uniform(0, 0)
         law = LogNormal if self.kitchen_delay == "lognormal" else Normal
         return law(self.kitchen_mean_s, self.kitchen_sd_s)
+
+
+class AirspaceSettings(Model):
+    cruise_height_m: float = Field(60, ge=1, le=10_000)  # Above the ground.
+    separation: bool = False
+    levels: int = Field(3, ge=1, le=10)
+    level_spacing_m: float = Field(30, ge=1, le=1000)
+
+    def height_m(self, level: int) -> float:
+        return self.cruise_height_m + level * self.level_spacing_m
+
+    @property
+    def ceiling_m(self) -> float:
+        return self.height_m(self.levels - 1 if self.separation else 0)
 
 
 class MarketSettings(Model):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 class Kind(IntEnum):
     """Events of one instant happen in this order."""
 
+    CHANGE = -1
     FAULT = 0
     ACTION_END = 1
     PARCEL_READY = 2
@@ -15,23 +16,29 @@ class Kind(IntEnum):
     TICK = 4
 
 
+_ONE_EACH = (Kind.ACTION_END, Kind.TIMER)
+
+
 class Event(NamedTuple):
     at_s: float
     kind: Kind
-    key: int  # The message that asked for it, or a fault's place in the script.
+    key: int  # The message that asked for it, or its place in the script.
     owner: str = ""
 
 
 class Agenda:
     def __init__(self) -> None:
         self._events: list[Event] = []
-        self._timers: dict[str, Event] = {}
+        self._latest: dict[tuple[Kind, str], Event] = {}
 
     def add(self, event: Event) -> None:
-        """A timer replaces its owner's last one."""
+        """A timer or an action's end replaces its owner's last one."""
         heapq.heappush(self._events, event)
-        if event.kind is Kind.TIMER:
-            self._timers[event.owner] = event
+        if event.kind in _ONE_EACH:
+            self._latest[event.kind, event.owner] = event
+
+    def cancel(self, kind: Kind, owner: str) -> None:
+        del self._latest[kind, owner]
 
     def next_s(self) -> float:
         """There is always a next event, since each tick schedules another."""
@@ -39,13 +46,13 @@ class Agenda:
             heapq.heappop(self._events)
         return self._events[0].at_s
 
-    def pop_due(self, now_s: float) -> list[Event]:
+    def pop_due(self, now_s: float, last_kind: Kind = Kind.TICK) -> list[Event]:
         due = []
-        while self._events and self._events[0].at_s <= now_s:
+        while self._events and self._events[0][:2] <= (now_s, last_kind):
             event = heapq.heappop(self._events)
             if not self._is_replaced(event):
                 due.append(event)
         return due
 
     def _is_replaced(self, event: Event) -> bool:
-        return event.kind is Kind.TIMER and self._timers[event.owner] is not event
+        return event.kind in _ONE_EACH and self._latest.get((event.kind, event.owner)) is not event

@@ -4,7 +4,9 @@ import math
 
 from protocol.briefings import ClockBriefing
 from protocol.messages import Message
-from protocol.messages.control import Advance, Fault, Idle, RunOver, SetTimer, Tick, Timer
+from protocol.messages.airspace import TokenRequest, TokenReturn, Zones
+from protocol.messages.changes import Change, ChangeOutcome
+from protocol.messages.control import Advance, Fault, Idle, Joined, RunOver, SetTimer, Tick, Timer
 from protocol.messages.flight import (
     NOT_READY,
     ActionEnded,
@@ -15,18 +17,26 @@ from protocol.messages.flight import (
     StartAction,
 )
 from protocol.messages.orders import AllClosed, ParcelCreated, ParcelUpdate, WithdrawParcel
-from protocol.names import ALL, AUCTIONEER, BUS
+from protocol.names import ALL, AUCTIONEER, BUS, CLOCK, LOG
 from protocol.participant import Draft
 from sim_clock.agenda import Agenda, Event, Kind
+from sim_clock.changes import Changes, RefusalError
+from sim_clock.token_keeper import TokenKeeper
 from sim_clock.world import World
+from sim_clock.zone_board import ZoneBoard
 
 
 class Clock:
     def __init__(self, briefing: ClockBriefing) -> None:
         self._now_s = briefing.start_s
         self._heartbeat_s = briefing.heartbeat_s
-        self._world = World(briefing.physics, briefing.seed, briefing.start_hubs)
-        self._busy: set[str] = set()
+        self._world = World(briefing.physics, briefing.seed, briefing.start_hubs, briefing.spares)
+        self._board = ZoneBoard(briefing)
+        self._world.sky.set_zones(self._board.zones, self._now_s)
+        self._has_had_zones = bool(self._board.zones)
+        self._keeper = TokenKeeper(self._world.sky)
+        self._changes = Changes(self._world, self._board)
+        self._busy: dict[str, int] = {}  # With the message that started the action.
         self._awaited: dict[int, str] = {}  # Orders, by the pickup that came too soon.
         self._is_closing = False
         self._agenda = Agenda()
@@ -34,12 +44,18 @@ class Clock:
         self._faults = _with_restarts(briefing.faults)
         for index, fault in enumerate(self._faults):
             self._agenda.add(Event(max(fault.at_s, self._now_s), Kind.FAULT, index))
+        self._script = briefing.changes
+        for index, change in enumerate(self._script):
+            self._agenda.add(Event(max(change.at_s, self._now_s), Kind.CHANGE, index))
 
     def restore(self, message: Message) -> None:
         """The same messages lead to the same world."""
         self.handle(message)
 
     def handle(self, message: Message) -> list[Draft]:
+        return self._answer(message) + self._keeper.pass_on(self._now_s)
+
+    def _answer(self, message: Message) -> list[Draft]:
         sender = message.sender
         match message.body:
             case Idle(next_s=next_s):
@@ -49,22 +65,33 @@ class Clock:
             case StartAction() as request:
                 return self._start(sender, request, message.seq)
             case ReadAircraft():
-                aircraft = self._world.aircraft(sender, self._now_s)
-                return [Draft(sender, AircraftReport(aircraft=aircraft))]
+                return [*self._zones_for(sender), self._report(sender)]
+            case Joined():
+                return self._zones_for(AUCTIONEER)
+            case TokenRequest():
+                self._keeper.ask(sender, message.seq)
+            case TokenReturn():
+                self._keeper.take_back(sender)
+            case Change() as change if message.recipient == CLOCK:
+                return self._change(change) + self._post_zones()
             case ParcelCreated(order=order):
                 self._world.add_parcel(order)
             case WithdrawParcel() as withdrawal:
                 update = self._world.withdraw(withdrawal)
                 return [Draft(AUCTIONEER, update)] if update else []
             case AllClosed():
-                self._is_closing = True
+                self._is_closing, self._changes.takes_orders = True, False
         return []
 
     def _advance(self, delayed_s: float) -> list[Draft]:
         if self._is_closing and not self._busy:
             return [Draft(ALL, RunOver())]
-        self._now_s = min(self._agenda.next_s(), delayed_s)
+        self._now_s = min(self._agenda.next_s(), delayed_s, self._board.next_s, self._keeper.due_s)
         drafts = [Draft(BUS, Advance(to_s=self._now_s))]
+        self._board.update(self._now_s)
+        for event in self._agenda.pop_due(self._now_s, Kind.CHANGE):
+            drafts += [Draft(LOG, self._script[event.key]), *self._change(self._script[event.key])]
+        drafts += self._post_zones()
         for event in self._agenda.pop_due(self._now_s):
             drafts += self._happen(event)
         return drafts
@@ -82,7 +109,13 @@ class Clock:
         return self._finish(event.owner, event.key)
 
     def _start(self, uav: str, request: StartAction, seq: int) -> list[Draft]:
-        if reason := self._world.objection(uav, request, self._now_s):
+        reason = self._world.objection(uav, request, self._now_s)
+        if request.kind == "fly" and self._world.sky.has_separation:
+            reason = reason or (
+                None if self._keeper.holder == uav else "it does not hold the token"
+            )
+            self._keeper.take_back(uav)
+        if reason:
             if reason == NOT_READY and request.order:
                 self._awaited[seq] = request.order
                 self._agenda.add(
@@ -97,20 +130,52 @@ class Clock:
             return []
         end_s = self._world.start(uav, request, self._now_s)
         self._agenda.add(Event(end_s, Kind.ACTION_END, seq, uav))
-        self._busy.add(uav)
+        self._busy[uav] = seq
         if request.kind == "pickup" and request.order:
             return [Draft(AUCTIONEER, ParcelUpdate(order=request.order, state="taken", uav=uav))]
         return []
 
     def _finish(self, uav: str, cause: int) -> list[Draft]:
-        self._busy.remove(uav)
+        del self._busy[uav]
+        update = self._world.handover(uav)
         action = self._world.finish(uav, self._now_s)
         aircraft = self._world.aircraft(uav, self._now_s)
         drafts = [Draft(uav, ActionEnded(action=action, aircraft=aircraft), cause)]
-        if action.kind == "dropoff" and action.order:
-            update = ParcelUpdate(order=action.order, state="delivered", uav=uav)
-            drafts.append(Draft(AUCTIONEER, update, cause))
-        return drafts
+        return [*drafts, Draft(AUCTIONEER, update, cause)] if update else drafts
+
+    def _change(self, change: Change) -> list[Draft]:
+        outcome = ChangeOutcome(kind=change.kind, request=change.request, order=change.order)
+        try:
+            effects = self._changes.make(change.model_copy(update={"at_s": self._now_s}))
+        except RefusalError as refusal:
+            return [Draft(LOG, outcome.model_copy(update={"refusal": str(refusal)[:500]}))]
+        told = (self._report(uav) for uav in effects.told if uav not in effects.recalled)
+        return [Draft(LOG, outcome), *effects.drafts, *map(self._recall, effects.recalled), *told]
+
+    def _post_zones(self) -> list[Draft]:
+        """UAVs hear where their flights now end before they hear of the zones."""
+        sky, zones = self._world.sky, self._board.zones
+        if zones == sky.zones:
+            return []
+        self._has_had_zones = True
+        return [*map(self._recall, sky.set_zones(zones, self._now_s)), *self._zones_for(ALL)]
+
+    def _recall(self, uav: str) -> Draft:
+        """End its flight as soon as it can be."""
+        end_s = self._world.cut_short(uav, self._now_s)
+        if end_s is not None:
+            self._agenda.add(Event(end_s, Kind.ACTION_END, self._busy[uav], uav))
+            return self._report(uav)
+        self._agenda.cancel(Kind.ACTION_END, uav)
+        aircraft = self._world.aircraft(uav, self._now_s)
+        refusal = ActionRefused(kind="fly", order=None, reason="called off", aircraft=aircraft)
+        return Draft(uav, refusal, self._busy.pop(uav))
+
+    def _report(self, uav: str) -> Draft:
+        return Draft(uav, AircraftReport(aircraft=self._world.aircraft(uav, self._now_s)))
+
+    def _zones_for(self, name: str) -> list[Draft]:
+        return [Draft(name, Zones(zones=self._world.sky.zones))] if self._has_had_zones else []
 
 
 def _with_restarts(faults: tuple[Fault, ...]) -> list[Fault]:

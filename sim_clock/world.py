@@ -1,63 +1,84 @@
 """The true state of every aircraft and parcel, and the rules that actions must obey."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from airspace import Grid
-from airspace.astar import Cell
+from airspace.astar import Cell, length_of
+from airspace.reservations import Pace, Passage
 from protocol import names
 from protocol.briefings import Physics
 from protocol.messages import Order
 from protocol.messages.base import ROUNDING_S
-from protocol.messages.flight import NOT_READY, Action, Aircraft, StartAction
+from protocol.messages.flight import (
+    BEYOND_ANY_BATTERY,
+    NOT_READY,
+    WRITTEN_OFF,
+    Action,
+    Aircraft,
+    StartAction,
+)
 from protocol.messages.orders import ParcelState, ParcelUpdate, WithdrawParcel
 from protocol.settings import FleetSettings
+from sim_clock.flights import Flight
 from sim_clock.nature import Nature
+from sim_clock.sky import Sky
+
+CANCELLED = "the customer cancelled it"
 
 
 @dataclass
-class _Parcel:
+class Parcel:
     order: Order
     ready_s: float
     state: ParcelState = "waiting"
     uav: str | None = None
+    is_cancelled: bool = False  # While on board.
 
 
 @dataclass
-class _Airframe:
+class Airframe:
     build: FleetSettings
+    pace: Pace
     battery_s: float
     since_s: float  # When the battery was last read.
     cell: Cell
-    parcel: Order | None = None
+    is_retired: bool
+    parcel: Parcel | None = None
     action: Action | None = None
     swaps: int = 0
 
 
 class World:
-    def __init__(self, physics: Physics, seed: int, start_hubs: Sequence[int] = (0,)) -> None:
-        self._fleet = physics.fleet
-        self._grid = Grid(physics.hubs[0], physics.cell_m)
-        self._hubs = list(map(self._grid.cell_of, physics.hubs))
+    def __init__(
+        self,
+        physics: Physics,
+        seed: int,
+        start_hubs: Sequence[int] = (0,),
+        spares: Collection[str] = (),
+    ) -> None:
+        self.physics = physics
+        self.sky = Sky(physics)
+        self.parcels: dict[str, Parcel] = {}  # Only those still in the world.
+        self._grid = physics.chart()
         self._start_hubs = start_hubs
+        self._spares = spares
         self._nature = Nature(physics, seed)
-        self._parcels: dict[str, _Parcel] = {}
-        self._airframes: dict[str, _Airframe] = {}
+        self._airframes: dict[str, Airframe] = {}
 
     def add_parcel(self, order: Order) -> None:
         ready_s = order.available_s + self._nature.kitchen_delay_s(order.id)
-        self._parcels.setdefault(order.id, _Parcel(order, ready_s))
+        self.parcels.setdefault(order.id, Parcel(order, ready_s))
 
     def ready_s(self, order: str) -> float:
-        return self._parcels[order].ready_s
+        return self.parcels[order].ready_s
 
     def withdraw(self, request: WithdrawParcel) -> ParcelUpdate | None:
         """The parcel's new state, or None when it is past withdrawing."""
-        parcel = self._parcels.get(request.order)
+        parcel = self.parcels.get(request.order)
         if parcel is None:
             return None
         if parcel.state == "waiting":
-            parcel.state = "withdrawn"
+            self.parcels.pop(request.order).state = "withdrawn"
         elif parcel.state == "taken" and request.write_off and not self._is_handled(parcel):
             parcel.state = "lost"
         else:
@@ -67,98 +88,172 @@ class World:
         )
 
     def aircraft(self, uav: str, now_s: float) -> Aircraft:
-        frame = self._airframe(uav, now_s)
+        frame = self.airframe(uav, now_s)
         return Aircraft(
             position=self._grid.centre_of(frame.cell),
             battery_s=frame.battery_s,
-            parcel=frame.parcel,
+            parcel=frame.parcel.order if frame.parcel else None,
             action=frame.action,
+            is_retired=frame.is_retired,
+            must_return_parcel=frame.parcel is not None and frame.parcel.is_cancelled,
         )
+
+    def airframe(self, uav: str, now_s: float) -> Airframe:
+        """The aircraft, with its waiting paid for. A new UAV gets a new one, at its hub."""
+        if uav not in self._airframes:
+            hub = self._start_hubs[(names.uav_number(uav) - 1) % len(self._start_hubs)]
+            build, cell = self.physics.fleet.of(uav), self._grid.hubs[hub]
+            self._airframes[uav] = Airframe(
+                build,
+                self.physics.pace_of(build),
+                build.battery_s,
+                now_s,
+                cell,
+                uav in self._spares,
+            )
+        frame = self._airframes[uav]
+        if frame.action is None:
+            self._wait(frame, now_s)
+        return frame
+
+    def flying_for(self, order: str) -> list[str]:
+        actions = ((uav, self._airframes[uav].action) for uav in self.sky.flights)
+        return [uav for uav, action in actions if action and action.order == order]
 
     def objection(self, uav: str, request: StartAction, now_s: float) -> str | None:
         """Why the action cannot start, if it cannot."""
-        frame = self._airframe(uav, now_s)
+        frame = self.airframe(uav, now_s)
         if frame.action:
             return "another action is under way"
-        if frame.parcel and self._parcels[frame.parcel.id].state == "lost":
-            return "the aircraft was written off with its parcel"
+        if frame.parcel and frame.parcel.state == "lost":
+            return WRITTEN_OFF
         if request.kind == "fly":
-            return self._objection_to_flight(frame, request)
+            return self._objection_to_flight(frame, request, now_s)
         if request.kind == "swap":
-            return None if frame.cell in self._hubs else "not at a hub"
+            return None if frame.cell in self._grid.hubs else "not at a hub"
         if request.kind == "pickup":
             return self._objection_to_pickup(frame, request, now_s)
-        if frame.parcel is None or frame.parcel.id != request.order:
+        if frame.parcel is None or frame.parcel.order.id != request.order:
             return "that parcel is not on board"
-        return None if self._is_at(frame, frame.parcel.dropoff) else "not at the drop-off"
+        if frame.parcel.is_cancelled:
+            return "the order was cancelled"
+        return None if self._is_at(frame, frame.parcel.order.dropoff) else "not at the drop-off"
 
     def start(self, uav: str, request: StartAction, now_s: float) -> float:
         """Start an action to which there is no objection, and draw when it ends."""
-        frame = self._airframe(uav, now_s)
-        goal = self._goal(frame, request)
-        distance_m = self._grid.distance_m(frame.cell, goal)
-        order = None if request.kind == "swap" else request.order
-        frame.action = Action(
-            kind=request.kind,
-            order=order,
-            start_s=now_s,
-            origin=self._grid.centre_of(frame.cell),
-            target=self._grid.centre_of(goal),
-            km=distance_m / 1000,
-        )
+        frame, order = self.airframe(uav, now_s), request.order
+        if request.kind == "swap":
+            is_on_board = frame.parcel is not None and frame.parcel.order.id == order
+            order = order if is_on_board and frame.build.returns_parcels else None
         if request.kind == "pickup" and order:
-            parcel = self._parcels[order]
-            parcel.state, parcel.uav, frame.parcel = "taken", uav, parcel.order
+            frame.parcel = self.parcels[order]
+            frame.parcel.state, frame.parcel.uav = "taken", uav
         purpose = (order, frame.parcel is not None) if order else ("hub", uav, frame.swaps)
-        draw = self._nature.draw(request.kind, *purpose)
-        return now_s + (
-            draw * distance_m / frame.build.speed_m_s if request.kind == "fly" else draw
+        draw, here = self._nature.draw(request.kind, *purpose), self._grid.centre_of(frame.cell)
+        frame.action = Action(
+            kind=request.kind, order=order, start_s=now_s, origin=here, target=here, km=0
         )
+        return self._take_off(uav, request, draw) if request.kind == "fly" else now_s + draw
+
+    def cut_short(self, uav: str, now_s: float) -> float | None:
+        """When its flight now ends. None if it had not taken off, and is called off."""
+        frame, planned = self._airframes[uav], self.sky.flights[uav]
+        assert frame.action is not None
+        if (flight := self.sky.cut_short(uav, now_s)) is None:
+            frame.action = None
+            return None
+        if flight != planned:
+            fields = self._along(flight.passage) | {"is_cut_short": True}
+            frame.action = frame.action.model_copy(update=fields)
+        return max(flight.end_s, now_s)
 
     def finish(self, uav: str, now_s: float) -> Action:
         frame = self._airframes[uav]
         action, frame.action = frame.action, None
         assert action is not None
+        self._wait(frame, action.start_s)
+        self.sky.flights.pop(uav, None)
         frame.cell = self._grid.cell_of(action.target)
         frame.battery_s -= now_s - action.start_s
         frame.since_s = now_s
         if action.kind == "swap":
             frame.battery_s = frame.build.battery_s
             frame.swaps += 1
-        elif action.kind == "dropoff" and frame.parcel:
-            self._parcels[frame.parcel.id].state, frame.parcel = "delivered", None
+        if action.kind in ("dropoff", "swap") and action.order:
+            del self.parcels[action.order]
+            frame.parcel = None
         return action
 
-    def _airframe(self, uav: str, now_s: float) -> _Airframe:
-        """The aircraft, with its waiting paid for. A new UAV gets a new one, at its hub."""
-        if uav not in self._airframes:
-            hub = self._start_hubs[(names.uav_number(uav) - 1) % len(self._start_hubs)]
-            build = self._fleet.of(uav)
-            self._airframes[uav] = _Airframe(build, build.battery_s, now_s, self._hubs[hub])
+    def handover(self, uav: str) -> ParcelUpdate | None:
+        """What becomes of the parcel when the action under way ends, if it leaves the aircraft."""
         frame = self._airframes[uav]
-        if frame.action is None:
-            if frame.cell not in self._hubs:
-                frame.battery_s -= self._fleet.idle_drain * (now_s - frame.since_s)
-            frame.since_s = now_s
-        return frame
+        action, parcel = frame.action, frame.parcel
+        if not (action and action.order and parcel and action.kind in ("dropoff", "swap")):
+            return None
+        if action.kind == "dropoff":
+            return ParcelUpdate(order=action.order, state="delivered", uav=uav)
+        cause = self.sky.chart.obstacle_between(frame.cell, parcel.order.dropoff)
+        cause = (
+            CANCELLED if parcel.is_cancelled else cause or "no-fly zones kept it from the drop-off"
+        )
+        return ParcelUpdate(
+            order=action.order,
+            state="cancelled" if parcel.is_cancelled else "withdrawn",
+            uav=uav,
+            reason=f"{cause}; {uav} took the parcel to a hub",
+        )
 
-    def _goal(self, frame: _Airframe, request: StartAction) -> Cell:
-        if request.kind == "fly" and request.target:
-            return self._grid.cell_of(request.target)
-        return frame.cell
+    def _take_off(self, uav: str, request: StartAction, factor: float) -> float:
+        frame, sky = self._airframes[uav], self.sky
+        assert frame.action is not None
+        ends, speed_m_s = self._ends(frame, request), frame.build.speed_m_s
+        passage = sky.passage(request, ends, frame.pace, frame.action.start_s)
+        cell_s = factor * self._grid.cell_m / speed_m_s
+        if sky.has_separation:  # The aircraft keeps to its reservation.
+            cell_s = min(max(cell_s, frame.pace.fastest_s), frame.pace.slowest_s)
+        flight = sky.flights[uav] = Flight(passage, cell_s)
+        if sky.zones or sky.has_separation:
+            frame.action = frame.action.model_copy(update=self._along(passage))
+            return flight.end_s
+        distance_m = self._grid.distance_m(*ends)
+        fields = {"target": self._grid.centre_of(ends[1]), "km": distance_m / 1000}
+        frame.action = frame.action.model_copy(update=fields)
+        return passage.depart_s + factor * distance_m / speed_m_s
 
-    def _objection_to_flight(self, frame: _Airframe, request: StartAction) -> str | None:
-        distance_m = self._grid.distance_m(frame.cell, self._goal(frame, request))
-        if distance_m == 0:
+    def _along(self, passage: Passage) -> dict[str, object]:
+        path = tuple(map(self._grid.centre_of, passage.path))
+        km = length_of(passage.path) * self._grid.cell_m / 1000
+        fields = {"start_s": passage.depart_s, "level": passage.level}
+        return {**fields, "target": path[-1], "path": path, "km": km}
+
+    def _wait(self, frame: Airframe, until_s: float) -> None:
+        if frame.cell not in self._grid.hubs:
+            frame.battery_s -= frame.build.idle_drain * (until_s - frame.since_s)
+        frame.since_s = until_s
+
+    def _ends(self, frame: Airframe, request: StartAction) -> tuple[Cell, Cell]:
+        return frame.cell, self._grid.cell_of(request.target) if request.target else frame.cell
+
+    def _objection_to_flight(
+        self, frame: Airframe, request: StartAction, now_s: float
+    ) -> str | None:
+        ends, sky = self._ends(frame, request), self.sky
+        if ends[0] == ends[1]:
             return "the flight leads nowhere"
-        if distance_m / frame.build.speed_m_s > frame.build.battery_s:
-            return "no battery lasts that far"
+        if self._grid.distance_m(*ends) / frame.build.speed_m_s > frame.build.battery_s:
+            return BEYOND_ANY_BATTERY
+        passage = sky.passage(request, ends, frame.pace, now_s)
+        if objection := sky.objection(passage, ends, now_s):
+            return objection
+        # A UAV may ask just as a zone is posted, and mean a shorter way than there now is.
+        if sky.zones and length_of(passage.path) * frame.pace.slowest_s > frame.battery_s + 0.01:
+            return "the battery does not last the way round the no-fly zones"
         return None
 
     def _objection_to_pickup(
-        self, frame: _Airframe, request: StartAction, now_s: float
+        self, frame: Airframe, request: StartAction, now_s: float
     ) -> str | None:
-        parcel = self._parcels.get(request.order or "")
+        parcel = self.parcels.get(request.order or "")
         if parcel is None or parcel.state != "waiting":
             return "the parcel is gone"
         if frame.parcel:
@@ -169,8 +264,8 @@ class World:
             return "the parcel is too heavy"
         return NOT_READY if now_s < parcel.ready_s - ROUNDING_S else None
 
-    def _is_at(self, frame: _Airframe, address: tuple[float, float]) -> bool:
+    def _is_at(self, frame: Airframe, address: tuple[float, float]) -> bool:
         return frame.cell == self._grid.cell_of(address)
 
-    def _is_handled(self, parcel: _Parcel) -> bool:
+    def _is_handled(self, parcel: Parcel) -> bool:
         return parcel.uav is not None and self._airframes[parcel.uav].action is not None

@@ -1,4 +1,4 @@
-"""A seed picks a small scenario and faults that heal. The run must then end, and verify."""
+"""A seed picks a small scenario, changes, and faults that heal. The run must end, and verify."""
 
 import random
 import tempfile
@@ -21,6 +21,7 @@ from skybid.runs.folder import Launch, RunFolder
 from skybid.runs.local import play_locally
 from skybid.runs.results import write_results
 from skybid.scenario import Scenario
+from skybid.upsets import draw_upsets
 
 _MAX_MESSAGES = 300_000  # Many times what any of these scenarios needs.
 
@@ -40,7 +41,8 @@ class _Watchdog:
         return self._participant.handle(message)
 
 
-def chaos_scenario(seed: int) -> Scenario:
+def chaos_scenario(seed: int, zones_path: Path | None = None) -> Scenario:
+    """With a `zones_path`, it may write a file of zones there."""
     rng = random.Random(seed)
     uavs, batches = rng.randint(1, 5), rng.randint(1, 4)
     interval_s, lead_s = rng.choice([40, 300, 600]), rng.choice([0, 400, 1200])
@@ -75,15 +77,16 @@ def chaos_scenario(seed: int) -> Scenario:
         "durations.kitchen_delay": rng.choice(["none", "none", "lognormal"]),
         "durations.kitchen_mean_s": rng.choice([180, 900]),
     }
-    return load_scenario(changes=settings)
+    calm = prepare(load_scenario(changes=settings))
+    return load_scenario(changes=settings | draw_upsets(rng, calm, span_s, zones_path))
 
 
 def try_seed(seed: int, out: Path | None = None) -> list[str]:
     """What broke. The run is kept only if `out` is given."""
-    evening = prepare(chaos_scenario(seed))
     with tempfile.TemporaryDirectory(prefix="skybid-chaos-") as scratch:
+        evening = prepare(chaos_scenario(seed, Path(scratch) / "zones.json"))
         launch = Launch(transport="local", started_wall_s=time.time())
-        folder = RunFolder.create(out or Path(scratch), evening, launch)
+        folder = RunFolder.create(out or Path(scratch) / "run", evening, launch)
         crashes = []
         try:
             play_locally(folder, evening, _build_watched)
@@ -92,7 +95,7 @@ def try_seed(seed: int, out: Path | None = None) -> list[str]:
             crashes.append(f"{error!r} at {Path(place.filename).name}:{place.lineno}")
         if out:
             write_results(folder, evening)
-        return crashes + breaches(folder.log_path, evening.scenario.model_dump())
+        return crashes + breaches(folder.log_path, load_scenario(folder.scenario_path).model_dump())
 
 
 def _build_watched(briefing: Briefing) -> Participant:

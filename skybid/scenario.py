@@ -1,10 +1,12 @@
 """Every setting of a run. docs/scenario.md explains them."""
 
 from contextlib import suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import (
+    AfterValidator,
     Field,
     PlainSerializer,
     PlainValidator,
@@ -18,10 +20,12 @@ from agents.mechanisms import MECHANISMS
 from agents.plugins import PLUGIN_NAME
 from agents.rules import RULES
 from protocol import names
-from protocol.messages.base import Model, Position
+from protocol.messages.base import Model, Position, unsaid
+from protocol.messages.changes import Change
 from protocol.messages.control import Fault
 from protocol.settings import (
     DAY_S,
+    AirspaceSettings,
     AuctionSettings,
     Bounds,
     DurationSettings,
@@ -74,6 +78,20 @@ class DemandSettings(Model):
     window_s: float = Field(600, ge=0, le=1e9)
     restaurants: Path | None = None
     homes: Path | None = None
+    stays_open: bool = unsaid(False)
+
+
+def _checked_time_zero(moment: datetime) -> datetime:
+    if not 1970 <= moment.year <= 2200:
+        raise ValueError("should be in the years 1970 to 2200")
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+class ZoneSettings(Model):
+    file: Path | None = None
+    only: tuple[str, ...] = ()  # Ids or names. Without any, all of the file's zones.
+    time_zero: Annotated[datetime, AfterValidator(_checked_time_zero)] | None = None
+    ground_m: float = Field(0, ge=-500, le=9000)  # Above the sea.
 
 
 class Scenario(Model):
@@ -87,6 +105,28 @@ class Scenario(Model):
     auction: AuctionSettings = AuctionSettings()
     liveness: LivenessSettings = LivenessSettings()
     faults: tuple[Fault, ...] = ()
+    airspace: AirspaceSettings = unsaid(AirspaceSettings())
+    zones: ZoneSettings = unsaid(ZoneSettings())
+    changes: tuple[Change, ...] = unsaid(())
+
+    @property
+    def script(self) -> list[Change]:
+        """The changes in order of time, with a name for each UAV that they add."""
+        script, uavs = [], self.fleet.uavs
+        for index, change in sorted(enumerate(self.changes), key=lambda item: item[1].at_s):
+            if change.kind == "add_uav" and change.uav in (None, f"uav-{uavs + 1}"):
+                uavs += 1
+                change = change.model_copy(update={"uav": f"uav-{uavs}"})
+            elif change.uav and names.uav_number(change.uav) > uavs:
+                raise ValueError(f"changes.{index}: by then the fleet ends at uav-{uavs}")
+            script.append(change)
+        return script
+
+    @property
+    def all_uavs(self) -> int:
+        """With those that the changes add, which wait out of service until then."""
+        numbers = (names.uav_number(change.uav) for change in self.script if change.uav)
+        return max([self.fleet.uavs, *numbers])
 
     @field_validator("auction")
     @classmethod
@@ -99,7 +139,7 @@ class Scenario(Model):
 
     @model_validator(mode="after")
     def _faults_let_the_run_end(self) -> Self:
-        known = {names.BUS, names.FLEET, *names.participant_names(self.fleet.uavs)}
+        known = {names.BUS, names.FLEET, *names.participant_names(self.all_uavs)}
         for index, fault in enumerate(self.faults):
             if fault.target not in known:
                 raise ValueError(f"faults.{index}: the fleet has no {fault.target}")

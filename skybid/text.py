@@ -1,5 +1,8 @@
 """Keeps users' text from acting as anything but text."""
 
+from collections.abc import Iterable
+
+_NAMED = 6
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -23,6 +26,12 @@ def from_cell(cell: str) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Iterable[str]) -> str:
+    every = list(items)
+    more = f" and {len(every) - _NAMED} more" if every[_NAMED:] else ""
+    return ", ".join(every[:_NAMED]) + more
 
 
 def clock_time(time_s: float) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from protocol.messages import BODY_TYPES
-from skybid.inputs.scenario_file import load_scenario, setting_names
+from skybid.inputs.scenario_file import load_scenario, plain_settings
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -18,14 +18,8 @@ def page(name):
 
 
 def test_every_setting_is_documented_with_its_default():
-    text, defaults = (
-        page("scenario.md") + page("market.md"),
-        load_scenario().model_dump(mode="json"),
-    )
-    for name in setting_names():
-        default = defaults
-        for key in name.split("."):
-            default = default[key]
+    text = page("scenario.md") + page("market.md")
+    for name, default in plain_settings(load_scenario()).items():
         shown = re.search(rf"`{name}`[^|\n]*\| ([^|]+) \|", text)[1]
         if isinstance(default, str):
             assert shown == default, name
@@ -37,7 +31,7 @@ def test_every_message_is_documented():
     assert [name for name in BODY_TYPES if f"`{name}`" not in page("protocol.md")] == []
 
 
-@pytest.mark.parametrize("name", ["scenario.md", "faults.md"])
+@pytest.mark.parametrize("name", ["scenario.md", "faults.md", "live.md"])
 def test_the_example_scenario_loads(tmp_path, name):
     (tmp_path / "s.toml").write_text(re.search(r"```toml\n(.*?)```", page(name), re.S)[1])
     assert load_scenario(tmp_path / "s.toml") != load_scenario()

@@ -187,6 +187,10 @@ class Auction:
             if type(question) is Award:
                 self._settle(uav, question.order.id, question.epoch, self.desk.seq)
 
+    def excuse(self, uav: str) -> None:
+        """It has gone off duty."""
+        self._is_incomplete |= self.rounds.excuse(uav) | (self.bids.pop(uav, None) is not None)
+
     def close(self) -> None:
         desk = self.desk
         unsold = [entry for entry in self._lot.values() if entry.state is State.OPEN]

@@ -3,7 +3,7 @@
 import math
 from typing import cast
 
-from agents.auctioneer import custody
+from agents.auctioneer import amendments, custody
 from agents.auctioneer.auction import Auction, Steps, refuse_bid
 from agents.auctioneer.desk import Desk
 from agents.auctioneer.recovery import Recovery
@@ -12,7 +12,9 @@ from agents.mechanisms import mechanism_named
 from protocol import names
 from protocol.briefings import AuctioneerBriefing
 from protocol.messages import Message
+from protocol.messages.airspace import Zones
 from protocol.messages.auctions import AwardRefused, Bid, Heartbeat, Reauction, RollCall
+from protocol.messages.changes import OrderChanged
 from protocol.messages.control import Joined, Tick, Timer
 from protocol.messages.market import Allocation, AuctionRequest
 from protocol.messages.orders import (
@@ -67,6 +69,12 @@ class Auctioneer:
                 desk.ledger.add(order)
                 desk.send(names.CUSTOMERS, OrderReceived(order=order.id))
                 desk.want_auction(self._last_batch_s + desk.settings.interval_s)
+                if desk.zones and order.id in desk.ledger.entries:
+                    amendments.check_addresses(desk, [desk.ledger.entries[order.id]])
+            case OrderChanged(order=order):
+                amendments.amend(desk, order)
+            case Zones(zones=zones):
+                amendments.follow_zones(desk, zones)
             case OrdersEnded():
                 desk.orders_ended = True
             case Joined(incarnation=incarnation):
@@ -79,7 +87,10 @@ class Auctioneer:
         desk, uav, body = self._desk, message.sender, message.body
         desk.heard_s[uav] = desk.now_s
         desk.suspects.discard(uav)
-        if uav not in desk.fleet:
+        if type(body) is Heartbeat:
+            self._note_duty(uav, body.is_off_duty)
+            custody.note_obstacle(desk, uav, body.holdings, body.obstacle)
+        if uav not in desk.fleet and uav not in desk.off_duty:
             desk.fleet.add(uav)
             desk.want_auction(desk.now_s)
         if type(body) is Heartbeat:
@@ -94,6 +105,14 @@ class Auctioneer:
             custody.take_back(desk, uav, {body.order: body.epoch})
         elif type(body) is Bid:
             refuse_bid(desk, uav, body, "its round is over, or was already answered")
+
+    def _note_duty(self, uav: str, is_off_duty: bool) -> None:
+        if not is_off_duty:
+            self._desk.off_duty.discard(uav)
+            return
+        custody.stand_down(self._desk, uav)
+        if self._running:
+            self._running[0].excuse(uav)
 
     def _take_request(self, uav: str) -> None:
         desk = self._desk

@@ -4,9 +4,12 @@ from agents.auctioneer.desk import Desk
 from agents.auctioneer.ledger import Entry, State
 from protocol import names
 from protocol.messages import Message
-from protocol.messages.auctions import Holdings, Revoke, UavSilent
+from protocol.messages.auctions import ORDER_CLOSED, Holdings, Revoke, UavSilent
 from protocol.messages.base import Status
 from protocol.messages.orders import OrderClosed, ParcelUpdate, WithdrawParcel
+from protocol.settings import DAY_S
+
+_STATUSES: dict[str, Status] = {"lost": "lost", "cancelled": "cancelled"}
 
 
 def take_back(desk: Desk, uav: str, holdings: Holdings) -> list[Entry]:
@@ -31,10 +34,26 @@ def reconcile(desk: Desk, heartbeat: Message, holdings: Holdings) -> None:
             desk.send(uav, Revoke(order=order, epoch=epoch, reason=reason))
 
 
+def note_obstacle(desk: Desk, uav: str, holdings: Holdings, obstacle: str) -> None:
+    for order in holdings:
+        entry = desk.ledger.entries.get(order)
+        if entry and entry.state is State.ON_BOARD and entry.holder == uav:
+            entry.obstacle = obstacle
+
+
+def stand_down(desk: Desk, uav: str) -> None:
+    desk.off_duty.add(uav)
+    desk.fleet.discard(uav)
+    for entry in desk.ledger.awarded_to(uav):
+        desk.reopen(entry)
+
+
 def _objection(desk: Desk, heartbeat: Message, order: str, epoch: int) -> str | None:
     entry = desk.ledger.entries.get(order)
     if entry is None or entry.state is State.WITHDRAWING:
-        return "the order is closed"
+        return ORDER_CLOSED
+    if entry.state is State.SUSPENDED:
+        return entry.unsold_reason
     if entry.holder != heartbeat.sender:
         return f"the order went to {entry.holder or 'nobody'}"
     if entry.state is not State.ON_BOARD and entry.epoch != epoch:
@@ -51,14 +70,14 @@ def follow_parcel(desk: Desk, update: ParcelUpdate, at_s: float) -> None:
     if entry is None:
         return
     if update.state == "taken":
-        if entry.state is State.AWARDED and entry.holder and entry.holder != update.uav:
-            reason = f"{update.uav} picked the parcel up"
-            desk.send(entry.holder, Revoke(order=update.order, epoch=entry.epoch, reason=reason))
+        if entry.holder != update.uav:
+            desk.revoke(entry, f"{update.uav} picked the parcel up")
         desk.ledger.move(entry, State.ON_BOARD, update.uav)
         entry.on_board_s = at_s
         return
-    status: Status = "lost" if update.state == "lost" else "unserved"
-    reason, delivered_s = update.reason, None
+    status, reason, delivered_s = _STATUSES.get(update.state, "unserved"), update.reason, None
+    if update.state == "cancelled":
+        desk.revoke(entry, reason)
     if update.state == "delivered":
         status, reason = entry.order.verdict(at_s)
         delivered_s = at_s
@@ -72,8 +91,9 @@ def follow_parcel(desk: Desk, update: ParcelUpdate, at_s: float) -> None:
 
 
 def notice_silence(desk: Desk) -> None:
-    since_s = desk.now_s - desk.liveness.heartbeat_s * desk.liveness.missed_heartbeats
-    for uav in sorted((u for u in desk.fleet if desk.heard_s[u] < since_s), key=names.rank):
+    for uav in sorted(desk.off_duty, key=names.rank):  # An award may have crossed its notice.
+        stand_down(desk, uav)
+    for uav in sorted((u for u in desk.fleet if _is_silent(desk, u)), key=names.rank):
         desk.fleet.remove(uav)
         entries = desk.ledger.awarded_to(uav)
         desk.send(names.LOG, UavSilent(uav=uav, orders=tuple(e.order.id for e in entries)))
@@ -93,10 +113,32 @@ def expire(desk: Desk, started_s: float) -> None:
             desk.withdraw(entry, entry.unsold_reason or "no UAV answered before the window shut")
         elif outage_s > desk.liveness.max_outage_s and desk.now_s > entry.order.earliest_s:
             desk.withdraw(entry, f"no UAV has been in touch for {outage_s:.0f} s")
+    for entry in desk.ledger.in_state(State.SUSPENDED):
+        if desk.now_s > _last_hope_s(entry):
+            desk.withdraw(entry, entry.unsold_reason)
     for entry in desk.ledger.in_state(State.ON_BOARD):
-        uav = entry.holder or ""
-        hope_s = max(entry.on_board_s, entry.order.earliest_s, desk.heard_s.get(uav, started_s))
-        if uav not in desk.fleet and desk.now_s > hope_s + desk.liveness.write_off_s:
-            reason = f"{uav} fell silent with the parcel on board"
+        if reason := _reason_to_write_off(desk, entry, started_s):
             write_off = WithdrawParcel(order=entry.order.id, reason=reason, write_off=True)
             desk.send(names.CLOCK, write_off)
+
+
+def _reason_to_write_off(desk: Desk, entry: Entry, started_s: float) -> str:
+    uav, since_s = entry.holder or "", desk.now_s - desk.liveness.write_off_s
+    hope_s = max(entry.on_board_s, entry.order.earliest_s, desk.heard_s.get(uav, started_s))
+    is_gone = _is_silent(desk, uav) if uav in desk.off_duty else uav not in desk.fleet
+    if is_gone and hope_s < since_s:
+        return f"{uav} fell silent with the parcel on board"
+    if entry.obstacle and _last_hope_s(entry) < since_s:
+        return f"{entry.obstacle[:450]}; the parcel is on board of {uav}"
+    return ""
+
+
+def _last_hope_s(entry: Entry) -> float:
+    """Nobody waits more than a day for a zone to lift, however long the window."""
+    order = entry.order
+    return min(order.latest_s, max(order.earliest_s, order.placed_s) + DAY_S)
+
+
+def _is_silent(desk: Desk, uav: str) -> bool:
+    liveness = desk.liveness
+    return desk.heard_s[uav] < desk.now_s - liveness.heartbeat_s * liveness.missed_heartbeats

@@ -7,6 +7,8 @@ from agents.auctioneer.ledger import Entry, Ledger, State
 from protocol import names
 from protocol.briefings import AuctioneerBriefing
 from protocol.messages import Body
+from protocol.messages.airspace import Zone
+from protocol.messages.auctions import Revoke
 from protocol.messages.orders import WithdrawParcel
 from protocol.participant import Draft
 
@@ -23,9 +25,11 @@ class Desk:
         self.seq = 0  # Of the message in hand.
         self.heard_s: dict[str, float] = {}  # When each UAV was last heard, ever.
         self.fleet: set[str] = set()  # Those that have not fallen silent since.
+        self.off_duty: set[str] = set()  # Retired or shut in. They are not of the fleet.
         self.suspects: set[str] = set()  # They missed a round, and have said nothing since.
         self.requests: set[str] = set()  # They have asked for an auction.
         self.memory: dict[str, Any] = {}
+        self.zones: tuple[Zone, ...] = ()
         self.auctions = 0
         self.auction_due_s = math.inf
         self.retry_due_s = math.inf
@@ -47,6 +51,11 @@ class Desk:
         self.ledger.move(entry, State.OPEN)
         entry.news_seq, entry.offered_in, entry.unsold_reason = self.seq, 0, ""
         self.want_auction(self.now_s)
+
+    def revoke(self, entry: Entry, reason: str) -> None:
+        """Tell its holder, if it has one."""
+        if entry.state is State.AWARDED and entry.holder:
+            self.send(entry.holder, Revoke(order=entry.order.id, epoch=entry.epoch, reason=reason))
 
     def withdraw(self, entry: Entry, reason: str) -> None:
         """The order closes only when the world confirms that its parcel was still waiting."""

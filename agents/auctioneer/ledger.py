@@ -6,9 +6,12 @@ from enum import Enum, auto
 
 from protocol.messages import Order
 
+_RECENT_S = 3600  # How long an order counts towards demand, and a repeat of it is known.
+
 
 class State(Enum):
     OPEN = auto()  # Nobody holds it.
+    SUSPENDED = auto()  # Off sale while a zone closes one of its addresses.
     AWARDED = auto()
     ON_BOARD = auto()
     WITHDRAWING = auto()  # Given up, unless a UAV has just got to the parcel.
@@ -17,7 +20,8 @@ class State(Enum):
 
 # A UAV that is cut off flies on, so a parcel can go on board whatever the ledger says.
 _NEXT = {
-    State.OPEN: {State.AWARDED, State.WITHDRAWING, State.ON_BOARD, State.CLOSED},
+    State.OPEN: {State.AWARDED, State.SUSPENDED, State.WITHDRAWING, State.ON_BOARD, State.CLOSED},
+    State.SUSPENDED: {State.OPEN, State.WITHDRAWING, State.ON_BOARD, State.CLOSED},
     State.AWARDED: {State.OPEN, State.WITHDRAWING, State.ON_BOARD, State.CLOSED},
     State.WITHDRAWING: {State.ON_BOARD, State.CLOSED},
     State.ON_BOARD: {State.CLOSED},
@@ -41,6 +45,7 @@ class Entry:
     stays_on_offer: bool = False  # Its holder fell silent, and may yet deliver it.
     is_promised: bool = False
     unsold_reason: str = ""
+    obstacle: str = ""  # Why its UAV cannot deliver it, by that UAV's last heartbeat.
     unfit_kinds: set[int] = field(default_factory=set)  # Of UAVs that could never fly it.
 
     def is_held(self, uav: str, epoch: int) -> bool:
@@ -53,12 +58,18 @@ class Ledger:
         self._by_state: dict[State, dict[str, Entry]] = {state: {} for state in _NEXT}
         self._by_holder: dict[str | None, dict[str, Entry]] = {}
         self.latest_orders: deque[Order] = deque(maxlen=20_000)
-        self._closed: set[str] = set()
+        self._latest_ids: set[str] = set()
 
     def add(self, order: Order) -> None:
-        if order.id not in self.entries and order.id not in self._closed:
-            self.entries[order.id] = self._by_state[State.OPEN][order.id] = Entry(order)
-            self.latest_orders.append(order)
+        if order.id in self.entries or order.id in self._latest_ids:
+            return
+        self.entries[order.id] = self._by_state[State.OPEN][order.id] = Entry(order)
+        latest, since_s = self.latest_orders, order.placed_s - _RECENT_S
+        # One older order stays, to show that the run is that old.
+        while len(latest) == latest.maxlen or (len(latest) > 1 and latest[1].placed_s < since_s):
+            self._latest_ids.remove(latest.popleft().id)
+        latest.append(order)
+        self._latest_ids.add(order.id)
 
     @property
     def has_open_orders(self) -> bool:
@@ -80,7 +91,6 @@ class Ledger:
         entry.state, entry.holder = state, holder or entry.holder
         if state is State.CLOSED:
             del self.entries[name]
-            self._closed.add(name)
             return
         self._by_state[state][name] = entry
         if state is State.AWARDED:

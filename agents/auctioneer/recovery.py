@@ -1,11 +1,13 @@
 """Rebuilds a restarted auctioneer's ledger from its own logged messages and its missed mail."""
 
-from agents.auctioneer import custody
+from agents.auctioneer import amendments, custody
 from agents.auctioneer.desk import Desk
 from agents.auctioneer.ledger import State
 from protocol import names
 from protocol.messages import Message
+from protocol.messages.airspace import Zones
 from protocol.messages.auctions import AuctionOpened, Award
+from protocol.messages.changes import OrderChanged
 from protocol.messages.market import OrderAccepted
 from protocol.messages.orders import (
     OrderClosed,
@@ -43,6 +45,12 @@ class Recovery:
                         desk.ledger.move(entry, State.OPEN)
                     desk.ledger.move(entry, State.AWARDED, message.recipient)
                     entry.epoch, entry.news_seq, entry.is_new = epoch, message.seq, False
+            case OrderChanged(order=order) if entry := desk.ledger.entries.get(order.id):
+                entry.order, entry.epoch = order, entry.epoch + 1
+                if entry.state is State.AWARDED:
+                    desk.ledger.move(entry, State.OPEN)
+            case Zones(zones=zones):
+                desk.zones = zones
             case OrderAccepted(order=order):
                 desk.ledger.entries[order].is_promised = True
             case ParcelUpdate() as update:
@@ -57,6 +65,7 @@ class Recovery:
             desk.send(names.CUSTOMERS, OrderReceived(order=order))
         for update, at_s in self._updates:
             custody.follow_parcel(desk, update, at_s)
+        amendments.check_addresses(desk, list(desk.ledger.entries.values()))
         for entry in desk.ledger.entries.values():
             if entry.holder:
                 desk.fleet.add(entry.holder)

@@ -83,6 +83,14 @@ class Rounds:
         self._open.clear()
         return unanswered
 
+    def excuse(self, uav: str) -> bool:
+        """It sits this auction out. Whether it had a question to answer."""
+        self._absent.add(uav)
+        awaited = [key for key in self._open if key[0] == uav]
+        for key in awaited:
+            del self._open[key]
+        return bool(awaited)
+
     def _await(self, uav: str, question: Question) -> None:
         self._open[uav, _subject(question)] = question
         if self._attempts == 0:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from agents.uav import tables
-from airspace import Grid
 from airspace.astar import Cell
 from protocol.briefings import Physics
 from protocol.messages import Order
+from protocol.messages.airspace import Zone
 from protocol.messages.flight import ActionKind
 from stnu import steps
 from stnu.durations import Uniform
@@ -32,14 +32,17 @@ _FACTS = attrgetter(
 class Beliefs:
     """Nothing here changes, so the UAVs of one process can share it."""
 
-    def __init__(self, physics: Physics) -> None:
+    def __init__(self, physics: Physics, zones: tuple[Zone, ...] = ()) -> None:
+        self.physics = physics
+        self.zones = zones
         self.fleet = physics.fleet
-        self.grid = Grid(physics.hubs[0], physics.cell_m)
-        self.hubs = list(map(self.grid.cell_of, physics.hubs))
+        self.grid = physics.chart(zones)
+        self.hubs = self.grid.hubs
         self.alpha = physics.durations.alpha
-        self._packed_row = lru_cache(maxsize=20_000)(self._pack_row)
+        self._packed_row = lru_cache(maxsize=max(2048, 20 * self.fleet.uavs))(self._pack_row)
         rows, shapes = [], []
         durations = [*map(physics.durations.of, KINDS), physics.durations.of_kitchen()]
+        durations.append(Uniform(0, 0))  # Each UAV learns its own holds.
         for index, duration in enumerate(durations):
             unit = 1 / self.fleet.speed_m_s if index == tables.FLY else 1.0
             low, high = (bound * unit for bound in duration.bounds(self.alpha))
@@ -54,11 +57,18 @@ class Beliefs:
         self.is_bounded = bool((self.times[:, tables.COVER] == 1).all())
         self.shortest_dropoff_s = float(self.times[tables.DROPOFF, tables.LOW])
 
+    def distance_m(self, start: Cell, goal: Cell) -> float:
+        return min(self.grid.distance_m(start, goal), tables.NO_WAY_M)
+
     def hub_distances_m(self, cell: Cell) -> list[float]:
-        return [self.grid.distance_m(cell, hub) for hub in self.hubs]
+        return [self.distance_m(cell, hub) for hub in self.hubs]
 
     def nearest_hub(self, cell: Cell) -> Cell:
-        return min(self.hubs, key=lambda hub: self.grid.distance_m(cell, hub))
+        return min(self.hubs, key=lambda hub: self.distance_m(cell, hub))
+
+    def longest_s(self, kind: ActionKind, scale: float = 1.0) -> float:
+        """For a flight, the scale is its metres."""
+        return float(self.times[KINDS[kind], tables.HIGH] * scale)
 
     def tabulate(self, orders: Sequence[Order], now_s: float) -> tuple[Floats, Floats, Floats]:
         """Their rows of `jobs` (see `tables`), and the cells of their pickups and drop-offs."""
@@ -72,7 +82,7 @@ class Beliefs:
         weight_kg, placed_s, ready_s, *window_s = facts[4:]
         pickup, dropoff = self.grid.cell_of(facts[:2]), self.grid.cell_of(facts[2:4])
         outward_m, homeward_m = self.hub_distances_m(pickup), self.hub_distances_m(dropoff)
-        row = [self.grid.distance_m(pickup, dropoff), min(outward_m), min(homeward_m)]
+        row = [self.distance_m(pickup, dropoff), min(outward_m), min(homeward_m)]
         row += [placed_s if ready_s is None else max(placed_s, ready_s), *window_s]
         row += [tables.KITCHEN, not self.fleet.lifts(weight_kg)]
         for pair_m in zip(outward_m, homeward_m, strict=True):
@@ -83,3 +93,9 @@ class Beliefs:
 @lru_cache(maxsize=128)
 def beliefs_about(physics: Physics) -> Beliefs:
     return Beliefs(physics)
+
+
+@lru_cache(maxsize=4)
+def beliefs_under(physics: Physics, zones: tuple[Zone, ...]) -> Beliefs:
+    """Few are kept, as zones may come and go without end."""
+    return Beliefs(physics, zones)

@@ -7,8 +7,9 @@ import numpy as np
 
 from agents.uav import tables
 from agents.uav.beliefs import KINDS, Beliefs
+from agents.uav.errands import Stop, errands_of, reaches_hub
 from protocol.messages import Order
-from protocol.messages.flight import Action, ActionKind, Aircraft
+from protocol.messages.flight import Action, Aircraft
 from stnu import steps
 from stnu.histogram import moments, remainder
 
@@ -22,10 +23,19 @@ class Commitment:
     """
 
     def __init__(
-        self, beliefs: Beliefs, aircraft: Aircraft, now_s: float, awaited: Iterable[Order] = ()
+        self,
+        beliefs: Beliefs,
+        aircraft: Aircraft,
+        now_s: float,
+        awaited: Iterable[Order] = (),
+        hold_s: float = 0.0,
     ) -> None:
+        """`hold_s` is the mean delay that others' reservations cause a flight."""
         self.now_s = now_s
         self.times = beliefs.times
+        if hold_s:
+            self.times = self.times.copy()
+            self.times[tables.HOLD, : tables.SHAPE] = 0.0, hold_s, 2 * hold_s, hold_s**2 / 3
         self.cell = beliefs.grid.cell_of(aircraft.position)
         self.parcel = aircraft.parcel
         self.shapes = beliefs.shapes
@@ -36,8 +46,16 @@ class Commitment:
         action = aircraft.action
         if action:
             self._finish(action)
-        if aircraft.parcel and not (action and action.kind == "dropoff"):
-            self._deliver(aircraft.parcel)
+        self.delivers = action is not None and action.kind == "dropoff"
+        if action and action.order and action.kind in ("dropoff", "swap"):
+            aircraft = aircraft.model_copy(update={"parcel": None})
+        errands = errands_of(beliefs, aircraft, self.cell, self._battery_s, now_s)
+        for stop in errands.stops:
+            self._call_at(stop)
+        # Zones keep it from its drop-off or from every hub, so it can plan nothing further.
+        self.is_shut_in = bool(beliefs.zones) and (
+            bool(errands.obstacle) or not reaches_hub(beliefs, self.cell, self._battery_s)
+        )
         # For each parcel that is known to be late, its kitchen's row of `times`.
         self.delays = {order.id: self._await(now_s - order.available_s) for order in awaited}
         self.steps = np.array(self._rows).reshape(len(self._rows), tables.KIND + 1)
@@ -76,23 +94,30 @@ class Commitment:
             self._battery_s = beliefs.fleet.battery_s
         self.cell = beliefs.grid.cell_of(action.target)
 
-    def _deliver(self, parcel: Order) -> None:
+    def _call_at(self, stop: Stop) -> None:
         beliefs = self._beliefs
-        dropoff = beliefs.grid.cell_of(parcel.dropoff)
-        if dropoff != self.cell:
-            self._add("fly", beliefs.grid.distance_m(self.cell, dropoff), 0.0)
-        self._add("dropoff", 1.0, parcel.earliest_s - beliefs.shortest_dropoff_s - self.now_s)
-        self.cell = dropoff
+        if stop.distance_m and self.times[tables.HOLD, tables.HIGH]:
+            self._add(tables.HOLD, 1.0, 0.0)
+        if stop.distance_m:
+            self._add(tables.FLY, stop.distance_m, 0.0)
+        if stop.kind == "swap":
+            self._add(tables.SWAP, 1.0, 0.0)
+            self._battery_s = beliefs.fleet.battery_s
+        elif stop.kind == "dropoff" and self.parcel:
+            opens_s = self.parcel.earliest_s - beliefs.shortest_dropoff_s
+            self._add(tables.DROPOFF, 1.0, opens_s - self.now_s)
+            self.delivers = True
+        self.cell = stop.cell
 
-    def _add(self, kind: ActionKind, scale: float, release_s: float) -> None:
-        times = self._beliefs.times[KINDS[kind]].tolist()
+    def _add(self, kind: int, scale: float, release_s: float) -> None:
+        times = self.times[kind].tolist()
         low_s, mean_s, high_s = (times[case] * scale for case in range(tables.VARIANCE))
         shape, cover = times[tables.SHAPE], times[tables.COVER]
-        self._rows.append(
-            [low_s, high_s, release_s, *_NO_WINDOW, shape, scale, cover, 0.0, KINDS[kind]]
+        self._rows.append([low_s, high_s, release_s, *_NO_WINDOW, shape, scale, cover, 0.0, kind])
+        work_s, idle_s = (
+            (0.0, high_s) if kind == tables.HOLD else (high_s, max(release_s - self._low_s, 0))
         )
-        idle_s = max(release_s - self._low_s, 0)
-        self._battery_s -= high_s + self._beliefs.fleet.idle_drain * idle_s
+        self._battery_s -= work_s + self._beliefs.fleet.idle_drain * idle_s
         if release_s > self._mean_s:
             self._mean_s, self._variance = release_s, 0.0
         self._low_s = max(self._low_s, release_s) + low_s

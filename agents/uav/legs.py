@@ -10,6 +10,7 @@ from agents.uav.tables import (
     FROM_HUB_M,
     FULL_BATTERY_S,
     HIGH,
+    HOLD,
     HOME_M,
     IDLE_DRAIN,
     JOB_HUBS,
@@ -34,11 +35,17 @@ _LATER_HUB_BONUS = 1e-3
 
 
 @compiled
+def flight_s(times: Floats, metres: float, case: int) -> float:
+    """With its hold. For the VARIANCE, pass the square of the metres."""
+    return float(metres * times[FLY, case] + times[HOLD, case]) if metres > 0 else 0.0
+
+
+@compiled
 def set_out_s(jobs: Floats, times: Floats, job: int, hop_m: float) -> float:
     """Waiting that is certain even in the worst case is done before setting out."""
-    carrying_s = times[PICKUP, HIGH] + jobs[job, TRIP_M] * times[FLY, HIGH]
+    carrying_s = times[PICKUP, HIGH] + flight_s(times, jobs[job, TRIP_M], HIGH)
     pickup_s = max(jobs[job, READY_S], jobs[job, EARLIEST_S] - times[DROPOFF, LOW] - carrying_s)
-    return float(pickup_s - hop_m * times[FLY, HIGH])
+    return float(pickup_s - flight_s(times, hop_m, HIGH))
 
 
 @compiled
@@ -61,10 +68,10 @@ def finish_s(
     jobs: Floats, times: Floats, job: int, hop_m: float, free_s: float, case: int
 ) -> float:
     """When a job ends, if every action takes its LOW, MEAN or HIGH time."""
-    time_s = max(free_s, set_out_s(jobs, times, job, hop_m)) + hop_m * times[FLY, case]
+    time_s = max(free_s, set_out_s(jobs, times, job, hop_m)) + flight_s(times, hop_m, case)
     ready_s = jobs[job, READY_S] + times[int(jobs[job, DELAY]), case]
     time_s = max(time_s, ready_s) + times[PICKUP, case]
-    time_s += jobs[job, TRIP_M] * times[FLY, case]
+    time_s += flight_s(times, jobs[job, TRIP_M], case)
     return float(max(time_s, jobs[job, EARLIEST_S] - times[DROPOFF, LOW]) + times[DROPOFF, case])
 
 
@@ -75,8 +82,10 @@ def finish_moments(
     """Of the actions since the last likely wait. The job cannot end sooner than their sum does."""
     for kind, scale, release_s in (
         (FLY, hop_m, set_out_s(jobs, times, job, hop_m)),
+        (HOLD, 1.0 if hop_m > 0 else 0.0, 0.0),
         (PICKUP, 1.0, jobs[job, READY_S]),
         (FLY, jobs[job, TRIP_M], 0.0),
+        (HOLD, 1.0 if jobs[job, TRIP_M] > 0 else 0.0, 0.0),
         (DROPOFF, 1.0, jobs[job, EARLIEST_S] - times[DROPOFF, LOW]),
     ):
         if release_s > mean_s:
@@ -98,6 +107,7 @@ def drain_s(
     from_s = min(idle_from_s, set_out_s(jobs, times, job, hop_m))
     quickest_s = flown_m * times[FLY, LOW] + times[PICKUP, LOW] + times[DROPOFF, LOW]
     idle_s = finish_s(jobs, times, job, hop_m, from_s, LOW) - from_s - quickest_s
+    idle_s += 3 * times[HOLD, HIGH]  # Before both flights, and the one to a hub.
     if times[KITCHEN, HIGH] > 0:
         idle_s += RECHECK_S  # A longer wait is budgeted anew, or given up.
     return float(work_s + start[IDLE_DRAIN] * idle_s)

@@ -1,95 +1,142 @@
 """Flies the schedule, early-first, and keeps track of the aircraft."""
 
-from agents.uav.beliefs import KINDS, Beliefs
+from agents.uav.beliefs import Beliefs
+from agents.uav.errands import Stop, errands_of, home_s, reaches_hub
+from agents.uav.navigator import Navigator
 from agents.uav.schedule import Schedule
-from agents.uav.tables import HIGH, NO_HUB, RECHECK_S
-from airspace.astar import Cell
+from agents.uav.tables import NO_HUB, RECHECK_S
+from airspace.astar import Cell, length_of
 from protocol.messages import Order
+from protocol.messages.airspace import Token, TokenRequest
 from protocol.messages.base import ROUNDING_S
 from protocol.messages.flight import Action, ActionKind, Aircraft, StartAction
 
 NOTHING_TO_DO = float("inf")
 
+Step = StartAction | TokenRequest | float  # A time is when to look again.
+
 
 class Pilot:
     def __init__(self, beliefs: Beliefs) -> None:
         self.aircraft: Aircraft | None = None  # None until it is read, and once it cannot fly.
-        self._beliefs = beliefs
+        self.beliefs = beliefs
+        self.obstacle = ""  # Why the parcel on board goes no further.
+        self.navigator = Navigator() if beliefs.physics.airspace.separation else None
         self._cell = beliefs.hubs[0]
         self._read_s = 0.0
+        self._token: Token | None = None
 
     def observe(self, aircraft: Aircraft, now_s: float) -> None:
-        self.aircraft, self._read_s = aircraft, now_s
-        self._cell = self._beliefs.grid.cell_of(aircraft.position)
+        self.aircraft, self._read_s, self.obstacle = aircraft, now_s, ""
+        self._cell = self.beliefs.grid.cell_of(aircraft.position)
 
     def aircraft_at(self, now_s: float) -> Aircraft:
         """The aircraft, less what waiting has drained since it was read."""
-        aircraft, drain = self.aircraft, self._beliefs.fleet.idle_drain
+        aircraft, drain = self.aircraft, self.beliefs.fleet.idle_drain
         assert aircraft is not None
-        if drain == 0 or aircraft.action or self._cell in self._beliefs.hubs:
+        if drain == 0 or aircraft.action or self._cell in self.beliefs.hubs:
             return aircraft
         battery_s = aircraft.battery_s - drain * (now_s - self._read_s)
         return aircraft.model_copy(update={"battery_s": battery_s})
 
-    def act(self, schedule: Schedule, now_s: float) -> StartAction | float:
-        """The action to start now, which is then taken as started, or when to look again."""
+    def act(self, schedule: Schedule, now_s: float, token: Token | None = None) -> Step:
+        """An action that it gives is taken as started. Under separation, a flight needs a token."""
         if self.aircraft is None or self.aircraft.action:
             return NOTHING_TO_DO
-        if self.aircraft.parcel:
-            return self._deliver(self.aircraft.parcel, now_s)
+        self._token, aircraft = token, self.aircraft_at(now_s)
+        stops, obstacle = errands_of(self.beliefs, aircraft, self._cell, aircraft.battery_s, now_s)
+        if stops:
+            return self._call_at(stops[0], aircraft.parcel, now_s)
+        if obstacle:
+            return self._sit_tight(aircraft.parcel, obstacle, now_s)
         if not schedule.orders:
-            return self._rest(self.aircraft, schedule.wants_swap, now_s)
+            return self._rest(self.aircraft, schedule.wants_swap or aircraft.is_retired, now_s)
         planner, plan = schedule.plan(now_s)
         if (hub := planner.swap_hubs(plan)[0]) != NO_HUB:
-            return self._start("swap", self._beliefs.hubs[hub], None, now_s)
+            return self._start("swap", self.beliefs.hubs[hub], None, now_s)
         order = schedule.orders[0]
         if (set_out_s := planner.set_out_s(plan.route[0])) > now_s + ROUNDING_S / 10:
             return set_out_s
-        pickup = self._beliefs.grid.cell_of(order.pickup)
+        pickup = self.beliefs.grid.cell_of(order.pickup)
         if order.id in schedule.awaited and self._cell == pickup:
             return now_s + RECHECK_S
         return self._start("pickup", pickup, order, now_s)
 
-    def _deliver(self, parcel: Order, now_s: float) -> StartAction | float:
-        dropoff = self._beliefs.grid.cell_of(parcel.dropoff)
-        opens_s = parcel.earliest_s - self._beliefs.shortest_dropoff_s
-        if self._cell == dropoff and now_s < opens_s:
-            return opens_s
-        return self._start("dropoff", dropoff, parcel, now_s)
+    def _call_at(self, stop: Stop, parcel: Order | None, now_s: float) -> Step:
+        is_there = self._cell == stop.cell
+        if stop.kind == "dropoff" and parcel:
+            opens_s = parcel.earliest_s - self.beliefs.shortest_dropoff_s
+            if is_there and now_s < opens_s:
+                return opens_s
+            return self._start("dropoff", stop.cell, parcel, now_s)
+        return self._start(
+            stop.kind, stop.cell, parcel if stop.unloads and is_there else None, now_s
+        )
 
-    def _rest(self, aircraft: Aircraft, wants_swap: bool, now_s: float) -> StartAction | float:
+    def _sit_tight(self, parcel: Order | None, obstacle: str, now_s: float) -> float:
+        """Until a zone lifts, or it is time to take the parcel back."""
+        self.obstacle = obstacle if parcel else ""
+        if parcel and self.beliefs.fleet.returns_parcels and now_s < parcel.latest_s:
+            return parcel.latest_s
+        return NOTHING_TO_DO
+
+    def _rest(self, aircraft: Aircraft, wants_swap: bool, now_s: float) -> Step:
         """An idle UAV perches where it is, unless that would drain it."""
-        fleet, hub = self._beliefs.fleet, self._beliefs.nearest_hub(self._cell)
-        is_homeward = self._cell == hub or wants_swap or fleet.idle_drain > 0
-        if is_homeward and aircraft.battery_s < fleet.battery_s:
+        beliefs, hub = self.beliefs, self.beliefs.nearest_hub(self._cell)
+        if beliefs.zones and not reaches_hub(
+            beliefs, self._cell, self.aircraft_at(now_s).battery_s
+        ):
+            return NOTHING_TO_DO
+        is_homeward = self._cell == hub or wants_swap or beliefs.fleet.idle_drain > 0
+        if is_homeward and aircraft.battery_s < beliefs.fleet.battery_s:
             return self._start("swap", hub, None, now_s)
         return NOTHING_TO_DO
 
-    def _start(
-        self, kind: ActionKind, at: Cell, order: Order | None, now_s: float
-    ) -> StartAction | float:
+    def _start(self, kind: ActionKind, at: Cell, order: Order | None, now_s: float) -> Step:
         """Start the action, or the flight to where it takes place."""
-        grid, aircraft = self._beliefs.grid, self.aircraft_at(now_s)
-        action = Action(
-            kind=kind if at == self._cell else "fly",
-            order=order.id if order else None,
-            start_s=now_s,
-            origin=aircraft.position,
-            target=grid.centre_of(at),
-            km=grid.distance_m(self._cell, at) / 1000,
-        )
-        if action.kind != "swap" and aircraft.battery_s < self._longest_s(action) - ROUNDING_S:
+        beliefs, aircraft = self.beliefs, self.aircraft_at(now_s)
+        grid, order_id, start_s = beliefs.grid, order.id if order else None, now_s
+        request, distance_m = StartAction(kind=kind, order=order_id), 0.0
+        if at != self._cell:
+            request = StartAction(kind="fly", order=order_id, target=grid.centre_of(at))
+            is_leaving = kind == "fly"
+            distance_m = (beliefs.physics.chart() if is_leaving else beliefs).distance_m(
+                self._cell, at
+            )
+        spare_s = aircraft.battery_s - beliefs.longest_s(request.kind, distance_m or 1.0)
+        if request.kind == "fly" and self.navigator and spare_s >= -ROUNDING_S:
+            if self._token is None:
+                return TokenRequest()
+            path, free_s = grid.path(self._cell, at), spare_s - self._needed_after_s(kind, order)
+            path, level, start_s, _ = self.navigator.reserve(
+                beliefs, self._token, path, free_s, now_s
+            )
+            fields = {"path": tuple(map(grid.centre_of, path)), "level": level, "depart_s": start_s}
+            request, distance_m = request.model_copy(update=fields), length_of(path) * grid.cell_m
+            spare_s = self.aircraft_at(start_s).battery_s - beliefs.longest_s("fly", distance_m)
+        if request.kind != "swap" and spare_s < -ROUNDING_S:
             self.aircraft = None  # It drained while its planner was dead, and is stranded.
             return NOTHING_TO_DO
-        self.aircraft = Aircraft(
-            position=aircraft.position,
-            battery_s=aircraft.battery_s,
-            parcel=order if action.kind == "pickup" else aircraft.parcel,
-            action=action,
+        action = Action(
+            kind=request.kind,
+            order=order_id,
+            start_s=start_s,
+            origin=aircraft.position,
+            target=grid.centre_of(at),
+            km=distance_m / 1000,
         )
-        target = action.target if action.kind == "fly" else None
-        return StartAction(kind=action.kind, order=action.order, target=target)
+        parcel = order if request.kind == "pickup" else aircraft.parcel
+        self.aircraft = aircraft.model_copy(update={"parcel": parcel, "action": action})
+        return request
 
-    def _longest_s(self, action: Action) -> float:
-        scale = action.km * 1000 if action.kind == "fly" else 1.0
-        return float(self._beliefs.times[KINDS[action.kind], HIGH] * scale)
+    def _needed_after_s(self, kind: ActionKind, order: Order | None) -> float:
+        """The most battery that the order takes from the start of this action, up to a hub."""
+        if order is None:
+            return 0.0
+        beliefs, dropoff = self.beliefs, self.beliefs.grid.cell_of(order.dropoff)
+        need_s = beliefs.longest_s("dropoff") + home_s(beliefs, dropoff)
+        if kind == "pickup":
+            trip_m = beliefs.distance_m(beliefs.grid.cell_of(order.pickup), dropoff)
+            need_s += beliefs.longest_s("pickup") + beliefs.longest_s("fly", trip_m)
+        # Waiting on the way may drain it too, and then nothing is spare.
+        return need_s if beliefs.fleet.idle_drain == 0 else beliefs.fleet.battery_s

@@ -13,6 +13,7 @@ from agents.uav.commitment import Commitment
 from agents.uav.risk import Measure
 from protocol.messages import Order
 from protocol.messages.auctions import DeclineReason
+from protocol.messages.base import ROUNDING_S
 from stnu.histogram import Floats
 
 Route = tuple[int, ...]  # Positions in the planner's orders.
@@ -58,9 +59,10 @@ class Planner:
         self._jobs, pickups, dropoffs = beliefs.tabulate(orders, commitment.now_s)
         for order in commitment.delays.keys() & self.jobs_by_id.keys():
             late = self._jobs[self.jobs_by_id[order]]
-            late[tables.READY_S], late[tables.DELAY] = 0.0, commitment.delays[order]
+            if late[tables.READY_S] <= ROUNDING_S:  # Or the kitchen has since named a later time.
+                late[tables.READY_S], late[tables.DELAY] = 0.0, commitment.delays[order]
         ends = np.concatenate([dropoffs, [commitment.cell]])
-        self._hops = beliefs.grid.distances_m(ends, pickups)
+        self._hops = np.minimum(beliefs.grid.distances_m(ends, pickups), tables.NO_WAY_M)
         self._times = commitment.times
         self.tables = self._jobs, self._hops, self._times, commitment.start
 

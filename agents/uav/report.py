@@ -9,8 +9,20 @@ from agents.uav.planner import Plan, Planner
 from protocol.messages.auctions import PlanReport
 from stnu.steps import EARLIEST, HIGH, LATEST, LOW, RELEASE
 
-_NAMES: dict[float, str] = {row: kind for kind, row in KINDS.items()}
+_NAMES: dict[float, str] = {tables.HOLD: "hold"} | {row: kind for kind, row in KINDS.items()}
 _COLUMNS = [tables.KIND, LOW, HIGH, RELEASE, EARLIEST, LATEST]
+
+
+def expected_arrival_s(planner: Planner, plan: Plan, order: str) -> float | None:
+    """When its drop-off ends, with mean durations."""
+    commitment = planner.commitment
+    if commitment.parcel and commitment.parcel.id == order:
+        wait_s = commitment.start[tables.MEAN] if commitment.delivers else None
+    elif (job := planner.jobs_by_id.get(order)) in plan.route:
+        wait_s = planner.arrange(plan.route[: plan.route.index(job) + 1]).outlook.makespan_s
+    else:
+        wait_s = None
+    return None if wait_s is None else round(commitment.now_s + float(wait_s), 1)
 
 
 def report_of(planner: Planner, plan: Plan) -> PlanReport:

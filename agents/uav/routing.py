@@ -9,6 +9,7 @@ from agents.uav.legs import (
     drain_s,
     finish_moments,
     finish_s,
+    flight_s,
     is_feasible,
     nearest_hub,
     set_out_s,
@@ -23,6 +24,7 @@ from agents.uav.tables import (
     FLY,
     FULL_BATTERY_S,
     HIGH,
+    HOLD,
     HOME_M,
     KIND,
     KITCHEN,
@@ -117,7 +119,7 @@ def chain_of(
 ) -> Floats:
     """The route's STNU (see `stnu.steps`), after the steps that the UAV is `committed` to."""
     swaps = swaps_of(jobs, hops, times, start, route, first_swap)
-    table = np.empty((len(committed) + 7 * len(route), KIND + 1))
+    table = np.empty((len(committed) + 10 * len(route), KIND + 1))
     row, previous, mean_s = len(committed), -1, start[MEAN]
     for index in range(row):
         for column in range(KIND + 1):
@@ -126,18 +128,18 @@ def chain_of(
         hop_m = hops[previous, job]
         if swaps[index] != NO_HUB:
             home_m, hop_m = detour_m(jobs, start, previous, job, swaps[index])
-            mean_s += home_m * times[FLY, MEAN] + times[SWAP, MEAN]
-            row = _add_step(table, row, times, FLY, home_m, 0.0)
+            mean_s += flight_s(times, home_m, MEAN) + times[SWAP, MEAN]
+            row = _add_flight(table, row, times, home_m, 0.0)
             row = _add_step(table, row, times, SWAP, 1.0, 0.0)
         leave_s = set_out_s(jobs, times, job, hop_m)
-        row = _add_step(table, row, times, FLY, hop_m, leave_s)
+        row = _add_flight(table, row, times, hop_m, leave_s)
         due_s = max(leave_s, jobs[job, READY_S])
         if times[KITCHEN, HIGH] > 0:
-            arrival_s = max(mean_s, leave_s) + hop_m * times[FLY, MEAN]
+            arrival_s = max(mean_s, leave_s) + flight_s(times, hop_m, MEAN)
             row = _add_step(table, row, times, int(jobs[job, DELAY]), 1.0, due_s)
             _give_head_start(table[row - 1], max(arrival_s - jobs[job, READY_S], 0.0))
         row = _add_step(table, row, times, PICKUP, 1.0, due_s)
-        row = _add_step(table, row, times, FLY, jobs[job, TRIP_M], 0.0)
+        row = _add_flight(table, row, times, jobs[job, TRIP_M], 0.0)
         row = _add_step(table, row, times, DROPOFF, 1.0, 0.0)
         table[row - 1, steps.EARLIEST] = jobs[job, EARLIEST_S]
         table[row - 1, steps.LATEST] = jobs[job, LATEST_S]
@@ -150,6 +152,13 @@ def _give_head_start(step: Floats, head_start_s: float) -> None:
     """A kitchen works while the UAV flies. A chain has no such fork, so the arrival is its mean."""
     step[steps.HEAD_START] = head_start_s
     step[steps.HIGH] = max(step[steps.HIGH] - head_start_s, 0.0)
+
+
+@compiled
+def _add_flight(table: Floats, row: int, times: Floats, metres: float, release_s: float) -> int:
+    if metres > 0 and times[HOLD, HIGH] > 0:
+        row = _add_step(table, row, times, HOLD, 1.0, release_s)
+    return _add_step(table, row, times, FLY, metres, release_s)
 
 
 @compiled
@@ -245,11 +254,11 @@ def _walk(
             swaps[index], home_m, hop_m = via_hub(jobs, times, start, previous, job, battery_s)
             if swaps[index] == NO_HUB:  # It is beyond this UAV's part of the city.
                 swaps[index], lateness_sds = nearest_hub(jobs, start, previous), np.inf
-            makespan_s += home_m * times[FLY, MEAN] + times[SWAP, MEAN]
-            soonest_s += home_m * times[FLY, LOW] + times[SWAP, LOW]
-            mean_s += home_m * times[FLY, MEAN] + times[SWAP, MEAN]
-            latest_s += home_m * times[FLY, HIGH] + times[SWAP, HIGH]
-            variance += home_m**2 * times[FLY, VARIANCE] + times[SWAP, VARIANCE]
+            makespan_s += flight_s(times, home_m, MEAN) + times[SWAP, MEAN]
+            soonest_s += flight_s(times, home_m, LOW) + times[SWAP, LOW]
+            mean_s += flight_s(times, home_m, MEAN) + times[SWAP, MEAN]
+            latest_s += flight_s(times, home_m, HIGH) + times[SWAP, HIGH]
+            variance += flight_s(times, home_m**2, VARIANCE) + times[SWAP, VARIANCE]
             distance_m += home_m
             battery_s = start[FULL_BATTERY_S]
             used_s = drain_s(jobs, times, start, job, hop_m, np.inf)

@@ -1,6 +1,6 @@
 """The orders that a UAV means to pick up, in sequence, and its current plan for them."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from operator import attrgetter
 
 from agents.uav.beliefs import Beliefs
@@ -21,6 +21,7 @@ class Schedule:
         self.wants_swap = False  # Even with no order that needs one.
         self.awaited: dict[str, Order] = {}  # Late parcels. Word comes when one is ready.
         self.tally = Tally()
+        self.hold_s = 0.0  # The delay that it expects others' reservations to cause a flight.
         self._collecting: Order | None = None
         self._beliefs = beliefs
         self._aircraft_at = aircraft_at
@@ -34,6 +35,9 @@ class Schedule:
         """Call this when the aircraft's state has changed."""
         self._current = None
 
+    def believe(self, beliefs: Beliefs) -> None:
+        self._beliefs, self._current = beliefs, None
+
     def plan(self, now_s: float, offers: Collection[Order] = ()) -> tuple[Planner, Plan]:
         """The plan as of now, by a planner that also knows the `offers`."""
         commitment = None
@@ -42,7 +46,7 @@ class Schedule:
             if all(map(known.__contains__, map(_ID, offers))):
                 return self._current
         commitment = commitment or Commitment(
-            self._beliefs, self._aircraft_at(now_s), now_s, self.awaited.values()
+            self._beliefs, self._aircraft_at(now_s), now_s, self.awaited.values(), self.hold_s
         )
         held = {order.id for order in self.orders}
         orders = [*self.orders, *(order for order in offers if order.id not in held)]
@@ -73,6 +77,24 @@ class Schedule:
         kept = [order for order in self.orders if order.id not in orders]
         if len(kept) < len(self.orders):
             self.orders, self._current = kept, None
+
+    def forget_if_changed(self, orders: Iterable[Order]) -> None:
+        """An order can change within the instant for which a plan is kept."""
+        if self._current:
+            known, jobs = self._current[0].orders, self._current[0].jobs_by_id
+            pairs = ((order, known[jobs[order.id]]) for order in orders if order.id in jobs)
+            if any(new is not old and new != old for new, old in pairs):
+                self._current = None
+
+    def shed_all(self) -> list[Order]:
+        shed, self.orders, self._current = self.orders, [], None
+        return shed
+
+    def shed_unreachable(self, now_s: float) -> list[Order]:
+        planner, plan = self.plan(now_s)
+        shed = [planner.orders[j] for j in plan.route if planner.obstacle(j) == "out_of_range"]
+        self.drop([order.id for order in shed])
+        return shed
 
     def shed_risk(self, now_s: float) -> list[Order]:
         """Give up the orders whose going helps most, until the risk is acceptable."""

@@ -11,8 +11,9 @@ from stnu import steps
 
 Route = NDArray[np.int64]
 
-# Rows of `times`. A flight's is for one metre. Each late parcel adds a row of its own.
-FLY, PICKUP, DROPOFF, SWAP, KITCHEN = range(5)
+# Rows of `times`. A flight's is for one metre, and HOLD is what others' reservations add to each.
+# Each late parcel adds a row of its own.
+FLY, PICKUP, DROPOFF, SWAP, KITCHEN, HOLD = range(6)
 # Columns of `times`. The first four also open `start`, for the time at which the UAV falls free.
 LOW, MEAN, HIGH, VARIANCE, SHAPE, COVER = range(6)
 # The rest of `start`. The battery is what is left in the worst case, and home is the nearest hub.
@@ -26,4 +27,5 @@ TRIP_M, FROM_HUB_M, TO_HUB_M, READY_S, EARLIEST_S, LATEST_S, DELAY, TOO_HEAVY, J
 KIND = steps.COLUMNS
 
 NO_HUB = -1
+NO_WAY_M = 1e14  # Where zones leave none. It is finite, so that no sum gives NaN.
 RECHECK_S = 60.0  # A UAV that waits for a late parcel weighs its plan this often.

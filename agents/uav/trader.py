@@ -22,6 +22,8 @@ from protocol.messages.auctions import (
 )
 from protocol.messages.market import PriceList
 
+_REMEMBER_S = 3 * 3600  # Longer than any message is delayed.
+
 Question = ReauctionCall | Announcement | BidRequest | PriceList
 
 
@@ -31,6 +33,7 @@ class Trader:
         self._schedule = bidder.schedule
         self._pilot = pilot
         self._epochs: dict[str, int] = {}  # The highest that each order was ever awarded at.
+        self._heard_s: dict[str, float] = {}  # When each of those was first seen not to be held.
         self._on_sale: dict[str, Order] = {}
         self._last_asked = (0, 0)
         self._last_answer: Body | None = None
@@ -66,7 +69,16 @@ class Trader:
             self._epochs[revoke.order] = revoke.epoch
             self._schedule.drop([revoke.order])
 
+    def forget_old_orders(self, now_s: float) -> None:
+        held = self.holdings()
+        self._heard_s = {o: self._heard_s.get(o, now_s) for o in self._epochs if o not in held}
+        for order, heard_s in self._heard_s.items():
+            if heard_s < now_s - _REMEMBER_S:
+                del self._epochs[order]
+
     def _work_out(self, question: Question, now_s: float) -> Body:
+        if isinstance(question, PriceList | Announcement):
+            self._schedule.forget_if_changed(question.orders)
         if isinstance(question, PriceList):
             self._schedule.drop({order.id for order in question.orders})
             return self._bidder.bid_on_packages(question, now_s)
@@ -97,6 +109,10 @@ class Trader:
         if award.epoch < known or (award.epoch == known and not is_held):
             return "stale"
         self._epochs[order] = award.epoch
+        if is_held and any(o.id == order and o != award.order for o in self._schedule.orders):
+            self._schedule.drop([order])  # It was changed, and word of that was lost.
+            is_held = False
+        self._schedule.forget_if_changed([award.order])
         if is_held or self._bidder.accept(award.order, now_s):
             return None
         return self._bidder.why_not({order: award.order}, now_s)[order]

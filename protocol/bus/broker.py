@@ -1,6 +1,8 @@
 """The wave loop: deliver, collect, check, order, log."""
 
-from collections.abc import Callable
+import math
+import time
+from collections.abc import Callable, Sequence
 from itertools import groupby
 
 from protocol import names
@@ -15,7 +17,7 @@ from protocol.messages.control import Advance, Fault, Idle, Joined, Left, Refuse
 from protocol.participant import Draft
 from protocol.permissions import may_send
 
-_OUTAGE_POLL_WALL_S = 0.1
+_POLL_WALL_S = 0.05
 
 
 class Broker:
@@ -27,14 +29,16 @@ class Broker:
         log: LogWriter,
         transport: Transport,
         speed: float | None = None,
-        requests: Callable[[float], list[Fault]] | None = None,
+        requests: Callable[[float], Sequence[Fault | Draft]] | None = None,
     ) -> None:
-        """`requests` gives the faults that a watcher wants to begin at a simulated time."""
+        """`requests` gives the faults and messages that outsiders ask for at a simulated time."""
         self._briefings = briefings
         self._requests = requests
         self._log = log
         self._transport = transport
         self._pacer = Pacer(speed) if speed else None
+        self._due_wall_s = 0.0
+        self._is_awaited = False  # Whoever made a request is watching the log.
         self._router = self._read_back()
 
     def run(self) -> None:
@@ -100,21 +104,31 @@ class Broker:
         router.absorb(wave)
 
     def _pace(self, from_clock: list[Draft]) -> None:
+        """A jump is waited for after it is made, so that requests can be answered meanwhile."""
         if self._pacer and from_clock and isinstance(jump := from_clock[0].body, Advance):
-            self._log.commit()
-            self._transport.pause(self._pacer.wait_wall_s(jump.to_s - self._router.now_s))
+            wait_wall_s = self._pacer.wait_wall_s(jump.to_s - self._router.now_s)
+            self._due_wall_s = time.monotonic() + wait_wall_s
 
     def _when_idle(self) -> list[Draft]:
         """Let the clock move on, unless that would only fill the log with ticks for ever."""
         router = self._router
-        if self._requests and (faults := self._requests(router.now_s)):
-            return [Draft(names.LOG, fault) for fault in faults]
+        if self._pacer or self._is_awaited:
+            self._log.commit()
         since_s = router.now_s - self._briefings.auctioneer.liveness.max_outage_s
-        while any(router.left_at_s[n] <= since_s for n in names.GROUND if n in router.left_at_s):
-            self._transport.pause(_OUTAGE_POLL_WALL_S)
+        is_halted = any(router.left_at_s.get(name, math.inf) <= since_s for name in names.GROUND)
+        while not (notes := self._asked_for()):
+            wait_wall_s = math.inf if is_halted else self._due_wall_s - time.monotonic()
+            if wait_wall_s <= 0:
+                return [Draft(names.CLOCK, Idle(next_s=router.next_delayed_s))]
+            self._transport.pause(min(wait_wall_s, _POLL_WALL_S))
             if notes := self._membership():
-                return notes
-        return [Draft(names.CLOCK, Idle(next_s=router.next_delayed_s))]
+                break
+        return notes
+
+    def _asked_for(self) -> list[Draft]:
+        asked = self._requests(self._router.now_s) if self._requests else ()
+        self._is_awaited = bool(asked)
+        return [Draft(names.LOG, item) if isinstance(item, Fault) else item for item in asked]
 
     def _membership(self) -> list[Draft]:
         """Turn the transport's news and scripted restarts into messages."""

@@ -1,6 +1,7 @@
 """The log is everyone's durable state. This picks the part that a restarted participant gets."""
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterable, Sequence
 
 from protocol import names
 from protocol.log import LogReader
@@ -15,6 +16,9 @@ _RECALLED_TYPES = {
         "all_closed",
         "start_action",
         "read_aircraft",
+        "change",
+        "token_request",
+        "token_return",
     ),
     names.AUCTIONEER: (
         "order_placed",
@@ -25,18 +29,44 @@ _RECALLED_TYPES = {
         "parcel_update",
         "order_closed",
         "order_accepted",
+        "order_changed",
+        "zones",
     ),
     names.CUSTOMERS: ("order_placed", "orders_ended"),
 }
+_ONLY_THE_LAST = ("auction_opened", "orders_ended", "zones")
+_CLOSED_ORDERS_MATTER_S = 6 * 3600  # The auctioneer judges demand by recent orders.
 
 
 def history(
     log: LogReader, name: str, inbox: Sequence[Message], until: int | None = None
 ) -> tuple[Message, ...]:
-    """Messages from and to `name`, except those that it is about to get. A UAV has none."""
+    """What `name` needs of the past, less the messages that it is about to get."""
     if name not in _RECALLED_TYPES:
         return ()
     pending = {message.seq for message in inbox}
-    return tuple(
+    past = (
         m for m in log.messages(until=until, types=_RECALLED_TYPES[name]) if m.seq not in pending
     )
+    if name == names.CUSTOMERS:
+        return tuple(m for m in past if name in (m.sender, m.recipient))
+    return _still_of_use(past) if name == names.AUCTIONEER else tuple(past)
+
+
+def _still_of_use(past: Iterable[Message]) -> tuple[Message, ...]:
+    """Without the orders that closed long ago, so that it does not grow with the run's age."""
+    last: dict[str, Message] = {}
+    by_order: dict[str, list[Message]] = {}
+    closings: deque[Message] = deque()
+    for message in past:
+        kind = message.body.type
+        if kind in _ONLY_THE_LAST:
+            last[kind] = message
+            continue
+        by_order.setdefault(message.body.order_ids()[0], []).append(message)
+        if kind == "order_closed":
+            closings.append(message)
+            while closings[0].time_s < message.time_s - _CLOSED_ORDERS_MATTER_S:
+                by_order.pop(closings.popleft().body.order_ids()[0], None)
+    kept = (message for messages in (last.values(), *by_order.values()) for message in messages)
+    return tuple(sorted(kept, key=lambda message: message.seq))

@@ -20,6 +20,8 @@ class LocalTransport:
             self._news.append(Arrival(name, host.incarnation))
 
     def exchange(self, wave: Wave) -> dict[str, list[Draft]]:
+        for name in wave.fresh:  # A UAV may be added during the run.
+            self._hosts.setdefault(name, Host(self._build))
         return {
             name: self._hosts[name].answer(
                 wave.number, inbox, wave.welcome(name) if name in wave.fresh else None

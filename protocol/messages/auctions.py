@@ -6,11 +6,12 @@ one. `holdings` map orders to epochs.
 
 from typing import Literal
 
-from protocol.messages.base import Content, Count, Order, OrderId, Probability, Text
+from protocol.messages.base import Content, Count, Order, OrderId, Probability, Text, unsaid
 
 DeclineReason = Literal[
     "window_shut", "out_of_range", "too_heavy", "too_late", "too_risky", "busy", "bundled", "outbid"
 ]
+ORDER_CLOSED = "the order is closed"
 Holdings = dict[OrderId, Count]
 # A link of a chain STNU: its kind, shortest and longest time, soonest start, and any window for its
 # end. Times are whole seconds from the message's own.
@@ -40,7 +41,7 @@ class Reauction(Content):
     auction: Count | None = None
     round: Count | None = None
     holdings: Holdings
-    reason: Literal["gain", "risk", "parcel_gone"]
+    reason: Literal["gain", "risk", "parcel_gone", "zone", "off_duty"]
 
     def order_ids(self) -> list[str]:
         return list(self.holdings)
@@ -143,10 +144,15 @@ class AuctionClosed(Content):
 
 
 class Heartbeat(Content):
-    """Says that the UAV lives, and which orders it means to pick up."""
+    """Says that the UAV lives, and which orders it means to pick up.
+
+    Off duty, it takes none. An `obstacle` is why it cannot deliver the parcel on board.
+    """
 
     type: Literal["heartbeat"] = "heartbeat"
     holdings: Holdings
+    is_off_duty: bool = unsaid(False)
+    obstacle: Text = unsaid("")
 
 
 class RollCall(Content):

@@ -1,6 +1,6 @@
 """What all messages are made of."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -17,6 +17,11 @@ Count = Annotated[int, Field(ge=0, lt=2**53)]
 OrderId = Annotated[str, Field(min_length=1, max_length=100)]
 Text = Annotated[str, Field(max_length=500)]
 Status = Literal["on_time", "late", "early", "unserved", "rejected", "cancelled", "lost"]
+
+
+def unsaid(default: Any) -> Any:
+    """A field that is left out at its default, so that a peer from before it is none the wiser."""
+    return Field(default, exclude_if=lambda value: value == default)
 
 
 class Model(BaseModel):

@@ -4,7 +4,7 @@ from typing import Annotated, get_args
 
 from pydantic import Field
 
-from protocol.messages import auctions, control, flight, market, orders
+from protocol.messages import airspace, auctions, changes, control, flight, market, orders
 from protocol.messages.base import Model
 
 PROTOCOL_VERSION = 1
@@ -47,6 +47,17 @@ Body = (
     | flight.ParcelReady
     | flight.ReadAircraft
     | flight.AircraftReport
+    | airspace.Zones
+    | airspace.TokenRequest
+    | airspace.Token
+    | airspace.TokenReturn
+    | airspace.TokenExpired
+    | changes.Change
+    | changes.ChangeOutcome
+    | changes.OrderChanged
+    | changes.OrderSuspended
+    | changes.ArrivalRequest
+    | changes.Arrival
     | control.SetTimer
     | control.Timer
     | control.Tick

@@ -1,16 +1,33 @@
 """Between a UAV and its aircraft, which lives in the clock's world."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from protocol.messages.base import Content, Model, Order, OrderId, Position, Text
+from pydantic import Field
+
+from protocol.messages.base import (
+    Content,
+    Count,
+    Model,
+    Order,
+    OrderId,
+    Position,
+    Text,
+    Time,
+    unsaid,
+)
 
 ActionKind = Literal["fly", "pickup", "dropoff", "swap"]
 
 NOT_READY = "the parcel is not ready"
+WRITTEN_OFF = "the aircraft was written off with its parcel"
+BEYOND_ANY_BATTERY = "no battery lasts that far"
 
 
 class Action(Model):
-    """An action that has started. It does not tell when it will end."""
+    """An action that has started, or a flight that will at `start_s`. It does not tell its end.
+
+    A flight has a `path` of its ends and turns where there are zones or separation.
+    """
 
     kind: ActionKind
     order: OrderId | None
@@ -18,6 +35,9 @@ class Action(Model):
     origin: Position
     target: Position
     km: float
+    path: tuple[Position, ...] = unsaid(())
+    level: Count = unsaid(0)
+    is_cut_short: bool = unsaid(False)
 
 
 class Aircraft(Model):
@@ -27,15 +47,23 @@ class Aircraft(Model):
     battery_s: float
     parcel: Order | None = None
     action: Action | None = None
+    is_retired: bool = unsaid(False)
+    must_return_parcel: bool = unsaid(False)
 
 
 class StartAction(Content):
-    """Only a flight has a `target`."""
+    """Only a flight has a `target`. A swap with an `order` hands that parcel in at the hub.
+
+    Under separation a flight reserves its `path` and `level` from `depart_s`.
+    """
 
     type: Literal["start_action"] = "start_action"
     kind: ActionKind
     order: OrderId | None = None
     target: Position | None = None
+    path: Annotated[tuple[Position, ...], Field(max_length=2000)] = unsaid(())
+    level: Count = unsaid(0)
+    depart_s: Time | None = unsaid(None)
 
 
 class ActionEnded(Content):

@@ -4,7 +4,7 @@ from typing import Literal
 
 from protocol.messages.base import Content, Order, OrderId, Status, Text, Time
 
-ParcelState = Literal["waiting", "taken", "delivered", "withdrawn", "lost"]
+ParcelState = Literal["waiting", "taken", "delivered", "withdrawn", "cancelled", "lost"]
 
 
 class OrderPlaced(Content):

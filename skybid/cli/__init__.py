@@ -17,6 +17,7 @@ from skybid.cli import (
     run,
     stnu,
     viewing,
+    zones,
 )
 from skybid.diagnostics import set_up_diagnostics
 from skybid.errors import exit_on_error
@@ -35,6 +36,7 @@ for command in (
     planning.init,
     planning.city,
     planning.size,
+    zones.zones,
     compose.compose,
     control.status,
     control.kill,

@@ -30,6 +30,8 @@ def compose(
     date_order: options.DateOrder = None,
     columns: options.Columns = None,
     changes: options.Changes = None,
+    zones: options.Zones = None,
+    zone: options.Zone = None,
 ) -> None:
     """Write a compose file for a scenario, with a service for each participant."""
     from skybid.containers.compose_file import build_context, compose_text
@@ -49,6 +51,8 @@ def compose(
         dates,
         date_order,
         columns,
+        zones,
+        zone,
     )
     for name in (settings.auction.mechanism, settings.auction.rule):
         if ":" in name:
@@ -56,7 +60,7 @@ def compose(
     # A bad file is easier to mend now than from a container's log.
     for line in prepare(settings).describe_reading():
         typer.echo(line, err=True)
-    check_fleet_size(settings.fleet.uavs)
+    check_fleet_size(settings.all_uavs)
     checked_speed(speed)
     publish = checked_address(publish, "--publish")
     if out.exists() and not force:

@@ -75,6 +75,8 @@ def compare(
     date_order: options.DateOrder = None,
     columns: options.Columns = None,
     changes: options.Changes = None,
+    zones: options.Zones = None,
+    zone: options.Zone = None,
 ) -> None:
     """Play a few mechanisms on one scenario, and test the differences."""
     _begin()
@@ -90,7 +92,20 @@ def compare(
     path = Path(mechanisms.pop(0)) if has_file else None
     mechanisms = mechanisms or list(MECHANISMS)
     base = options.scenario(
-        path, changes, orders, uavs, seed, None, rule, risk, hubs, dates, date_order, columns
+        path,
+        changes,
+        orders,
+        uavs,
+        seed,
+        None,
+        rule,
+        risk,
+        hubs,
+        dates,
+        date_order,
+        columns,
+        zones,
+        zone,
     )
     for line in prepare(base).describe_reading():
         typer.echo(line, err=True)

@@ -46,6 +46,12 @@ Columns = Annotated[
     list[str] | None,
     typer.Option("--column", metavar="FIELD=HEADING", help="A column that was not recognised."),
 ]
+Zones = Annotated[
+    Path | None, _option("No-fly zones, as GeoJSON, ED-269 or ED-318.", "FILE", "none")
+]
+Zone = Annotated[
+    list[str] | None, _option("Which of those zones apply, by id or name.", "ID...", "all")
+]
 Changes = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE...", help="Any scenario setting, by its dotted name."),
@@ -65,6 +71,8 @@ def scenario(
     dates: str | None = None,
     date_order: str | None = None,
     columns: list[str] | None = None,
+    zones: Path | None = None,
+    zone: list[str] | None = None,
 ) -> "Scenario":
     """The file's settings, then those of `--set`, then the named options."""
     from skybid.inputs.scenario_file import load_scenario, parse_change
@@ -81,6 +89,8 @@ def scenario(
         "area.hubs": hubs,
         "table.dates": dates,
         "table.date_order": date_order,
+        "zones.file": zones,
+        "zones.only": zone or None,
     }
     for column in columns or []:
         field, is_pair, heading = (part.strip() for part in column.partition("="))
@@ -94,10 +104,12 @@ def scenario(
 
 
 def spread_settings(arguments: list[str]) -> list[str]:
-    """Let one `--set` take several settings."""
+    """Let one `--set` take several settings, and one `--zone` several zones."""
     spread: list[str] = []
     for argument in arguments:
         if spread[-2:-1] == ["--set"] and re.match(r"[a-z_.]+=", argument):
             spread.append("--set")
+        elif spread[-2:-1] == ["--zone"] and not re.match(r"-|.*\.(toml|(geo)?json)$", argument):
+            spread.append("--zone")
         spread.append(argument)
     return spread

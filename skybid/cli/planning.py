@@ -85,6 +85,8 @@ def size(
     date_order: options.DateOrder = None,
     columns: options.Columns = None,
     changes: options.Changes = None,
+    zones: options.Zones = None,
+    zone: options.Zone = None,
 ) -> None:
     """Find the smallest fleet that delivers a target share of the orders on time."""
     interrupt_on_stop_signals()
@@ -111,6 +113,8 @@ def size(
         dates,
         date_order,
         columns,
+        zones,
+        zone,
     )
     evening = prepare(settings)
     if settings.faults or not evening.orders:

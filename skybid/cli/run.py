@@ -64,6 +64,8 @@ def run(
     date_order: options.DateOrder = None,
     columns: options.Columns = None,
     changes: options.Changes = None,
+    zones: options.Zones = None,
+    zone: options.Zone = None,
 ) -> None:
     """Play an evening of orders with a fleet, and leave a run folder."""
     interrupt_on_stop_signals()
@@ -91,16 +93,18 @@ def run(
             dates,
             date_order,
             columns,
+            zones,
+            zone,
         )
     )
-    fleet = names.participant_names(evening.scenario.fleet.uavs)
+    fleet = names.participant_names(evening.scenario.all_uavs)
     if transport is Transport.LOCAL and (listen or external):
         raise InputError("--listen and --external need --transport zmq")
     for name in external or []:
         if name not in fleet:
             raise InputError(f"--external {name}: expected clock, auctioneer, customers or a UAV")
     if transport is Transport.ZMQ:
-        check_fleet_size(evening.scenario.fleet.uavs, uavs_per_process)
+        check_fleet_size(evening.scenario.all_uavs, uavs_per_process)
     launch = Launch(
         transport=transport.value,
         speed=checked_speed(_WATCHABLE_SPEED if view and speed is None else speed),

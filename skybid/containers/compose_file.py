@@ -10,7 +10,7 @@ import tomli_w
 
 from protocol import names
 from skybid.containers import BUS_PORT, INPUTS, RUNS, TICKETS
-from skybid.inputs.scenario_file import FILE_KEYS
+from skybid.inputs.scenario_file import FILE_SETTINGS, copy_name, setting_of
 from skybid.scenario import Scenario
 from skybid.viewer import DEFAULT_PORT
 
@@ -84,14 +84,15 @@ def compose_text(
     scenario: Scenario, folder: Path, context: Path, speed: float, publish: str | None = None
 ) -> str:
     """For a file in `folder`. No participant sees the scenario or the run folder."""
-    fleet = names.participant_names(scenario.fleet.uavs)
+    fleet = names.participant_names(scenario.all_uavs)
     settings = scenario.model_dump(mode="json", exclude_defaults=True)
     settings = {"format": scenario.format, **settings}
     settings.setdefault("fleet", {})["uavs"] = scenario.fleet.uavs
     inputs = []
-    for key in FILE_KEYS:
-        if isinstance(path := getattr(scenario.demand, key), Path):
-            settings["demand"][key] = target = f"{INPUTS}/{key}.csv"
+    for key, setting in FILE_SETTINGS.items():
+        if isinstance(path := setting_of(scenario, setting), Path):
+            section, name = setting.split(".")
+            settings[section][name] = target = f"{INPUTS}/{copy_name(key)}"
             source = _quoted(_relative(path, folder))
             inputs.append(f"{{type: bind, source: {source}, target: {target}, read_only: true}}")
     tickets = [f"{name}-ticket:{TICKETS}/{name}" for name in fleet]

@@ -33,7 +33,7 @@ def set_up(runs: Path) -> None:
     """Go on with an unfinished run of the same scenario. Any other is kept under a number."""
     evening, speed = _read_environment()
     if len(list(Path(TICKETS).iterdir())) != len(
-        names.participant_names(evening.scenario.fleet.uavs)
+        names.participant_names(evening.scenario.all_uavs)
     ):
         raise InputError(
             "fleet.uavs differs from the services; `skybid compose --uavs N` sets both"

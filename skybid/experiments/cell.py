@@ -9,8 +9,8 @@ from importlib.metadata import version
 from pkgutil import resolve_name
 
 from skybid.inputs.evening import prepare
-from skybid.inputs.scenario_file import to_toml, with_changes, with_copies
-from skybid.scenario import Scenario
+from skybid.inputs.scenario_file import copy_name, to_toml, with_changes, with_copies
+from skybid.scenario import Scenario, ZoneSettings
 
 Files = Mapping[str, bytes]  # By the name that a cell's scenario gives them.
 
@@ -34,18 +34,21 @@ class Packer:
     """Reads and checks each input once, so that every cell of a sweep has the same copy."""
 
     def __init__(self) -> None:
-        self._inputs: dict[object, dict[str, str]] = {}
+        self._inputs: dict[object, tuple[dict[str, str], ZoneSettings]] = {}
         self._files: dict[str, bytes] = {}
         self._sources: dict[tuple[str, str], list[str]] = {}
 
     def pack(self, scenario: Scenario) -> Cell:
-        source = scenario.demand, scenario.table.model_dump_json(), scenario.area.centre
+        table = scenario.table.model_dump_json()
+        source = scenario.demand, table, scenario.area.centre, scenario.zones
         if source not in self._inputs:
-            read = prepare(scenario).files
-            names = {key: f"{key}-{_digest(data)}.csv" for key, data in read.items()}
-            self._inputs[source] = names
+            evening = prepare(scenario)
+            read = evening.files
+            names = {key: copy_name(key, f"-{_digest(data)}") for key, data in read.items()}
+            self._inputs[source] = names, evening.scenario.zones
             self._files = {names[key]: data for key, data in read.items()} | self._files
-        names = self._inputs[source]
+        names, zones = self._inputs[source]
+        scenario = scenario.model_copy(update={"zones": zones})  # With the date of the orders.
         toml = to_toml(with_changes(with_copies(scenario, names), {"seed": 1}))
         key = _digest("\0".join([release(), toml, *self._code(scenario)]).encode())
         return Cell(key, toml, {name: self._files[name] for name in names.values()})

@@ -18,7 +18,7 @@ from skybid.experiments.measures import MEASURES
 from skybid.experiments.plots import MAX_PANELS, plot_means, shows_every_cell
 from skybid.experiments.results import Samples
 from skybid.experiments.statistics import FEWEST_PAIRS, estimate
-from skybid.inputs.scenario_file import setting_names
+from skybid.inputs.scenario_file import plain_settings
 from skybid.scenario import Scenario
 from skybid.text import counted, printable
 
@@ -112,14 +112,10 @@ def pairs_table(samples: Samples, measure: str, most: int = _MAX_ROWS) -> Table:
 
 
 def settings_table(base: Scenario) -> Table:
-    plain = base.model_dump(mode="json")
-    rows = []
-    for name in setting_names():
-        value = plain
-        for part in name.split("."):
-            value = value[part]
-        if name != "seed" and value is not None:
-            rows.append([name, label(value)])
+    settings = plain_settings(base).items()
+    rows = [
+        [name, label(value)] for name, value in settings if name != "seed" and value is not None
+    ]
     caption = "The scenario that the factors change; each cell's own is in the folder scenarios"
     return Table(caption, ["setting", "value"], rows, 2)
 

@@ -10,7 +10,7 @@ from skybid.errors import InputError
 from skybid.experiments.grid import Factor, Grid, build_grid, factors_of
 from skybid.experiments.measures import checked_measures
 from skybid.inputs.files import decode, read_bytes
-from skybid.inputs.scenario_file import FILE_KEYS, load_scenario, with_changes
+from skybid.inputs.scenario_file import FILE_SETTINGS, load_scenario, with_changes
 from skybid.scenario import Scenario
 
 SWEEP_FORMAT = 1
@@ -18,7 +18,7 @@ DEFAULT_SEEDS = 10
 
 _MAX_BYTES = 2**20
 _KEYS = ("format", "title", "scenario", "seeds", "measures", "set", "grid", "cases")
-_FILE_SETTINGS = [f"demand.{key}" for key in FILE_KEYS]
+_FILE_SETTINGS = list(FILE_SETTINGS.values())
 
 
 class Sweep(NamedTuple):

@@ -1,8 +1,9 @@
 """A scenario with its orders read or drawn and its hubs placed: all that a run needs."""
 
 import random
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 from agents.mechanisms import MECHANISMS, mechanism_named
@@ -16,6 +17,7 @@ from protocol.briefings import (
     CustomersBriefing,
     Physics,
     UavBriefing,
+    ZonePlan,
 )
 from protocol.messages import Order
 from protocol.settings import DAY_S, AuctionSettings
@@ -23,14 +25,17 @@ from skybid.errors import InputError
 from skybid.inputs.files import read_bytes
 from skybid.inputs.grubhub import read_grubhub
 from skybid.inputs.hubs import place_hubs, share_out
-from skybid.inputs.orders import read_orders
+from skybid.inputs.orders import read_dated_orders
 from skybid.inputs.places import PlaceKind, draw_in_city, read_places
 from skybid.inputs.plain import Rejected, Rows, plain_table
 from skybid.inputs.records import MAX_TABLE_BYTES
+from skybid.inputs.script import submitted_orders
 from skybid.scenario import Scenario
 from skybid.text import printable
 
 MAX_SPAN_DAYS = 31
+
+_UNIX_S = 1e9  # Times past this count from 1970.
 
 
 @dataclass(frozen=True)
@@ -39,58 +44,107 @@ class Evening:
     hubs: tuple[Point, ...]
     start_hubs: tuple[int, ...]
     rows: Rows
-    files: Mapping[str, bytes]  # By their key in the demand section. Orders are a plain table.
+    files: Mapping[str, bytes]  # By their key in `FILE_SETTINGS`. Orders are a plain table.
     notes: list[str]  # On how the orders were read.
+    zones: tuple[ZonePlan, ...] = ()
+    zone_notes: tuple[str, ...] = ()
+
+    @property
+    def start_s(self) -> float:
+        return min((order.placed_s for order in self.orders), default=0.0)
 
     @property
     def orders(self) -> list[Order]:
         return [row for row in self.rows if isinstance(row, Order)]
 
     def describe_reading(self) -> list[str]:
-        """Lines for a terminal, on what was made of the file of orders."""
+        """Lines for a terminal, on what was made of the files of orders and zones."""
         reasons = [row.reason for row in self.rows if isinstance(row, Rejected)]
         lines = [*self.notes, *(f"rejected {reason}" for reason in reasons[:5])]
         if reasons[5:]:
             lines.append(f"rejected {len(reasons) - 5:,} more, which a run's orders.csv lists")
-        heading = [f"{self.scenario.demand.orders}:"] if lines else []
-        return [*map(printable, heading), *(f"  {printable(line)}" for line in lines)]
+        return [
+            *_under_heading(self.scenario.demand.orders, lines),
+            *_under_heading(self.scenario.zones.file, self.zone_notes),
+        ]
 
-    def briefings(self) -> Briefings:
-        scenario, orders = self.scenario, self.orders
-        physics = Physics(
+    @property
+    def physics(self) -> Physics:
+        scenario = self.scenario
+        return Physics(
             hubs=self.hubs,
             cell_m=scenario.area.cell_m,
-            fleet=scenario.fleet,
+            fleet=scenario.fleet.model_copy(update={"uavs": scenario.all_uavs}),
             durations=scenario.durations,
+            airspace=scenario.airspace,
         )
+
+    def briefings(self) -> Briefings:
+        scenario, orders, physics = self.scenario, self.orders, self.physics
+        spares = range(scenario.fleet.uavs + 1, scenario.all_uavs + 1)
         return Briefings(
             uav=UavBriefing(physics=physics, auction=scenario.auction),
             auctioneer=AuctioneerBriefing(
                 physics=physics, auction=scenario.auction, liveness=scenario.liveness
             ),
-            customers=CustomersBriefing(orders=tuple(orders)),
+            customers=CustomersBriefing(
+                orders=tuple(orders), stays_open=scenario.demand.stays_open
+            ),
             clock=ClockBriefing(
                 physics=physics,
                 seed=scenario.seed,
-                start_s=min((order.placed_s for order in orders), default=0.0),
+                start_s=self.start_s,
                 start_hubs=self.start_hubs,
                 heartbeat_s=scenario.liveness.heartbeat_s,
                 faults=scenario.faults,
+                zones=self.zones,
+                changes=tuple(change for change in scenario.script if change.kind != "submit"),
+                spares=tuple(f"uav-{number}" for number in spares),
             ),
         )
 
 
+def _under_heading(heading: object, lines: Sequence[str]) -> list[str]:
+    indented = [f"  {printable(line)}" for line in lines]
+    return [printable(f"{heading}:"), *indented] if lines else []
+
+
 def prepare(scenario: Scenario) -> Evening:
+    evening = prepare_orders(scenario)
+    if (path := scenario.zones.file) is None:
+        if scenario.zones.only:
+            raise InputError("--zone picks from a file of zones; name one with --zones")
+        return evening
+    from skybid.zones.reader import MAX_ZONES_BYTES, read_zones
+    from skybid.zones.survey import Survey
+
+    data = read_bytes(path, MAX_ZONES_BYTES)
+    zones, hubs = read_zones(data, path), evening.hubs
+    survey, moves = Survey(zones, evening.scenario, hubs, evening.orders), list[str]()
+    if isinstance(scenario.area.hubs, int):
+        hubs, moves = survey.hubs_in_the_open()
+    if moves:  # The run folder will hold the new places, and must lead to the same evening.
+        area = scenario.area.model_copy(update={"hubs": hubs})
+        evening = prepare_orders(scenario.model_copy(update={"area": area}))
+        survey = Survey(zones, evening.scenario, hubs, evening.orders)
+    plans, files = survey.plans(), {**evening.files, "zones": data}
+    return replace(evening, files=files, zones=plans, zone_notes=(*survey.notes(), *moves))
+
+
+def prepare_orders(scenario: Scenario) -> Evening:
+    """An evening without its zones."""
     _check_plugins(scenario.auction)
     demand, hubs = scenario.demand, scenario.area.hubs
     files: dict[str, bytes] = {}
     notes: list[str] = []
     if isinstance(demand.orders, Path):
-        rows, notes = _read(demand.orders, scenario)
+        rows, notes, time_zero = _read(demand.orders, scenario)
         files["orders"] = plain_table(rows)
         orders = [row for row in rows if isinstance(row, Order)]
         _check_orders_span(orders, f"{demand.orders}: ", "; pick some days with --dates")
         pickups, dropoffs = [o.pickup for o in orders], [o.dropoff for o in orders]
+        is_unix = bool(orders) and orders[0].placed_s >= _UNIX_S
+        scenario = _dated(scenario, datetime.fromtimestamp(0, UTC) if is_unix else time_zero)
     else:
         places = {}
         for kind, path in (("restaurants", demand.restaurants), ("homes", demand.homes)):
@@ -108,16 +162,26 @@ def prepare(scenario: Scenario) -> Evening:
     if isinstance(hubs, int):
         hubs = tuple(place_hubs(hubs, pickups or [scenario.area.centre], dropoffs))
     start_hubs = share_out(scenario.fleet.uavs, hubs, pickups)
-    return Evening(scenario, hubs, start_hubs, rows, files, notes)
+    if submitted := submitted_orders(scenario, rows):
+        _check_orders_span([*orders, *submitted], "changes: ", "")
+    return Evening(scenario, hubs, start_hubs, [*rows, *submitted], files, notes)
 
 
-def _read(path: Path, scenario: Scenario) -> tuple[Rows, list[str]]:
+def _dated(scenario: Scenario, time_zero: datetime | None) -> Scenario:
+    """The copy of the orders has no dates, so the zones' settings keep what 0 s stands for."""
+    if scenario.zones.file is None or scenario.zones.time_zero:
+        return scenario
+    zones = scenario.zones.model_copy(update={"time_zero": time_zero})
+    return scenario.model_copy(update={"zones": zones})
+
+
+def _read(path: Path, scenario: Scenario) -> tuple[Rows, list[str], datetime | None]:
     if not path.is_dir():
         data = read_bytes(path, MAX_TABLE_BYTES)
-        return read_orders(data, path, scenario.table, scenario.demand.window_s)
+        return read_dated_orders(data, path, scenario.table, scenario.demand.window_s)
     if scenario.table.dates:
         raise InputError(f"{path}: a Grubhub folder has no dates, so --dates cannot pick any")
-    return read_grubhub(path, scenario.area.centre)
+    return *read_grubhub(path, scenario.area.centre), None
 
 
 def _check_orders_span(orders: list[Order], source: str, remedy: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 
 from skybid.errors import InputError
@@ -22,6 +23,13 @@ def read_orders(
     data: bytes, path: Path, settings: TableSettings, window_s: float
 ) -> tuple[Rows, list[str]]:
     """Every row of the chosen days, in the file's order, and notes on how they were read."""
+    return read_dated_orders(data, path, settings, window_s)[:2]
+
+
+def read_dated_orders(
+    data: bytes, path: Path, settings: TableSettings, window_s: float
+) -> tuple[Rows, list[str], datetime | None]:
+    """Also gives the moment that 0 s stands for, if the table has dates."""
     fields = {**ORDER_FIELDS, REASON_COLUMN: []}
     table = read_table(data, path, fields, ["placed_s", *_POSITIONS], settings)
     if not settings.dates:
@@ -29,7 +37,7 @@ def read_orders(
     reader = _Reader(table, settings, window_s, path)
     rows = reader.read()
     check_file(rows, path)
-    return rows, [*_matching_notes(table), *reader.notes()]
+    return rows, [*_matching_notes(table), *reader.notes()], reader.time_zero
 
 
 def _matching_notes(table: Table) -> list[str]:
@@ -51,6 +59,7 @@ class _Reader:
         self._defaults: Counter[str] = Counter()
         self._placed_s: dict[int, float] = {}  # By line, where it can be read.
         self._origin_s = 0.0
+        self.time_zero: datetime | None = None
         for row in usable:
             with suppress(ValueError):
                 if not row.fault:
@@ -63,6 +72,7 @@ class _Reader:
             first_day = self._timeline.day_of(min(self._placed_s.values()))
             assert first_day is not None
             self._origin_s = self._timeline.midnight_s(first_day)
+            self.time_zero = datetime.fromtimestamp(self._origin_s, self._timeline.zone)
             self._notes.append(f"0 s is the midnight that starts {first_day}")
         screen = Screen()
         for number, row in enumerate(self._table.rows, 1):

@@ -5,11 +5,13 @@ import json
 import os
 import tomllib
 from collections.abc import Iterator, Mapping
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 from pydantic import BaseModel, ValidationError
+from pydantic_core import to_jsonable_python
 
 from skybid.errors import InputError
 from skybid.inputs.files import decode, read_bytes
@@ -17,6 +19,7 @@ from skybid.inputs.validation import describe
 from skybid.scenario import SCENARIO_FORMAT, Scenario
 
 FILE_KEYS = ("orders", "restaurants", "homes")
+FILE_SETTINGS = {key: f"demand.{key}" for key in FILE_KEYS} | {"zones": "zones.file"}
 
 _MAX_SCENARIO_BYTES = 2**20
 _TEXT_KEYS = ("table.dates", "table.sheet")  # 2024 is a name there, and no number.
@@ -35,7 +38,14 @@ def with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
 def with_copies(scenario: Scenario, paths: Mapping[str, str]) -> Scenario:
     """The scenario, reading an evening's `files` from these paths."""
     changes: dict[str, Any] = {"table": {}, "demand.restaurants": None, "demand.homes": None}
-    return with_changes(scenario, changes | {f"demand.{key}": path for key, path in paths.items()})
+    return with_changes(
+        scenario, changes | {FILE_SETTINGS[key]: path for key, path in paths.items()}
+    )
+
+
+def copy_name(key: str, mark: str = "") -> str:
+    """For the copy of one of an evening's `files`."""
+    return f"{key}{mark}.{'json' if key == 'zones' else 'csv'}"
 
 
 def parse_change(text: str) -> tuple[str, Any]:
@@ -63,10 +73,21 @@ def setting_names(model: type[BaseModel] = Scenario) -> Iterator[str]:
             yield name
 
 
+def setting_of(scenario: Scenario, name: str) -> Any:
+    return attrgetter(name)(scenario)
+
+
+def plain_settings(scenario: Scenario) -> dict[str, Any]:
+    """Every setting by its dotted name, as JSON would have it."""
+    return {name: to_jsonable_python(setting_of(scenario, name)) for name in setting_names()}
+
+
 def _plain(scenario: Scenario) -> dict[str, Any]:
-    settings = scenario.model_dump(mode="json", exclude_none=True, exclude={"faults"})
-    faults = [fault.model_dump(exclude_defaults=True) for fault in scenario.faults]
-    return settings | ({"faults": faults} if faults else {})
+    settings = scenario.model_dump(mode="json", exclude_none=True, exclude={"faults", "changes"})
+    for key, entries in (("faults", scenario.faults), ("changes", scenario.changes)):
+        if entries:
+            settings[key] = [entry.model_dump(exclude_defaults=True) for entry in entries]
+    return settings
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -77,10 +98,10 @@ def _read(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: is not valid TOML ({error}){hint}") from error
     if (version := settings.get("format", SCENARIO_FORMAT)) != SCENARIO_FORMAT:
         raise InputError(f"{path}: has format {version!r}; this release reads {SCENARIO_FORMAT}")
-    if isinstance(demand := settings.get("demand"), dict):
-        for key in FILE_KEYS:
-            if isinstance(demand.get(key), str) and demand[key]:
-                demand[key] = str(path.parent / demand[key])
+    for section, key in (setting.split(".") for setting in FILE_SETTINGS.values()):
+        table = settings.get(section)
+        if isinstance(table, dict) and isinstance(table.get(key), str) and table[key]:
+            table[key] = str(path.parent / table[key])
     return settings
 
 

@@ -7,8 +7,8 @@ from pydantic import BaseModel
 
 from protocol.messages import Message, auctions, market
 from skybid.inspection.archive import Archive
-from skybid.inspection.story import DECLINES, listed
-from skybid.text import counted
+from skybid.inspection.story import DECLINES
+from skybid.text import counted, listed
 
 _TYPES = (
     *("auction_opened", "auction_closed", "announcement", "bid", "decline", "award"),

@@ -2,16 +2,14 @@
 
 from collections.abc import Iterator
 from itertools import zip_longest
-from typing import Any
 
 from protocol.log import LogReader
 from protocol.messages import Message
 from protocol.messages.orders import OrderClosed
-from skybid.inputs.scenario_file import load_scenario, setting_names
+from skybid.inputs.scenario_file import FILE_SETTINGS, load_scenario, plain_settings
 from skybid.inspection.lines import contrast, for_people
-from skybid.inspection.story import listed
 from skybid.runs.folder import RunFolder
-from skybid.text import counted
+from skybid.text import counted, listed
 
 
 def differences(first: RunFolder, second: RunFolder) -> tuple[bool, list[str]]:
@@ -29,14 +27,10 @@ def differences(first: RunFolder, second: RunFolder) -> tuple[bool, list[str]]:
 
 
 def _settings(first: RunFolder, second: RunFolder) -> Iterator[str]:
-    scenarios = [
-        load_scenario(run.scenario_path).model_dump(mode="json") for run in (first, second)
-    ]
-    for name in setting_names():
-        values: list[Any] = scenarios
-        for key in name.split("."):
-            values = [value[key] for value in values]
-        if name.startswith("demand.") and all(isinstance(value, str) for value in values):
+    ours, theirs = (plain_settings(load_scenario(run.scenario_path)) for run in (first, second))
+    for name in ours:
+        values = ours[name], theirs[name]
+        if name in FILE_SETTINGS.values() and all(isinstance(value, str) for value in values):
             continue  # Each folder has its own copy of a file.
         if values[0] != values[1]:
             yield f"{name}: {values[0]} in A, {values[1]} in B"

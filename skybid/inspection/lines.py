@@ -6,6 +6,8 @@ from protocol.messages import Message
 from skybid.text import clock_time, printable
 
 _LISTED = 6
+_PLACES = ("position", "origin", "target", "pickup", "dropoff", "centre")
+_TIMES = ("at_s", "to_s", "start_s", "delivered_s", "until_s", "depart_s", "expected_s")
 
 
 def as_json(message: Message) -> str:
@@ -29,6 +31,8 @@ def _brief(value: object) -> str:
     match value:
         case {"id": str(name), "earliest_s": float(earliest_s), "latest_s": float(latest_s)}:
             return f"{name}[{clock_time(earliest_s)}-{clock_time(latest_s)}]"
+        case {"id": str(name), "polygons": _}:
+            return name
         case {"orders": tuple(orders), "value": float(worth)}:
             return f"{'+'.join(orders)}:{worth:.2f}"
         case dict():
@@ -46,11 +50,13 @@ def _brief(value: object) -> str:
 def _field(key: str, value: object) -> str:
     if key in ("holdings", "reasons", "infeasible") and isinstance(value, dict):
         return f"{key}={_brief([f'{order}:{item}' for order, item in value.items()])}"
-    if key in ("position", "origin", "target") and isinstance(value, tuple):
+    if key in ("path", "reservations") and isinstance(value, tuple):
+        return f"{key}=({len(value)})"
+    if key in _PLACES and isinstance(value, tuple):
         return f"{key}={value[0]:.4f},{value[1]:.4f}"
     if key in ("action", "aircraft"):
         return _brief(value)
-    if key in ("at_s", "to_s", "start_s", "delivered_s", "until_s") and isinstance(value, float):
+    if key in _TIMES and isinstance(value, float):
         return f"{key.removesuffix('_s')}={clock_time(value)}"
     return f"{key}={_brief(value)}"
 
@@ -64,8 +70,8 @@ def contrast(first: Message | None, second: Message | None) -> list[str]:
         for m in (first, second)
     )
     shown = (
-        (key, *(json.dumps(side[key])[:200] for side in (ours, theirs)))
-        for key in ours
-        if ours[key] != theirs[key]
+        (key, *(json.dumps(side.get(key))[:200] for side in (ours, theirs)))
+        for key in ours | theirs
+        if ours.get(key) != theirs.get(key)
     )
     return [f"  {key}: {one} against {other}" for key, one, other in shown]

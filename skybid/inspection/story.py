@@ -12,7 +12,7 @@ from protocol.messages.auctions import DeclineReason
 from skybid.inputs.plain import REASON_COLUMN
 from skybid.inspection.archive import Archive
 from skybid.runs.folder import RunFolder
-from skybid.text import clock_time, counted, from_cell
+from skybid.text import clock_time, counted, from_cell, listed
 
 _TYPES = (
     *("order_placed", "bid", "decline", "award", "award_refused", "reauction", "revoke"),
@@ -35,7 +35,6 @@ _RETURNS = {
     "risk": "the risk of its plan had passed the limit",
     "parcel_gone": "the parcel was gone",
 }
-_NAMED = 6
 
 
 class Line(NamedTuple):
@@ -71,12 +70,6 @@ def _from_the_table(folder: RunFolder, order: str) -> list[Line]:
                         return [Line(None, f"Order {order} was rejected: {reason}.")]
                     return [Line(None, f"Order {order} had not been placed when the log ends.")]
     return []
-
-
-def listed(items: Iterable[str]) -> str:
-    every = list(items)
-    more = f" and {len(every) - _NAMED} more" if every[_NAMED:] else ""
-    return ", ".join(every[:_NAMED]) + more
 
 
 class _Teller:

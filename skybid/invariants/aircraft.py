@@ -28,11 +28,11 @@ class Aircraft(Checker):
         if action["start_s"] < self._free_s.get(uav, action["start_s"]):
             self.report(record, f"{uav} does two things at once")
         self._free_s[uav] = record.time_s
-        if kind in ("pickup", "dropoff"):
+        if kind != "fly" and order is not None:  # A swap with an order hands its parcel in.
             if (kind, order) in self._done:
                 self.report(record, f"order {order} has a second {kind}")
             self._done.add((kind, order))
-            if self._parcels.get(uav) != (order if kind == "dropoff" else None):
+            if self._parcels.get(uav) != (None if kind == "pickup" else order):
                 self.report(record, f"{uav} has the wrong load for the {kind} of {order}")
             self._parcels[uav] = order if kind == "pickup" else None
         weight_kg = (record.body["aircraft"].get("parcel") or {}).get("weight_kg") or 0

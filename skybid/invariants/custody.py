@@ -26,6 +26,7 @@ class Custody(Checker):
         self._disturbed_until_s = -math.inf
         self._auctioneer_is_up = False
         self._claims: dict[str, dict[str, int]] = {}  # By UAV, in its heartbeat since last tick.
+        self._can_bid = False  # Whether any of those UAVs is on duty.
         self._in_care: dict[str, str] = {}  # Orders not on offer: their winner, or the auctioneer.
         self._settled: set[str] = set()
         self._ticks: Counter[str] = Counter()
@@ -48,9 +49,13 @@ class Custody(Checker):
 
     def on_heartbeat(self, record: Record) -> None:
         self._claims[record.sender] = record.body["holdings"]
+        self._can_bid |= not record.body.get("is_off_duty")
 
     def on_order_placed(self, record: Record) -> None:
         self._in_care[record.body["order"]["id"]] = "the auctioneer"
+
+    def on_order_suspended(self, record: Record) -> None:
+        self._in_care.pop(record.body["order"], None)
 
     def on_announcement(self, record: Record) -> None:
         for order in record.body["orders"]:
@@ -69,7 +74,8 @@ class Custody(Checker):
         self._in_care.pop(record.body["order"], None)
 
     def on_tick(self, record: Record) -> None:
-        claims, self._claims = self._claims, {}
+        claims = self._claims if self._can_bid else {}
+        self._claims, self._can_bid = {}, False
         is_calm = self._auctioneer_is_up and record.time_s > self._disturbed_until_s
         limits = self._suspicions(claims) if is_calm and claims else {}
         self._ticks = Counter({breach: self._ticks[breach] + 1 for breach in limits})

@@ -1,8 +1,10 @@
 """Every order ends once, with a reason, and as the world saw it end."""
 
+import math
 from typing import Any
 
 from skybid.invariants.records import Checker, Record
+from skybid.invariants.trajectories import Plane
 
 _ROUNDING_S = 0.002
 
@@ -14,17 +16,30 @@ class Outcomes(Checker):
         self._closed: set[str] = set()
         self._taken: set[str] = set()
         self._dropoffs: dict[str, Record] = {}
+        self._cancelled: set[str] = set()
+        self._plane = Plane(scenario)
 
     def on_order_placed(self, record: Record) -> None:
         order = record.body["order"]
         if self._placed.setdefault(order["id"], order) is not order:
             self.report(record, f"order {order['id']} is placed twice")
 
+    def on_order_changed(self, record: Record) -> None:
+        self._placed[record.body["order"]["id"]] = record.body["order"]
+
+    def on_change_outcome(self, record: Record) -> None:
+        if record.body["kind"] == "cancel" and not record.body["refusal"]:
+            self._cancelled.add(record.body["order"])
+
     def on_action_ended(self, record: Record) -> None:
         kind, order = record.body["action"]["kind"], record.body["action"]["order"]
         if kind in ("pickup", "dropoff") and order in self._closed:
             self.report(record, f"order {order} has a {kind} after it was closed")
-        if kind == "pickup":
+        if kind in ("pickup", "dropoff") and order in self._placed:
+            self._check_handover(record, kind, self._placed[order])
+        if kind == "swap":
+            self._taken.discard(order)
+        elif kind == "pickup":
             self._taken.add(order)
         elif kind == "dropoff":
             self._dropoffs[order] = record
@@ -48,10 +63,22 @@ class Outcomes(Checker):
             if order not in self._closed:
                 self.report(record, f"the run is over, but order {order} never ended")
 
+    def _check_handover(self, record: Record, kind: str, order: dict[str, Any]) -> None:
+        action = record.body["action"]
+        address = self._plane.place((order[f"{kind}_lat"], order[f"{kind}_lon"]))
+        if abs(address - self._plane.place(action["origin"])) > self.scenario["area"]["cell_m"]:
+            self.report(record, f"order {order['id']} has its {kind} at the wrong address")
+        if kind == "pickup" and action["start_s"] < (order["ready_s"] or -math.inf) - _ROUNDING_S:
+            self.report(record, f"order {order['id']} is picked up before it is ready")
+        if kind == "dropoff" and order["id"] in self._cancelled:
+            self.report(record, f"order {order['id']} is delivered, though it was cancelled")
+
     def _truths(self, order: str) -> list[str]:
         """The statuses that fit what happened. On a window's very edge there are two."""
         if order not in self._dropoffs:
-            return ["lost"] if order in self._taken else ["unserved", "cancelled"]
+            if order in self._taken:
+                return ["lost"]
+            return ["cancelled" if order in self._cancelled else "unserved"]
         early_s = self._placed[order]["earliest_s"] - self._dropoffs[order].time_s
         late_s = self._dropoffs[order].time_s - self._placed[order]["latest_s"]
         fits = {

@@ -7,13 +7,16 @@ from skybid.invariants.aircraft import Aircraft
 from skybid.invariants.custody import Custody
 from skybid.invariants.outcomes import Outcomes
 from skybid.invariants.records import records
+from skybid.invariants.separation import Separation
 from skybid.invariants.sequence import Sequence
+from skybid.invariants.zones import Zones
 
 NOT_ENDED = "the run has not ended"
 
 
 def breaches(log_path: Path, scenario: dict[str, Any]) -> list[str]:
-    checkers = [checker(scenario) for checker in (Sequence, Aircraft, Outcomes, Custody)]
+    kinds = Sequence, Aircraft, Outcomes, Custody, Zones, Separation
+    checkers = [checker(scenario) for checker in kinds]
     has_ended = False
     for record in records(log_path):
         for checker in checkers:

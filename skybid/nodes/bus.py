@@ -30,7 +30,7 @@ def run_bus(folder: RunFolder, hand_out: Callable[[Ticket], None] = lambda ticke
         # First, since holding the port is what keeps a second bus away from the log.
         _listen(gate, keyring, launch.listen)
         folder.summary_path.unlink(missing_ok=True)  # A stopped run is going on.
-        for name in names.participant_names(evening.scenario.fleet.uavs):
+        for name in names.participant_names(evening.scenario.all_uavs):
             hand_out(keyring.issue(name))
         transport, log = RemoteTransport(gate, liveness), LogWriter(folder.log_path)
         try:

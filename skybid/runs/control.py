@@ -39,7 +39,7 @@ class Control:
     def __init__(self, run: Path) -> None:
         self._folder = folder = RunFolder.open(run)
         self._transport = folder.launch().transport
-        uavs = load_scenario(folder.scenario_path).fleet.uavs
+        uavs = load_scenario(folder.scenario_path).all_uavs
         self._fleet = [names.BUS, *names.participant_names(uavs)]
         self._machine: Machine = _ThisMachine(folder)
         if self._transport == "compose":

@@ -11,7 +11,7 @@ from protocol.log import LogReader, LogWriter
 from protocol.messages.base import Model, Position
 from skybid.errors import InputError
 from skybid.inputs.evening import Evening, prepare
-from skybid.inputs.scenario_file import load_scenario, to_toml, with_changes, with_copies
+from skybid.inputs.scenario_file import copy_name, load_scenario, to_toml, with_changes, with_copies
 from skybid.text import printable
 
 Transport = Literal["zmq", "local", "compose"]
@@ -50,6 +50,8 @@ class RunFolder:
     @classmethod
     def create(cls, path: Path, evening: Evening, launch: Launch) -> Self:
         """Make a run folder at a path that is new or an empty folder."""
+        if evening.scenario.demand.stays_open and launch.speed is None:
+            raise InputError("demand.stays_open: needs a speed, or its time would race for ever")
         folder = cls(path)
         try:
             path.mkdir(parents=True, exist_ok=True)
@@ -93,7 +95,7 @@ class RunFolder:
 
     def _keep(self, evening: Evening) -> None:
         """Copy the inputs, so that scenario.toml repeats the run wherever the folder goes."""
-        paths = {key: f"inputs/{key}.csv" for key in evening.files}
+        paths = {key: f"inputs/{copy_name(key)}" for key in evening.files}
         for key, path in paths.items():
             (self.path / "inputs").mkdir(exist_ok=True)
             (self.path / path).write_bytes(evening.files[key])

@@ -34,7 +34,7 @@ def play_with_processes(
 ) -> None:
     """A process that is killed stays dead until `skybid start`. One that crashes ends the run."""
     processes, scenario = Processes(folder.path), evening.scenario
-    own = [name for name in names.participant_names(scenario.fleet.uavs) if name not in external]
+    own = [name for name in names.participant_names(scenario.all_uavs) if name not in external]
     uavs = [name for name in own if name not in names.GROUND]
     starts = range(0, len(uavs), uavs_per_process)
     groups = [",".join(uavs[start : start + uavs_per_process]) for start in starts]

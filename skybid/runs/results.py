@@ -8,23 +8,24 @@ from typing import Literal, get_args
 
 from pydantic import BaseModel
 
-from protocol import names
 from protocol.log import LogReader
 from protocol.messages import BODY_TYPES, Order
 from protocol.messages.auctions import AuctionClosed, AuctionOpened, AwardAck, Effort
 from protocol.messages.base import Status
+from protocol.messages.changes import OrderChanged
 from protocol.messages.flight import ActionEnded
 from protocol.messages.market import OrderAccepted
-from protocol.messages.orders import OrderClosed
+from protocol.messages.orders import OrderClosed, OrderPlaced
 from skybid.inputs.evening import Evening
-from skybid.inputs.plain import Cell, Rejected, columns_of, csv_text
+from skybid.inputs.plain import Cell, Rejected, Rows, columns_of, csv_text
+from skybid.runs.action_table import ActionTable
 from skybid.runs.folder import RunFolder
 from skybid.text import counted, printable
 
 _OUTCOME_COLUMNS = ("status", "reason", "uav", "delivered_s")
-_ACTION_COLUMNS = (
-    *("uav", "kind", "order", "start_s", "end_s"),
-    *("from_lat", "from_lon", "to_lat", "to_lon", "km", "battery_s"),
+_READ_TYPES = (
+    *("order_placed", "order_changed", "order_closed", "action_ended"),
+    *("award_ack", "order_accepted", "effort"),
 )
 _AUCTION_TYPES = [
     name
@@ -73,39 +74,44 @@ class Summary(BaseModel):
 def write_results(folder: RunFolder, evening: Evening) -> Summary:
     orders = {order.id: order for order in evening.orders}
     outcomes: dict[str, OrderClosed] = {}
-    actions: list[tuple[str, float, ActionEnded]] = []
-    efforts: list[Effort] = []
+    efforts: Counter[str] = Counter()
+    live: list[Order] = []
     notices_s: dict[str, float] = {}
     with folder.log() as log:
-        for message in log.messages(
-            types=["action_ended", "order_closed", "award_ack", "order_accepted", "effort"]
-        ):
+        actions = ActionTable(evening.physics, log.count(["zones"]) > 0)
+        for message in log.messages(types=_READ_TYPES):
             if isinstance(body := message.body, OrderClosed):
                 outcomes[body.order] = body
             elif isinstance(body, Effort):
-                efforts.append(body)
+                efforts.update(body.model_dump(exclude={"type"}))
+            elif isinstance(body, OrderPlaced | OrderChanged):
+                live += [] if body.order.id in orders else [body.order]
+                orders[body.order.id] = body.order
             elif isinstance(body, AwardAck | OrderAccepted) and body.order in orders:
                 notices_s.setdefault(body.order, orders[body.order].earliest_s - message.time_s)
             elif isinstance(body, ActionEnded):
-                actions.append((message.recipient, message.time_s, body))
+                actions.add(message.recipient, message.time_s, body)
                 if body.action.kind == "dropoff" and body.action.order:
                     # The run may be stopped before the auctioneer has closed the order.
                     order = orders[body.action.order]
                     outcomes[order.id] = _delivered(order, message.recipient, message.time_s)
         last_wall_s = [entry.wall_s for entry in log.entries(after=log.last_seq() - 1)]
         started_wall_s = folder.launch().started_wall_s
-        columns = columns_of(evening.rows)
-        rows = list(_order_rows(evening, columns, outcomes))
+        latest = [
+            orders[row.id] if isinstance(row, Order) else row for row in [*evening.rows, *live]
+        ]
+        columns = columns_of(latest)
+        rows = list(_order_rows(latest, columns, outcomes, log.is_over()))
         statuses = Counter(row[len(columns)] for row in rows)
         summary = Summary(
             complete=log.is_over(),
             orders=len(rows),
             **{status: statuses[status] for status in get_args(Status)},
-            km=round(sum(ended.action.km for _, _, ended in actions), 3),
+            km=round(actions.km, 3),
             messages=log.last_seq(),
             auction_messages=log.count(_AUCTION_TYPES),
-            bid_evaluations=sum(effort.bid_evaluations for effort in efforts),
-            risk_checks=sum(effort.risk_checks for effort in efforts),
+            bid_evaluations=efforts["bid_evaluations"],
+            risk_checks=efforts["risk_checks"],
             notice_s=round(statistics.fmean(notices_s.values() or [0]), 1),
             accepted_undelivered=sum(
                 order in outcomes and outcomes[order].delivered_s is None for order in notices_s
@@ -116,9 +122,8 @@ def write_results(folder: RunFolder, evening: Evening) -> Summary:
             auction_wall_s=round(statistics.fmean(_batch_walls_s(log) or [0]), 6),
             wall_s=round(max([started_wall_s, *last_wall_s]) - started_wall_s, 3),
         )
-    actions.sort(key=lambda done: (done[2].action.start_s, names.rank(done[0])))
     _write(folder.orders_path, csv_text([*columns, *_OUTCOME_COLUMNS], rows))
-    _write(folder.actions_path, csv_text(_ACTION_COLUMNS, (_action_row(*done) for done in actions)))
+    _write(folder.actions_path, actions.text())
     _write(folder.summary_path, summary.model_dump_json(indent=2) + "\n")  # Last: it means done.
     return summary
 
@@ -135,9 +140,10 @@ def _delivered(order: Order, uav: str, at_s: float) -> OrderClosed:
 
 
 def _order_rows(
-    evening: Evening, columns: Sequence[str], outcomes: dict[str, OrderClosed]
+    rows: Rows, columns: Sequence[str], outcomes: dict[str, OrderClosed], is_over: bool
 ) -> Iterator[list[Cell]]:
-    for row in evening.rows:
+    unfinished = "the run was ended before it was placed" if is_over else "the run was stopped"
+    for row in rows:
         if isinstance(row, Rejected):
             yield [*map(row.cells.get, columns), "rejected", row.reason, None, None]
             continue
@@ -146,14 +152,7 @@ def _order_rows(
             delivered_s = end.delivered_s and round(end.delivered_s, 3)
             yield [*cells, end.status, end.reason, end.uav, delivered_s]
         else:
-            yield [*cells, "cancelled", "the run was stopped", None, None]
-
-
-def _action_row(uav: str, end_s: float, ended: ActionEnded) -> list[Cell]:
-    action = ended.action
-    times_s = round(action.start_s, 3), round(end_s, 3)
-    amounts = round(action.km, 5), round(ended.aircraft.battery_s, 3)
-    return [uav, action.kind, action.order, *times_s, *action.origin, *action.target, *amounts]
+            yield [*cells, "cancelled", unfinished, None, None]
 
 
 def _batch_walls_s(log: LogReader) -> list[float]:

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.uav.legs import via_hub
+from agents.uav.legs import flight_s, via_hub
 from agents.uav.market.normals import below, later_of
 from agents.uav.tables import (
     BATTERY_S,
@@ -157,18 +157,18 @@ def _offer(
         hub, home_m, hop_m = via_hub(jobs, times, start, previous, job, charge_s)
         if hub == NO_HUB or (charge_s >= start[FULL_BATTERY_S] and home_m == 0):
             return
-        swapped_s = free_s + home_m * times[FLY, MEAN] + times[SWAP, MEAN]
+        swapped_s = free_s + flight_s(times, home_m, MEAN) + times[SWAP, MEAN]
         cost = _cost(time_costs, swapped_s) - _cost(time_costs, free_s)
         free_s = swapped_s
-        variance += home_m**2 * times[FLY, VARIANCE] + times[SWAP, VARIANCE]
+        variance += flight_s(times, home_m**2, VARIANCE) + times[SWAP, VARIANCE]
         charge_s, charge_var = start[FULL_BATTERY_S], 0.0
     worst_s = (hop_m + trip_m + jobs[job, TO_HUB_M]) * times[FLY, HIGH]
     spare_s = charge_s - worst_s - times[PICKUP, HIGH] - times[DROPOFF, HIGH]
     if spare_s < 0 or spare_s**2 < _CHARGE_MARGIN_SDS**2 * charge_var:
         return
-    hop_s, hop_var = hop_m * times[FLY, MEAN], hop_m**2 * times[FLY, VARIANCE]
-    carry_s = times[PICKUP, MEAN] + trip_m * times[FLY, MEAN]
-    carry_var = times[PICKUP, VARIANCE] + trip_m**2 * times[FLY, VARIANCE]
+    hop_s, hop_var = flight_s(times, hop_m, MEAN), flight_s(times, hop_m**2, VARIANCE)
+    carry_s = times[PICKUP, MEAN] + flight_s(times, trip_m, MEAN)
+    carry_var = times[PICKUP, VARIANCE] + flight_s(times, trip_m**2, VARIANCE)
     kitchen = int(jobs[job, DELAY])
     ready_s = jobs[job, READY_S] + times[kitchen, MEAN]
     free_s, variance = later_of(

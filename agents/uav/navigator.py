@@ -1,0 +1,34 @@
+"""Under separation: reserves each flight, and learns what others' reservations cost."""
+
+from collections import deque
+from statistics import fmean
+
+from agents.uav.beliefs import Beliefs
+from airspace.astar import Path
+from airspace.cooperative import delay_s, plan_passage
+from airspace.reservations import Passage, Reservations
+from protocol.messages.airspace import Token
+
+_REMEMBERED_FLIGHTS = 20
+_FIRST_GUESSES_S = (5.0, 5.0, 5.0)
+
+
+class Navigator:
+    def __init__(self) -> None:
+        self._delays_s = deque(_FIRST_GUESSES_S, _REMEMBERED_FLIGHTS)
+
+    @property
+    def usual_delay_s(self) -> float:
+        return fmean(self._delays_s)
+
+    def reserve(
+        self, beliefs: Beliefs, token: Token, path: Path, spare_s: float, now_s: float
+    ) -> Passage:
+        """A way round may use up to `spare_s` of battery."""
+        physics = beliefs.physics
+        wish = Passage(path, 0, now_s, physics.pace_of(beliefs.fleet))
+        taken = Reservations(physics.passages(token.reservations), now_s)
+        spare_cells = max(spare_s, 0) / wish.pace.slowest_s
+        passage = plan_passage(beliefs.grid, taken, wish, physics.airspace.levels, spare_cells)
+        self._delays_s.append(delay_s(passage, wish))
+        return passage

@@ -1,0 +1,89 @@
+"""Cooperative A*: one flight, planned round the reservations of those that planned before it."""
+
+import heapq
+import math
+from itertools import product
+
+from airspace.astar import MOVES, Cell, Path, cells_of, length_of, octile, turns_of
+from airspace.grid import Grid
+from airspace.reservations import Passage, Reservations
+
+_CORRIDOR_CELLS = 3  # How far a flight may stray from its shortest path.
+_MAX_DETOUR_CELLS = 4.0
+_TURN_COST = 1e-4  # Of equal paths, the straighter.
+_WAIT_GROWTH = 0.05  # A long wait is searched in longer steps.
+
+
+def plan_passage(
+    grid: Grid, taken: Reservations, wish: Passage, levels: int, spare_cells: float
+) -> Passage:
+    """The passage that lands soonest, by waiting on the ground, flying higher or going round.
+
+    There always is one: every reservation ends, and a UAV on the ground is in nobody's way.
+    """
+    shortest, cell_s = length_of(wish.path), sum(wish.pace) / 2
+    corridor = _corridor(grid, wish.path)
+    best, best_delay_s, wait_s = wish, math.inf, 0.0
+    while wait_s < best_delay_s:
+        tries = [wish._replace(level=n, depart_s=wish.depart_s + wait_s) for n in range(levels)]
+        tries = [each for each in tries if taken.admit(each.column(wish.path[0], 0.0))]
+        for passage in tries:
+            if taken.admit(passage.claims()):
+                return passage
+        for passage in tries if corridor else ():
+            detour = min(spare_cells, _MAX_DETOUR_CELLS, (best_delay_s - wait_s) / cell_s - 0.01)
+            if path := _search(taken, passage, corridor, shortest + detour):
+                best = passage._replace(path=path)
+                best_delay_s = wait_s + (length_of(path) - shortest) * cell_s
+        wait_s += max(wish.pace.fastest_s / 2, _WAIT_GROWTH * wait_s)
+    return best
+
+
+def delay_s(passage: Passage, wish: Passage) -> float:
+    detour = length_of(passage.path) - length_of(wish.path)
+    return passage.depart_s - wish.depart_s + detour * sum(wish.pace) / 2
+
+
+def _corridor(grid: Grid, path: Path) -> set[Cell]:
+    """Empty for a flight out of a zone, which takes the shortest way and no other."""
+    if grid.is_blocked(path[0]):
+        return set()
+    around = range(-_CORRIDOR_CELLS, _CORRIDOR_CELLS + 1)
+    cells = {(x + dx, y + dy) for x, y in cells_of(path) for dx, dy in product(around, around)}
+    return {cell for cell in cells if not grid.is_blocked(cell)}
+
+
+def _search(taken: Reservations, passage: Passage, corridor: set[Cell], longest: float) -> Path:
+    """A flight cannot hover, so the length flown decides when it is in a cell."""
+    start, goal = passage.path[0], passage.path[-1]
+    ends = length_of(passage.path), longest
+    if not any(taken.admit(passage.column(goal, flown)) for flown in ends):
+        return ()
+    before: dict[Cell, Cell] = {}
+    frontier = [(0.0, 0.0, 0.0, start, start)]
+    while frontier:
+        _, turning, minus_flown, cell, previous = heapq.heappop(frontier)
+        flown = -minus_flown
+        if cell in before or (cell == goal and not taken.admit(passage.column(goal, flown))):
+            continue
+        before[cell] = previous
+        if cell == goal:
+            trail = [goal]
+            while trail[-1] != start:
+                trail.append(before[trail[-1]])
+            return turns_of(trail[::-1])
+        (x, y), heading = cell, (cell[0] - previous[0], cell[1] - previous[1])
+        for dx, dy in MOVES:
+            neighbour = x + dx, y + dy
+            if neighbour in before or not corridor.issuperset(
+                (neighbour, (x + dx, y), (x, y + dy))
+            ):
+                continue
+            further = flown + octile(cell, neighbour)
+            least = further + octile(neighbour, goal)
+            if least <= longest + 1e-9 and taken.admit(passage.move(cell, neighbour, flown)):
+                turned = turning + _TURN_COST * ((dx, dy) != heading)
+                heapq.heappush(
+                    frontier, (round(least + turned, 7), turned, -further, neighbour, cell)
+                )
+    return ()

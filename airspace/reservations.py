@@ -1,0 +1,64 @@
+"""Space-time cells, and the flights that claim them.
+
+Two flights that never claim one cell of one level at once stay at least a cell's width apart.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from airspace.astar import Cell, Path, cells_of, octile, swept
+
+CLIMB_S = 5.0  # For which a take-off or a landing holds the levels that it passes.
+
+Claim = tuple[Cell, int, float, float]  # A cell, a level, from and until.
+
+
+class Pace(NamedTuple):
+    """The least and the most seconds that a flight may take for a cell's width."""
+
+    fastest_s: float
+    slowest_s: float
+
+
+class Passage(NamedTuple):
+    path: Path
+    level: int
+    depart_s: float
+    pace: Pace
+
+    def claims(self) -> Iterator[Claim]:
+        """They widen along the path, as the time of getting there grows less certain."""
+        yield from self.column(self.path[0], 0.0)
+        flown = 0.0
+        for cell, neighbour in pairwise(cells_of(self.path)):
+            yield from self.move(cell, neighbour, flown)
+            flown += octile(cell, neighbour)
+        yield from self.column(self.path[-1], flown)
+
+    def move(self, cell: Cell, neighbour: Cell, flown: float) -> Iterator[Claim]:
+        from_s = self.depart_s + flown * self.pace.fastest_s
+        until_s = self.depart_s + (flown + octile(cell, neighbour)) * self.pace.slowest_s
+        return ((needed, self.level, from_s, until_s) for needed in swept(cell, neighbour))
+
+    def column(self, cell: Cell, flown: float) -> Iterator[Claim]:
+        from_s = self.depart_s + flown * self.pace.fastest_s
+        until_s = self.depart_s + flown * self.pace.slowest_s + CLIMB_S
+        return ((cell, level, from_s, until_s) for level in range(self.level + 1))
+
+
+class Reservations:
+    def __init__(self, passages: Iterable[Passage], now_s: float) -> None:
+        self._spans: dict[tuple[Cell, int], list[tuple[float, float]]] = defaultdict(list)
+        for passage in passages:
+            for cell, level, from_s, until_s in passage.claims():
+                if until_s >= now_s:
+                    self._spans[cell, level].append((from_s, until_s))
+
+    def admit(self, claims: Iterable[Claim]) -> bool:
+        for cell, level, from_s, until_s in claims:
+            for taken_s, freed_s in self._spans.get((cell, level), ()):
+                if taken_s <= until_s and from_s <= freed_s:
+                    return False
+        return True

@@ -1,0 +1,149 @@
+"""Changes to a run while it plays, from its scenario or from outside."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from protocol import names
+from protocol.messages.base import MAX_TIME_S, Content, Order, OrderId, Position, Text, Time, Weight
+
+Kind = Literal[
+    "submit", "cancel", "move", "delay", "add_uav", "retire", "open_zone", "close_zone", "end"
+]
+Span = Annotated[float, Field(ge=0, le=31 * 86_400)]
+Radius = Annotated[float, Field(gt=0, le=20_000)]
+
+DEFAULT_DUE_IN_S = 3600.0
+
+# For each kind, the fields that it needs and those that it may have.
+_FIELDS: dict[Kind, tuple[str, str]] = {
+    "submit": (
+        "order pickup dropoff",
+        "earliest_s latest_s due_in_s ready_s ready_in_s weight_kg",
+    ),
+    "cancel": ("order", ""),
+    "move": ("order dropoff", ""),
+    "delay": ("order", "ready_s ready_in_s"),
+    "add_uav": ("", "uav"),
+    "retire": ("uav", ""),
+    "open_zone": ("zone centre radius_m", ""),
+    "close_zone": ("zone", ""),
+    "end": ("", ""),
+}
+
+
+class Change(Content):
+    """An entry of a scenario, and the message that makes it happen. The world may refuse it."""
+
+    type: Literal["change"] = "change"
+    kind: Kind
+    at_s: Time = 0
+    request: Text = ""  # Lets whoever asked find the outcome.
+    order: OrderId | None = None
+    pickup: Position | None = None
+    dropoff: Position | None = None
+    earliest_s: Time | None = None
+    latest_s: Time | None = None
+    due_in_s: Span | None = None
+    ready_s: Time | None = None
+    ready_in_s: Span | None = None
+    weight_kg: Weight | None = None
+    uav: Text | None = None
+    zone: OrderId | None = None
+    centre: Position | None = None
+    radius_m: Radius | None = None
+
+    @model_validator(mode="after")
+    def _has_the_fields_of_its_kind(self) -> Self:
+        needed, optional = (fields.split() for fields in _FIELDS[self.kind])
+        given = self.details().keys() - {"kind"}
+        if missing := [name for name in needed if name not in given]:
+            raise ValueError(f"{self.kind} needs {', '.join(missing)}")
+        if foreign := sorted(given - {*needed, *optional}):
+            raise ValueError(f"{self.kind} takes no {', '.join(foreign)}")
+        for pair in ({"latest_s", "due_in_s"}, {"ready_s", "ready_in_s"}):
+            if pair <= given:
+                raise ValueError(f"give {' or '.join(sorted(pair))}, and not both")
+        if self.kind == "delay" and not given - {"order"}:
+            raise ValueError("delay needs ready_s or ready_in_s")
+        if self.uav is not None and names.role_of(self.uav) != names.UAV:
+            raise ValueError("uav should be uav-1, uav-2...")
+        return self
+
+    def details(self) -> dict[str, object]:
+        """What was asked, whenever and by whomever."""
+        return self.model_dump(exclude_none=True, exclude={"type", "at_s", "request"})
+
+    @property
+    def ready_at_s(self) -> float | None:
+        return self.ready_s if self.ready_in_s is None else self._after(self.ready_in_s)
+
+    def new_order(self) -> Order:
+        """Of a submit. Raises a ValueError if it could never be on time."""
+        assert self.order is not None
+        assert self.pickup is not None
+        assert self.dropoff is not None
+        earliest_s = self.at_s if self.earliest_s is None else self.earliest_s
+        latest_s = self.latest_s
+        if latest_s is None:
+            usual_s = max(earliest_s - self.at_s, 0) + DEFAULT_DUE_IN_S
+            latest_s = self._after(usual_s if self.due_in_s is None else self.due_in_s)
+        ready_s = self.ready_at_s
+        if latest_s < (soonest_s := max(self.at_s, earliest_s, ready_s or self.at_s)):
+            raise ValueError(
+                f"it is due at {latest_s:.0f} s, and cannot be delivered before {soonest_s:.0f} s"
+            )
+        return Order(
+            id=self.order,
+            placed_s=self.at_s,
+            pickup_lat=self.pickup[0],
+            pickup_lon=self.pickup[1],
+            dropoff_lat=self.dropoff[0],
+            dropoff_lon=self.dropoff[1],
+            earliest_s=earliest_s,
+            latest_s=latest_s,
+            ready_s=ready_s,
+            weight_kg=self.weight_kg,
+        )
+
+    def _after(self, span_s: float) -> float:
+        return min(self.at_s + span_s, MAX_TIME_S)
+
+
+class ChangeOutcome(Content):
+    """Without a `refusal`, the change was made."""
+
+    type: Literal["change_outcome"] = "change_outcome"
+    kind: Kind
+    request: Text = ""
+    order: OrderId | None = None
+    refusal: Text = ""
+    is_repeat: bool = False  # The order had been submitted before.
+
+
+class OrderChanged(Content):
+    """The order as it now is."""
+
+    type: Literal["order_changed"] = "order_changed"
+    order: Order
+
+
+class OrderSuspended(Content):
+    """It is off sale for as long as a zone closes one of its addresses."""
+
+    type: Literal["order_suspended"] = "order_suspended"
+    order: OrderId
+    reason: Text
+
+
+class ArrivalRequest(Content):
+    type: Literal["arrival_request"] = "arrival_request"
+    order: OrderId
+
+
+class Arrival(Content):
+    """When the UAV expects the drop-off to end, if it has the order in its plan."""
+
+    type: Literal["arrival"] = "arrival"
+    order: OrderId
+    expected_s: float | None

@@ -1,0 +1,152 @@
+"""What each change does to the world, or why it is refused. docs/live.md has the table."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from airspace.chart import circle
+from protocol.messages.airspace import Zone
+from protocol.messages.changes import Change, OrderChanged
+from protocol.messages.orders import OrderPlaced, OrdersEnded, ParcelUpdate
+from protocol.names import AUCTIONEER, CUSTOMERS
+from protocol.participant import Draft
+from sim_clock.world import CANCELLED, Parcel, World
+from sim_clock.zone_board import ZoneBoard
+
+_FARTHEST_ZONE_CELLS = 2000  # From the first hub. It bounds the chart.
+
+
+class RefusalError(Exception):
+    """The change is not made, for this reason."""
+
+
+@dataclass
+class Effects:
+    drafts: list[Draft] = field(default_factory=list)
+    recalled: list[str] = field(default_factory=list)  # UAVs whose flight has lost its purpose.
+    told: list[str] = field(default_factory=list)  # UAVs whose aircraft has changed.
+
+
+class Changes:
+    def __init__(self, world: World, board: ZoneBoard) -> None:
+        self.takes_orders = True
+        self._world = world
+        self._board = board
+
+    def make(self, change: Change) -> Effects:
+        make: Callable[[Change], Effects] = getattr(self, f"_{change.kind}")
+        return make(change)
+
+    def _submit(self, change: Change) -> Effects:
+        if not self.takes_orders:
+            raise RefusalError("the run is ending, and takes no more orders")
+        try:
+            order = change.new_order()
+        except ValueError as error:
+            raise RefusalError(str(error)) from error
+        self._world.add_parcel(order)
+        return Effects([Draft(AUCTIONEER, OrderPlaced(order=order))])
+
+    def _cancel(self, change: Change) -> Effects:
+        world, parcel = self._world, self._parcel(change)
+        order = parcel.order.id
+        if parcel.uav is None:
+            del world.parcels[order]
+            update = ParcelUpdate(order=order, state="cancelled", reason=CANCELLED)
+            return Effects([Draft(AUCTIONEER, update)], world.flying_for(order))
+        if not world.physics.fleet.returns_parcels:
+            raise RefusalError(f"the parcel is on board of {parcel.uav}, and will be delivered")
+        parcel.is_cancelled = True
+        return Effects([], world.flying_for(order), [parcel.uav])
+
+    def _move(self, change: Change) -> Effects:
+        world, parcel, dropoff = self._world, self._parcel(change), change.dropoff
+        assert dropoff is not None
+        if parcel.is_cancelled:
+            raise RefusalError("the order was cancelled")
+        if dropoff == parcel.order.dropoff:
+            return Effects()
+        if parcel.uav and (obstacle := self._obstacle_on_board(parcel, dropoff, change.at_s)):
+            raise RefusalError(obstacle)
+        effects = self._amend(parcel, dropoff_lat=dropoff[0], dropoff_lon=dropoff[1])
+        if parcel.uav:
+            effects.recalled, effects.told = world.flying_for(parcel.order.id), [parcel.uav]
+        return effects
+
+    def _delay(self, change: Change) -> Effects:
+        parcel, ready_s = self._parcel(change), change.ready_at_s
+        assert ready_s is not None
+        if parcel.uav:
+            raise RefusalError(f"{parcel.uav} has already picked the parcel up")
+        if ready_s <= parcel.order.available_s:
+            return Effects()
+        parcel.ready_s = max(parcel.ready_s, ready_s)
+        return self._amend(parcel, ready_s=ready_s)
+
+    def _add_uav(self, change: Change) -> Effects:
+        return self._set_retired(change, False)
+
+    def _retire(self, change: Change) -> Effects:
+        return self._set_retired(change, True)
+
+    def _open_zone(self, change: Change) -> Effects:
+        assert change.zone is not None
+        assert change.centre is not None
+        assert change.radius_m is not None
+        chart = self._world.sky.chart
+        reach = math.hypot(*chart.cell_of(change.centre)) + change.radius_m / chart.cell_m
+        if reach > _FARTHEST_ZONE_CELLS:
+            limit_km = _FARTHEST_ZONE_CELLS * chart.cell_m / 1000
+            raise RefusalError(f"the zone reaches past the limit of {limit_km:g} km from the hub")
+        polygons = circle(change.centre, change.radius_m)
+        same_id = [zone.polygons for zone in self._board.zones if zone.id == change.zone]
+        if not same_id:
+            self._board.open(Zone(id=change.zone, polygons=polygons), change.at_s)
+        elif polygons not in same_id:
+            raise RefusalError("another active zone has that id")
+        return Effects()
+
+    def _close_zone(self, change: Change) -> Effects:
+        if change.zone is None or all(zone.id != change.zone for zone in self._board.zones):
+            raise RefusalError("no active zone has that id")
+        self._board.close(change.zone)
+        return Effects()
+
+    def _end(self, change: Change) -> Effects:
+        self.takes_orders = False
+        return Effects([Draft(name, OrdersEnded()) for name in (CUSTOMERS, AUCTIONEER)])
+
+    def _parcel(self, change: Change) -> Parcel:
+        parcel = self._world.parcels.get(change.order or "")
+        if parcel is None or parcel.state == "lost":
+            raise RefusalError("the order has ended, or has not been placed")
+        action = self._world.airframe(parcel.uav, change.at_s).action if parcel.uav else None
+        if action and action.order and action.kind in ("dropoff", "swap"):
+            raise RefusalError("the parcel is being handed over")
+        return parcel
+
+    def _amend(self, parcel: Parcel, **fields: float) -> Effects:
+        parcel.order = parcel.order.model_copy(update=fields)
+        return Effects([Draft(AUCTIONEER, OrderChanged(order=parcel.order))])
+
+    def _set_retired(self, change: Change, is_retired: bool) -> Effects:
+        if change.uav is None:
+            raise RefusalError("it names no UAV")
+        self._world.airframe(change.uav, change.at_s).is_retired = is_retired
+        return Effects(told=[change.uav])
+
+    def _obstacle_on_board(self, parcel: Parcel, dropoff: tuple[float, float], now_s: float) -> str:
+        """A UAV can always reach the hub nearest to the old address, and swap there."""
+        assert parcel.uav is not None
+        world, chart = self._world, self._world.sky.chart
+        frame, goal = world.airframe(parcel.uav, now_s), chart.cell_of(dropoff)
+        if obstacle := chart.obstacle_between(frame.cell, dropoff):
+            return obstacle
+        old = chart.way_out(chart.cell_of(parcel.order.dropoff))
+        hub = min(chart.hubs, key=lambda hub: chart.distance_m(old, hub))
+        flown_m = chart.distance_m(hub, goal) + min(chart.distance_m(goal, h) for h in chart.hubs)
+        durations = world.physics.durations
+        need_s = flown_m / chart.cell_m * frame.pace.slowest_s
+        if need_s + durations.of("dropoff").bounds(durations.alpha)[1] > frame.build.battery_s:
+            return f"the new address is out of range for {parcel.uav}, which has the parcel"
+        return ""

@@ -1,0 +1,61 @@
+"""Which zones are posted, and when that next changes."""
+
+import heapq
+import math
+from itertools import count
+
+from protocol.briefings import ClockBriefing
+from protocol.messages.airspace import Zone
+from protocol.messages.base import MAX_TIME_S
+
+_NOTICE_MOVES = 4
+
+
+class ZoneBoard:
+    """A zone is posted a few cells' flight before it is active, so that no flight runs into it."""
+
+    def __init__(self, briefing: ClockBriefing) -> None:
+        physics, fleet = briefing.physics, briefing.physics.fleet
+        slowest_km_h = min([fleet.speed_km_h, *(k.speed_km_h for k in fleet.kinds if k.speed_km_h)])
+        pace = physics.pace_of(fleet.model_copy(update={"speed_km_h": slowest_km_h}))
+        self._notice_s = math.ceil(_NOTICE_MOVES * math.sqrt(2) * pace.slowest_s)
+        self._numbers = count()
+        self._events: list[tuple[float, int, Zone | None]] = []  # Without a zone, its end.
+        self._posted: dict[int, Zone] = {}
+        for plan in briefing.zones:
+            for from_s, until_s in plan.periods_s:
+                is_ahead = from_s is not None and from_s > briefing.start_s
+                self._plan(plan.zone, from_s if is_ahead else None, until_s)
+        self.update(briefing.start_s)
+
+    @property
+    def zones(self) -> tuple[Zone, ...]:
+        return tuple(self._posted.values())
+
+    @property
+    def next_s(self) -> float:
+        return self._events[0][0] if self._events else math.inf
+
+    def open(self, zone: Zone, now_s: float) -> None:
+        from_s = min(now_s + self._notice_s, MAX_TIME_S)
+        self._posted[next(self._numbers)] = zone.model_copy(update={"from_s": from_s})
+
+    def close(self, zone_id: str) -> None:
+        self._posted = {n: zone for n, zone in self._posted.items() if zone.id != zone_id}
+
+    def update(self, now_s: float) -> None:
+        while self.next_s <= now_s:
+            _, number, zone = heapq.heappop(self._events)
+            if zone:
+                self._posted[number] = zone
+            else:
+                self._posted.pop(number, None)
+
+    def _plan(self, zone: Zone, from_s: float | None, until_s: float | None) -> None:
+        number, posted_s = (
+            next(self._numbers),
+            -math.inf if from_s is None else from_s - self._notice_s,
+        )
+        heapq.heappush(self._events, (posted_s, number, zone.model_copy(update={"from_s": from_s})))
+        if until_s is not None:
+            heapq.heappush(self._events, (until_s, number, None))

@@ -1,0 +1,46 @@
+"""The loosely typed values of a file of zones. Each fault is a ValueError that names its key."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+Json = Mapping[str, Any]
+
+
+def first(source: Json, *keys: str) -> Any:
+    """The value of the first of these keys that has one."""
+    return next((source[key] for key in keys if source.get(key) not in (None, "", [])), None)
+
+
+def objects(value: object, key: str) -> list[Json]:
+    """A list of objects, of which a lone one may stand without its brackets."""
+    items: list[Any] = [] if value is None else value if isinstance(value, list) else [value]
+    if not all(isinstance(item, dict) for item in items):
+        raise ValueError(f"{key} should hold objects (got {shown(value)})")
+    return items
+
+
+def number(value: object, key: str) -> float:
+    with suppress(ValueError, OverflowError):
+        if isinstance(value, str | int | float) and not isinstance(value, bool):
+            amount = float(value)
+            if math.isfinite(amount):
+                return amount
+    raise ValueError(f"{key} should be a number (got {shown(value)})")
+
+
+def text(value: object) -> str:
+    """ED-318 has a text in each language, and English is preferred."""
+    if isinstance(value, list):
+        texts = [item for item in value if isinstance(item, dict)]
+        english = [item for item in texts if str(item.get("lang")).lower().startswith("en")]
+        value = next(iter(english or value), None)
+    if isinstance(value, dict):
+        value = value.get("text")
+    plain = "" if value is None else str(value).strip()[:500]
+    return plain.encode(errors="replace").decode()  # JSON can spell half a character.
+
+
+def shown(value: object) -> str:
+    return repr(value)[:60]
