@@ -76,6 +76,10 @@ class Changes:
     def _delay(self, change: Change) -> Effects:
         parcel, ready_s = self._parcel(change), change.ready_at_s
         assert ready_s is not None
+        try:
+            change.check_lead()
+        except ValueError as error:
+            raise RefusalError(str(error)) from error
         if parcel.uav:
             raise RefusalError(f"{parcel.uav} has already picked the parcel up")
         if ready_s <= parcel.order.available_s:

@@ -9,7 +9,7 @@ from airspace.astar import Cell, length_of
 from protocol.messages import Order
 from protocol.messages.airspace import Token, TokenRequest
 from protocol.messages.base import ROUNDING_S
-from protocol.messages.flight import Action, ActionKind, Aircraft, StartAction
+from protocol.messages.flight import MAX_PATH_TURNS, Action, ActionKind, Aircraft, StartAction
 
 NOTHING_TO_DO = float("inf")
 
@@ -114,6 +114,9 @@ class Pilot:
             fields = {"path": tuple(map(grid.centre_of, path)), "level": level, "depart_s": start_s}
             request, distance_m = request.model_copy(update=fields), length_of(path) * grid.cell_m
             spare_s = self.aircraft_at(start_s).battery_s - beliefs.longest_s("fly", distance_m)
+        elif request.kind == "fly" and beliefs.zones:  # So that a watcher sees the way round.
+            turns = grid.path(self._cell, at)[:MAX_PATH_TURNS]
+            request = request.model_copy(update={"path": tuple(map(grid.centre_of, turns))})
         if request.kind != "swap" and spare_s < -ROUNDING_S:
             self.aircraft = None  # It drained while its planner was dead, and is stranded.
             return NOTHING_TO_DO

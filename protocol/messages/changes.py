@@ -10,7 +10,8 @@ from protocol.messages.base import MAX_TIME_S, Content, Order, OrderId, Position
 Kind = Literal[
     "submit", "cancel", "move", "delay", "add_uav", "retire", "open_zone", "close_zone", "end"
 ]
-Span = Annotated[float, Field(ge=0, le=31 * 86_400)]
+MAX_AHEAD_S = 31 * 86_400  # A run lasts until its orders end, and ticks all the while.
+Span = Annotated[float, Field(ge=0, le=MAX_AHEAD_S)]
 Radius = Annotated[float, Field(gt=0, le=20_000)]
 
 DEFAULT_DUE_IN_S = 3600.0
@@ -78,11 +79,18 @@ class Change(Content):
     def ready_at_s(self) -> float | None:
         return self.ready_s if self.ready_in_s is None else self._after(self.ready_in_s)
 
+    def check_lead(self) -> None:
+        """Raises a ValueError for a time that is too far ahead, such as a Unix time by mistake."""
+        for name, at_s in (("earliest_s", self.earliest_s), ("ready_s", self.ready_s)):
+            if at_s is not None and at_s > self.at_s + MAX_AHEAD_S:
+                raise ValueError(f"{name} is over 31 days ahead: the run is at {self.at_s:.0f} s")
+
     def new_order(self) -> Order:
         """Of a submit. Raises a ValueError if it could never be on time."""
         assert self.order is not None
         assert self.pickup is not None
         assert self.dropoff is not None
+        self.check_lead()
         earliest_s = self.at_s if self.earliest_s is None else self.earliest_s
         latest_s = self.latest_s
         if latest_s is None:
@@ -118,7 +126,7 @@ class ChangeOutcome(Content):
     request: Text = ""
     order: OrderId | None = None
     refusal: Text = ""
-    is_repeat: bool = False  # The order had been submitted before.
+    is_repeat: bool = False  # The same submit or cancel had been made before.
 
 
 class OrderChanged(Content):

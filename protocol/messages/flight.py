@@ -18,6 +18,8 @@ from protocol.messages.base import (
 
 ActionKind = Literal["fly", "pickup", "dropoff", "swap"]
 
+MAX_PATH_TURNS = 2000
+
 NOT_READY = "the parcel is not ready"
 WRITTEN_OFF = "the aircraft was written off with its parcel"
 BEYOND_ANY_BATTERY = "no battery lasts that far"
@@ -61,7 +63,7 @@ class StartAction(Content):
     kind: ActionKind
     order: OrderId | None = None
     target: Position | None = None
-    path: Annotated[tuple[Position, ...], Field(max_length=2000)] = unsaid(())
+    path: Annotated[tuple[Position, ...], Field(max_length=MAX_PATH_TURNS)] = unsaid(())
     level: Count = unsaid(0)
     depart_s: Time | None = unsaid(None)
 

@@ -11,6 +11,7 @@ from skybid.cli import (
     control,
     experiments,
     inspection,
+    live,
     log,
     options,
     planning,
@@ -55,6 +56,9 @@ for command in (
     checks.chaos,
 ):
     app.command()(command)
+app.add_typer(live.order_app, name="order")
+app.add_typer(live.fleet_app, name="fleet")
+app.add_typer(live.zone_app, name="zone")
 app.add_typer(stnu.app, name="stnu")
 
 

@@ -46,6 +46,9 @@ Columns = Annotated[
     list[str] | None,
     typer.Option("--column", metavar="FIELD=HEADING", help="A column that was not recognised."),
 ]
+Port = Annotated[
+    int | None, typer.Option(min=0, max=65535, show_default="8050, or any that is free")
+]
 Zones = Annotated[
     Path | None, _option("No-fly zones, as GeoJSON, ED-269 or ED-318.", "FILE", "none")
 ]

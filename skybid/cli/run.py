@@ -1,5 +1,6 @@
 """`skybid run`."""
 
+import shlex
 import shutil
 import threading
 import time
@@ -66,6 +67,14 @@ def run(
     changes: options.Changes = None,
     zones: options.Zones = None,
     zone: options.Zone = None,
+    stay_up: Annotated[
+        bool,
+        typer.Option(
+            "--stay-up", help="Wait for orders until told to end, at --speed 1 by default."
+        ),
+    ] = False,
+    api: Annotated[bool, typer.Option("--api", help="Serve the HTTP API, as --view does.")] = False,
+    port: options.Port = None,
 ) -> None:
     """Play an evening of orders with a fleet, and leave a run folder."""
     interrupt_on_stop_signals()
@@ -76,9 +85,17 @@ def run(
     from skybid.runs.progress import show_progress
     from skybid.viewer import require_extra
 
-    if view:
+    if view or api:
         require_extra()
         from skybid.viewer.server import serving
+    elif port is not None:
+        raise InputError("--port needs --api or --view")
+    if stay_up:
+        changes = [
+            *["demand.orders=0"] * (scenario is None),
+            *(changes or []),
+            "demand.stays_open=true",
+        ]
     evening = prepare(
         options.scenario(
             scenario,
@@ -105,9 +122,11 @@ def run(
             raise InputError(f"--external {name}: expected clock, auctioneer, customers or a UAV")
     if transport is Transport.ZMQ:
         check_fleet_size(evening.scenario.all_uavs, uavs_per_process)
+    if speed is None:
+        speed = 1 if evening.scenario.demand.stays_open else _WATCHABLE_SPEED if view else None
     launch = Launch(
         transport=transport.value,
-        speed=checked_speed(_WATCHABLE_SPEED if view and speed is None else speed),
+        speed=checked_speed(speed),
         listen=checked_address(listen, "--listen"),
         started_wall_s=started_wall_s,
     )
@@ -117,8 +136,8 @@ def run(
     with ExitStack() as viewer:
         try:
             _introduce(evening, folder.path)
-            if view:
-                viewer.enter_context(serving(folder))
+            if view or api:
+                viewer.enter_context(serving(folder, port, opens_browser=view))
             with show_progress(folder, len(evening.orders)):
                 if transport is Transport.ZMQ:
                     play_with_processes(folder, evening, external or [], uavs_per_process)
@@ -153,3 +172,7 @@ def _introduce(evening: "Evening", path: Path) -> None:
     fleet += f" and {hubs} hubs" if hubs > 1 else ""
     playing = f"Playing {counted(len(evening.orders), 'order')} with {fleet} into {path}"
     typer.echo("\n".join([*evening.describe_reading(), printable(playing)]), err=True)
+    if scenario.demand.stays_open:
+        run = shlex.quote(str(path))
+        hints = f"It stays up for `skybid order submit {run}`, until `skybid fleet end {run}`"
+        typer.echo(printable(hints), err=True)

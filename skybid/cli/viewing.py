@@ -14,9 +14,7 @@ from skybid.text import printable
 
 def view(
     run: options.Run,
-    port: Annotated[
-        int | None, typer.Option(min=0, max=65535, show_default="8050, or any that is free")
-    ] = None,
+    port: options.Port = None,
     tiles: Annotated[
         bool, typer.Option("--tiles", help="Streets under the map, from OpenStreetMap.")
     ] = False,

@@ -1,13 +1,17 @@
 """A log as MCAP, for Foxglove and Lichtblick."""
 
 import json
+from collections.abc import Sequence
 from typing import IO, Any
 
+import shapely
 from mcap.writer import Writer
 
+from airspace.projection import Point, Projection
 from protocol.log import LogReader
 from protocol.messages import Message
 from protocol.messages.auctions import PlanReport
+from protocol.messages.changes import OrderChanged
 from protocol.messages.flight import Action, ActionEnded, AircraftReport
 from protocol.messages.orders import OrderClosed, OrderPlaced
 from skybid.inspection.schema import Schema, plain_schema
@@ -47,6 +51,12 @@ def write_mcap(log: LogReader, file: IO[bytes]) -> None:
     recorder.finish()
 
 
+def _along(path: Sequence[Point], share: float) -> Point:
+    map_ = Projection(path[0])
+    line = shapely.LineString([map_.to_metres(place) for place in path])
+    return map_.to_degrees(*line.interpolate(share * line.length).coords[0])
+
+
 class _Recorder:
     def __init__(self, writer: Any) -> None:
         self._writer = writer
@@ -69,7 +79,7 @@ class _Recorder:
             self._add_fix(message.recipient, time_s, body.aircraft.position)
         elif isinstance(body, ActionEnded):
             self._add_track(message.recipient, body.action, time_s)
-        elif isinstance(body, OrderPlaced):
+        elif isinstance(body, OrderPlaced | OrderChanged):
             self._open[body.order.id] = feature("order", body.order.dropoff, name=body.order.id)
             self._orders_due_s = self._orders_due_s or time_s
         elif isinstance(body, OrderClosed):
@@ -102,10 +112,8 @@ class _Recorder:
         fixes = int((end_s - action.start_s) / _FIX_EVERY_S) + 1 if action.kind == "fly" else 1
         for fix in range(1, fixes + 1):
             share = fix / fixes
-            lat, lon = (
-                a + share * (b - a) for a, b in zip(action.origin, action.target, strict=True)
-            )
-            self._add_fix(uav, action.start_s + share * (end_s - action.start_s), (lat, lon))
+            place = _along(action.path or (action.origin, action.target), share)
+            self._add_fix(uav, action.start_s + share * (end_s - action.start_s), place)
 
     def _add_fix(self, uav: str, time_s: float, place: tuple[float, float]) -> None:
         sec, nsec = divmod(self._ns(time_s), 10**9)

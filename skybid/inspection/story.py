@@ -7,7 +7,7 @@ from functools import singledispatchmethod
 from typing import NamedTuple
 
 from protocol import names
-from protocol.messages import Message, Order, auctions, flight, market, orders
+from protocol.messages import Message, Order, auctions, changes, flight, market, orders
 from protocol.messages.auctions import DeclineReason
 from skybid.inputs.plain import REASON_COLUMN
 from skybid.inspection.archive import Archive
@@ -18,6 +18,7 @@ _TYPES = (
     *("order_placed", "bid", "decline", "award", "award_refused", "reauction", "revoke"),
     *("uav_silent", "auction_closed", "package_bids", "allocation", "order_accepted", "plan"),
     *("action_ended", "action_refused", "parcel_ready", "order_closed"),
+    *("change_outcome", "order_changed", "order_suspended"),
 )
 DECLINES: dict[DeclineReason | str, str] = {
     "window_shut": "the window had shut",
@@ -34,6 +35,14 @@ _RETURNS = {
     "gain": "it cost its schedule more than the re-auction threshold",
     "risk": "the risk of its plan had passed the limit",
     "parcel_gone": "the parcel was gone",
+    "zone": "no-fly zones had put it out of reach",
+    "off_duty": "it was retired",
+}
+_REQUESTS = {
+    "submit": "A submission",
+    "cancel": "A cancellation",
+    "move": "A new address",
+    "delay": "A later parcel",
 }
 
 
@@ -117,6 +126,27 @@ class _Teller:
             ready = f" Its parcel is due at {clock_time(order.ready_s)}." if order.ready_s else ""
             window = f"{clock_time(order.earliest_s)} to {clock_time(order.latest_s)}"
             self._say(f"Placed, to be delivered from {window}.{ready}")
+
+    @_on.register
+    def _asked_to_change(self, body: changes.ChangeOutcome, uav: str) -> None:
+        if body.refusal:
+            self._say(f"{_REQUESTS[body.kind]} was refused: {body.refusal}.")
+        elif body.kind == "cancel" and not body.is_repeat:
+            self._say("The customer cancelled it.")
+
+    @_on.register
+    def _changed(self, body: changes.OrderChanged, uav: str) -> None:
+        before, self.order = self.order, body.order
+        if before and before.dropoff != body.order.dropoff:
+            self._say("The drop-off moved to {:.5f}, {:.5f}.".format(*body.order.dropoff))
+        else:
+            self._say(
+                f"The kitchen is late: the parcel is due at {clock_time(body.order.available_s)}."
+            )
+
+    @_on.register
+    def _suspended(self, body: changes.OrderSuspended, uav: str) -> None:
+        self._say(f"Taken off sale while {body.reason}.")
 
     @_on.register
     def _bid(self, body: auctions.Bid, uav: str) -> None:
@@ -211,7 +241,11 @@ class _Teller:
     @_on.register
     def _acted(self, body: flight.ActionEnded, uav: str) -> None:
         action, taken = body.action, f"in {self._now_s - body.action.start_s:.0f} s"
-        if action.kind == "fly":
+        if action.is_cut_short:
+            self._say(f"{uav} cut its flight short after {action.km:.1f} km, to plan anew.")
+        elif action.kind == "swap":
+            self._say(f"{uav} handed the parcel in at a hub.")
+        elif action.kind == "fly":
             goal = "customer" if body.aircraft.parcel else "pickup"
             self._say(f"{uav} reached the {goal}: {action.km:.1f} km {taken}.")
         else:
@@ -229,9 +263,8 @@ class _Teller:
     @_on.register
     def _closed(self, body: orders.OrderClosed, uav: str) -> None:
         if body.delivered_s is None:
-            self._outcome = (
-                f"was {'lost' if body.status == 'lost' else 'not served'}: {body.reason}"
-            )
+            fate = "not served" if body.status == "unserved" else body.status
+            self._outcome = f"was {fate}: {body.reason}"
             self._say(f"Closed as {body.status}.")
             return
         assert self.order is not None

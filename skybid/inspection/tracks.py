@@ -1,4 +1,4 @@
-"""Where the UAVs flew and the orders were, as GeoJSON."""
+"""Where the UAVs flew and the orders and zones were, as GeoJSON."""
 
 import json
 from collections.abc import Iterator
@@ -6,6 +6,8 @@ from typing import IO, Any
 
 from protocol.log import LogReader
 from protocol.messages import Order
+from protocol.messages.airspace import Zone, Zones
+from protocol.messages.changes import OrderChanged
 from protocol.messages.flight import ActionEnded
 from protocol.messages.orders import OrderClosed, OrderPlaced
 
@@ -29,20 +31,34 @@ def feature(kind: str, *places: tuple[float, float], **properties: object) -> Fe
     }
 
 
+def _zone_feature(zone: Zone) -> Feature:
+    polygons = [[[[lon, lat] for lat, lon in ring] for ring in rings] for rings in zone.polygons]
+    return {
+        "type": "Feature",
+        "geometry": {"type": "MultiPolygon", "coordinates": polygons},
+        "properties": {"kind": "zone", "zone": zone.id, "name": zone.name, "from_s": zone.from_s},
+    }
+
+
 def _features(log: LogReader, hubs: list[tuple[float, float]]) -> Iterator[Feature]:
     yield from (feature("hub", hub) for hub in hubs)
     waiting: dict[str, Order] = {}
-    for message in log.messages(types=["order_placed", "order_closed", "action_ended"]):
+    posted: tuple[Zone, ...] = ()
+    for message in log.messages(
+        types=["order_placed", "order_changed", "order_closed", "action_ended", "zones"]
+    ):
         body = message.body
-        if isinstance(body, OrderPlaced):
+        if isinstance(body, Zones):
+            yield from (_zone_feature(zone) for zone in body.zones if zone not in posted)
+            posted = body.zones
+        elif isinstance(body, OrderPlaced | OrderChanged):
             waiting[body.order.id] = body.order
         elif isinstance(body, OrderClosed) and (order := waiting.pop(body.order, None)):
             yield feature("order", order.dropoff, order=order.id, status=body.status, uav=body.uav)
         elif isinstance(body, ActionEnded) and (flight := body.action).kind == "fly":
             yield feature(
                 "flight",
-                flight.origin,
-                flight.target,
+                *(flight.path or (flight.origin, flight.target)),
                 uav=message.recipient,
                 order=flight.order,
                 start_s=round(flight.start_s, 3),

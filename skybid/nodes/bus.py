@@ -34,7 +34,8 @@ def run_bus(folder: RunFolder, hand_out: Callable[[Ticket], None] = lambda ticke
             hand_out(keyring.issue(name))
         transport, log = RemoteTransport(gate, liveness), LogWriter(folder.log_path)
         try:
-            Broker(evening.briefings(), log, transport, launch.speed, Requests(folder)).run()
+            requests = Requests(folder, {order.id for order in evening.orders})
+            Broker(evening.briefings(), log, transport, launch.speed, requests).run()
             transport.dismiss_all()
         finally:
             log.close()

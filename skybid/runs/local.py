@@ -22,7 +22,7 @@ def play_locally(folder: RunFolder, evening: Evening, factory: Factory = build) 
             log,
             LocalTransport(factory),
             folder.launch().speed,
-            Requests(folder),
+            Requests(folder, {order.id for order in evening.orders}),
         ).run()
     finally:
         log.close()

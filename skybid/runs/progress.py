@@ -11,7 +11,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 from protocol import names
 from protocol.log import LogError, LogReader
 from protocol.messages.control import Joined, Left
-from protocol.messages.orders import OrderClosed
+from protocol.messages.orders import OrderClosed, OrderPlaced
 from skybid.runs.folder import RunFolder
 from skybid.runs.processes import Processes
 from skybid.text import clock_time, printable
@@ -22,7 +22,7 @@ _LINE_EVERY_WALL_S = 5.0  # Where there is no terminal to redraw.
 
 class _Watcher:
     def __init__(self, folder: RunFolder) -> None:
-        self.closed = self.on_time = 0
+        self.closed = self.on_time = self.submitted = 0
         self.state = "starting (the first run compiles the planner)"
         self._folder = folder
         self._seq = 0
@@ -30,13 +30,14 @@ class _Watcher:
 
     def news(self, log: LogReader) -> Iterator[str]:
         last = log.last_seq()
-        for message in log.messages(
-            after=self._seq, until=last, types=["order_closed", "left", "joined"]
-        ):
+        types = ["order_placed", "order_closed", "left", "joined"]
+        for message in log.messages(after=self._seq, until=last, types=types):
             body, at = message.body, clock_time(message.time_s)
             if isinstance(body, OrderClosed):
                 self.closed += 1
                 self.on_time += body.status == "on_time"
+            elif isinstance(body, OrderPlaced):
+                self.submitted += message.sender == names.CLOCK
             elif isinstance(body, Left):
                 yield f"{at} {body.name} left: {body.reason}"
             elif isinstance(body, Joined) and (body.incarnation > 1 or not body.fresh):
@@ -59,15 +60,17 @@ def show_progress(folder: RunFolder, orders: int) -> Iterator[None]:
     task = bar.add_task(watcher.state, total=orders)
 
     def watch() -> None:
-        line_wall_s = time.monotonic()
+        line_wall_s, told = time.monotonic(), (-1, -1)
         while not done.wait(_POLL_WALL_S):
             with suppress(LogError), folder.log() as log:
                 for line in watcher.news(log):
                     console.out(printable(line), highlight=False)
-            bar.update(task, completed=watcher.closed, description=watcher.state)
-            if not console.is_terminal and time.monotonic() > line_wall_s + _LINE_EVERY_WALL_S:
-                line_wall_s = time.monotonic()
-                console.out(f"{watcher.closed}/{orders} orders final  {watcher.state}")
+            total = orders + watcher.submitted
+            bar.update(task, completed=watcher.closed, total=total, description=watcher.state)
+            is_due = time.monotonic() > line_wall_s + _LINE_EVERY_WALL_S
+            if is_due and not console.is_terminal and told != (watcher.closed, total):
+                line_wall_s, told = time.monotonic(), (watcher.closed, total)
+                console.out(f"{watcher.closed}/{total} orders final  {watcher.state}")
 
     thread = threading.Thread(target=watch, daemon=True)
     thread.start()

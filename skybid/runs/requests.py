@@ -1,23 +1,28 @@
-"""Faults that a watcher asks of a live run. They wait as files beside the run's keys."""
+"""What outsiders ask of a live run. Each request waits as a file beside the run's keys."""
 
 import os
 import secrets
 import time
+from collections.abc import Collection
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Literal
 
 import structlog
-from pydantic import ConfigDict, Field, ValidationError, field_validator
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, field_validator
 
 from protocol import names
 from protocol.messages.base import MAX_TIME_S, Model
+from protocol.messages.changes import ArrivalRequest, Change
 from protocol.messages.control import Fault
+from protocol.participant import Draft
 from protocol.settings import DAY_S
 from skybid.errors import InputError
 from skybid.runs.folder import RunFolder
+from skybid.runs.intake import Intake
 
-_POLL_WALL_S = 0.1
+_POLL_WALL_S = 0.04
 
 
 class Request(Model):
@@ -39,26 +44,40 @@ class Request(Model):
         return Fault(kind=self.kind, target=self.uav, at_s=now_s, until_s=until_s)
 
 
+class Enquiry(Model):
+    """Asks a UAV when it expects to deliver an order."""
+
+    uav: str
+    question: ArrivalRequest
+
+
 def is_live(folder: RunFolder) -> bool:
     return folder.keys_path.exists() and not folder.summary_path.exists()
 
 
 def submit(folder: RunFolder, request: Request) -> None:
-    if not is_live(folder):
-        raise InputError(f"{folder.path}: the run is not going on")
     with folder.log() as log:
         if not any(m.recipient == request.uav for m in log.messages(types=["joined"])):
             raise InputError(f"{folder.path}: the fleet has no {request.uav}")
-    _publish(folder.keys_path / f"{time.time_ns()}.request", request.model_dump_json())
+    post(folder, request)
+
+
+def post(folder: RunFolder, request: Request | Change | Enquiry) -> Path:
+    """Its file, which is gone once the bus has taken it."""
+    if not is_live(folder):
+        raise InputError(f"{folder.path}: the run is not going on")
+    path = folder.keys_path / f"{time.time_ns()}-{secrets.token_hex(4)}.request"
+    _publish(path, request.model_dump_json())
+    return path
 
 
 def token_of(folder: RunFolder) -> str | None:
     """The secret that a page needs to steer the run. It goes with the keys."""
     path = folder.keys_path / "token"
     with suppress(OSError, InputError):
-        if folder.keys_path.exists():
+        if not path.exists():
             _publish(path, secrets.token_urlsafe(24))
-            return path.read_text()
+        return path.read_text()
     return None
 
 
@@ -77,21 +96,43 @@ def _publish(path: Path, text: str) -> None:
 
 
 class Requests:
-    """The bus's side."""
+    """The bus's side. `own_orders` are the ids of the scenario's orders."""
 
-    def __init__(self, folder: RunFolder) -> None:
+    def __init__(self, folder: RunFolder, own_orders: Collection[str] = ()) -> None:
         self._folder = folder.keys_path
+        self._intake = Intake(folder, own_orders)
         self._polled_wall_s = 0.0
 
-    def __call__(self, now_s: float) -> list[Fault]:
+    def __call__(self, now_s: float) -> list[Fault | Draft]:
         if time.monotonic() < self._polled_wall_s + _POLL_WALL_S:
             return []
-        self._polled_wall_s, faults = time.monotonic(), []
+        self._polled_wall_s = time.monotonic()
+        asked: list[Fault | Draft] = []
+        changed: set[str] = set()
         for path in sorted(self._folder.glob("*.request")):
             try:
-                content = path.read_bytes()
+                request = _requests().validate_json(path.read_bytes())
+                if isinstance(request, Change) and request.order:
+                    if request.order in changed:  # The first must be in the log before it.
+                        continue
+                    changed.add(request.order)
                 path.unlink()
-                faults.append(Request.model_validate_json(content).fault(now_s))
             except (OSError, ValidationError) as error:
                 structlog.get_logger().warning("request passed over", error=str(error))
-        return faults
+                with suppress(OSError):
+                    path.unlink()
+                continue
+            asked.append(self._as_message(request, now_s))
+        return asked
+
+    def _as_message(self, request: Request | Change | Enquiry, now_s: float) -> Fault | Draft:
+        if isinstance(request, Request):
+            return request.fault(now_s)
+        if isinstance(request, Enquiry):
+            return Draft(request.uav, request.question)
+        return self._intake.draft(request.model_copy(update={"at_s": now_s}))
+
+
+@cache
+def _requests() -> TypeAdapter[Request | Change | Enquiry]:
+    return TypeAdapter(Request | Change | Enquiry)

@@ -4,10 +4,11 @@ import secrets
 import shutil
 from collections.abc import Awaitable, Callable
 from itertools import islice
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 from urllib.parse import urlsplit
 
-from fastapi import FastAPI, Header, HTTPException, Query, Request, Response
+from fastapi import APIRouter, FastAPI, Header, HTTPException, Query, Request, Response
+from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, HTMLResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 
@@ -18,12 +19,17 @@ from skybid.inspection.archive import Archive
 from skybid.inspection.auction_record import AuctionRecord, auction_from
 from skybid.inspection.lines import as_json, gist
 from skybid.inspection.story import Line, story_of
+from skybid.live.fleet import MalformedError, NoAnswerError, UnknownError
+from skybid.live.routes import DESCRIPTION, live_router
 from skybid.runs import requests
 from skybid.runs.control import Control
 from skybid.runs.folder import RunFolder
+from skybid.text import printable
 from skybid.viewer import content
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
+_STATUSES = {UnknownError: 404, MalformedError: 422, NoAnswerError: 503}
+_MAX_BODY_BYTES = 2**16
 _ROWS = 100
 _CAUSES = 25
 _ROUTINE = {"advance", "effort", "heartbeat", "idle", "set_timer", "tick", "timer"}
@@ -34,12 +40,18 @@ Time = Annotated[float, Query(allow_inf_nan=False)]
 
 
 def make_app(folder: RunFolder, tiles: str | None) -> FastAPI:
-    app = FastAPI(openapi_url=None)
+    app = FastAPI(
+        title="skybid", description=DESCRIPTION, version="1", docs_url=None, redoc_url=None
+    )
     _guard(app, tiles)
-    _add_page(app, folder, tiles)
-    _add_questions(app, folder)
+    app.include_router(live_router(folder))
+    app.mount("/static", StaticFiles(directory=content.STATIC))
+    pages = APIRouter(include_in_schema=False)
+    _add_page(pages, folder, tiles)
+    _add_api_page(pages)
+    _add_questions(pages, folder)
 
-    @app.post("/api/faults")
+    @pages.post("/api/faults")
     def inflict(request: requests.Request, authorization: Annotated[str, Header()] = "") -> None:
         token = requests.token_of(folder)
         if token is None:
@@ -48,6 +60,7 @@ def make_app(folder: RunFolder, tiles: str | None) -> FastAPI:
             raise HTTPException(403, "Open the link that skybid printed: it has the run's token.")
         _inflict(folder, request)
 
+    app.include_router(pages)
     return app
 
 
@@ -58,6 +71,14 @@ def _guard(app: FastAPI, tiles: str | None) -> None:
         "frame-ancestors 'none'"
     )
 
+    @app.exception_handler(RequestValidationError)
+    def malformed(_: Request, error: RequestValidationError) -> Response:
+        """Without the input, which may be NaN and so no JSON."""
+        faults = (
+            f"{'.'.join(map(str, f['loc'][1:])) or 'body'}: {f['msg']}" for f in error.errors()
+        )
+        return JSONResponse({"detail": printable("; ".join(faults))}, 422)
+
     @app.middleware("http")
     async def guard(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
         host = request.headers.get("host", "")
@@ -66,18 +87,28 @@ def _guard(app: FastAPI, tiles: str | None) -> None:
             return JSONResponse({"detail": "Use 127.0.0.1 or localhost."}, 403)
         if request.headers.get("origin", f"http://{host}") != f"http://{host}":
             return JSONResponse({"detail": "Other origins are refused."}, 403)
+        if int(request.headers.get("content-length", 0)) > _MAX_BODY_BYTES:
+            return JSONResponse({"detail": f"The limit is {_MAX_BODY_BYTES:,} bytes."}, 413)
         try:
             response = await answer(request)
         except (InputError, LogError, RunError) as error:
-            response = JSONResponse({"detail": str(error)}, 409)
+            response = JSONResponse({"detail": str(error)}, _STATUSES.get(type(error), 409))
         response.headers["Content-Security-Policy"] = policy
         response.headers["X-Content-Type-Options"] = "nosniff"
         return response
 
 
-def _add_page(app: FastAPI, folder: RunFolder, tiles: str | None) -> None:
-    app.mount("/static", StaticFiles(directory=content.STATIC))
+def _add_api_page(app: APIRouter) -> None:
+    @app.get("/docs")
+    def api_page() -> FileResponse:
+        return FileResponse(content.STATIC / "api.html")
 
+    @app.get("/swagger/{name}")
+    def swagger(name: Literal["swagger-ui-bundle.js", "swagger-ui.css"]) -> FileResponse:
+        return FileResponse(content.swagger_path() / name)
+
+
+def _add_page(app: APIRouter, folder: RunFolder, tiles: str | None) -> None:
     @app.get("/")
     def page() -> HTMLResponse:
         scripts = "".join(f'<script src="static/{name}"></script>' for name in content.SCRIPTS)
@@ -99,7 +130,7 @@ def _add_page(app: FastAPI, folder: RunFolder, tiles: str | None) -> None:
             )
 
 
-def _add_questions(app: FastAPI, folder: RunFolder) -> None:
+def _add_questions(app: APIRouter, folder: RunFolder) -> None:
     @app.get("/api/story")
     def story(order: str) -> list[Line]:
         with Archive(folder.log_path) as log:

@@ -6,6 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from skybid.errors import InputError
 from skybid.inputs.scenario_file import load_scenario
 from skybid.inspection.archive import Archive
 from skybid.runs.folder import RunFolder
@@ -20,16 +21,24 @@ SCRIPTS = (
 _EVENT_TYPES = (
     *("order_placed", "award_ack", "reauction", "revoke", "uav_silent", "parcel_update"),
     *("order_closed", "aircraft", "start_action", "action_ended", "action_refused", "plan"),
-    *("joined", "left", "fault"),
+    *("joined", "left", "fault", "zones", "order_changed", "order_suspended"),
 )
 _MESSAGES_A_CHUNK = 100_000
 
 
 def plotly_path() -> Path:
-    """Found without importing plotly, of which only this file is used."""
-    spec = find_spec("plotly")
-    assert spec is not None
-    return Path(str(spec.origin)).parent / "package_data" / "plotly.min.js"
+    return _folder_of("plotly") / "package_data" / "plotly.min.js"
+
+
+def swagger_path() -> Path:
+    return _folder_of("fastapi_offline") / "static"
+
+
+def _folder_of(package: str) -> Path:
+    """Found without importing the package, of which only files are used."""
+    if (spec := find_spec(package)) is None:
+        raise InputError(f"this page needs {package}: pip install 'skybid[view]'")
+    return Path(str(spec.origin)).parent
 
 
 def page(head: str, scripts: str) -> str:

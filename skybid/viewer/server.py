@@ -22,7 +22,11 @@ _TILE_URL = re.compile(r"https?://[\w.:-]+/\S*\{z\}\S*", re.ASCII)
 
 @contextmanager
 def serving(
-    folder: RunFolder, port: int | None = None, tiles: str | None = None, host: str = "127.0.0.1"
+    folder: RunFolder,
+    port: int | None = None,
+    tiles: str | None = None,
+    host: str = "127.0.0.1",
+    opens_browser: bool = True,
 ) -> Iterator[str]:
     """Prints its address, and gives it. The token is in the fragment, which no request carries."""
     if tiles and not _TILE_URL.fullmatch(tiles):
@@ -39,7 +43,10 @@ def serving(
         token = token_of(folder)
         url = f"http://127.0.0.1:{listener.getsockname()[1]}/" + (f"#{token}" if token else "")
         print(f"Watch it at {url}", flush=True)
-        if sys.stdout.isatty() and (sys.platform == "darwin" or os.environ.get("DISPLAY")):
+        if token:
+            print(f"Its API is at {url.replace('/#', '/docs#')}", file=sys.stderr)
+        has_screen = sys.platform == "darwin" or os.environ.get("DISPLAY")
+        if opens_browser and has_screen and sys.stdout.isatty():
             webbrowser.open(url)
         try:
             yield url

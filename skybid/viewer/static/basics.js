@@ -3,14 +3,17 @@
 
 const ORDER_STATES = {
   open: ["on offer", "#e69f00"],
+  suspended: ["zoned off", "#8c6bb1"],
   held: ["awarded", "#56b4e9"],
   carried: ["on board", "#0072b2"],
   on_time: ["on time", "#009e73"],
   late: ["late", "#cc79a7"],
   early: ["early", "#cc79a7"],
   unserved: ["unserved", "#d55e00"],
+  cancelled: ["cancelled", "#8a94a0"],
   lost: ["lost", "#5b2c00"],
 };
+const UNFINISHED = ["open", "suspended", "held", "carried"];
 const ACTIVITIES = {
   fly: ["flying empty", "#a9d6f0"],
   carry: ["carrying", "#0072b2"],

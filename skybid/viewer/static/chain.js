@@ -1,7 +1,7 @@
 // A UAV's chain STNU, as it last reported it: a row for each contingent link.
 "use strict";
 
-const STEP_NAMES = { dropoff: "drop-off", kitchen: "wait for kitchen" };
+const STEP_NAMES = { dropoff: "drop-off", kitchen: "wait for kitchen", hold: "wait for airspace" };
 
 function linksOf(plan) {
   const orders = [...plan.orders];

@@ -1,12 +1,34 @@
 // The run so far, built from the log's events, and its state at any time.
 "use strict";
 
+const wayOf = (action) => action.path ?? [action.from, action.to];
+
+function legM(from, to) {
+  const eastward = (to[1] - from[1]) * Math.cos((from[0] * Math.PI) / 180);
+  return 111_250 * Math.hypot(to[0] - from[0], eastward);
+}
+
+const lengthM = (way) => way.slice(1).reduce((sum, to, index) => sum + legM(way[index], to), 0);
+
+// What is left of a way after a share of its length.
+function restOf(way, share) {
+  let flownM = share * lengthM(way);
+  for (let index = 1; index < way.length; index++) {
+    const [from, to] = way.slice(index - 1);
+    const part = flownM / legM(from, to);
+    if (part < 1) return [from.map((at, axis) => at + part * (to[axis] - at)), ...way.slice(index)];
+    flownM -= legM(from, to);
+  }
+  return way.slice(-1);
+}
+
 class RunHistory {
   constructor(facts) {
     this.facts = facts;
     this.uavs = new Map();
     this.orders = new Map();
     this.outages = []; // { who, kind, startS, endS }, where `who` may be the whole fleet.
+    this.postings = []; // { startS, zones }: all the no-fly zones that were posted from then on.
     this.startS = null;
     this.endS = 0;
     this.seq = 0;
@@ -44,27 +66,26 @@ class RunHistory {
   uavAt(uav, timeS) {
     const last = latest(uav.actions, timeS);
     const action = last && timeS < (last.endS ?? Infinity) ? last : undefined;
-    let position = last?.to ?? uav.home;
+    let ahead = [last?.to ?? uav.home];
     if (action?.kind === "fly" || action?.kind === "carry") {
       // The log tells a flight's length only once it has ended.
       const lengthS = action.endS ? action.endS - action.startS : this.usualFlightS(action);
       const share = Math.min((timeS - action.startS) / lengthS, 1);
-      position = action.from.map((from, axis) => from + share * (action.to[axis] - from));
+      ahead = restOf(wayOf(action), share);
     }
     const outage = this.outageAt(uav.name, timeS);
-    return { action, position, outage, batteryS: latest(uav.charges, timeS)?.batteryS };
+    return { action, position: ahead[0], ahead, outage, batteryS: latest(uav.charges, timeS)?.batteryS };
   }
 
-  usualFlightS({ from, to }) {
-    const eastward = (to[1] - from[1]) * Math.cos((from[0] * Math.PI) / 180);
-    const metres = 111_250 * Math.hypot(to[0] - from[0], eastward);
-    return Math.max((metres / this.facts.speedMps) * (1.05 + this.facts.flightDelay), 1);
+  usualFlightS(action) {
+    const metres = lengthM(wayOf(action)) * (action.path ? 1 : 1.05); // The grid's way is longer.
+    return Math.max((metres / this.facts.speedMps) * (1 + this.facts.flightDelay), 1);
   }
 
   uav(name) {
     if (!this.uavs.has(name)) {
       const home = this.facts.hubs[0];
-      this.uavs.set(name, { name, home, actions: [], charges: [], plans: [] });
+      this.uavs.set(name, { name, home, actions: [], charges: [], plans: [], duties: [] });
     }
     return this.uavs.get(name);
   }
@@ -82,11 +103,27 @@ class RunHistory {
   on_order_placed({ order }, startS) {
     if (!this.orders.has(order.id)) {
       this.orders.set(order.id, { ...order, states: [{ startS, state: "open" }] });
+      this.on_order_changed({ order }, startS);
     }
   }
 
+  on_order_changed({ order }, startS) {
+    const dropoff = [order.dropoff_lat, order.dropoff_lon];
+    (this.orders.get(order.id).addresses ??= []).push({ startS, dropoff });
+  }
+
+  on_order_suspended({ order }, timeS) {
+    this.move(order, timeS, "suspended", null, ["open", "held"]);
+  }
+
+  on_zones({ zones }, startS) {
+    const text = JSON.stringify(zones);
+    if (text !== this.postedText) this.postings.push({ startS, zones });
+    this.postedText = text;
+  }
+
   on_award_ack({ order }, timeS, uav) {
-    this.move(order, timeS, "held", uav, ["open", "held"]);
+    this.move(order, timeS, "held", uav, ["open", "suspended", "held"]);
   }
 
   on_reauction({ holdings }, timeS, uav) {
@@ -106,29 +143,38 @@ class RunHistory {
   }
 
   on_order_closed({ order, status, uav, delivered_s: deliveredS }, timeS) {
-    this.move(order, deliveredS ?? timeS, status, uav, ["open", "held", "carried"]);
+    this.move(order, deliveredS ?? timeS, status, uav, UNFINISHED);
   }
 
   on_aircraft({ aircraft }, startS, name) {
     const uav = this.uav(name);
     if (!uav.actions.length) uav.home = aircraft.position;
     if (!aircraft.action) uav.charges.push({ startS, batteryS: aircraft.battery_s });
+    else this.reroute(uav, aircraft.action);
+    uav.duties.push({ startS, isRetired: aircraft.is_retired });
   }
 
-  on_start_action({ kind, order, target }, startS, name) {
+  // The world has the last word on a flight, which it may cut short.
+  reroute(uav, { path, target }) {
+    if (path) Object.assign(uav.actions.at(-1), { path, to: target });
+  }
+
+  on_start_action({ kind, order, target, path, depart_s: departS }, timeS, name) {
     const uav = this.uav(name);
     const last = uav.actions.at(-1);
     const from = last?.to ?? uav.home;
-    const isLoaded = kind === "fly" && ["pickup", "carry"].includes(last?.kind);
-    uav.actions.push({ kind: isLoaded ? "carry" : kind, order, startS, from, to: target ?? from });
+    const shown = kind === "fly" && uav.isLoaded ? "carry" : kind;
+    uav.actions.push({ kind: shown, order, startS: departS ?? timeS, from, to: target ?? from, path });
   }
 
   on_action_refused(_, timeS, name) {
     this.uav(name).actions.pop();
   }
 
-  on_action_ended({ aircraft }, endS, name) {
+  on_action_ended({ action: done, aircraft }, endS, name) {
     const uav = this.uav(name);
+    this.reroute(uav, done);
+    if (done.order && done.kind !== "fly") uav.isLoaded = done.kind === "pickup";
     const action = Object.assign(uav.actions.at(-1), { endS });
     uav.charges.push({ startS: action.startS, batteryS: uav.charges.at(-1)?.batteryS });
     uav.charges.push({ startS: endS, batteryS: aircraft.battery_s });

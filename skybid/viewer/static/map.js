@@ -3,6 +3,7 @@
 
 const CLOSED_ORDERS_STAY_S = 600;
 const MAX_NAMED_UAVS = 30;
+const ZONE_FILL = "rgba(194, 47, 30, 0.22)";
 
 const northing = (lat) => (Math.log(Math.tan(Math.PI / 4 + (lat * Math.PI) / 360)) * 180) / Math.PI;
 
@@ -12,7 +13,13 @@ function points(places) {
 }
 
 const pickupOf = (order) => [order.pickup_lat, order.pickup_lon];
-const dropoffOf = (order) => [order.dropoff_lat, order.dropoff_lon];
+const dropoffOf = (order, timeS) => (latest(order.addresses, timeS) ?? order.addresses[0]).dropoff;
+
+// A hole stays unfilled only if it winds against its outer ring.
+function turned(rings) {
+  const area = (ring) => ring.slice(1).reduce((sum, [y, x], i) => sum + (x - ring[i][1]) * (y + ring[i][0]), 0);
+  return rings.map((ring, index) => (area(ring) > 0 === index > 0 ? ring : ring.toReversed()));
+}
 
 class FleetMap {
   constructor(run, choose) {
@@ -23,15 +30,21 @@ class FleetMap {
     for (const type of ["pointerup", "pointercancel"]) {
       addEventListener(type, () => setTimeout(() => (this.isHeld = false), 50), true);
     }
-    const states = ["open", "held", "carried", "on_time", "late", "unserved", "lost"];
+  }
+
+  drawKey() {
+    const hasZones = this.run.postings.length > 0;
+    const states = Object.keys(ORDER_STATES).filter((s) => s !== "early" && (hasZones || s !== "suspended"));
     const shapes = ["▲ UAV", "■ hub", "+ pickup", "drop-offs:"].map((t) => element("span", {}, t));
-    show("map-key", shapes, states.map((state) => dotted(ORDER_STATES[state])));
+    const zones = hasZones ? [dotted(["no-fly zone", ZONE_FILL])] : [];
+    show("map-key", zones, shapes, states.map((state) => dotted(ORDER_STATES[state])));
   }
 
   draw(timeS, chosen) {
     if (this.isHeld) return false;
     this.frame();
-    const traces = [...this.orderTraces(timeS, chosen), ...this.fleetTraces(timeS, chosen)];
+    this.drawKey();
+    const traces = [this.zoneTraces(timeS), this.orderTraces(timeS, chosen), this.fleetTraces(timeS, chosen)].flat();
     const axis = { showticklabels: false, showgrid: !this.run.facts.tiles, zeroline: false };
     const isMouse = matchMedia("(pointer: fine)").matches;
     const layout = {
@@ -59,7 +72,7 @@ class FleetMap {
   frame() {
     if (this.isMoved || this.framedOrders === this.run.orders.size) return;
     this.framedOrders = this.run.orders.size;
-    const addresses = points([...this.run.orders.values()].flatMap((o) => [pickupOf(o), dropoffOf(o)]));
+    const addresses = points([...this.run.orders.values()].flatMap((o) => [pickupOf(o), dropoffOf(o, Infinity)]));
     const hubs = points(this.run.facts.hubs);
     this.ranges = ["x", "y"].map((axis) => {
       const sorted = addresses[axis].sort((a, b) => a - b);
@@ -71,15 +84,33 @@ class FleetMap {
     });
   }
 
+  // One that is posted but not yet active is an outline.
+  zoneTraces(timeS) {
+    const zones = latest(this.run.postings, timeS)?.zones ?? [];
+    return [true, false].map((isActive) => {
+      const own = zones.filter((zone) => (zone.from_s ?? -Infinity) <= timeS === isActive);
+      const rings = own.flatMap((zone) => zone.polygons.flatMap(turned).map((ring) => ({ zone, ring })));
+      return {
+        ...points(rings.flatMap(({ ring }) => [...ring, null])),
+        mode: "lines",
+        line: { color: "#c22f1e", width: 1, dash: isActive ? "solid" : "dot" },
+        ...(isActive && { fill: "toself", fillcolor: ZONE_FILL }),
+        hovertext: rings.flatMap(({ zone, ring }) => [...ring, null].fill(forPlot(`${zone.id} ${zone.name}`))),
+        hoveron: "points",
+        hoverinfo: "text",
+      };
+    });
+  }
+
   orderTraces(timeS, chosen) {
     const shown = [];
     for (const order of this.run.orders.values()) {
       const now = this.run.orderAt(order, timeS);
-      const isOpen = now && ["open", "held", "carried"].includes(now.state);
+      const isOpen = now && UNFINISHED.includes(now.state);
       if (now && (isOpen || timeS < now.startS + CLOSED_ORDERS_STAY_S)) shown.push({ order, ...now });
     }
     const markers = (items, place, marker) => ({
-      ...points(items.map(({ order }) => place(order))),
+      ...points(items.map(({ order }) => place(order, timeS))),
       mode: "markers",
       marker: { color: items.map(({ state }) => ORDER_STATES[state][1]), ...marker },
       hovertext: items.map((i) => forPlot(`${i.order.id}: ${ORDER_STATES[i.state][0]} ${i.uav ?? ""}`)),
@@ -90,7 +121,7 @@ class FleetMap {
     const order = this.run.orders.get(chosen.order);
     return [
       {
-        ...points(order ? [pickupOf(order), dropoffOf(order)] : []),
+        ...points(order ? [pickupOf(order), dropoffOf(order, timeS)] : []),
         mode: "lines+markers",
         line: { color: "#1c2733", width: 1.5, dash: "dash" },
         marker: { size: 18, symbol: "circle-open" },
@@ -104,7 +135,7 @@ class FleetMap {
   fleetTraces(timeS, chosen) {
     const fleet = this.run.fleet().map((uav) => ({ name: uav.name, ...this.run.uavAt(uav, timeS) }));
     const paths = ["fly", "carry"].map((kind) => ({
-      ...points(fleet.flatMap((u) => (u.action?.kind === kind ? [u.position, u.action.to, null] : []))),
+      ...points(fleet.flatMap((u) => (u.action?.kind === kind ? [...u.ahead, null] : []))),
       mode: "lines",
       line: { color: ACTIVITIES[kind][1], width: 2 },
       hoverinfo: "skip",
@@ -119,10 +150,7 @@ class FleetMap {
     const uavs = {
       ...points(fleet.map((uav) => uav.position)),
       mode: "markers+text",
-      text: fleet.map(({ name, outage }) => {
-        const isNamed = fleet.length <= MAX_NAMED_UAVS || name === chosen.uav || outage;
-        return isNamed ? `${name.slice(4)} ${outage ? ACTIVITIES[outage.kind][0] : ""}` : "";
-      }),
+      text: labels(fleet, chosen).map((label) => `\u00a0${label}`),
       textposition: "middle right",
       textfont: { size: 12, color: colours },
       marker: {
@@ -156,6 +184,16 @@ class FleetMap {
     }
     return { annotations, shapes: [bar], images: source ? tiles(source, xs, ys) : [] };
   }
+}
+
+// UAVs in one place share a label.
+function labels(fleet, chosen) {
+  const named = fleet.filter((u) => fleet.length <= MAX_NAMED_UAVS || u.name === chosen.uav || u.outage);
+  const label = ({ name, outage }) => name.slice(4) + (outage ? ` ${ACTIVITIES[outage.kind][0]}` : "");
+  return fleet.map((uav) => {
+    const here = named.includes(uav) ? named.filter((u) => `${u.position}` === `${uav.position}`) : [];
+    return here[0] !== uav ? "" : here.length > 5 ? `${here.length} UAVs` : here.map(label).join(", ");
+  });
 }
 
 function tiles(source, xs, ys) {

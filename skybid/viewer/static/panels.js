@@ -25,7 +25,8 @@ class FleetPanel {
     const fleet = this.run.fleet();
     const rows = fleet.map((uav) => {
       const { action, outage, batteryS } = this.run.uavAt(uav, timeS);
-      const doing = ACTIVITIES[outage?.kind ?? action?.kind] ?? ["waiting", "#dde3e9"];
+      const rest = latest(uav.duties, timeS)?.isRetired ? "out of service" : "waiting";
+      const doing = ACTIVITIES[outage?.kind ?? action?.kind] ?? [rest, "#dde3e9"];
       return [
         link(uav.name, () => this.choose({ uav: uav.name })),
         dotted(doing),

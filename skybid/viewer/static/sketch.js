@@ -24,7 +24,7 @@ function sketchLines(pen, places, { line, fillcolor }) {
   pen.beginPath();
   places.forEach((place, index) => place && pen[places[index - 1] ? "lineTo" : "moveTo"](...place));
   Object.assign(pen, { strokeStyle: line.color, lineWidth: line.width, fillStyle: fillcolor });
-  if (fillcolor) pen.fill("evenodd");
+  if (fillcolor) pen.fill();
   pen.stroke();
 }
 

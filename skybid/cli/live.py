@@ -1,0 +1,149 @@
+"""`skybid order`, `fleet` and `zone`: changes to a run while it plays."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from skybid.cli import options
+from skybid.errors import InputError
+from skybid.text import clock_time, printable
+
+if TYPE_CHECKING:
+    from skybid.live.fleet import LiveFleet
+
+order_app = typer.Typer(help="Submit, follow and change a live run's orders.", no_args_is_help=True)
+fleet_app = typer.Typer(help="Add or retire a live run's UAVs, or end it.", no_args_is_help=True)
+zone_app = typer.Typer(help="Open or close a no-fly zone in a live run.", no_args_is_help=True)
+
+Order = Annotated[str, typer.Argument(metavar="ORDER", help="Its id.")]
+Zone = Annotated[str, typer.Argument(metavar="ZONE", help="Its id.")]
+Place = Annotated[str, typer.Option(metavar="LAT,LON")]
+Moment = Annotated[float | None, typer.Option(metavar="S", help="In the run's seconds.")]
+Span = Annotated[float | None, typer.Option(metavar="S", help="In seconds from now.")]
+
+
+@order_app.command()
+def submit(
+    run: options.Run,
+    order: Order,
+    pickup: Place,
+    dropoff: Place,
+    due_in: Span = None,
+    ready_in: Span = None,
+    earliest: Moment = None,
+    latest: Moment = None,
+    weight_kg: float | None = None,
+) -> None:
+    """Place an order, by default due within an hour. Repeating it makes no second one."""
+    outcome = _fleet(run).change(
+        "submit",
+        order=order,
+        pickup=_place(pickup, "--pickup"),
+        dropoff=_place(dropoff, "--dropoff"),
+        due_in_s=due_in,
+        ready_in_s=ready_in,
+        earliest_s=earliest,
+        latest_s=latest,
+        weight_kg=weight_kg,
+    )
+    _say(f"Order {order} had already been placed" if outcome.is_repeat else f"Placed {order}")
+
+
+@order_app.command()
+def status(
+    run: options.Run,
+    order: Order,
+    as_json: Annotated[bool, typer.Option("--json", help="As the HTTP API gives it.")] = False,
+) -> None:
+    """Tell an order's state, and when it is expected."""
+    now = _fleet(run).order(order)
+    if as_json:
+        typer.echo(now.model_dump_json())
+        return
+    parts = [f"{order} at {clock_time(now.now_s)}: {now.state.replace('_', ' ')}"]
+    parts += filter(None, [now.uav, now.reason])
+    times_s = {"expected": now.expected_s, "delivered": now.delivered_s, "due": now.order.latest_s}
+    parts += (f"{label} {clock_time(at_s)}" for label, at_s in times_s.items() if at_s is not None)
+    _say(", ".join(parts))
+
+
+@order_app.command()
+def cancel(run: options.Run, order: Order) -> None:
+    """Cancel an order."""
+    _fleet(run).change("cancel", order=order)
+    _say(f"Cancelled {order}")
+
+
+@order_app.command()
+def move(run: options.Run, order: Order, dropoff: Place) -> None:
+    """Move an order's drop-off."""
+    _fleet(run).change("move", order=order, dropoff=_place(dropoff, "--dropoff"))
+    _say(f"Moved the drop-off of {order}")
+
+
+@order_app.command()
+def delay(run: options.Run, order: Order, ready_in: Span = None, ready: Moment = None) -> None:
+    """Report a late kitchen."""
+    fleet = _fleet(run)
+    fleet.change("delay", order=order, ready_in_s=ready_in, ready_s=ready)
+    ready_s = fleet.order(order, with_arrival=False).order.available_s
+    _say(f"The parcel of {order} is due at {clock_time(ready_s)}")
+
+
+@fleet_app.command()
+def add(
+    run: options.Run,
+    uav: Annotated[str | None, typer.Argument(metavar="[UAV]", show_default="the next")] = None,
+) -> None:
+    """Add a UAV, or put a retired one back in service."""
+    _say(f"Added {_fleet(run).add_uav(uav)}")
+
+
+@fleet_app.command()
+def retire(run: options.Run, uav: Annotated[str, typer.Argument(metavar="UAV")]) -> None:
+    """Have a UAV deliver its parcel, give back its other orders, and fly to a hub."""
+    _fleet(run).change("retire", uav=uav)
+    _say(f"Retired {uav}")
+
+
+@fleet_app.command()
+def end(run: options.Run) -> None:
+    """Take no more orders, and end the run when those that it has are final."""
+    _fleet(run).change("end")
+    _say("The run ends when its orders are final")
+
+
+@zone_app.command("open")
+def open_zone(
+    run: options.Run, zone: Zone, centre: Place, radius_m: Annotated[float, typer.Option()]
+) -> None:
+    """Shut a circle to all flights."""
+    _fleet(run).change("open_zone", zone=zone, centre=_place(centre, "--centre"), radius_m=radius_m)
+    _say(f"Opened the no-fly zone {zone}")
+
+
+@zone_app.command("close")
+def close_zone(run: options.Run, zone: Zone) -> None:
+    """Lift a zone."""
+    _fleet(run).change("close_zone", zone=zone)
+    _say(f"Lifted the no-fly zone {zone}")
+
+
+def _fleet(run: Path) -> "LiveFleet":
+    from skybid.live.fleet import LiveFleet
+    from skybid.runs.folder import RunFolder
+
+    return LiveFleet(RunFolder.open(run))
+
+
+def _place(text: str, option: str) -> tuple[float, float]:
+    try:
+        lat, lon = map(float, text.split(","))
+    except ValueError:
+        raise InputError(f"{option} {text}: expected LAT,LON, such as 52.37,4.89") from None
+    return lat, lon
+
+
+def _say(text: str) -> None:
+    typer.echo(printable(text))

@@ -1,0 +1,66 @@
+"""Where an order stands, by the log."""
+
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from protocol.log import LogReader
+from protocol.messages import Message, Order, auctions, changes, orders
+from protocol.messages.base import Status
+
+_TYPES = (
+    *("order_placed", "order_changed", "order_suspended", "award_ack", "reauction", "revoke"),
+    *("uav_silent", "announcement", "heartbeat", "parcel_update", "order_closed"),
+)
+
+
+class OrderState(BaseModel):
+    order: Order
+    state: Literal["open", "suspended", "awarded", "on_board"] | Status = "open"
+    reason: str = ""
+    uav: str | None = None
+    expected_s: float | None = Field(None, description="When its UAV expects the drop-off to end.")
+    delivered_s: float | None = None
+    now_s: float = Field(description="The run's time, on the axis of all the others.")
+
+    @property
+    def is_held(self) -> bool:
+        return self.state in ("awarded", "on_board")
+
+
+def state_in(log: LogReader, order: str) -> OrderState | None:
+    last, state = log.last_seq(), None
+    for message in log.messages(until=last, types=_TYPES, order=order):
+        if state:
+            state = state.model_copy(update=_news(state, message))
+        elif isinstance(message.body, orders.OrderPlaced):
+            now_s = next(log.messages(after=last - 1, until=last)).time_s
+            state = OrderState(order=message.body.order, now_s=now_s)
+    return state
+
+
+def _news(state: OrderState, message: Message) -> dict[str, object]:
+    is_waiting = state.state in ("open", "suspended", "awarded")
+    reopened: dict[str, object] = {"state": "open", "uav": None, "reason": ""}
+    match message.body:
+        case orders.OrderClosed() as end:
+            return {"state": end.status, **end.model_dump(include={"reason", "uav", "delivered_s"})}
+        case changes.OrderChanged(order=order):
+            return {"order": order}
+        case orders.ParcelUpdate(state="taken", uav=uav):
+            return {"state": "on_board", "uav": uav, "reason": ""}
+        case orders.ParcelUpdate(state="cancelled", reason=reason):  # The auctioneer may be down.
+            return {"state": "cancelled", "uav": None, "reason": reason}
+        case changes.OrderSuspended(reason=reason) if is_waiting:
+            return reopened | {"state": "suspended", "reason": reason}
+        case auctions.AwardAck() if is_waiting:
+            return {"state": "awarded", "uav": message.sender, "reason": ""}
+        case auctions.Heartbeat() if state.state == "open":  # Its UAV is back in touch.
+            return {"state": "awarded", "uav": message.sender}
+        case auctions.Announcement() if is_waiting:
+            return reopened
+        case auctions.UavSilent() if state.state == "awarded":
+            return reopened
+        case auctions.Reauction() | auctions.Revoke() if state.state == "awarded":
+            return reopened if state.uav in (message.sender, message.recipient) else {}
+    return {}
