@@ -105,5 +105,12 @@ class Obstacles:
         return cell[0] - int(self._corner[0]), cell[1] - int(self._corner[1])
 
 
+def warm_up() -> None:
+    """Compile the search, or load it. Processes that start later find it compiled."""
+    wall = Obstacles([(0, -1), (0, 0), (0, 1)])
+    wall.length((-1, 0), (1, 0))
+    wall.path((-1, 0), (1, 0))
+
+
 def _from_last(trail: list[Cell]) -> range:
     return range(len(trail) - 1, 0, -1)

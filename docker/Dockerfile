@@ -17,11 +17,12 @@ RUN pip install --no-deps . \
     && pip uninstall --yes pip setuptools \
     && find /opt/skybid -type d -name tests -prune -exec rm -r {} + \
     && find /opt/skybid/lib/*/site-packages/plotly -type f ! -name plotly.min.js ! -name __init__.py -delete
-# Two short runs compile the planner, and the Python modules that are really used.
+# Two short runs compile the planner and the Python modules that are really used.
 ENV NUMBA_CACHE_DIR=/opt/skybid/compiled
 WORKDIR /tmp
 RUN skybid run --orders 3 --uavs 1 --mechanism market \
     && skybid run --orders 3 --uavs 1 --risk ddc \
+    && python -c "from airspace.obstacles import warm_up; warm_up()" \
     && chown -R 10001:10001 /opt/skybid/compiled
 
 FROM ${BASE_IMAGE}

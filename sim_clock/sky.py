@@ -1,7 +1,7 @@
 """The flights under way, and the rules of the air: zones and, under separation, reservations."""
 
 from airspace.astar import Cell, is_on_the_grid, length_of
-from airspace.reservations import Pace, Passage, Reservations
+from airspace.reservations import CLIMB_S, Pace, Passage, Reservations
 from protocol.briefings import Physics
 from protocol.messages.airspace import Reservation, Zone
 from protocol.messages.base import ROUNDING_S
@@ -19,6 +19,7 @@ class Sky:
         self.flights: dict[str, Flight] = {}
         self.has_separation = physics.airspace.separation
         self._physics = physics
+        self._landings: dict[str, Passage] = {}
 
     def set_zones(self, zones: tuple[Zone, ...], now_s: float) -> list[str]:
         """Gives the UAVs that would now fly into one, the lowest first."""
@@ -43,7 +44,9 @@ class Sky:
         depart_s = now_s if request.depart_s is None else max(request.depart_s, now_s)
         return Passage(path, request.level, depart_s, pace)
 
-    def objection(self, passage: Passage, ends: tuple[Cell, Cell], now_s: float) -> str | None:
+    def objection(
+        self, uav: str, passage: Passage, ends: tuple[Cell, Cell], now_s: float
+    ) -> str | None:
         path, shortest = passage.path, self.chart.path(*ends)
         if not shortest:
             return "no-fly zones leave no way there"
@@ -57,7 +60,7 @@ class Sky:
         is_far_off = passage.depart_s > now_s + _LONGEST_HOLD_S + ROUNDING_S
         if passage.level >= self._physics.airspace.levels or is_far_off:
             return "no such level or time can be reserved"
-        taken = Reservations((flight.passage for flight in self.flights.values()), now_s)
+        taken = Reservations(self._reserved_against(uav, now_s), now_s)
         return None if taken.admit(passage.claims()) else "the path is reserved"
 
     def cut_short(self, uav: str, now_s: float) -> Flight | None:
@@ -68,7 +71,13 @@ class Sky:
         self.flights[uav] = flight.cut_short(now_s, self.flights.values())
         return self.flights[uav]
 
-    def reservations(self) -> tuple[Reservation, ...]:
+    def land(self, uav: str, now_s: float) -> None:
+        """Its path is free at once, and the air above it once it has come down."""
+        if flight := self.flights.pop(uav, None):
+            passage = flight.passage
+            self._landings[uav] = passage._replace(path=passage.path[-1:], depart_s=now_s)
+
+    def reservations(self, against_uav: str, now_s: float) -> tuple[Reservation, ...]:
         """Sorted, so that their order tells nothing of whose they are."""
         return tuple(
             Reservation(
@@ -77,5 +86,12 @@ class Sky:
                 depart_s=depart_s,
                 pace_s=pace,
             )
-            for path, level, depart_s, pace in sorted(f.passage for f in self.flights.values())
+            for path, level, depart_s, pace in sorted(self._reserved_against(against_uav, now_s))
         )
+
+    def _reserved_against(self, uav: str, now_s: float) -> list[Passage]:
+        return [flight.passage for flight in self.flights.values()] + [
+            landing
+            for other, landing in self._landings.items()
+            if other != uav and now_s <= landing.depart_s + CLIMB_S
+        ]

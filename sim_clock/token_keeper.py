@@ -31,6 +31,6 @@ class TokenKeeper:
             self.take_back(self.holder)
         if self.holder is None and self._queue:
             self.holder, self.due_s = next(iter(self._queue)), now_s + _LEASE_S
-            token = Token(reservations=self._sky.reservations())
+            token = Token(reservations=self._sky.reservations(self.holder, now_s))
             drafts.append(Draft(self.holder, token, self._queue.pop(self.holder)))
         return drafts

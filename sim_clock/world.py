@@ -128,7 +128,7 @@ class World:
         if frame.parcel and frame.parcel.state == "lost":
             return WRITTEN_OFF
         if request.kind == "fly":
-            return self._objection_to_flight(frame, request, now_s)
+            return self._objection_to_flight(uav, request, now_s)
         if request.kind == "swap":
             return None if frame.cell in self._grid.hubs else "not at a hub"
         if request.kind == "pickup":
@@ -172,7 +172,7 @@ class World:
         action, frame.action = frame.action, None
         assert action is not None
         self._wait(frame, action.start_s)
-        self.sky.flights.pop(uav, None)
+        self.sky.land(uav, now_s)
         frame.cell = self._grid.cell_of(action.target)
         frame.battery_s -= now_s - action.start_s
         frame.since_s = now_s
@@ -234,16 +234,15 @@ class World:
     def _ends(self, frame: Airframe, request: StartAction) -> tuple[Cell, Cell]:
         return frame.cell, self._grid.cell_of(request.target) if request.target else frame.cell
 
-    def _objection_to_flight(
-        self, frame: Airframe, request: StartAction, now_s: float
-    ) -> str | None:
+    def _objection_to_flight(self, uav: str, request: StartAction, now_s: float) -> str | None:
+        frame = self._airframes[uav]
         ends, sky = self._ends(frame, request), self.sky
         if ends[0] == ends[1]:
             return "the flight leads nowhere"
         if self._grid.distance_m(*ends) / frame.build.speed_m_s > frame.build.battery_s:
             return BEYOND_ANY_BATTERY
         passage = sky.passage(request, ends, frame.pace, now_s)
-        if objection := sky.objection(passage, ends, now_s):
+        if objection := sky.objection(uav, passage, ends, now_s):
             return objection
         # A UAV may ask just as a zone is posted, and mean a shorter way than there now is.
         if sky.zones and length_of(passage.path) * frame.pace.slowest_s > frame.battery_s + 0.01:

@@ -27,7 +27,7 @@ class Zones(Content):
 
 
 class Reservation(Model):
-    """A flight that has not landed. It tells neither whose it is nor when it will really end."""
+    """A flight, or a landing under way. It tells neither whose it is nor when it really ends."""
 
     path: tuple[Position, ...]
     level: Count

@@ -39,6 +39,10 @@ def play_with_processes(
     starts = range(0, len(uavs), uavs_per_process)
     groups = [",".join(uavs[start : start + uavs_per_process]) for start in starts]
     children: dict[str, subprocess.Popen[bytes]] = {}
+    if evening.zones or any(change.kind == "open_zone" for change in scenario.changes):
+        from airspace.obstacles import warm_up
+
+        warm_up()  # Or on a first run every process would compile it at once.
     try:
         with interrupts_held():
             children[NURSERY] = processes.start(
