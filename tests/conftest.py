@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.runs import play
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
@@ -24,3 +26,17 @@ def audit(shared):
         assert subprocess.run(command, capture_output=True, text=True).stdout == "0 broken rules\n"
 
     return check
+
+
+@pytest.fixture
+def play_checked(tmp_path, audit):
+    """Plays some orders, and asserts that the run breaks no invariant and none of the auditor's."""
+
+    def play_checked(orders, settings):
+        run = play(tmp_path / f"run-{len(list(tmp_path.glob('run-*.csv')))}", orders, settings)
+        assert run.breaches() == []
+        if not settings.get("fleet.returns_parcels"):  # The auditor knows no way to hand one in.
+            audit(run)
+        return run
+
+    return play_checked

@@ -25,10 +25,13 @@ HUB = (52.37, 4.89)
 SKYBID = [sys.executable, "-m", "skybid"]
 
 
+def place(east_km, north_km):
+    return Projection(HUB).to_degrees(east_km * 1000, north_km * 1000)
+
+
 def order(name, pickup=(1, 0), dropoff=(2, 0), window=(1200, 1800), placed=0, ready=None, kg=None):
     """Places are in kilometres east and north of the hub."""
-    (a, b), (c, d) = (Projection(HUB).to_degrees(x * 1000, y * 1000) for x, y in (pickup, dropoff))
-    values = [name, placed, a, b, c, d, *window, ready, kg]
+    values = [name, placed, *place(*pickup), *place(*dropoff), *window, ready, kg]
     return Order(**dict(zip(Order.model_fields, values, strict=True)))
 
 

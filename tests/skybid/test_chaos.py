@@ -17,6 +17,14 @@ def test_a_few_hundred_seeds_break_no_invariant():
     assert skybid("chaos", "--runs", 200).stdout == "0 of 200 seeds failed\n"
 
 
+def test_the_seeds_draw_zones_changes_and_separation(tmp_path):
+    scenarios = [chaos_scenario(seed, tmp_path / "zones.json") for seed in range(1, 30)]
+    kinds = {change.kind for scenario in scenarios for change in scenario.changes}
+    assert kinds >= {"cancel", "move", "delay", "open_zone", "close_zone", "add_uav", "retire"}
+    assert {scenario.airspace.separation for scenario in scenarios} == {False, True}
+    assert any(scenario.zones.file for scenario in scenarios)
+
+
 def first_breach(pattern, kind, target):
     """Among the seeds that have a long fault of this kind."""
     for seed in range(1, 2000):

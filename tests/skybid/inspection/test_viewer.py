@@ -15,7 +15,18 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from skybid.viewer.server import serving
-from tests.runs import SKYBID, Run, live_run, order, skybid, states, wait_until, write_orders
+from tests.runs import (
+    SKYBID,
+    Run,
+    live_run,
+    order,
+    place,
+    play,
+    skybid,
+    states,
+    wait_until,
+    write_orders,
+)
 from tests.skybid.inspection.conftest import HOSTILE
 
 expect.set_options(timeout=90_000)
@@ -116,6 +127,29 @@ def test_scrubbing_a_finished_run_shows_each_moment(eventful, page):
         expect(page.locator("#message-table tr")).to_have_count(2)
         page.locator("#message-table button").first.click()
         expect(page.locator("#message-detail")).to_contain_text("announcement")
+        page.goto("about:blank")
+
+
+def test_the_map_shows_a_zone_and_the_way_round_it_and_the_api_has_a_page(tmp_path, page):
+    circle = {"zone": HOSTILE, "centre": place(3, 0), "radius_m": 600}
+    settings = {"fleet.uavs": 1, "changes": [{"kind": "open_zone", "at_s": 60, **circle}]}
+    run = play(tmp_path / "run", [order("a", (1, 0), (5, 0))], settings)
+    picked_up, handed_over = (row for row in run.actions if row["kind"] != "fly")
+    with serving(run.folder, port=0) as url:
+        page.goto(url)
+        expect(page.locator("#timeline")).to_contain_text("uav-1")
+        expect(page.locator("#map-key")).to_contain_text("no-fly zone")
+        scrub(page, round((float(picked_up["end_s"]) + float(handed_over["start_s"])) / 2))
+        expect(uav_row(page, "uav-1")).to_contain_text("carrying")
+        is_beside_it = """() => {
+            const traces = document.getElementById("map").data;
+            const [zone, uav] = [traces.at(0), traces.at(-1)];
+            const ys = zone.y.filter(Number.isFinite);
+            return ys.length > 60 && (uav.y[0] < Math.min(...ys) || uav.y[0] > Math.max(...ys));
+        }"""
+        wait_until(lambda: page.evaluate(is_beside_it), 30)
+        page.goto(f"{url}docs")
+        expect(page.get_by_text("/api/orders/{order}/cancel")).to_be_visible()
         page.goto("about:blank")
 
 
