@@ -50,7 +50,7 @@ def main() -> None:
     evenings = Evenings(options.generator)
     header(
         *("Case", "On time, off", "On", "Change", "Share"),
-        *("Losses an evening, off", "On", "Mean hold, s", "Time to play"),
+        *("Losses an evening, off", "On", "Mean hold, s"),
     )
     with ProcessPoolExecutor() as pool:
         for case in options.cases:
@@ -69,7 +69,6 @@ def main() -> None:
                 f"{mean(on) / mean(off) - 1:+.1%}",
                 *(f"{statistics.fmean(run.losses for run in side):.4g}" for side in sides),
                 statistics.fmean(hold_s for run in sides[1] for hold_s in run.holds_s),
-                f"{mean(on, 'wall_s') / mean(off, 'wall_s'):.1f}x",
             )
 
 
