@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -28,6 +29,8 @@ class Geozone(NamedTuple):
 
 def read_zones(data: bytes, path: Path) -> list[Geozone]:
     """One bad zone refuses the file: left out, it would be flown through."""
+    if not data.strip():
+        raise InputError(f"{path}: is empty")
     try:
         entries = _entries(json.loads(decode(data, path), strict=False))
     except json.JSONDecodeError as error:
@@ -56,11 +59,11 @@ def chosen(zones: list[Geozone], wanted: Sequence[str], path: Path | None) -> li
     """Each word is an id, or else a name, or else a part of some names."""
     picked: set[int] = set()
     for word in wanted:
-        plain = word.strip().casefold()
+        plain = _plain(word)
         matches = (
             [i for i, zone in enumerate(zones) if word in (zone.id, zone.feature_id)],
-            [i for i, z in enumerate(zones) if plain in (z.id.casefold(), z.name.casefold())],
-            [i for i, zone in enumerate(zones) if plain in zone.name.casefold()],
+            [i for i, z in enumerate(zones) if plain in (_plain(z.id), _plain(z.name))],
+            [i for i, zone in enumerate(zones) if plain in _plain(zone.name)],
         )
         if not (plain and any(matches)):
             known = [label for zone in zones for label in (zone.id, zone.name)]
@@ -69,6 +72,11 @@ def chosen(zones: list[Geozone], wanted: Sequence[str], path: Path | None) -> li
             raise InputError(f"{path}: has no zone with the id or name {word!r}; {hint}")
         picked.update(next(filter(None, matches)))
     return [zones[index] for index in sorted(picked)] if wanted else zones
+
+
+def _plain(label: str) -> str:
+    """As it would be typed, whatever the file's accents and spaces are made of."""
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
 
 
 def _entries(content: object) -> list[Json]:

@@ -150,6 +150,16 @@ def test_zones_are_picked_by_id_or_name(file_of):
     assert spread == ["--zone", "1", "--zone", "12", "s.toml", "--seed", "2"]
 
 
+def test_a_name_is_picked_as_it_would_be_typed(file_of):
+    path = file_of(feature(name="Cafe\u0301\u00a0park"))
+    assert [zone["id"] for zone in listing(path, "--zone", "caf\u00e9 park")] == ["z"]
+
+
+def test_an_empty_file_is_called_so():
+    with pytest.raises(InputError, match="is empty"):
+        read_zones(b"\n", Path("zones.json"))
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
