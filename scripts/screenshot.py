@@ -21,7 +21,10 @@ def main() -> None:
         page = browser.new_page(viewport={"width": 1280, "height": 790})
         with serving(RunFolder(out), port=0) as url:
             page.goto(url)
-            page.get_by_role("button", name="uav-10", exact=True).wait_for()
+            # The map is a sketch until Plotly has drawn all four plots.
+            page.locator(".js-plotly-plot").nth(3).wait_for()
+            page.locator("#scrub").fill("4020")  # One UAV is dead, and another cut off.
+            page.wait_for_timeout(1000)
             page.screenshot(path=ROOT / "docs" / "images" / "viewer.png")
 
 
