@@ -13,6 +13,7 @@ from protocol import names
 from protocol.briefings import Briefing, ClockBriefing
 from protocol.messages import Message
 from protocol.participant import Draft, Participant
+from skybid.chaos_changes import draw_changes
 from skybid.inputs.evening import prepare
 from skybid.inputs.scenario_file import load_scenario
 from skybid.invariants.verify import breaches
@@ -21,7 +22,6 @@ from skybid.runs.folder import Launch, RunFolder
 from skybid.runs.local import play_locally
 from skybid.runs.results import write_results
 from skybid.scenario import Scenario
-from skybid.upsets import draw_upsets
 
 _MAX_MESSAGES = 300_000  # Many times what any of these scenarios needs.
 
@@ -78,7 +78,7 @@ def chaos_scenario(seed: int, zones_path: Path | None = None) -> Scenario:
         "durations.kitchen_mean_s": rng.choice([180, 900]),
     }
     calm = prepare(load_scenario(changes=settings))
-    return load_scenario(changes=settings | draw_upsets(rng, calm, span_s, zones_path))
+    return load_scenario(changes=settings | draw_changes(rng, calm, span_s, zones_path))
 
 
 def try_seed(seed: int, out: Path | None = None) -> list[str]:

@@ -14,7 +14,7 @@ _ORDER_KINDS = ("cancel", "cancel", "move", "move", "delay", "submit")
 _OTHER_KINDS = ("open_zone", "open_zone", "add_uav", "retire")
 
 
-def draw_upsets(
+def draw_changes(
     rng: random.Random, evening: Evening, span_s: float, zones_path: Path | None
 ) -> dict[str, Any]:
     """Settings to add to the evening's. They aim at its addresses, hubs and ways."""

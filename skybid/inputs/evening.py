@@ -1,7 +1,6 @@
 """A scenario with its orders read or drawn and its hubs placed: all that a run needs."""
 
-import random
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -9,7 +8,7 @@ from pathlib import Path
 from agents.mechanisms import MECHANISMS, mechanism_named
 from agents.plugins import PluginError
 from agents.rules import rule_named
-from airspace.projection import Point, Projection
+from airspace.projection import Point
 from protocol.briefings import (
     AuctioneerBriefing,
     Briefings,
@@ -22,11 +21,12 @@ from protocol.briefings import (
 from protocol.messages import Order
 from protocol.settings import DAY_S, AuctionSettings
 from skybid.errors import InputError
+from skybid.inputs.drawn import draw_orders
 from skybid.inputs.files import read_bytes
 from skybid.inputs.grubhub import read_grubhub
 from skybid.inputs.hubs import place_hubs, share_out
 from skybid.inputs.orders import read_dated_orders
-from skybid.inputs.places import PlaceKind, draw_in_city, read_places
+from skybid.inputs.places import read_places
 from skybid.inputs.plain import Rejected, Rows, plain_table
 from skybid.inputs.records import MAX_TABLE_BYTES
 from skybid.inputs.script import submitted_orders
@@ -152,12 +152,12 @@ def prepare_orders(scenario: Scenario) -> Evening:
                 files[kind] = read_bytes(path, MAX_TABLE_BYTES)
                 places[kind] = read_places(files[kind], path)
         _check_span(demand.batch_interval_s * (demand.batches - 1), "demand.batches")
-        orders = list(_draw_orders(scenario, demand.orders, places))
+        orders = list(draw_orders(scenario, demand.orders, places))
         _check_orders_span(orders, "", "")
         rows, pickups, dropoffs = list(orders), places.get("restaurants", []), []
         if (hubs if isinstance(hubs, int) else len(hubs)) > 1:
             # Other orders than the run's own, so that the hubs are the same for every seed.
-            usual = list(_draw_orders(scenario.model_copy(update={"seed": 0}), 1000, places))
+            usual = list(draw_orders(scenario.model_copy(update={"seed": 0}), 1000, places))
             pickups, dropoffs = [o.pickup for o in usual], [o.dropoff for o in usual]
     if isinstance(hubs, int):
         hubs = tuple(place_hubs(hubs, pickups or [scenario.area.centre], dropoffs))
@@ -213,31 +213,4 @@ def _check_span(span_s: float, where: str, remedy: str = "") -> None:
     if span_s > MAX_SPAN_DAYS * DAY_S:
         raise InputError(
             f"{where}: span {span_s / DAY_S:,.1f} days, past the limit of {MAX_SPAN_DAYS}{remedy}"
-        )
-
-
-def _draw_orders(
-    scenario: Scenario, count: int, places: Mapping[str, list[Point]]
-) -> Iterator[Order]:
-    demand, map_ = scenario.demand, Projection(scenario.area.centre)
-    rng = random.Random(scenario.seed)
-
-    def place(kind: PlaceKind) -> Point:
-        if kind in places:
-            return rng.choice(places[kind])
-        return draw_in_city(rng, kind, map_, scenario.area.size_m)
-
-    for index in range(count):
-        placed_s = index * demand.batches // count * demand.batch_interval_s
-        earliest_s = placed_s + round(rng.uniform(*demand.lead_s))
-        pickup, dropoff = place("restaurants"), place("homes")
-        yield Order(
-            id=f"o{index + 1}",
-            placed_s=placed_s,
-            pickup_lat=pickup[0],
-            pickup_lon=pickup[1],
-            dropoff_lat=dropoff[0],
-            dropoff_lon=dropoff[1],
-            earliest_s=earliest_s,
-            latest_s=earliest_s + demand.window_s,
         )
