@@ -24,6 +24,7 @@ def main() -> None:
             # The map is a sketch until Plotly has drawn all four plots.
             page.locator(".js-plotly-plot").nth(3).wait_for()
             page.locator("#scrub").fill("4020")  # One UAV is dead, and another cut off.
+            page.locator("#scrub").blur()
             page.wait_for_timeout(1000)
             page.screenshot(path=ROOT / "docs" / "images" / "viewer.png")
 
