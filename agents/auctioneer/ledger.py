@@ -45,8 +45,8 @@ class Entry:
     stays_on_offer: bool = False  # Its holder fell silent, and may yet deliver it.
     is_promised: bool = False
     unsold_reason: str = ""
-    obstacle: str = ""  # Why its UAV cannot deliver it, by that UAV's last heartbeat.
     unfit_kinds: set[int] = field(default_factory=set)  # Of UAVs that could never fly it.
+    obstacle: str = ""  # Why its UAV cannot deliver it, by that UAV's last heartbeat.
 
     def is_held(self, uav: str, epoch: int) -> bool:
         return self.state is State.AWARDED and self.holder == uav and self.epoch == epoch
