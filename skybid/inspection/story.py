@@ -95,6 +95,7 @@ class _Teller:
         self._unsold: tuple[str, int, int] | None = None  # What was said, on which line, how often.
         self._pencilled = ""
         self._risks: list[float] = []
+        self._told: set[tuple[str, str, int]] = set()
 
     def story(self) -> list[Line]:
         return [Line(None, f"Order {self._name} {self._outcome}."), *self._lines]
@@ -104,7 +105,16 @@ class _Teller:
         if (auction := getattr(message.body, "auction", None)) and auction > self._auction:
             self._auction, self._bids, self._declines, self._packages = auction, {}, {}, {}
         uav = message.sender if names.role_of(message.sender) == names.UAV else message.recipient
-        self._on(message.body, uav)
+        body = message.body
+        if isinstance(body, auctions.Award | auctions.AwardRefused | auctions.Revoke):
+            if (
+                body.type,
+                uav,
+                body.epoch,
+            ) in self._told:  # These are repeated until they are heard.
+                return
+            self._told.add((body.type, uav, body.epoch))
+        self._on(body, uav)
 
     def _say(self, text: str) -> None:
         self._lines.append(Line(self._now_s, text))
@@ -199,8 +209,7 @@ class _Teller:
         else:
             text += f" as part of a bundle, at {body.price:.4g} an order."
         text += self._why_declined()
-        if not self._lines or self._lines[-1].text != text:  # An award is repeated until answered.
-            self._say(text)
+        self._say(text)
 
     @_on.register
     def _not_sold(self, body: auctions.AuctionClosed, uav: str) -> None:

@@ -29,6 +29,7 @@ class Custody(Checker):
         self._can_bid = False  # Whether any of those UAVs is on duty.
         self._in_care: dict[str, str] = {}  # Orders not on offer: their winner, or the auctioneer.
         self._settled: set[str] = set()
+        self._epochs: dict[str, int] = {}
         self._ticks: Counter[str] = Counter()
 
     def on_fault(self, record: Record) -> None:
@@ -66,8 +67,10 @@ class Custody(Checker):
             self._in_care.pop(order, None)
 
     def on_award(self, record: Record) -> None:
-        if (order := record.body["order"]["id"]) not in self._settled:
-            self._in_care[order] = record.recipient
+        order, epoch = record.body["order"]["id"], record.body["epoch"]
+        # An award is repeated until it is answered, even if its order has gone off sale.
+        if order not in self._settled and epoch != self._epochs.get(order):
+            self._in_care[order], self._epochs[order] = record.recipient, epoch
 
     def on_parcel_update(self, record: Record) -> None:
         self._settled.add(record.body["order"])

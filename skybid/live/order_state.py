@@ -5,12 +5,12 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from protocol.log import LogReader
-from protocol.messages import Message, Order, auctions, changes, orders
+from protocol.messages import Message, Order, auctions, changes, market, orders
 from protocol.messages.base import Status
 
 _TYPES = (
     *("order_placed", "order_changed", "order_suspended", "award_ack", "reauction", "revoke"),
-    *("uav_silent", "announcement", "heartbeat", "parcel_update", "order_closed"),
+    *("uav_silent", "announcement", "price_list", "heartbeat", "parcel_update", "order_closed"),
 )
 
 
@@ -29,8 +29,12 @@ class OrderState(BaseModel):
 
 
 def state_in(log: LogReader, order: str) -> OrderState | None:
-    last, state = log.last_seq(), None
+    last, state, revoked_epoch = log.last_seq(), None, 0
     for message in log.messages(until=last, types=_TYPES, order=order):
+        if isinstance(message.body, auctions.Revoke):
+            revoked_epoch = max(revoked_epoch, message.body.epoch)
+        elif isinstance(message.body, auctions.AwardAck) and message.body.epoch <= revoked_epoch:
+            continue  # It crossed the revocation.
         if state:
             state = state.model_copy(update=_news(state, message))
         elif isinstance(message.body, orders.OrderPlaced):
@@ -58,6 +62,8 @@ def _news(state: OrderState, message: Message) -> dict[str, object]:
         case auctions.Heartbeat() if state.state == "open":  # Its UAV is back in touch.
             return {"state": "awarded", "uav": message.sender}
         case auctions.Announcement() if is_waiting:
+            return reopened
+        case market.PriceList() if state.state == "suspended":
             return reopened
         case auctions.UavSilent() if state.state == "awarded":
             return reopened
