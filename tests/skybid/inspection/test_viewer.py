@@ -115,7 +115,7 @@ def test_scrubbing_a_finished_run_shows_each_moment(eventful, page):
         page.get_by_label("Speed").select_option("1200")
         page.get_by_role("button", name="Play").click()
         expect(page.locator("#tally")).to_have_text("3 on time · 1 unserved")
-        uav_row(page, flight["uav"]).get_by_role("button").click()
+        page.get_by_role("button", name=flight["uav"], exact=True).click()
         expect(page.locator("#chain")).to_contain_text("pickup")
         expect(page.get_by_label("Kill uav-1")).to_have_count(0)
 
