@@ -131,6 +131,7 @@ def example_folder(tmp_path):
     return tmp_path, re.search(r"^skybid (run .*my_auction.*)$", page, re.M)[1].split()
 
 
+@pytest.mark.slow
 def test_the_documented_plug_in_runs_alike_on_both_transports(example_folder):
     folder, command = example_folder
     for transport in ("zmq", "local"):

@@ -55,6 +55,7 @@ def test_without_a_heartbeat_timeout_the_checker_fails(monkeypatch):
     assert first_breach("left waiting on uav", "kill", "uav")
 
 
+@pytest.mark.slow
 def test_a_kept_chaos_run_repeats_from_its_scenario(tmp_path):
     skybid("chaos", "--seed", 12, "--out", tmp_path / "a")
     skybid("run", tmp_path / "a" / "scenario.toml", "--transport", "local", "--out", tmp_path / "b")

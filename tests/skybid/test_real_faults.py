@@ -53,6 +53,7 @@ def test_every_kind_of_participant_is_killed_and_restarted(tmp_path, audit):
     audit(run)
 
 
+@pytest.mark.slow
 def test_time_stands_still_without_the_clock_or_the_bus_so_no_flight_changes(tmp_path):
     with live_run(tmp_path / "run", "--orders", 90, "--speed", 700) as run:
         run.wait_for("award_ack")

@@ -73,7 +73,7 @@ def test_real_orders_played_by_real_processes_break_no_rule(tmp_path, shared, au
     ("mechanism", "scenario"),
     [
         pytest.param("ptessi-re", "", marks=pytest.mark.slow),
-        ("ptessi-re", FAULTS),
+        pytest.param("ptessi-re", FAULTS, marks=pytest.mark.slow),
         pytest.param("ptessb-re", FAULTS, marks=pytest.mark.slow),
         pytest.param("greedy", FAULTS, marks=pytest.mark.slow),
         ("market", FAULTS),

@@ -1,9 +1,12 @@
 import subprocess
 import sys
 
+import pytest
+
 IMPORT = "from stnu.jit import compiled\n"
 
 
+@pytest.mark.slow
 def test_cached_code_follows_a_change_in_another_file(tmp_path):
     (tmp_path / "caller.py").write_text(
         f"{IMPORT}from callee import STEP, inner\n@compiled\ndef outer(): return inner() + STEP"

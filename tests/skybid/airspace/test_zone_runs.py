@@ -36,7 +36,7 @@ def loaded_s(play_checked):
     return next(float(row["end_s"]) for row in calm.actions if row["kind"] == "pickup")
 
 
-@pytest.mark.parametrize("mechanism", ["ptessi-re", "market"])
+@pytest.mark.parametrize("mechanism", ["ptessi-re", pytest.param("market", marks=pytest.mark.slow)])
 def test_no_flight_enters_the_amsterdam_zones_or_one_that_opens(shared, tmp_path, audit, mechanism):
     path = shared / "data" / "geozones" / "amsterdam.geojson"
     settings = {"zones.file": path, "zones.only": SMALL_ZONES, "auction.mechanism": mechanism}

@@ -3,6 +3,7 @@ import re
 import shlex
 
 import pandas as pd
+import pytest
 
 from skybid.experiments.thesis.reproduce import STUDIES
 from tests.skybid.experiments.support import ROOT
@@ -21,6 +22,7 @@ def test_the_python_examples_print_what_the_manual_says(tmp_path, monkeypatch):
     assert results.failed == 0
 
 
+@pytest.mark.slow
 def test_the_commands_leave_the_files_and_columns_that_the_manual_names(tmp_path, invoke):
     (tmp_path / "fleet.toml").write_text(*blocks("toml"))
     for line in blocks("sh"):

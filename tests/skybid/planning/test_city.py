@@ -46,6 +46,7 @@ def test_an_unusable_extract_is_refused_and_leaves_nothing(tmp_path, content, ca
     assert not (tmp_path / "town").exists()
 
 
+@pytest.mark.slow
 def test_helsinki_plays(shared, tmp_path, audit):
     extract = shared / "data/osm-helsinki/Helsinki.osm.pbf"
     done = skybid("city", extract, "--hubs", 2, "--out", tmp_path / "h.toml")

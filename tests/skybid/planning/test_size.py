@@ -38,6 +38,7 @@ def test_the_answer_is_the_first_fleet_that_separate_runs_show_to_be_enough(tmp_
     assert (tmp_path / "size" / "size.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_a_target_out_of_reach_is_said_to_be_so_with_the_cause(tmp_path):
     orders = [order("a"), order("b"), order("far", dropoff=(40, 0), window=(0, 9000))]
     path = write_orders(tmp_path / "orders.csv", orders)
