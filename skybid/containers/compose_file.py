@@ -93,8 +93,7 @@ def compose_text(
         if isinstance(path := setting_of(scenario, setting), Path):
             section, name = setting.split(".")
             settings[section][name] = target = f"{INPUTS}/{copy_name(key)}"
-            source = _quoted(_relative(path, folder))
-            inputs.append(f"{{type: bind, source: {source}, target: {target}, read_only: true}}")
+            inputs.append(_read_only_mount(_relative(path, folder), target))
     tickets = [f"{name}-ticket:{TICKETS}/{name}" for name in fleet]
     own_volumes = "".join(f"\n      - {item}" for item in (f"./runs:{RUNS}", *inputs, *tickets))
     head = _HEAD.format(
@@ -127,6 +126,12 @@ def build_context(folder: Path) -> Path:
         if is_shared:
             shutil.copyfile(file.locate(), context / name)
     return context
+
+
+def _read_only_mount(source: str, target: str) -> str:
+    # Unless the default propagation is named, Compose v2 splits the path at a colon.
+    options = "read_only: true, bind: {propagation: rprivate}"
+    return f"{{type: bind, source: {_quoted(source)}, target: {target}, {options}}}"
 
 
 def _relative(path: Path, folder: Path) -> str:
