@@ -4,6 +4,8 @@ x-service: &service
   image: ${SKYBID_IMAGE:-skybid:local}
   pull_policy: never
   networks: [air]
+  # While the bus is down, a look-up of its name may hang, and nobody reconnects meanwhile.
+  dns_opt: ["timeout:1", "attempts:1"]
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   depends_on:
@@ -44,11 +46,21 @@ services:
     command: [python, -m, skybid.nodes, compose-setup, /runs]
     environment:
       SKYBID_SPEED: ${SKYBID_SPEED:-30}
+      SKYBID_UP_MARK: /runs/.up
       SKYBID_SCENARIO: |
         format = 1
         [fleet]
         uavs = 10
     volumes: *runs-and-tickets
+
+  # `start SERVICE` runs setup again, but not this. So setup knows when a new run is wanted.
+  new-run:
+    image: ${SKYBID_IMAGE:-skybid:local}
+    pull_policy: never
+    user: "0:0"
+    network_mode: none
+    command: [touch, /runs/.up]
+    volumes: ["./runs:/runs"]
 
   bus:
     <<: *service

@@ -3,7 +3,6 @@
 import sqlite3
 import time
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -11,6 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 from pydantic_core import to_json
 
 from protocol import names
+from protocol.log_file import close_as_one_file, open_for_reading
 from protocol.messages.envelope import Body, Message, TaggedBody
 
 LOG_FORMAT = 2
@@ -92,11 +92,7 @@ class LogWriter:
 
     def close(self) -> None:
         self.commit()
-        # Out of WAL mode the log opens on read-only media too. An open reader prevents the change.
-        with suppress(sqlite3.OperationalError):
-            self._db.execute("PRAGMA busy_timeout = 200")
-            self._db.execute("PRAGMA journal_mode = DELETE")
-        self._db.close()
+        close_as_one_file(self._db, self.path)
 
     def _note_mentions(self, orders: list[str], block: int) -> None:
         if block != self._block:
@@ -123,7 +119,7 @@ class LogReader:
         self._path = path
         self._bodies: TypeAdapter[Body] = TypeAdapter(TaggedBody)
         try:
-            self._db = sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, timeout=30)
+            self._db = open_for_reading(path)
             version = _format_of(self._db)
         except sqlite3.Error as error:
             raise LogError(f"{path}: cannot be read as a message log ({error})") from error

@@ -38,6 +38,7 @@ class Broker:
         self._transport = transport
         self._pacer = Pacer(speed) if speed else None
         self._due_wall_s = 0.0
+        self._stuck_wall_s = 0.0
         self._is_awaited = False  # Whoever made a request is watching the log.
         self._router = self._read_back()
 
@@ -64,6 +65,7 @@ class Broker:
         wave = Wave(router.wave, router.inboxes, router.fresh, self._welcome)
         answers = self._transport.exchange(wave)
         self._pace(answers.get(names.CLOCK, []))
+        self._hold_back_if_stuck(answers.get(names.CLOCK, []))
         drafts = [(names.BUS, note) for note in (*self._membership(), *router.losses)]
         for sender in sorted(answers, key=names.rank):
             drafts += [self._vetted(sender, draft) for draft in answers[sender]]
@@ -109,6 +111,16 @@ class Broker:
             wait_wall_s = self._pacer.wait_wall_s(jump.to_s - self._router.now_s)
             self._due_wall_s = time.monotonic() + wait_wall_s
 
+    def _hold_back_if_stuck(self, from_clock: list[Draft]) -> None:
+        """A clock that leaves `idle` unanswered is asked again, but ever more rarely."""
+        if not any(type(m.body) is Idle for m in self._router.inboxes.get(names.CLOCK, ())):
+            return
+        if any(type(draft.body) in (Advance, RunOver) for draft in from_clock):
+            self._stuck_wall_s = 0.0
+            return
+        self._stuck_wall_s = max(2 * self._stuck_wall_s, _POLL_WALL_S)
+        self._due_wall_s = time.monotonic() + self._stuck_wall_s
+
     def _when_idle(self) -> list[Draft]:
         """Let the clock move on, unless that would only fill the log with ticks for ever."""
         router = self._router
@@ -122,6 +134,8 @@ class Broker:
                 return [Draft(names.CLOCK, Idle(next_s=router.next_delayed_s))]
             self._transport.pause(min(wait_wall_s, _POLL_WALL_S))
             if notes := self._membership():
+                if self._stuck_wall_s:  # A new clock need not wait for the old one's sake.
+                    self._due_wall_s = 0.0
                 break
         return notes
 

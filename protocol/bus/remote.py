@@ -15,6 +15,9 @@ from protocol.participant import Draft
 from protocol.settings import LivenessSettings
 
 _PROBE_WALL_S = 0.05
+# Probes thin out as a wait goes on, so that a day's are a few hundred. A busy process reads none,
+# and ZeroMQ stops answering heartbeats for it once 1,000 frames are unread.
+_PROBE_SHARE_OF_WAIT = 0.05
 _STRAGGLER_WALL_S = 30.0
 _REPEAT_REFUSAL_WALL_S = 10.0
 _MAX_RECENT_REFUSALS = 200
@@ -45,7 +48,9 @@ class RemoteTransport:
     def gather(self, expected: Collection[str], resuming: bool) -> None:
         started_wall_s = progress_wall_s = time.monotonic()
         while missing := [name for name in expected if name not in self._peers]:
-            if resuming:
+            if names.CLOCK in missing:  # Time stands still without it, so waiting costs nothing.
+                patience_wall_s = float("inf")
+            elif resuming:
                 patience_wall_s = self._liveness.silence_wall_s
             elif any(name in names.GROUND for name in missing):
                 patience_wall_s = float("inf")
@@ -66,12 +71,14 @@ class RemoteTransport:
         self._wave, self._answers, self._awaited = wave, {}, set(wave.inboxes)
         for name in wave.inboxes:
             self._deliver(name)
-        started_wall_s = probed_wall_s = time.monotonic()
+        started_wall_s = time.monotonic()
+        next_probe_wall_s = _PROBE_WALL_S
         while self._awaited:
             self._listen(_PROBE_WALL_S)
-            if (now_wall_s := time.monotonic()) > probed_wall_s + _PROBE_WALL_S:
-                probed_wall_s = now_wall_s
-                self._probe(is_overdue=now_wall_s > started_wall_s + self._liveness.answer_wall_s)
+            if (waited_wall_s := time.monotonic() - started_wall_s) > next_probe_wall_s:
+                pause_wall_s = max(_PROBE_WALL_S, _PROBE_SHARE_OF_WAIT * waited_wall_s)
+                next_probe_wall_s = waited_wall_s + pause_wall_s
+                self._probe(is_overdue=waited_wall_s > self._liveness.answer_wall_s)
         return self._answers
 
     def pause(self, wall_s: float) -> None:

@@ -62,7 +62,7 @@ class Router:
             self.left_at_s.pop(message.recipient, None)
             if body.fresh:
                 self.fresh.add(message.recipient)
-        elif type(body) is Left:
+        elif type(body) is Left and body.name != names.CLOCK:  # Release 0.1 could log that too.
             self.present.discard(body.name)
             self.inboxes.pop(body.name, None)
             self.left_at_s[body.name] = self.now_s

@@ -82,6 +82,7 @@ def run(
     from skybid.inputs.evening import prepare
     from skybid.runs.folder import Launch, RunFolder, new_run_path
     from skybid.runs.launcher import check_fleet_size, play_with_processes
+    from skybid.runs.open_files import make_room
     from skybid.runs.progress import show_progress
     from skybid.viewer import require_extra
 
@@ -122,6 +123,7 @@ def run(
             raise InputError(f"--external {name}: expected clock, auctioneer, customers or a UAV")
     if transport is Transport.ZMQ:
         check_fleet_size(evening.scenario.all_uavs, uavs_per_process)
+        make_room(evening.scenario.all_uavs, uavs_per_process)
     if speed is None:
         speed = 1 if evening.scenario.demand.stays_open else _WATCHABLE_SPEED if view else None
     launch = Launch(
@@ -140,7 +142,10 @@ def run(
                 viewer.enter_context(serving(folder, port, opens_browser=view))
             with show_progress(folder, len(evening.orders)):
                 if transport is Transport.ZMQ:
-                    play_with_processes(folder, evening, external or [], uavs_per_process)
+                    is_steered = view or api or evening.scenario.demand.stays_open
+                    play_with_processes(
+                        folder, evening, external or [], uavs_per_process, is_steered
+                    )
                 else:
                     from skybid.runs.local import play_locally
 

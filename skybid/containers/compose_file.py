@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 from importlib import metadata
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 import tomli_w
 
 from protocol import names
-from skybid.containers import BUS_PORT, INPUTS, RUNS, TICKETS
+from skybid.containers import BUS_PORT, DNS_OPTIONS, INPUTS, RUNS, TICKETS, UP_MARK
 from skybid.inputs.scenario_file import FILE_SETTINGS, copy_name, setting_of
 from skybid.scenario import Scenario
 from skybid.viewer import DEFAULT_PORT
@@ -25,6 +26,8 @@ x-service: &service
   image: ${{SKYBID_IMAGE:-skybid:local}}
   pull_policy: never
   networks: [air]
+  # While the bus is down, a look-up of its name may hang, and nobody reconnects meanwhile.
+  dns_opt: {dns_options}
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   depends_on:
@@ -53,9 +56,19 @@ services:
     command: [python, -m, skybid.nodes, compose-setup, {runs}]
     environment:
       SKYBID_SPEED: ${{SKYBID_SPEED:-{speed:g}}}
+      SKYBID_UP_MARK: {runs}/{up_mark}
       SKYBID_SCENARIO: |
 {scenario}
     volumes:{setup_volumes}
+
+  # `start SERVICE` runs setup again, but not this. So setup knows when a new run is wanted.
+  new-run:
+    image: ${{SKYBID_IMAGE:-skybid:local}}
+    pull_policy: never
+    user: "0:0"
+    network_mode: none
+    command: [touch, {runs}/{up_mark}]
+    volumes: ["./runs:{runs}"]
 
   bus:
     <<: *service
@@ -98,11 +111,13 @@ def compose_text(
     own_volumes = "".join(f"\n      - {item}" for item in (f"./runs:{RUNS}", *inputs, *tickets))
     head = _HEAD.format(
         runs=RUNS,
+        up_mark=UP_MARK,
+        dns_options=json.dumps(DNS_OPTIONS),
         view_port=DEFAULT_PORT,
         tickets="\n".join(f"  - {ticket}" for ticket in tickets),
         context=_quoted(_relative(context, folder)),
         speed=speed,
-        scenario="\n".join(f"        {ln}" for ln in tomli_w.dumps(settings).splitlines() if ln),
+        scenario=_block(tomli_w.dumps(settings)),
         setup_volumes=own_volumes if inputs else " *runs-and-tickets",
         ports=f'\n    ports: ["{publish}:{BUS_PORT}"]' if publish else "",
     )
@@ -137,6 +152,14 @@ def _read_only_mount(source: str, target: str) -> str:
 def _relative(path: Path, folder: Path) -> str:
     relative = Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
     return relative if relative == "." or relative.startswith("../") else f"./{relative}"
+
+
+def _block(toml: str) -> str:
+    """The lines of a YAML block in which Compose finds no variable."""
+    # TOML leaves these as they are in a string, but YAML would break the line or refuse them.
+    escaped = re.sub(r"[\x80-\x9f\u2028\u2029\ufffe\uffff]", lambda c: f"\\u{ord(c[0]):04x}", toml)
+    lines = escaped.replace("$", "$$").split("\n")
+    return "\n".join(f"        {line}" for line in lines if line)
 
 
 def _quoted(text: str) -> str:

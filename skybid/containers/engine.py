@@ -9,7 +9,7 @@ from typing import Any
 
 from protocol import names
 from protocol.bus.keys import Keyring
-from skybid.containers import BUS_ADDRESS, USER_ID
+from skybid.containers import BUS_ADDRESS, DNS_OPTIONS, USER_ID
 from skybid.errors import InputError, RunError
 from skybid.runs.control import State, issue_ticket
 from skybid.runs.folder import RunFolder
@@ -49,6 +49,7 @@ class Containers:
             f"--label={_GUEST_OF}={self._project}",
             f"--label={_GUEST}={name}",
             f"--network={bus['HostConfig']['NetworkMode']}",
+            *(f"--dns-option={option}" for option in DNS_OPTIONS),
             f"--volume={ticket.resolve()}:/ticket.json:ro",
             bus["Image"],
             *("skybid", "join", "/ticket.json", f"--bus={BUS_ADDRESS}", "--patience=120"),

@@ -20,17 +20,23 @@ from skybid.containers import BUS_ADDRESS, BUS_PORT, RUN_NAME, TICKETS, USER_ID
 from skybid.errors import InputError
 from skybid.inputs.evening import Evening, prepare
 from skybid.inputs.scenario_file import load_scenario
+from skybid.nodes import END_NOTE
 from skybid.nodes.bus import run_bus
 from skybid.runs.folder import Launch, RunFolder
 from skybid.runs.launch_options import checked_speed
 from skybid.runs.progress import show_progress
 from skybid.viewer import DEFAULT_PORT
 
+_UP_MARK_WALL_S = 10.0  # How much later than `setup` its fellow service may start.
+
 _log = structlog.get_logger()
 
 
 def set_up(runs: Path) -> None:
-    """Go on with an unfinished run of the same scenario. Any other is kept under a number."""
+    """Go on with an unfinished run of the same scenario, or under `up` start a new one.
+
+    The last run is then kept under a number.
+    """
     evening, speed = _read_environment()
     if len(list(Path(TICKETS).iterdir())) != len(
         names.participant_names(evening.scenario.all_uavs)
@@ -43,13 +49,16 @@ def set_up(runs: Path) -> None:
         launch = folder.launch().model_copy(update={"speed": speed})
         folder.launch_path.write_text(launch.model_dump_json(indent=2) + "\n")
         _log.info(f"going on with the unfinished run in runs/{RUN_NAME}")
+    elif folder.log_path.exists() and not _is_new_run_wanted(folder):
+        _log.info(f"runs/{RUN_NAME} is left as it is; `docker compose up` starts a new run")
+        return
     else:
         _put_aside(folder)
         listen = f"0.0.0.0:{BUS_PORT}"
         launch = Launch(transport="compose", speed=speed, listen=listen, started_wall_s=time.time())
         RunFolder.create(folder.path, evening, launch)
         folder.keys_path.mkdir()
-        _take_back_tickets()
+        _take_back_tickets(is_over=False)
     folder.container_path.write_text(socket.gethostname() + "\n")
     _share(folder, runs.stat().st_uid)
     _log.info(f"watch it with: skybid log runs/{RUN_NAME} --follow")
@@ -62,7 +71,7 @@ def serve_bus(runs: Path) -> None:
         return
     with _playing(folder), show_progress(folder, len(folder.evening().orders)):
         summary = run_bus(folder, _hand_out)
-    _take_back_tickets()  # This tells those that were cut off that the run is over.
+    _take_back_tickets(is_over=True)  # This tells those that were cut off that the run is over.
     print(summary.describe(Path("runs") / RUN_NAME))
 
 
@@ -90,6 +99,22 @@ def _can_resume(folder: RunFolder, evening: Evening) -> bool:
         is_same = folder.evening().briefings() == evening.briefings()
         return is_same and folder.keys_path.exists() and not folder.is_over()
     return False
+
+
+def _is_new_run_wanted(last: RunFolder) -> bool:
+    """Whether `up` has left its mark since the last run was written to."""
+    if "SKYBID_UP_MARK" not in os.environ:  # A compose file of release 0.1.
+        return True
+    mark = Path(os.environ["SKYBID_UP_MARK"])
+    written_s = last.log_path.stat().st_mtime
+    if written_s > time.time():  # It was copied from a machine whose clock is ahead.
+        written_s = time.time() - _UP_MARK_WALL_S
+    deadline_wall_s = time.monotonic() + _UP_MARK_WALL_S
+    while not (mark.exists() and mark.stat().st_mtime > written_s):
+        if time.monotonic() > deadline_wall_s:
+            return False
+        time.sleep(0.05)
+    return True
 
 
 def _put_aside(folder: RunFolder) -> None:
@@ -134,6 +159,9 @@ def _hand_out(ticket: Ticket) -> None:
     reachable.save(Path(TICKETS) / ticket.name / f"{ticket.name}.json")
 
 
-def _take_back_tickets() -> None:
-    for ticket in Path(TICKETS).glob("*/*.json"):
-        ticket.unlink()
+def _take_back_tickets(is_over: bool) -> None:
+    for tickets in Path(TICKETS).iterdir():
+        for path in tickets.iterdir():
+            path.unlink()
+        if is_over:
+            (tickets / END_NOTE).touch()

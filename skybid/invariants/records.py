@@ -1,11 +1,12 @@
 """The log as plain data."""
 
 import json
-import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from protocol.log_file import open_for_reading
 
 _PAGE_ROWS = 5000
 
@@ -38,7 +39,7 @@ class Checker:
 
 def records(path: Path) -> Iterator[Record]:
     query = f"SELECT {', '.join(Record._fields)} FROM messages WHERE seq > ? ORDER BY seq LIMIT ?"
-    with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as db:
+    with closing(open_for_reading(path)) as db:
         after = 0
         while rows := db.execute(query, (after, _PAGE_ROWS)).fetchall():
             yield from (Record._make((*row[:-1], json.loads(row[-1]))) for row in rows)

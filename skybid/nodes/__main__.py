@@ -4,18 +4,27 @@ import signal
 import sys
 from pathlib import Path
 
+from skybid.nodes import READY_FOR_ZONES
+
 
 def main(kind: str, path: Path, rest: list[str]) -> None:
+    if rest[-1:] == [READY_FOR_ZONES]:
+        import airspace.shapes  # noqa: F401
+        from airspace.obstacles import warm_up
+
+        rest = rest[:-1]
+        warm_up()
     if kind == "participant":
         from skybid.nodes.participant import await_ticket, take_part
 
-        await_ticket(path)
-        take_part(path)
+        if await_ticket(path):
+            take_part(path)
     elif kind == "bus":
-        from skybid.nodes.bus import run_bus
+        from skybid.nodes.bus import run_bus, tied_to_launcher
         from skybid.runs.folder import RunFolder
 
-        run_bus(RunFolder(path))
+        with tied_to_launcher(RunFolder(path)):
+            run_bus(RunFolder(path))
     elif kind == "nursery":
         from protocol.settings import AuctionSettings
         from skybid.nodes.nursery import raise_fleet

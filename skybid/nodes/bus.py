@@ -1,9 +1,13 @@
 """The bus's process. It alone opens the run folder."""
 
+import os
 import secrets
 import shutil
-from collections.abc import Callable
-from contextlib import closing
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 
 import structlog
 import zmq
@@ -16,16 +20,20 @@ from protocol.bus.remote import RemoteTransport
 from protocol.log import LogWriter
 from skybid.errors import InputError
 from skybid.runs.folder import RunFolder
+from skybid.runs.open_files import raise_limit
+from skybid.runs.processes import LAUNCHER, Processes
 from skybid.runs.requests import Requests
 from skybid.runs.results import Summary, write_results
 
 # Below the ports that outgoing connections are given, so none takes it while the bus is down.
 _PORTS = range(20_000, 32_000)
+_WATCH_WALL_S = 0.5
 
 
 def run_bus(folder: RunFolder, hand_out: Callable[[Ticket], None] = lambda ticket: None) -> Summary:
     evening, launch, keyring = folder.evening(), folder.launch(), Keyring(folder.keys_path)
     liveness = evening.scenario.liveness
+    raise_limit()
     with closing(Gate(keyring, liveness.silence_wall_s)) as gate:
         # First, since holding the port is what keeps a second bus away from the log.
         _listen(gate, keyring, launch.listen)
@@ -43,6 +51,31 @@ def run_bus(folder: RunFolder, hand_out: Callable[[Ticket], None] = lambda ticke
     structlog.get_logger().info("run over", on_time=summary.on_time, orders=summary.orders)
     shutil.rmtree(folder.keys_path)  # The folder can now be passed on.
     return summary
+
+
+@contextmanager
+def tied_to_launcher(folder: RunFolder) -> Iterator[None]:
+    """Stop the whole run if its launcher is killed, as the launcher would have on Ctrl-C.
+
+    A bus that is started with no launcher alive is resuming a run by hand, and is not tied.
+    """
+    processes = Processes(folder.path)
+    is_orphaned = threading.Event()
+
+    def watch() -> None:
+        while processes.find(LAUNCHER):
+            time.sleep(_WATCH_WALL_S)
+        is_orphaned.set()
+        os.kill(os.getpid(), signal.SIGTERM)
+
+    if processes.find(LAUNCHER):
+        threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        if is_orphaned.is_set():
+            shutil.rmtree(folder.keys_path, ignore_errors=True)
+            processes.stop_all(but=[names.BUS])
 
 
 def _listen(gate: Gate, keyring: Keyring, listen: str | None) -> None:

@@ -21,7 +21,7 @@ from protocol.settings import AuctionSettings
 from skybid.diagnostics import set_up_diagnostics
 from skybid.errors import RunError
 from skybid.nodes.participant import await_ticket, take_part
-from skybid.runs.processes import Processes
+from skybid.runs.processes import Processes, is_crash
 
 
 def raise_fleet(run: Path, groups: Sequence[Sequence[str]], settings: AuctionSettings) -> None:
@@ -42,8 +42,8 @@ def raise_fleet(run: Path, groups: Sequence[Sequence[str]], settings: AuctionSet
         while children:
             pid, status = os.wait()
             name = children.pop(pid)
-            if os.waitstatus_to_exitcode(status) > 0:
-                raise RunError(processes.last_words(name))
+            if is_crash(exit_code := os.waitstatus_to_exitcode(status)):
+                raise RunError(processes.last_words(name, exit_code))
     finally:
         for pid in children:
             with suppress(ProcessLookupError, ChildProcessError):

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from protocol.bus.client import NoBusError, serve
 from protocol.bus.keys import Ticket
 from skybid.errors import InputError, RunError
+from skybid.nodes import END_NOTE
 from skybid.nodes.build import build
 
 PATIENCE_WALL_S = 600.0
@@ -35,11 +36,15 @@ def take_part(
     structlog.get_logger().info("leaving", reason=goodbye.reason)
 
 
-def await_ticket(path: Path) -> None:
-    """The bus writes the tickets once it listens."""
+def await_ticket(path: Path) -> bool:
+    """Wait for the bus to write the ticket. False if the run is known to be over."""
     deadline_wall_s = time.monotonic() + PATIENCE_WALL_S
     while not path.exists() and time.monotonic() < deadline_wall_s:
+        if path.with_name(END_NOTE).exists():
+            structlog.get_logger().info("leaving", reason="run_over")
+            return False
         time.sleep(0.02)
+    return True
 
 
 def _read_ticket(path: Path) -> Ticket:

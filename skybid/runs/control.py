@@ -13,7 +13,7 @@ from protocol.bus.keys import Keyring, Ticket
 from skybid.errors import InputError, RunError
 from skybid.inputs.scenario_file import load_scenario
 from skybid.runs.folder import RunFolder
-from skybid.runs.processes import Processes
+from skybid.runs.processes import LAUNCHER, Processes
 from skybid.text import clock_time
 
 _START_UP_WALL_S = 60.0
@@ -122,7 +122,19 @@ class _ThisMachine:
     def start(self, name: str) -> None:
         if name != names.BUS:
             issue_ticket(self._folder, name)
-        self._processes.start(name, detach=True)
+        processes = self._processes
+        if processes.find(LAUNCHER):
+            request = processes.ask_launcher_to_start(name)
+            _wait_for(
+                lambda: not (request.exists() and processes.find(LAUNCHER)),
+                f"`skybid run` does not answer, and will start {name} when it does",
+            )
+            if not request.exists():
+                return
+            request.unlink()
+            if not self._folder.keys_path.exists():
+                raise InputError(f"{self._folder.path}: the run ended")
+        processes.start(name, detach=True)
 
 
 def issue_ticket(folder: RunFolder, name: str) -> Ticket:

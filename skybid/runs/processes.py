@@ -5,6 +5,8 @@ import os
 import signal
 import subprocess
 import sys
+import time
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -14,6 +16,15 @@ import psutil
 from protocol import names
 
 NURSERY = "nursery"
+LAUNCHER = "launcher"
+
+_GRACE_WALL_S = 2.0
+_DELIBERATE = (signal.SIGKILL, signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
+
+
+def is_crash(exit_code: int) -> bool:
+    """Whether a process failed, rather than ended or was stopped. A signal's code is negative."""
+    return exit_code != 0 and -exit_code not in _DELIBERATE
 
 
 class Processes:
@@ -29,7 +40,7 @@ class Processes:
         if name in (names.BUS, NURSERY):
             arguments = [name, str(self._run), *extra]
         else:
-            arguments = ["participant", str(self.ticket_path(name))]
+            arguments = ["participant", str(self.ticket_path(name)), *extra]
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGHUP])
         try:
             with self.open_diagnostics(name) as diagnostics:
@@ -39,13 +50,34 @@ class Processes:
                     stdin=subprocess.DEVNULL,
                     stdout=diagnostics,
                     stderr=diagnostics,
-                    env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+                    env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONFAULTHANDLER": "1"},
                     start_new_session=detach,
                 )
             self.record(name, process.pid)
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         return process
+
+    def ask_launcher_to_start(self, name: str) -> Path:
+        """Leave a request, and return its file, which is gone once the process has started."""
+        path = self._records / f"{name}.wanted"
+        path.touch()
+        return path
+
+    def wanted(self) -> dict[str, Path]:
+        """The requests that wait for the launcher, by name."""
+        return {path.stem: path for path in self._records.glob("*.wanted")}
+
+    def stop_all(self, but: Collection[str]) -> None:
+        """End every recorded process, politely at first."""
+        others = [name for name in self.names() if name not in but]
+        for stop in (psutil.Process.terminate, psutil.Process.kill):
+            deadline_wall_s = time.monotonic() + _GRACE_WALL_S
+            for process in filter(None, map(self.find, others)):
+                with suppress(psutil.Error):
+                    stop(process)
+            while any(map(self.find, others)) and time.monotonic() < deadline_wall_s:
+                time.sleep(0.01)
 
     def record(self, name: str, pid: int) -> None:
         self._records.mkdir(exist_ok=True)
@@ -74,8 +106,12 @@ class Processes:
         (self._run / "diagnostics").mkdir(exist_ok=True)
         return self._diagnostics_path(name).open("ab")
 
-    def last_words(self, name: str) -> str:
+    def last_words(self, name: str, exit_code: int) -> str:
+        """What to tell the user of a process that crashed."""
         path = self._diagnostics_path(name)
+        if exit_code < 0:
+            cause = signal.strsignal(-exit_code)
+            return f"{name} crashed: {signal.Signals(-exit_code).name}, {cause} (see {path})"
         lines = path.read_text(errors="replace").strip().splitlines() or ["it said nothing"]
         return f"{name} failed: {lines[-1].removeprefix('skybid: ')} (see {path})"
 
