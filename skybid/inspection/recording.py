@@ -14,7 +14,7 @@ from protocol.messages.auctions import PlanReport
 from protocol.messages.changes import OrderChanged
 from protocol.messages.flight import Action, ActionEnded, AircraftReport
 from protocol.messages.orders import OrderClosed, OrderPlaced
-from skybid.inspection.schema import Schema, plain_schema
+from skybid.inspection.schema import Schema, plain_schema, plain_value
 from skybid.inspection.tracks import Feature, feature
 
 _FIX_EVERY_S = 10.0
@@ -106,7 +106,7 @@ class _Recorder:
         if isinstance(message.body, PlanReport):  # A viewer's arrays hold one type.
             steps = (zip(_STEP["properties"], step, strict=True) for step in message.body.steps)
             fields["body"]["steps"] = [{k: v for k, v in step if v is not None} for step in steps]
-        self._write(f"/messages/{message.body.type}", name, message.time_s, fields)
+        self._write(f"/messages/{message.body.type}", name, message.time_s, plain_value(fields))
 
     def _add_track(self, uav: str, action: Action, end_s: float) -> None:
         fixes = int((end_s - action.start_s) / _FIX_EVERY_S) + 1 if action.kind == "fly" else 1

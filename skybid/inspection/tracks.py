@@ -10,6 +10,7 @@ from protocol.messages.airspace import Zone, Zones
 from protocol.messages.changes import OrderChanged
 from protocol.messages.flight import ActionEnded
 from protocol.messages.orders import OrderClosed, OrderPlaced
+from skybid.inspection.geometry import area, line, point
 
 Feature = dict[str, Any]
 
@@ -22,20 +23,15 @@ def write_geojson(log: LogReader, hubs: list[tuple[float, float]], file: IO[byte
 
 
 def feature(kind: str, *places: tuple[float, float], **properties: object) -> Feature:
-    points = [[lon, lat] for lat, lon in places]
-    shape = ("LineString", points) if points[1:] else ("Point", points[0])
-    return {
-        "type": "Feature",
-        "geometry": {"type": shape[0], "coordinates": shape[1]},
-        "properties": {"kind": kind, **properties},
-    }
+    """A point, or a line through several places."""
+    geometry = line(places) if places[1:] else point(places[0])
+    return {"type": "Feature", "geometry": geometry, "properties": {"kind": kind, **properties}}
 
 
 def _zone_feature(zone: Zone) -> Feature:
-    polygons = [[[[lon, lat] for lat, lon in ring] for ring in rings] for rings in zone.polygons]
     return {
         "type": "Feature",
-        "geometry": {"type": "MultiPolygon", "coordinates": polygons},
+        "geometry": area(zone.polygons),
         "properties": {"kind": "zone", "zone": zone.id, "name": zone.name, "from_s": zone.from_s},
     }
 

@@ -6,9 +6,13 @@ from pathlib import Path
 
 import jsonschema
 import pytest
+import shapely.geometry
 from mcap.reader import make_reader
 
-from tests.runs import live_run, order, play, skybid, wait_until, write_orders
+from protocol.messages import BODY_TYPES
+from skybid.inspection.geometry import area
+from skybid.inspection.schema import plain_schema
+from tests.runs import at_once, live_run, order, place, play, skybid, wait_until, write_orders
 
 CLIENT = Path(__file__).parents[3] / "examples" / "tiny_uav.py"
 
@@ -76,3 +80,42 @@ def test_the_manual_s_own_uav_joins_a_fleet_and_delivers_an_order(tmp_path, audi
     assert run.bodies("refused") == run.breaches() == []
     audit(run)
     skybid("replay", run.path, "--skip", "uav-2")
+
+
+def test_no_mcap_schema_has_an_array_of_arrays(tmp_path):
+    for body in BODY_TYPES.values():
+        assert '"items": {"type": "array"' not in json.dumps(plain_schema(body)).replace(
+            '"properties": {"items": {"type": "array"', ""
+        )
+    zone = {"kind": "open_zone", "zone": "z", "centre": place(0.5, 0), "radius_m": 100, "at_s": 5}
+    settings = {"fleet.uavs": 2, "airspace.separation": True, "changes": [zone]}
+    run = play(tmp_path / "run", [order("a"), order("b")], settings)
+    at_once("export", run.path)
+    with (run.path / "run.mcap").open("rb") as file:
+        found = make_reader(file).iter_messages(["/messages/zones", "/messages/token"])
+        checked = [
+            jsonschema.validate(json.loads(message.data), json.loads(schema.data))
+            for schema, _, message in found
+        ]
+    assert len(checked) == len(run.messages("zones", "token")) > 2
+
+
+def test_geojson_is_cut_at_the_antimeridian_and_its_rings_wind_by_the_right_hand(tmp_path):
+    ends = {"pickup_lat": -16.8, "pickup_lon": 179.99, "dropoff_lat": -16.8, "dropoff_lon": -179.99}
+    zone = {"kind": "open_zone", "zone": "z", "centre": (-16.7, 180), "radius_m": 500, "at_s": 5}
+    settings = {"area.hubs": [(-16.8, 179.99)], "fleet.uavs": 1, "changes": [zone]}
+    run = play(tmp_path / "run", [order("a").model_copy(update=ends)], settings)
+    at_once("export", run.path, "--format", "geojson")
+    features = json.loads((run.path / "run.geojson").read_text())["features"]
+    shapes = {f["properties"]["kind"]: shapely.geometry.shape(f["geometry"]) for f in features}
+    assert shapes["flight"].length == pytest.approx(0.02, rel=0.05)
+    assert shapes["flight"].bounds[::2] == shapes["zone"].bounds[::2] == (-180, 180)
+    assert [part.exterior.is_ccw for part in shapes["zone"].geoms] == [True, True]
+    assert shapes["zone"].area < 1e-4
+
+
+def test_a_hole_winds_against_its_ring():
+    square = ((0, 0), (3, 0), (3, 3), (0, 3), (0, 0))
+    hole = ((1, 1), (1, 2), (2, 2), (2, 1), (1, 1))
+    (polygon,) = shapely.geometry.shape(area(((square, hole),))).geoms
+    assert (polygon.exterior.is_ccw, polygon.interiors[0].is_ccw) == (True, False)
