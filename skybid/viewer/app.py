@@ -26,10 +26,10 @@ from skybid.runs.control import Control
 from skybid.runs.folder import RunFolder
 from skybid.text import printable
 from skybid.viewer import content
+from skybid.viewer.body_limit import BodyLimit
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 _STATUSES = {UnknownError: 404, MalformedError: 422, NoAnswerError: 503}
-_MAX_BODY_BYTES = 2**16
 _ROWS = 100
 _CAUSES = 25
 _ROUTINE = {"advance", "effort", "heartbeat", "idle", "set_timer", "tick", "timer"}
@@ -43,6 +43,7 @@ def make_app(folder: RunFolder, tiles: str | None) -> FastAPI:
     app = FastAPI(
         title="skybid", description=DESCRIPTION, version="1", docs_url=None, redoc_url=None
     )
+    app.add_middleware(BodyLimit)
     _guard(app, tiles)
     app.include_router(live_router(folder))
     app.mount("/static", StaticFiles(directory=content.STATIC))
@@ -87,8 +88,6 @@ def _guard(app: FastAPI, tiles: str | None) -> None:
             return JSONResponse({"detail": "Use 127.0.0.1 or localhost."}, 403)
         if request.headers.get("origin", f"http://{host}") != f"http://{host}":
             return JSONResponse({"detail": "Other origins are refused."}, 403)
-        if int(request.headers.get("content-length", 0)) > _MAX_BODY_BYTES:
-            return JSONResponse({"detail": f"The limit is {_MAX_BODY_BYTES:,} bytes."}, 413)
         try:
             response = await answer(request)
         except (InputError, LogError, RunError) as error:
