@@ -3,6 +3,7 @@
 import sqlite3
 import time
 from collections.abc import Collection, Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -13,7 +14,7 @@ from protocol import names
 from protocol.log_file import close_as_one_file, open_for_reading
 from protocol.messages.envelope import Body, Message, TaggedBody
 
-LOG_FORMAT = 2
+LOG_FORMAT = 3
 _FIRST_INDEXED_FORMAT = 2
 
 _SCHEMA = f"""
@@ -112,12 +113,17 @@ def _row(wave: int, wall_s: float, message: Message) -> tuple[object, ...]:
     return message.seq, wave, wall_s, *envelope, body.type, body.model_dump_json()
 
 
+@cache
+def _bodies() -> TypeAdapter[Body]:
+    return TypeAdapter(TaggedBody)
+
+
 class LogReader:
     """Reads a live, finished or crashed run's log, in bounded memory."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._bodies: TypeAdapter[Body] = TypeAdapter(TaggedBody)
+        self._bodies = _bodies()
         try:
             self._db = open_for_reading(path)
             version = _format_of(self._db)

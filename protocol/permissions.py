@@ -29,6 +29,7 @@ _ALLOWED: dict[tuple[str | None, str | None], tuple[type[Body], ...]] = {
         auctions.AuctionClosed,
         auctions.UavSilent,
         changes.OrderSuspended,
+        orders.OrderHindered,
     ),
     (UAV, AUCTIONEER): (
         auctions.Bid,

@@ -143,7 +143,13 @@ class AuctionSettings(Model):
     greedy_slack_s: float = Field(70, ge=0, le=DAY_S)
     greedy_slack_weight: float = Field(0.3, ge=0, le=1e6)
     interval_s: float = Field(60, ge=0, le=DAY_S)
+    step_s: Annotated[float, Field(ge=0.1, le=DAY_S)] = unsaid(300.0)
     market: MarketSettings = MarketSettings()
+
+    @property
+    def review_s(self) -> float:
+        """How often `greedy` and `market` look again at the orders that an idle UAV could take."""
+        return 0.4 * self.step_s
 
 
 class LivenessSettings(Model):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from airspace.chart import circle
 from protocol.messages.airspace import Zone
-from protocol.messages.changes import Change, OrderChanged
+from protocol.messages.changes import NO_SUCH_PARCEL, Change, OrderChanged
 from protocol.messages.orders import OrderPlaced, OrdersEnded, ParcelUpdate
 from protocol.names import AUCTIONEER, CUSTOMERS
 from protocol.participant import Draft
@@ -52,7 +52,9 @@ class Changes:
         order = parcel.order.id
         if parcel.uav is None:
             del world.parcels[order]
-            update = ParcelUpdate(order=order, state="cancelled", reason=CANCELLED)
+            update = ParcelUpdate(
+                order=order, state="cancelled", reason=CANCELLED, reason_code="cancelled"
+            )
             return Effects([Draft(AUCTIONEER, update)], world.flying_for(order))
         if not world.physics.fleet.returns_parcels:
             raise RefusalError(f"the parcel is on board of {parcel.uav}, and will be delivered")
@@ -123,7 +125,7 @@ class Changes:
     def _parcel(self, change: Change) -> Parcel:
         parcel = self._world.parcels.get(change.order or "")
         if parcel is None or parcel.state == "lost":
-            raise RefusalError("the order has ended, or has not been placed")
+            raise RefusalError(NO_SUCH_PARCEL)
         action = self._world.airframe(parcel.uav, change.at_s).action if parcel.uav else None
         if action and action.order and action.kind in ("dropoff", "swap"):
             raise RefusalError("the parcel is being handed over")

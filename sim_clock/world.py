@@ -84,7 +84,11 @@ class World:
         else:
             return None
         return ParcelUpdate(
-            order=request.order, state=parcel.state, uav=parcel.uav, reason=request.reason
+            order=request.order,
+            state=parcel.state,
+            uav=parcel.uav,
+            reason=request.reason,
+            reason_code=request.reason_code,
         )
 
     def aircraft(self, uav: str, now_s: float) -> Aircraft:
@@ -201,6 +205,7 @@ class World:
             state="cancelled" if parcel.is_cancelled else "withdrawn",
             uav=uav,
             reason=f"{cause}; {uav} took the parcel to a hub",
+            reason_code="cancelled" if parcel.is_cancelled else "zone",
         )
 
     def _take_off(self, uav: str, request: StartAction, factor: float) -> float:

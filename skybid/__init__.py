@@ -38,8 +38,12 @@ _ELSEWHERE = {
 if not TYPE_CHECKING:  # Hidden from type checkers, which would then accept any name.
 
     def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return import_module("skybid.version").VERSION
         if name not in __all__:
             raise AttributeError(f"module 'skybid' has no attribute {name!r}")
+        if clash := import_module("skybid.installation").name_clash():
+            raise ImportError(clash)
         if name == "SweepResult":
             import_module("skybid.experiments").require_extra()
         return getattr(import_module(f"skybid.{_ELSEWHERE.get(name, 'api')}"), name)

@@ -1,3 +1,19 @@
-from skybid.cli import main
+"""The `skybid` command."""
 
-main()
+import sys
+
+from skybid.installation import name_clash
+
+
+def main() -> None:
+    """Run the command line, once it is known that its imports will work."""
+    if clash := name_clash():
+        print(f"skybid: {clash}", file=sys.stderr)
+        sys.exit(2)
+    from skybid import cli
+
+    cli.main()
+
+
+if __name__ == "__main__":
+    main()

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 StrPath = str | os.PathLike[str]
 
-_TEXT_COLUMNS = ("id", "order", "kind", "reason", "status", "uav")
+_TEXT_COLUMNS = ("id", "order", "kind", "reason", "reason_code", "status", "uav")
 
 
 class RunResult:

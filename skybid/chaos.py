@@ -24,6 +24,7 @@ from skybid.runs.results import write_results
 from skybid.scenario import Scenario
 
 _MAX_MESSAGES = 300_000  # Many times what any of these scenarios needs.
+_NEVER_IDLE = ("greedy", "market")  # Drawn twice as often, as they must also miss no work.
 
 
 class _EndlessRunError(Exception):
@@ -45,7 +46,7 @@ def chaos_scenario(seed: int, zones_path: Path | None = None) -> Scenario:
     """With a `zones_path`, it may write a file of zones there."""
     rng = random.Random(seed)
     uavs, batches = rng.randint(1, 5), rng.randint(1, 4)
-    interval_s, lead_s = rng.choice([40, 300, 600]), rng.choice([0, 400, 1200])
+    interval_s, lead_s = rng.choice([40, 300, 600]), rng.choice([0, 0, 400, 400, 1200, 1200, 5000])
     moments_s = [batch * interval_s for batch in range(batches)]
     span_s = moments_s[-1] + lead_s + 900
     faults = [_fault(rng, uavs, moments_s, span_s) for _ in range(rng.randint(1, 6))]
@@ -55,12 +56,12 @@ def chaos_scenario(seed: int, zones_path: Path | None = None) -> Scenario:
         "demand.batches": batches,
         "demand.batch_interval_s": interval_s,
         "demand.lead_s": [lead_s, lead_s + 900],
-        "demand.window_s": rng.choice([120, 600, 600, 1800]),
+        "demand.window_s": rng.choice([100, 600, 600, 1800]),
         "fleet.uavs": uavs,
         "fleet.battery_s": rng.choice([1000, 1500, 2700]),
         "fleet.idle_drain": rng.choice([0, 0, 0, 0.3]),
         "durations.distribution": rng.choice(["uniform"] * 4 + ["normal"]),
-        "auction.mechanism": rng.choice(list(MECHANISMS)),
+        "auction.mechanism": rng.choice([*MECHANISMS, *_NEVER_IDLE]),
         "auction.rule": rng.choice(list(RULES)),
         "auction.risk": rng.choice(["exact", "ddc"]),
         "auction.reoffer": rng.random() < 0.3,
@@ -73,7 +74,9 @@ def chaos_scenario(seed: int, zones_path: Path | None = None) -> Scenario:
         "auction.reauction_interval_s": rng.choice([0, 300]),
         "area.hubs": rng.choice([1, 1, 3]),
         "area.size_m": rng.choice([6000, 6000, 15_000]),
-        "fleet.kinds": rng.choice([[], [], [{"battery_s": 800}, {"speed_km_h": 110}]]),
+        "fleet.kinds": rng.choice(
+            [[], [], [{"battery_s": 800, "payload_kg": 2}, {"speed_km_h": 110}]]
+        ),
         "durations.kitchen_delay": rng.choice(["none", "none", "lognormal"]),
         "durations.kitchen_mean_s": rng.choice([180, 900]),
     }

@@ -52,7 +52,12 @@ class _Drawer:
             "cancel": {"order": order.id},
             "move": {"order": order.id, "dropoff": dropoff},
             "delay": {"order": order.id, "ready_in_s": rng.choice([10, 300, 3000])},
-            "submit": {"order": f"new-{number}", "pickup": order.pickup, "dropoff": dropoff},
+            "submit": {
+                "order": f"new-{number}",
+                "pickup": order.pickup,
+                "dropoff": dropoff,
+                "weight_kg": rng.choice([None, 5]),
+            },
             "add_uav": {"uav": rng.choice([None, uav])},
             "retire": {"uav": uav},
         }

@@ -1,13 +1,11 @@
-"""What a change to an order or to the zones does to the ledger."""
+"""What a change to an order, to the zones or to the fleet does to the ledger."""
 
 from collections.abc import Iterable
 
 from agents.auctioneer.desk import Desk
-from agents.auctioneer.ledger import Entry, State
-from protocol import names
+from agents.auctioneer.ledger import Entry, Reason, State
 from protocol.messages import Order
 from protocol.messages.airspace import Zone
-from protocol.messages.changes import OrderSuspended
 
 
 def amend(desk: Desk, order: Order) -> None:
@@ -16,44 +14,54 @@ def amend(desk: Desk, order: Order) -> None:
     if entry is None:
         return
     desk.revoke(entry, "the order was changed")
-    entry.order = order
-    entry.epoch += 1  # No claim from before the change is good.
-    entry.unfit_kinds.clear()
+    entry.change(order, desk.now_s)
     if entry.state is State.AWARDED:
         desk.reopen(entry)
     elif entry.state is State.OPEN:
-        entry.offered_in, entry.unsold_reason = 0, ""
         desk.want_auction(desk.now_s)
-    check_addresses(desk, [entry])
+    review(desk, [entry])
 
 
 def follow_zones(desk: Desk, zones: tuple[Zone, ...]) -> None:
+    """Other zones mean other ways, so what UAVs said of any order's range is void."""
     desk.zones = zones
-    check_addresses(desk, list(desk.ledger.entries.values()))
+    desk.zones_seq = desk.seq
+    for entry in desk.ledger.entries.values():
+        entry.unfit_kinds.clear()
+        entry.detour = None
+        entry.is_heard = False
+    review(desk, list(desk.ledger.entries.values()))
     desk.want_auction(desk.now_s)
 
 
-def check_addresses(desk: Desk, entries: Iterable[Entry]) -> None:
-    """Take the orders that zones close off out of sale, and put back those that they do not."""
+def welcome_back(desk: Desk, uav: str) -> None:
+    """Count on a UAV, and let it hear of the orders that were held over."""
+    desk.enrol(uav)
+    desk.fleet.add(uav)
+    review(desk, desk.ledger.in_state(State.SUSPENDED))
+    desk.want_auction(desk.now_s)
+
+
+def review(desk: Desk, entries: Iterable[Entry]) -> None:
+    """Take the orders that zones close off out of sale, and put the other suspended ones back."""
     chart = desk.physics.chart(desk.zones)
     for entry in entries:
         if entry.state in (State.ON_BOARD, State.WITHDRAWING):
             continue
         if obstacle := desk.zones and chart.obstacle(entry.order.pickup, entry.order.dropoff):
-            _suspend(desk, entry, obstacle)
+            _shut_off(desk, entry, obstacle)
         elif entry.state is State.SUSPENDED:
             desk.reopen(entry)
 
 
-def _suspend(desk: Desk, entry: Entry, obstacle: str) -> None:
+def _shut_off(desk: Desk, entry: Entry, obstacle: str) -> None:
     desk.revoke(entry, obstacle)
+    if entry.state is State.AWARDED or not entry.is_overdue:
+        entry.hindrance = Reason("zone", obstacle)
     if entry.state is State.AWARDED:
         desk.ledger.move(entry, State.OPEN)
     lasting = desk.physics.chart(zone for zone in desk.zones if zone.is_permanent)
     if for_good := lasting.obstacle(entry.order.pickup, entry.order.dropoff):
-        desk.withdraw(entry, for_good)
-        return
-    if entry.state is State.OPEN:
-        desk.ledger.move(entry, State.SUSPENDED)
-        desk.send(names.LOG, OrderSuspended(order=entry.order.id, reason=obstacle))
-    entry.unsold_reason = obstacle
+        desk.withdraw(entry, Reason("zone", for_good))
+    elif entry.state is State.OPEN:
+        desk.suspend(entry, obstacle)

@@ -6,8 +6,9 @@ A mechanism's procedure is a generator. It puts its questions through the `Aucti
 
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable
+from functools import cached_property
 
-from agents.auctioneer import custody
+from agents.auctioneer import custody, reasons
 from agents.auctioneer.desk import Desk
 from agents.auctioneer.ledger import Entry, State
 from agents.auctioneer.rounds import Rounds
@@ -34,18 +35,8 @@ Procedure = Callable[["Auction"], Steps]
 
 _UNTIL_ANSWERED = 2**62  # No heartbeat counts against an award that may still be on its way.
 
-# When UAVs differ, the first of these that any gave explains the outcome.
-_EXPLANATIONS: dict[DeclineReason, str] = {
-    "window_shut": "the window was already shut",
-    "bundled": "no UAV could take the whole of its bundle",
-    "too_risky": "no UAV could make the window within the risk limit",
-    "too_late": "no UAV could make the window",
-    "out_of_range": "out of range: no battery lasts from a hub to both addresses and back",
-    "too_heavy": "too heavy: no UAV lifts it",
-    "outbid": "no UAV could fit it in without losing more elsewhere",
-    "busy": "every UAV was busy",
-}
 _INFEASIBLE = {"out_of_range", "too_heavy"}  # These hold for every UAV of the same kind.
+_ZONES_IN_THE_WAY = "no-fly zones that may lift are in force"
 
 
 class Auction:
@@ -62,8 +53,9 @@ class Auction:
         waiting = sorted(desk.ledger.in_state(State.OPEN), key=lambda entry: entry.offered_in)
         self._lot = {entry.order.id: entry for entry in waiting[: self.settings.lot_size]}
         self.is_batch = any(entry.is_new for entry in self._lot.values())
-        self.has_unheard_orders = not all(entry.unsold_reason for entry in self._lot.values())
+        self.has_unheard_orders = not all(entry.is_heard for entry in self._lot.values())
         self._announced: set[str] = set()
+        self._set_aside: set[str] = set()
         self._gone: list[str] = []
         self._told: dict[str, int] = {}  # How much of `_gone` each UAV knows.
         self._declines: dict[str, set[DeclineReason]] = defaultdict(set)
@@ -71,12 +63,16 @@ class Auction:
         self._is_incomplete = False
         self._sold = 0
         self._pause_s = 0.0
+        self._zones_seq = desk.zones_seq
+        self._fleet = set(desk.fleet)
         self.requests, desk.requests = desk.requests, set()  # The UAVs that asked for it.
+        self.volunteers, desk.volunteers = desk.volunteers, {}
         desk.send(names.LOG, AuctionOpened(auction=number, batch=self.is_batch))
 
     @property
     def on_sale(self) -> list[Order]:
-        return [entry.order for entry in self._lot.values() if entry.state is State.OPEN]
+        entries = (entry for entry in self._lot.values() if entry.state is State.OPEN)
+        return [entry.order for entry in entries if entry.order.id not in self._set_aside]
 
     def is_on_sale(self, order: str) -> bool:
         return order in self._lot and self._lot[order].state is State.OPEN
@@ -101,6 +97,14 @@ class Auction:
     def follow_deliveries(self) -> None:
         """From now on, also open an auction after each drop-off."""
         self.desk.follows_deliveries = True
+
+    def turn_to_next_lot(self) -> bool:
+        """Set the unsold orders aside, and put up others that are open. False if there are none."""
+        waiting = self.desk.ledger.in_state(State.OPEN)
+        others = [entry for entry in waiting if entry.order.id not in self._announced]
+        self._set_aside.update(self._announced)
+        self.add_to_lot(others[: self.settings.lot_size])
+        return bool(others)
 
     def add_to_lot(self, entries: Iterable[Entry]) -> None:
         self._lot.update((entry.order.id, entry) for entry in entries)
@@ -143,6 +147,7 @@ class Auction:
         self.desk.ledger.move(entry, State.AWARDED, uav)
         entry.epoch += 1
         entry.news_seq, entry.stays_on_offer = _UNTIL_ANSWERED, False
+        entry.hindrance = None
         self._sold += 1
         award = Award(
             auction=self.number,
@@ -173,7 +178,7 @@ class Auction:
             # Time must pass before the next auction, or a UAV could bid and refuse for ever.
             self._pause_s = self.desk.liveness.reply_timeout_s
         elif type(body) is Reauction:
-            entries = custody.take_back(self.desk, uav, body.holdings)
+            entries = custody.take_back(self.desk, uav, body.holdings, body.reason)
             if not self._announced:
                 self.add_to_lot(entries)
         else:
@@ -196,35 +201,74 @@ class Auction:
         unsold = [entry for entry in self._lot.values() if entry.state is State.OPEN]
         left = tuple(entry.order.id for entry in unsold)
         desk.send(names.LOG, AuctionClosed(auction=self.number, sold=self._sold, unsold=left))
+        self._is_incomplete |= not desk.fleet <= self._fleet  # A newcomer has not been asked.
+        reasons.note_hindrances(desk, unsold)
         for entry in unsold:
             entry.is_new, entry.offered_in = False, self.number
             self._pass_over(entry)
         waiting = desk.ledger.in_state(State.OPEN)
-        if not desk.requests and all(entry.unsold_reason for entry in waiting):
+        if not desk.requests and all(entry.is_heard for entry in waiting):
             desk.auction_due_s = desk.retry_due_s  # What came back has been sold with the rest.
         else:
             desk.auction_due_s = desk.now_s + self._pause_s
 
     def _pass_over(self, entry: Entry) -> None:
-        """An order is dropped only when every UAV that is thought to be alive has declined it."""
+        """Keep an unsold order on offer, hold it over, or give it up.
+
+        It is given up only once every UAV that could fly it has declined, with no passing zone
+        in the way, or its window has shut.
+        """
         desk, declines = self.desk, self._declines[entry.order.id]
-        if not entry.unfit_kinds >= desk.kinds:
-            declines = declines - _INFEASIBLE
-        reason = next((reason for reason in _EXPLANATIONS if reason in declines), None)
-        silence = "no UAV answered" if self._is_incomplete else "no UAV bid for it"
-        entry.unsold_reason = _EXPLANATIONS[reason] if reason else entry.unsold_reason or silence
-        if entry.holder and reason:
-            entry.unsold_reason += f" after it came back from {entry.holder}"
-        if reason == "window_shut" or reason in _INFEASIBLE:
-            desk.withdraw(entry, entry.unsold_reason)
-        elif self._is_incomplete or entry.stays_on_offer:
+        entry.is_heard = True
+        entry.declines = declines or entry.declines
+        has_other_zones = desk.zones_seq != self._zones_seq
+        if has_other_zones:
+            entry.unfit_kinds.clear()
+        is_unfit = entry.unfit_kinds >= desk.builds.keys()
+        if "window_shut" in declines:
+            reasons.give_up(desk, entry)
+        elif is_unfit:
+            self._pass_over_unfit(entry)
+        elif self._is_incomplete or entry.stays_on_offer or has_other_zones:
             desk.retry_soon()
         elif self._keeps_unsold:
             pass
-        elif entry.order.id in self._announced:
-            desk.withdraw(entry, entry.unsold_reason)
-        else:  # It was not on sale at the announcement.
+        elif entry.order.id not in self._announced:
             desk.retry_soon()
+        elif obstacle := self._passing_obstacle(entry):
+            desk.suspend(entry, obstacle)
+        else:
+            reasons.give_up(desk, entry)
+
+    def _pass_over_unfit(self, entry: Entry) -> None:
+        """Every kind of UAV has found it too heavy or out of range."""
+        desk = self.desk
+        if not desk.prospect(entry).kinds:
+            reasons.give_up(desk, entry)
+        elif self._has_passing_zones:
+            desk.suspend(entry, _ZONES_IN_THE_WAY)
+        else:
+            detour = desk.prospect_on(desk.physics.chart(desk.zones), entry)
+            is_longer = detour.round_m > desk.prospect(entry).round_m + desk.physics.cell_m / 100
+            desk.withdraw(entry, reasons.reason_for("zone" if is_longer else "out_of_range"))
+
+    def _passing_obstacle(self, entry: Entry) -> str:
+        """What may have kept a bid away, and may yet pass."""
+        desk = self.desk
+        kinds = desk.prospect(entry).kinds
+        for uav in self._out_of_touch:
+            if desk.physics.fleet.kind_of(uav) in kinds:
+                return f"{uav}, which might take it, is out of touch"
+        return _ZONES_IN_THE_WAY if kinds and self._has_passing_zones else ""
+
+    @cached_property
+    def _out_of_touch(self) -> list[str]:
+        desk = self.desk
+        return sorted(desk.roster - desk.fleet - desk.off_duty, key=names.rank)
+
+    @property
+    def _has_passing_zones(self) -> bool:
+        return not all(zone.is_permanent for zone in self.desk.zones)
 
     def _strike(self, order: str) -> Entry:
         entry = self._lot.pop(order)

@@ -3,9 +3,10 @@
 import math
 from typing import cast
 
-from agents.auctioneer import amendments, custody
+from agents.auctioneer import amendments, custody, reasons
 from agents.auctioneer.auction import Auction, Steps, refuse_bid
 from agents.auctioneer.desk import Desk
+from agents.auctioneer.ledger import State
 from agents.auctioneer.recovery import Recovery
 from agents.auctioneer.rounds import Reply
 from agents.mechanisms import mechanism_named
@@ -62,15 +63,17 @@ class Auctioneer:
                 self._wake()
             case Tick():
                 custody.notice_silence(desk)
+                unheld = (*desk.ledger.in_state(State.OPEN), *desk.ledger.in_state(State.SUSPENDED))
+                reasons.note_hindrances(desk, unheld)
                 custody.expire(desk, self._started_s)
             case ParcelUpdate() as update:
                 custody.follow_parcel(desk, update, message.time_s)
             case OrderPlaced(order=order):
-                desk.ledger.add(order)
+                desk.ledger.add(order, desk.now_s)
                 desk.send(names.CUSTOMERS, OrderReceived(order=order.id))
                 desk.want_auction(self._last_batch_s + desk.settings.interval_s)
                 if desk.zones and order.id in desk.ledger.entries:
-                    amendments.check_addresses(desk, [desk.ledger.entries[order.id]])
+                    amendments.review(desk, [desk.ledger.entries[order.id]])
             case OrderChanged(order=order):
                 amendments.amend(desk, order)
             case Zones(zones=zones):
@@ -91,16 +94,17 @@ class Auctioneer:
             self._note_duty(uav, body.is_off_duty)
             custody.note_obstacle(desk, uav, body.holdings, body.obstacle)
         if uav not in desk.fleet and uav not in desk.off_duty:
-            desk.fleet.add(uav)
-            desk.want_auction(desk.now_s)
+            amendments.welcome_back(desk, uav)
+        if isinstance(body, Reply):
+            desk.round_trips.note_answer(uav, (body.auction, body.round), desk.now_s)
         if type(body) is Heartbeat:
             custody.reconcile(desk, message, body.holdings)
         elif type(body) is AuctionRequest:
-            self._take_request(uav)
+            self._take_request(uav, body.order)
         elif self._running and self._running[0].rounds.accept(uav, cast(Reply, body)):
             self._running[0].take(message)
         elif type(body) is Reauction:
-            custody.take_back(desk, uav, body.holdings)
+            custody.take_back(desk, uav, body.holdings, body.reason)
         elif type(body) is AwardRefused:
             custody.take_back(desk, uav, {body.order: body.epoch})
         elif type(body) is Bid:
@@ -114,10 +118,12 @@ class Auctioneer:
         if self._running:
             self._running[0].excuse(uav)
 
-    def _take_request(self, uav: str) -> None:
+    def _take_request(self, uav: str, order: str | None) -> None:
         desk = self._desk
         if desk.ledger.has_open_orders:
             desk.requests.add(uav)
+            if order:
+                desk.volunteers[uav] = order
             desk.want_auction(desk.now_s)
         else:
             desk.send(uav, Allocation(auction=desk.auctions, orders=()))

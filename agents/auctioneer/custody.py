@@ -1,24 +1,26 @@
 """Keeps the ledger true to what UAVs and the world report, and notices silence."""
 
+from agents.auctioneer import reasons
 from agents.auctioneer.desk import Desk
-from agents.auctioneer.ledger import Entry, State
+from agents.auctioneer.ledger import Entry, Reason, State
 from protocol import names
 from protocol.messages import Message
 from protocol.messages.auctions import ORDER_CLOSED, Holdings, Revoke, UavSilent
 from protocol.messages.base import Status
+from protocol.messages.changes import MAX_AHEAD_S
 from protocol.messages.orders import OrderClosed, ParcelUpdate, WithdrawParcel
-from protocol.settings import DAY_S
 
 _STATUSES: dict[str, Status] = {"lost": "lost", "cancelled": "cancelled"}
+_HINDRANCES = {"zone": reasons.reason_for("zone")}  # By the reason that a UAV gives.
 
 
-def take_back(desk: Desk, uav: str, holdings: Holdings) -> list[Entry]:
+def take_back(desk: Desk, uav: str, holdings: Holdings, why: str = "") -> list[Entry]:
     """Reopen the orders that a UAV gives back, if they are still its to give."""
     entries = []
     for order, epoch in holdings.items():
         entry = desk.ledger.entries.get(order)
         if entry and entry.is_held(uav, epoch):
-            desk.reopen(entry)
+            desk.reopen(entry, _HINDRANCES.get(why))
             entries.append(entry)
     return entries
 
@@ -53,7 +55,7 @@ def _objection(desk: Desk, heartbeat: Message, order: str, epoch: int) -> str | 
     if entry is None or entry.state is State.WITHDRAWING:
         return ORDER_CLOSED
     if entry.state is State.SUSPENDED:
-        return entry.unsold_reason
+        return "the order is off sale"
     if entry.holder != heartbeat.sender:
         return f"the order went to {entry.holder or 'nobody'}"
     if entry.state is not State.ON_BOARD and entry.epoch != epoch:
@@ -61,6 +63,7 @@ def _objection(desk: Desk, heartbeat: Message, order: str, epoch: int) -> str | 
     if entry.state is State.OPEN and heartbeat.seq > entry.news_seq:
         desk.ledger.move(entry, State.AWARDED)  # Nobody else has won it meanwhile.
         entry.news_seq, entry.stays_on_offer = heartbeat.seq, False
+        entry.hindrance = None
     return None
 
 
@@ -82,7 +85,12 @@ def follow_parcel(desk: Desk, update: ParcelUpdate, at_s: float) -> None:
         status, reason = entry.order.verdict(at_s)
         delivered_s = at_s
     closed = OrderClosed(
-        order=update.order, status=status, reason=reason, uav=update.uav, delivered_s=delivered_s
+        order=update.order,
+        status=status,
+        reason=reason,
+        uav=update.uav,
+        delivered_s=delivered_s,
+        reason_code=update.reason_code,
     )
     desk.ledger.move(entry, State.CLOSED)
     desk.send(names.CUSTOMERS, closed)
@@ -98,7 +106,7 @@ def notice_silence(desk: Desk) -> None:
         entries = desk.ledger.awarded_to(uav)
         desk.send(names.LOG, UavSilent(uav=uav, orders=tuple(e.order.id for e in entries)))
         for entry in entries:
-            desk.reopen(entry)
+            desk.reopen(entry, Reason("uav_silent", f"{uav} fell silent before picking it up"))
             entry.stays_on_offer = True
 
 
@@ -106,37 +114,37 @@ def expire(desk: Desk, started_s: float) -> None:
     """End the orders that nothing else would end."""
     for entry in desk.ledger.in_state(State.AWARDED):
         if desk.now_s > entry.order.latest_s:
-            desk.withdraw(entry, f"the window shut before {entry.holder} picked it up")
-    outage_s = 0 if desk.fleet else desk.now_s - max([started_s, *desk.heard_s.values()])
+            reasons.give_up(desk, entry)
     for entry in desk.ledger.in_state(State.OPEN):
-        if desk.now_s > entry.order.latest_s and not (entry.is_new and desk.fleet):
-            desk.withdraw(entry, entry.unsold_reason or "no UAV answered before the window shut")
-        elif outage_s > desk.liveness.max_outage_s and desk.now_s > entry.order.earliest_s:
-            desk.withdraw(entry, f"no UAV has been in touch for {outage_s:.0f} s")
+        is_over = desk.now_s > (entry.order.latest_s if desk.fleet else _last_hope_s(entry))
+        if is_over and not (entry.is_new and desk.fleet):
+            reasons.give_up(desk, entry)
     for entry in desk.ledger.in_state(State.SUSPENDED):
         if desk.now_s > _last_hope_s(entry):
-            desk.withdraw(entry, entry.unsold_reason)
+            reasons.give_up(desk, entry)
     for entry in desk.ledger.in_state(State.ON_BOARD):
         if reason := _reason_to_write_off(desk, entry, started_s):
-            write_off = WithdrawParcel(order=entry.order.id, reason=reason, write_off=True)
+            write_off = WithdrawParcel(
+                order=entry.order.id, reason=reason.text, reason_code=reason.code, write_off=True
+            )
             desk.send(names.CLOCK, write_off)
 
 
-def _reason_to_write_off(desk: Desk, entry: Entry, started_s: float) -> str:
+def _reason_to_write_off(desk: Desk, entry: Entry, started_s: float) -> Reason | None:
     uav, since_s = entry.holder or "", desk.now_s - desk.liveness.write_off_s
     hope_s = max(entry.on_board_s, entry.order.earliest_s, desk.heard_s.get(uav, started_s))
     is_gone = _is_silent(desk, uav) if uav in desk.off_duty else uav not in desk.fleet
-    if is_gone and hope_s < since_s:
-        return f"{uav} fell silent with the parcel on board"
+    if is_gone and hope_s < since_s and _last_hope_s(entry) < desk.now_s:
+        return Reason("uav_silent", f"{uav} fell silent with the parcel on board")
     if entry.obstacle and _last_hope_s(entry) < since_s:
-        return f"{entry.obstacle[:450]}; the parcel is on board of {uav}"
-    return ""
+        return Reason("zone", f"{entry.obstacle[:450]}; the parcel is on board of {uav}")
+    return None
 
 
 def _last_hope_s(entry: Entry) -> float:
-    """Nobody waits more than a day for a zone to lift, however long the window."""
+    """Until its window shuts. A window of years waits only as long as a run's orders may span."""
     order = entry.order
-    return min(order.latest_s, max(order.earliest_s, order.placed_s) + DAY_S)
+    return min(order.latest_s, max(order.earliest_s, order.placed_s) + MAX_AHEAD_S)
 
 
 def _is_silent(desk: Desk, uav: str) -> bool:

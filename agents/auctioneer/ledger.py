@@ -3,15 +3,19 @@
 from collections import deque
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from typing import NamedTuple
 
+from agents.auctioneer.prospects import Prospect
 from protocol.messages import Order
+from protocol.messages.auctions import DeclineReason
+from protocol.messages.base import ReasonCode
 
 _RECENT_S = 3600  # How long an order counts towards demand, and a repeat of it is known.
 
 
 class State(Enum):
     OPEN = auto()  # Nobody holds it.
-    SUSPENDED = auto()  # Off sale while a zone closes one of its addresses.
+    SUSPENDED = auto()  # Off sale until a zone lifts, or a UAV is back in touch.
     AWARDED = auto()
     ON_BOARD = auto()
     WITHDRAWING = auto()  # Given up, unless a UAV has just got to the parcel.
@@ -32,9 +36,17 @@ class LedgerError(Exception):
     """A change that no order may undergo. This is our bug, and never a peer's fault."""
 
 
+class Reason(NamedTuple):
+    """Why an order is not delivered: a code for programs, and words for people."""
+
+    code: ReasonCode
+    text: str
+
+
 @dataclass
 class Entry:
     order: Order
+    received_s: float  # When the order was placed, or last changed.
     state: State = State.OPEN
     holder: str | None = None  # The latest one, which an open order no longer has.
     epoch: int = 0
@@ -44,9 +56,24 @@ class Entry:
     offered_in: int = 0  # The last auction that failed to sell it.
     stays_on_offer: bool = False  # Its holder fell silent, and may yet deliver it.
     is_promised: bool = False
-    unsold_reason: str = ""
+    is_heard: bool = False  # An auction has failed to sell it since it was last put on sale.
+    declines: set[DeclineReason] = field(default_factory=set)  # The latest that it got.
+    hindrance: Reason | None = None
+    is_overdue: bool = False  # The last moment to set out from a hub has passed.
+    prospect: Prospect | None = None  # In open air. `Desk.prospect` works it out.
+    detour: Prospect | None = None  # Round the posted zones.
     unfit_kinds: set[int] = field(default_factory=set)  # Of UAVs that could never fly it.
     obstacle: str = ""  # Why its UAV cannot deliver it, by that UAV's last heartbeat.
+
+    def change(self, order: Order, now_s: float) -> None:
+        """Take the order as it now is. No claim or judgement from before the change is good."""
+        self.order = order
+        self.received_s = now_s
+        self.epoch += 1
+        self.offered_in = 0
+        self.is_heard = self.is_overdue = False
+        self.hindrance = self.prospect = self.detour = None
+        self.unfit_kinds.clear()
 
     def is_held(self, uav: str, epoch: int) -> bool:
         return self.state is State.AWARDED and self.holder == uav and self.epoch == epoch
@@ -60,10 +87,10 @@ class Ledger:
         self.latest_orders: deque[Order] = deque(maxlen=20_000)
         self._latest_ids: set[str] = set()
 
-    def add(self, order: Order) -> None:
+    def add(self, order: Order, received_s: float) -> None:
         if order.id in self.entries or order.id in self._latest_ids:
             return
-        self.entries[order.id] = self._by_state[State.OPEN][order.id] = Entry(order)
+        self.entries[order.id] = self._by_state[State.OPEN][order.id] = Entry(order, received_s)
         latest, since_s = self.latest_orders, order.placed_s - _RECENT_S
         # One older order stays, to show that the run is that old.
         while len(latest) == latest.maxlen or (len(latest) > 1 and latest[1].placed_s < since_s):

@@ -1,6 +1,8 @@
 """pTeSSB: orders that follow each other well are sold together (Rizzo 2021, section III.B)."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +10,7 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 from scipy.special import ndtri
 
-from agents.auctioneer import ptessi
+from agents.auctioneer import ptessi, reasons
 from agents.auctioneer.auction import Auction, Steps
 from airspace import Grid
 from protocol.briefings import Physics
@@ -19,8 +21,17 @@ _NO_ORDERING_S = 1e12  # The thesis's M.
 
 
 def sell(auction: Auction) -> Steps:
-    hopeful = [order for order in auction.on_sale if order.latest_s > auction.now_s]
-    bundles = bundle(hopeful, auction.physics, auction.settings)
+    desk = auction.desk
+    # An order that no UAV can fly, or only other UAVs can, would take its bundle down with it.
+    by_kinds: dict[frozenset[int], list[Order]] = defaultdict(list)
+    for order in auction.on_sale:
+        entry = desk.ledger.entries[order.id]
+        prospect = desk.prospect(entry)
+        is_hopeless = prospect.obstacle or reasons.zone_hindrance(desk, entry)
+        if order.latest_s > auction.now_s and not is_hopeless:
+            by_kinds[prospect.kinds].append(order)
+    groups = (bundle(orders, auction.physics, auction.settings) for orders in by_kinds.values())
+    bundles = list(chain.from_iterable(groups))
     auction.announce(bundles)
     yield
     yield from ptessi.award_in_turn(auction, bundles)

@@ -1,8 +1,10 @@
 """Rebuilds a restarted auctioneer's ledger from its own logged messages and its missed mail."""
 
-from agents.auctioneer import amendments, custody
+import math
+
+from agents.auctioneer import amendments, custody, reasons
 from agents.auctioneer.desk import Desk
-from agents.auctioneer.ledger import State
+from agents.auctioneer.ledger import Entry, Reason, State
 from protocol import names
 from protocol.messages import Message
 from protocol.messages.airspace import Zones
@@ -11,6 +13,7 @@ from protocol.messages.changes import OrderChanged
 from protocol.messages.market import OrderAccepted
 from protocol.messages.orders import (
     OrderClosed,
+    OrderHindered,
     OrderPlaced,
     OrderReceived,
     OrdersEnded,
@@ -25,12 +28,13 @@ class Recovery:
         self._desk = desk
         self._unacknowledged: dict[str, None] = {}
         self._updates: list[tuple[ParcelUpdate, float]] = []
+        self._last_auction_s = -math.inf
 
     def recall(self, message: Message) -> None:
         desk = self._desk
         match message.body:
             case OrderPlaced(order=order):
-                desk.ledger.add(order)
+                desk.ledger.add(order, message.time_s)
                 self._unacknowledged[order.id] = None
             case OrderReceived(order=order):
                 self._unacknowledged.pop(order, None)
@@ -38,15 +42,14 @@ class Recovery:
                 desk.orders_ended = True
             case AuctionOpened(auction=auction):
                 desk.auctions = auction
-            case Award(order=order, epoch=epoch):
-                entry = desk.ledger.entries.get(order.id)
-                if entry and epoch > entry.epoch:
-                    if entry.state is State.AWARDED:
-                        desk.ledger.move(entry, State.OPEN)
-                    desk.ledger.move(entry, State.AWARDED, message.recipient)
-                    entry.epoch, entry.news_seq, entry.is_new = epoch, message.seq, False
+                self._last_auction_s = message.time_s
+            case Award() as award:
+                self._recall_award(award, message)
+            case OrderHindered() as note if entry := desk.ledger.entries.get(note.order):
+                entry.is_overdue = True
+                entry.hindrance = Reason(note.reason_code, note.reason) if note.reason else None
             case OrderChanged(order=order) if entry := desk.ledger.entries.get(order.id):
-                entry.order, entry.epoch = order, entry.epoch + 1
+                entry.change(order, message.time_s)
                 if entry.state is State.AWARDED:
                     desk.ledger.move(entry, State.OPEN)
             case Zones(zones=zones):
@@ -65,11 +68,35 @@ class Recovery:
             desk.send(names.CUSTOMERS, OrderReceived(order=order))
         for update, at_s in self._updates:
             custody.follow_parcel(desk, update, at_s)
-        amendments.check_addresses(desk, list(desk.ledger.entries.values()))
+        amendments.review(desk, list(desk.ledger.entries.values()))
         for entry in desk.ledger.entries.values():
+            self._blame_the_outage(entry)
             if entry.holder:
+                desk.enrol(entry.holder)
                 desk.fleet.add(entry.holder)
                 desk.heard_s[entry.holder] = desk.now_s
         desk.want_auction(desk.now_s)
         self._unacknowledged.clear()
         self._updates.clear()
+
+    def _recall_award(self, award: Award, message: Message) -> None:
+        ledger = self._desk.ledger
+        entry = ledger.entries.get(award.order.id)
+        if entry and award.epoch > entry.epoch:
+            if entry.state is State.AWARDED:
+                ledger.move(entry, State.OPEN)
+            ledger.move(entry, State.AWARDED, message.recipient)
+            entry.epoch = award.epoch
+            entry.news_seq = message.seq
+            entry.is_new = False
+            entry.hindrance = None
+
+    def _blame_the_outage(self, entry: Entry) -> None:
+        """Unless its last moment passed before, or the outage was too short to cost an auction."""
+        desk = self._desk
+        if entry.is_overdue or entry.state is not State.OPEN:
+            return
+        unsold_s = desk.now_s - max(self._last_auction_s, entry.received_s)
+        is_missed = desk.now_s > desk.prospect(entry).last_start_s
+        if is_missed or unsold_s > max(desk.settings.interval_s, desk.settings.review_s):
+            entry.hindrance = reasons.reason_for("no_auctioneer")

@@ -93,8 +93,12 @@ class Rounds:
 
     def _await(self, uav: str, question: Question) -> None:
         self._open[uav, _subject(question)] = question
+        desk = self._desk
         if self._attempts == 0:
+            desk.round_trips.note_question((self._auction, self.number), desk.now_s)
             self._start_attempt()
+        due_s = desk.now_s + desk.round_trips.expected_s(uav) + desk.liveness.reply_timeout_s
+        self.deadline_s = max(self.deadline_s, due_s)
 
     def _start_attempt(self) -> None:
         self._attempts += 1

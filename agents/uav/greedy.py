@@ -1,13 +1,33 @@
 """The baseline: a free UAV bids for the order that it can finish soonest, urgent ones first."""
 
-from agents.uav import routing
+import math
+
+from agents.uav import routing, tables
 from agents.uav.bidder import Bidder
+from agents.uav.planner import Planner
 from agents.uav.quotes import Quote
-from protocol.messages import Order
+from protocol.messages import Body, Order
 from protocol.messages.auctions import DeclineReason
+from protocol.messages.market import AuctionRequest
 
 
 class GreedyBidder(Bidder):
+    """It holds one order at a time, so it takes none that would keep it waiting for long."""
+
+    _has_asked = True  # Since it last had work. A UAV that joins is invited unasked.
+
+    def accept(self, order: Order, now_s: float) -> bool:
+        self._has_asked = False
+        return super().accept(order, now_s)
+
+    def when_busy(self) -> None:
+        self._has_asked = False
+
+    def when_free(self, now_s: float) -> tuple[Body | None, float]:
+        request = None if self._has_asked else AuctionRequest()
+        self._has_asked = True
+        return request, math.inf
+
     def best(self, on_sale: dict[str, Order], now_s: float) -> Quote | None:
         if self.schedule.orders:
             return None
@@ -17,15 +37,29 @@ class GreedyBidder(Bidder):
             job, finish_s = int(option[routing.JOB]), option[routing.MAKESPAN_S]
             slack_s = planner.orders[job].latest_s - now_s - finish_s
             is_plain = option[routing.FIRST_SWAP] == routing.WHEN_NEEDED
-            if is_plain and slack_s >= settings.greedy_slack_s:
+            is_certain = option[routing.SLACK_S] >= 0
+            if is_plain and (slack_s >= settings.greedy_slack_s or is_certain):
                 offers.append((finish_s + settings.greedy_slack_weight * slack_s, job, option))
         for price, job, option in sorted(offers):
             plan = planner.plan_of((job,), option)
-            if plan.outlook.risk <= settings.max_risk:
+            is_safe = plan.outlook.risk <= settings.max_risk
+            if is_safe and planner.certain_wait_s(plan) <= self._longest_wait_s(planner):
                 return Quote(planner.orders[job], price, plan)
         return None
 
     def why_not(self, on_sale: dict[str, Order], now_s: float) -> dict[str, DeclineReason]:
         if self.schedule.orders:
             return dict.fromkeys(on_sale, "busy")
-        return super().why_not(on_sale, now_s)
+        reasons = super().why_not(on_sale, now_s)
+        planner, _ = self.schedule.plan(now_s, on_sale.values())
+        longest_wait_s = self._longest_wait_s(planner)
+        for order, reason in reasons.items():
+            set_out_s = planner.set_out_s(planner.jobs_by_id[order])
+            if reason == "too_risky" and set_out_s > now_s + longest_wait_s:
+                reasons[order] = "not_due"
+        return reasons
+
+    def _longest_wait_s(self, planner: Planner) -> float:
+        """Too short for another order's handovers, but at least the time between auctions."""
+        handovers_s = planner.commitment.times[[tables.PICKUP, tables.DROPOFF], tables.HIGH].sum()
+        return max(float(handovers_s), self.settings.review_s)

@@ -1,7 +1,7 @@
 """Flies the schedule, early-first, and keeps track of the aircraft."""
 
 from agents.uav.beliefs import Beliefs
-from agents.uav.errands import Stop, errands_of, home_s, reaches_hub
+from agents.uav.errands import Stop, errands_of, home_s
 from agents.uav.navigator import Navigator
 from agents.uav.schedule import Schedule
 from agents.uav.tables import NO_HUB, RECHECK_S
@@ -23,6 +23,7 @@ class Pilot:
         self.obstacle = ""  # Why the parcel on board goes no further.
         self.navigator = Navigator() if beliefs.physics.airspace.separation else None
         self._cell = beliefs.hubs[0]
+        self._home: Cell | None = None  # The hub from which a zone drove it.
         self._read_s = 0.0
         self._token: Token | None = None
 
@@ -81,16 +82,44 @@ class Pilot:
         return NOTHING_TO_DO
 
     def _rest(self, aircraft: Aircraft, wants_swap: bool, now_s: float) -> Step:
-        """An idle UAV perches where it is, unless that would drain it."""
+        """An idle UAV perches where it is, unless that would drain it.
+
+        While a passing zone shuts its hub and the next is far, it waits for as long as its battery
+        allows. If it has to leave, it comes back when it can.
+        """
         beliefs, hub = self.beliefs, self.beliefs.nearest_hub(self._cell)
-        if beliefs.zones and not reaches_hub(
-            beliefs, self._cell, self.aircraft_at(now_s).battery_s
-        ):
+        spare_s = self.aircraft_at(now_s).battery_s - home_s(beliefs, self._cell)
+        if beliefs.zones and spare_s < -ROUNDING_S:
             return NOTHING_TO_DO
-        is_homeward = self._cell == hub or wants_swap or beliefs.fleet.idle_drain > 0
-        if is_homeward and aircraft.battery_s < beliefs.fleet.battery_s:
-            return self._start("swap", hub, None, now_s)
-        return NOTHING_TO_DO
+        drain = beliefs.fleet.idle_drain
+        is_homeward = self._cell == hub or wants_swap or drain > 0
+        if not is_homeward or aircraft.battery_s >= beliefs.fleet.battery_s:
+            return self._return_home(aircraft, now_s)
+        if own_hub := self._hub_worth_waiting_for():
+            wait_s = spare_s / drain - RECHECK_S if drain else NOTHING_TO_DO
+            if wait_s > ROUNDING_S:
+                return now_s + wait_s
+            self._home = own_hub
+        return self._start("swap", hub, None, now_s)
+
+    def _hub_worth_waiting_for(self) -> Cell | None:
+        """The nearest but for passing zones, if going elsewhere takes longer than a delivery."""
+        beliefs = self.beliefs
+        lasting = beliefs.physics.chart(zone for zone in beliefs.zones if zone.is_permanent)
+        hub = min(beliefs.hubs, key=lambda hub: lasting.distance_m(self._cell, hub))
+        usual_s = beliefs.longest_s("fly", lasting.distance_m(self._cell, hub))
+        handovers_s = beliefs.longest_s("pickup") + beliefs.longest_s("dropoff")
+        is_far = home_s(beliefs, self._cell) > usual_s + handovers_s
+        return hub if is_far and hub != beliefs.nearest_hub(self._cell) else None
+
+    def _return_home(self, aircraft: Aircraft, now_s: float) -> Step:
+        beliefs, home = self.beliefs, self._home
+        if home is None or aircraft.is_retired or beliefs.nearest_hub(self._cell) == home:
+            self._home = None
+            return NOTHING_TO_DO
+        if beliefs.longest_s("fly", beliefs.distance_m(self._cell, home)) > aircraft.battery_s:
+            return NOTHING_TO_DO
+        return self._start("swap", home, None, now_s)
 
     def _start(self, kind: ActionKind, at: Cell, order: Order | None, now_s: float) -> Step:
         """Start the action, or the flight to where it takes place."""

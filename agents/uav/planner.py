@@ -14,6 +14,7 @@ from agents.uav.risk import Measure
 from protocol.messages import Order
 from protocol.messages.auctions import DeclineReason
 from protocol.messages.base import ROUNDING_S
+from stnu import steps
 from stnu.histogram import Floats
 
 Route = tuple[int, ...]  # Positions in the planner's orders.
@@ -116,6 +117,12 @@ class Planner:
         """When to leave for the plan's first order, if no swap comes before it."""
         wait_s = legs.set_out_s(self._jobs, self._times, job, self._hops[-1, job])
         return self.commitment.now_s + wait_s
+
+    def certain_wait_s(self, plan: Plan) -> float:
+        """How much later the plan could begin and, in the worst case, end no later."""
+        chain = self.chain(plan.route, plan.first_swap)
+        begun_s = np.cumsum(chain[:, steps.HIGH]) - chain[:, steps.HIGH]
+        return float((chain[:, steps.RELEASE] - begun_s).max(initial=0.0))
 
     def infeasible(self) -> dict[str, DeclineReason]:
         """The orders that no UAV of this kind could ever fly."""

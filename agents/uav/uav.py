@@ -206,7 +206,7 @@ class Uav:
             request, again_s = self._bidder.when_free(now_s)
             return [
                 *([Draft(AUCTIONEER, request)] if request else []),
-                *self._alarm.ring_by(again_s),
+                *self._alarm.ring_by(min(step, again_s)),
             ]
         self._bidder.when_busy()
         self._schedule.wants_swap = False

@@ -29,6 +29,7 @@ _RECALLED_TYPES = {
         "parcel_update",
         "order_closed",
         "order_accepted",
+        "order_hindered",
         "order_changed",
         "zones",
     ),

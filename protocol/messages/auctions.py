@@ -9,7 +9,15 @@ from typing import Literal
 from protocol.messages.base import Content, Count, Order, OrderId, Probability, Text, unsaid
 
 DeclineReason = Literal[
-    "window_shut", "out_of_range", "too_heavy", "too_late", "too_risky", "busy", "bundled", "outbid"
+    "window_shut",
+    "out_of_range",
+    "too_heavy",
+    "too_late",
+    "too_risky",
+    "busy",
+    "bundled",
+    "outbid",
+    "not_due",
 ]
 ORDER_CLOSED = "the order is closed"
 Holdings = dict[OrderId, Count]
@@ -153,6 +161,10 @@ class Heartbeat(Content):
     holdings: Holdings
     is_off_duty: bool = unsaid(False)
     obstacle: Text = unsaid("")
+
+    def order_ids(self) -> list[str]:
+        """Only one that tells of an obstacle is news of an order."""
+        return list(self.holdings) if self.obstacle else []
 
 
 class RollCall(Content):

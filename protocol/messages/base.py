@@ -17,6 +17,24 @@ Count = Annotated[int, Field(ge=0, lt=2**53)]
 OrderId = Annotated[str, Field(min_length=1, max_length=100)]
 Text = Annotated[str, Field(max_length=500)]
 Status = Literal["on_time", "late", "early", "unserved", "rejected", "cancelled", "lost"]
+# Why an order was not delivered. docs/faults.md says what each means. A delivered order has "".
+ReasonCode = Literal[
+    "",
+    "too_heavy",
+    "out_of_range",
+    "too_late",
+    "too_risky",
+    "fleet_busy",
+    "bundled",
+    "no_bid",
+    "zone",
+    "no_auctioneer",
+    "no_uav",
+    "uav_silent",
+    "cancelled",
+    "run_stopped",
+    "unusable_row",
+]
 
 
 def unsaid(default: Any) -> Any:

@@ -15,6 +15,9 @@ Span = Annotated[float, Field(ge=0, le=MAX_AHEAD_S)]
 Radius = Annotated[float, Field(gt=0, le=20_000)]
 
 DEFAULT_DUE_IN_S = 3600.0
+NO_SUCH_PARCEL = "the order has ended"
+
+_UNIX_S = 1e9
 
 # For each kind, the fields that it needs and those that it may have.
 _FIELDS: dict[Kind, tuple[str, str]] = {
@@ -84,6 +87,12 @@ class Change(Content):
         for name, at_s in (("earliest_s", self.earliest_s), ("ready_s", self.ready_s)):
             if at_s is not None and at_s > self.at_s + MAX_AHEAD_S:
                 raise ValueError(f"{name} is over 31 days ahead: the run is at {self.at_s:.0f} s")
+        # A far deadline does no harm, unless it was meant as a time of today.
+        if self.latest_s is not None and self.latest_s >= max(_UNIX_S, self.at_s + MAX_AHEAD_S):
+            raise ValueError(
+                f"latest_s is over 31 days ahead, like a Unix time: the run is at "
+                f"{self.at_s:.0f} s; give the run's own seconds, or due_in_s"
+            )
 
     def new_order(self) -> Order:
         """Of a submit. Raises a ValueError if it could never be on time."""
@@ -137,7 +146,7 @@ class OrderChanged(Content):
 
 
 class OrderSuspended(Content):
-    """It is off sale for as long as a zone closes one of its addresses."""
+    """It is off sale until a zone lifts, or a UAV that might take it is back in touch."""
 
     type: Literal["order_suspended"] = "order_suspended"
     order: OrderId

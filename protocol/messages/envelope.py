@@ -17,6 +17,7 @@ Body = (
     | orders.WithdrawParcel
     | orders.ParcelUpdate
     | orders.OrderClosed
+    | orders.OrderHindered
     | orders.AllClosed
     | auctions.AuctionOpened
     | auctions.ReauctionCall

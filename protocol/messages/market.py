@@ -5,25 +5,28 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from protocol.messages.auctions import DeclineReason
-from protocol.messages.base import Content, Count, Model, Order, OrderId, Text
+from protocol.messages.base import Content, Count, Model, Order, OrderId, Text, unsaid
 
-TIME_PRICE_STEP_S = 300
 MAX_PACKAGE_ORDERS = 6
 
 _Worth = Annotated[float, Field(ge=-1e6, le=1e6)]  # In deliveries.
 
 
 class AuctionRequest(Content):
-    """The UAV is free, and wants to know what to do next."""
+    """The UAV is free, and wants to know what to do next.
+
+    With an `order`, it offers to set out for that one now, rather than stay idle.
+    """
 
     type: Literal["auction_request"] = "auction_request"
+    order: OrderId | None = unsaid(None)
 
 
 class PriceList(Content):
     """Asks the UAVs in `audience` for their best packages. Only they get it.
 
     The first list that they get in an auction has the `orders`, and `prices` go with those in
-    turn. `time_prices` give the worth of a second of a UAV's time, for each 300 s from now.
+    turn. `time_prices` give the worth of a second of a UAV's time, for each `auction.step_s`.
     """
 
     type: Literal["price_list"] = "price_list"
@@ -63,11 +66,17 @@ class PackageBids(Content):
 
 
 class Allocation(Content):
-    """The package that won. It binds nobody: an order is awarded only as a UAV sets out for it."""
+    """The package that won. It binds nobody: an order is awarded only as a UAV sets out for it.
+
+    A UAV that is left idle also hears of `further` orders than the price list had, and which of
+    them all are `spare`, in no UAV's package.
+    """
 
     type: Literal["allocation"] = "allocation"
     auction: Count
     orders: tuple[OrderId, ...]
+    further: tuple[Order, ...] = unsaid(())
+    spare: tuple[OrderId, ...] = unsaid(())
 
     def order_ids(self) -> list[str]:
         return list(self.orders)

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from protocol.messages.base import Content, Order, OrderId, Status, Text, Time
+from protocol.messages.base import Content, Order, OrderId, ReasonCode, Status, Text, Time, unsaid
 
 ParcelState = Literal["waiting", "taken", "delivered", "withdrawn", "cancelled", "lost"]
 
@@ -37,6 +37,7 @@ class WithdrawParcel(Content):
     order: OrderId
     reason: Text
     write_off: bool = False
+    reason_code: ReasonCode = unsaid("")
 
 
 class ParcelUpdate(Content):
@@ -47,6 +48,7 @@ class ParcelUpdate(Content):
     state: ParcelState
     uav: Text | None = None
     reason: Text = ""
+    reason_code: ReasonCode = unsaid("")
 
 
 class OrderClosed(Content):
@@ -56,6 +58,16 @@ class OrderClosed(Content):
     reason: Text = ""
     uav: Text | None = None
     delivered_s: Time | None = None
+    reason_code: ReasonCode = unsaid("")
+
+
+class OrderHindered(Content):
+    """The last moment to set out from a hub has passed. This is what stood in the way, if known."""
+
+    type: Literal["order_hindered"] = "order_hindered"
+    order: OrderId
+    reason_code: ReasonCode
+    reason: Text
 
 
 class AllClosed(Content):

@@ -2,6 +2,7 @@
 
 import io
 import sys
+from typing import Annotated
 
 import typer
 
@@ -20,15 +21,38 @@ from skybid.cli import (
     viewing,
     zones,
 )
+from skybid.cli.plain_flags import PlainFlagsGroup
 from skybid.diagnostics import set_up_diagnostics
 from skybid.errors import exit_on_error
+from skybid.version import VERSION
 
 app = typer.Typer(
+    cls=PlainFlagsGroup,
     help="A fleet of delivery UAVs that shares out orders by auction.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        typer.echo(f"skybid {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the release.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
 for command in (
     run.run,
     viewing.view,

@@ -1,6 +1,8 @@
 """`skybid verify` and `skybid chaos`."""
 
 import os
+import signal
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
@@ -12,6 +14,7 @@ from skybid.errors import InputError
 from skybid.text import counted, printable
 
 _SEEDS_FOR_A_POOL = 40  # Fewer do not repay the workers' start-up.
+_REAL_RUNS_A_CORE = 3  # They mostly wait.
 
 
 def verify(run: options.Run) -> None:
@@ -36,9 +39,13 @@ def chaos(
         int | None, typer.Option(min=1, max=10**6, help="How many seeds.", show_default="100")
     ] = None,
     jobs: Annotated[
-        int | None, typer.Option(min=1, max=256, help="Processes.", show_default="every core")
+        int | None,
+        typer.Option(min=1, max=256, help="Processes.", show_default="every core, thrice if real"),
     ] = None,
     out: Annotated[Path | None, typer.Option(help="Play one seed, and keep its run here.")] = None,
+    real: Annotated[
+        bool, typer.Option("--real", help="Also kill and freeze real processes. 30 s a seed.")
+    ] = False,
 ) -> None:
     """Play random scenarios with random faults, and check each. Exits 1 if one fails."""
     from rich.console import Console
@@ -47,7 +54,8 @@ def chaos(
     if out and runs not in (None, 1):
         raise InputError("--out keeps one run, so it cannot go with --runs")
     seeds = range(seed, seed + (1 if out else runs or 100))
-    results = zip(seeds, _try_seeds(seeds, jobs or os.cpu_count() or 1, out), strict=True)
+    jobs = jobs or (os.cpu_count() or 1) * (_REAL_RUNS_A_CORE if real else 1)
+    results = zip(seeds, _try_seeds(seeds, jobs, out, real), strict=True)
     console, failures = Console(stderr=True), {}
     for tried, found in track(
         results, "Seeds", len(seeds), console=console, disable=not console.is_terminal
@@ -56,21 +64,28 @@ def chaos(
             failures[tried] = found
     for tried, found in failures.items():
         typer.echo("\n  ".join([f"Seed {tried} failed:", *map(printable, found[:5])]))
-        typer.echo(f"  Repeat it with: skybid chaos --seed {tried} --out runs/chaos-{tried}")
+        command = "skybid chaos --real" if real else "skybid chaos"
+        typer.echo(f"  Repeat it with: {command} --seed {tried} --out runs/chaos-{tried}")
     typer.echo(f"{len(failures)} of {counted(len(seeds), 'seed')} failed")
     raise typer.Exit(bool(failures))
 
 
-def _try_seeds(seeds: range, jobs: int, out: Path | None) -> Iterator[list[str]]:
+def _try_seeds(seeds: range, jobs: int, out: Path | None, real: bool) -> Iterator[list[str]]:
     import multiprocessing
-    import signal
 
     from skybid.chaos import try_seed
+    from skybid.chaos_real import try_seed_for_real
 
-    yield try_seed(seeds[0], out)  # Here, so that the planner is compiled once.
-    if jobs == 1 or len(seeds) < _SEEDS_FOR_A_POOL:
-        yield from map(try_seed, seeds[1:])
+    attempt = try_seed_for_real if real else try_seed
+    if jobs == 1 or len(seeds) < (2 if real else _SEEDS_FOR_A_POOL):
+        yield from (attempt(seed, out) for seed in seeds)
         return
+    try_seed(seeds[0])  # Here, so that the planner is compiled once.
     context = multiprocessing.get_context("spawn")
-    with context.Pool(jobs, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
-        yield from pool.imap(try_seed, seeds[1:], chunksize=5)
+    with context.Pool(min(jobs, len(seeds)), _leave_ctrl_c_to_the_parent) as pool:
+        yield from pool.imap(attempt, seeds, chunksize=1 if real else 5)
+
+
+def _leave_ctrl_c_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # So that a worker cleans up.

@@ -14,6 +14,7 @@ import typer
 from skybid.cli import options
 from skybid.errors import InputError
 from skybid.text import clock_time, counted, printable
+from skybid.version import VERSION
 
 
 class Format(StrEnum):
@@ -64,6 +65,12 @@ def replay(
     briefings = prepare(options.scenario(folder.scenario_path, changes, rule=rule)).briefings()
     with folder.log() as log:
         found, total = replaying.replay(log, briefings, skip or []), log.last_seq()
+    if found and (made_by := folder.launch().version) != VERSION:
+        first = found.logged or found.cause or found.replayed
+        raise InputError(
+            f"{run}: was played by skybid {made_by}, and this is {VERSION}, whose agents answer "
+            f"otherwise from message {first and first.seq}; replay it with skybid {made_by}"
+        )
     if found is None:
         typer.echo(f"Every answer is the same, over {counted(total, 'message')}.")
         return

@@ -12,6 +12,7 @@ import tomli_w
 from protocol import names
 from skybid.containers import BUS_PORT, DNS_OPTIONS, INPUTS, RUNS, TICKETS, UP_MARK
 from skybid.inputs.scenario_file import FILE_SETTINGS, copy_name, setting_of
+from skybid.scale import given_settings
 from skybid.scenario import Scenario
 from skybid.viewer import DEFAULT_PORT
 
@@ -101,6 +102,8 @@ def compose_text(
     settings = scenario.model_dump(mode="json", exclude_defaults=True)
     settings = {"format": scenario.format, **settings}
     settings.setdefault("fleet", {})["uavs"] = scenario.fleet.uavs
+    if given := given_settings(scenario.auction):
+        settings.setdefault("auction", {}).update(given)
     inputs = []
     for key, setting in FILE_SETTINGS.items():
         if isinstance(path := setting_of(scenario, setting), Path):

@@ -25,6 +25,7 @@ from skybid.nodes.bus import run_bus
 from skybid.runs.folder import Launch, RunFolder
 from skybid.runs.launch_options import checked_speed
 from skybid.runs.progress import show_progress
+from skybid.version import VERSION
 from skybid.viewer import DEFAULT_PORT
 
 _UP_MARK_WALL_S = 10.0  # How much later than `setup` its fellow service may start.
@@ -97,7 +98,12 @@ def _read_environment() -> tuple[Evening, float | None]:
 def _can_resume(folder: RunFolder, evening: Evening) -> bool:
     with suppress(InputError, LogError):
         is_same = folder.evening().briefings() == evening.briefings()
-        return is_same and folder.keys_path.exists() and not folder.is_over()
+        return (
+            is_same
+            and folder.launch().version == VERSION
+            and folder.keys_path.exists()
+            and not folder.is_over()
+        )
     return False
 
 

@@ -1,16 +1,14 @@
 """One scenario of a sweep, packed so that it plays on a machine that shares no disk with us."""
 
 import hashlib
-import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
-from importlib.metadata import version
-from pkgutil import resolve_name
 
+from skybid.experiments.plugin_source import source_digest
 from skybid.inputs.evening import prepare
 from skybid.inputs.scenario_file import copy_name, to_toml, with_changes, with_copies
 from skybid.scenario import Scenario, ZoneSettings
+from skybid.version import VERSION
 
 Files = Mapping[str, bytes]  # By the name that a cell's scenario gives them.
 
@@ -20,6 +18,7 @@ class Cell:
     key: str  # The same for any two cells that play the same runs.
     toml: str
     files: Files
+    code: str = ""  # The digest of its plug-ins' source, which a worker must have too.
 
     @property
     def scenario_name(self) -> str:
@@ -36,7 +35,7 @@ class Packer:
     def __init__(self) -> None:
         self._inputs: dict[object, tuple[dict[str, str], ZoneSettings]] = {}
         self._files: dict[str, bytes] = {}
-        self._sources: dict[tuple[str, str], list[str]] = {}
+        self._sources: dict[tuple[str, str], str] = {}
 
     def pack(self, scenario: Scenario) -> Cell:
         table = scenario.table.model_dump_json()
@@ -50,30 +49,22 @@ class Packer:
         names, zones = self._inputs[source]
         scenario = scenario.model_copy(update={"zones": zones})  # With the date of the orders.
         toml = to_toml(with_changes(with_copies(scenario, names), {"seed": 1}))
-        key = _digest("\0".join([release(), toml, *self._code(scenario)]).encode())
-        return Cell(key, toml, {name: self._files[name] for name in names.values()})
+        code = self._code(scenario)
+        key = _digest("\0".join([release(), toml, code]).encode())
+        return Cell(key, toml, {name: self._files[name] for name in names.values()}, code)
 
-    def _code(self, scenario: Scenario) -> list[str]:
+    def _code(self, scenario: Scenario) -> str:
         """Plug-ins' source, so that runs from before an edit are not taken for those after it."""
         named = scenario.auction.mechanism, scenario.auction.rule
         if named not in self._sources:
-            prepare(Scenario(auction=scenario.auction))  # Refuses a plug-in that does not load.
-            self._sources[named] = list(map(_source, named))
+            self._sources[named] = source_digest(scenario.auction)
+            prepare(Scenario(auction=scenario.auction))  # Refuses a plug-in of the wrong kind.
         return self._sources[named]
 
 
-@cache
 def release() -> str:
-    return version("skybid")
+    return VERSION
 
 
 def _digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:16]
-
-
-def _source(name: str) -> str:
-    module, is_plug_in, _ = name.partition(":")
-    try:
-        return inspect.getsource(resolve_name(module)) if is_plug_in else ""
-    except (OSError, TypeError):  # A notebook has no file.
-        return ""

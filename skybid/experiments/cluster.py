@@ -67,7 +67,9 @@ def _spread(client: Any, trials: Sequence[Trial]) -> Iterator[tuple[Trial, Row |
                 parcel = list(cell.files.items())
                 inputs[tuple(cell.files)] = client.submit(dict, parcel, pure=False)
             files = inputs.get(tuple(cell.files), {})
-            future = client.submit(_play, cell.key, cell.toml, files, seed, release(), pure=False)
+            future = client.submit(
+                _play, cell.key, cell.toml, files, seed, release(), cell.code, pure=False
+            )
             sent[future] = trial
             finished.add(future)
 
@@ -77,8 +79,8 @@ def _spread(client: Any, trials: Sequence[Trial]) -> Iterator[tuple[Trial, Row |
         top_up()
 
 
-def _play(key: str, toml: str, files: Files, seed: int, expected_release: str) -> Row:
-    return play(Cell(key, toml, files), seed, expected_release)
+def _play(key: str, toml: str, files: Files, seed: int, expected_release: str, code: str) -> Row:
+    return play(Cell(key, toml, files, code), seed, expected_release)
 
 
 def _row(future: Any) -> Row | None:

@@ -14,6 +14,7 @@ from protocol.messages.auctions import AuctionClosed, AuctionOpened
 from protocol.participant import Draft, Participant
 from skybid.errors import InputError, RunError
 from skybid.experiments.cell import Cell, release
+from skybid.experiments.plugin_source import source_digest
 from skybid.inputs.evening import prepare
 from skybid.inputs.scenario_file import load_scenario
 from skybid.nodes.build import build
@@ -84,7 +85,10 @@ def play(cell: Cell, seed: int, expected_release: str) -> Row:
 def _measure(cell: Cell, seed: int, scratch: Path) -> Row:
     for name, content in cell.contents():
         (scratch / name).write_bytes(content)
-    evening = prepare(load_scenario(scratch / cell.scenario_name, {"seed": seed}))
+    scenario = load_scenario(scratch / cell.scenario_name, {"seed": seed})
+    if source_digest(scenario.auction) != cell.code:
+        raise RunError("the worker's copy of the plug-in differs from the one that the sweep has")
+    evening = prepare(scenario)
     launch = Launch(transport="local", started_wall_s=time.time())
     folder, stopwatch = RunFolder.create(scratch / "run", evening, launch), _Stopwatch()
     play_locally(folder, evening, stopwatch.build)

@@ -30,6 +30,7 @@ from skybid.inputs.places import read_places
 from skybid.inputs.plain import Rejected, Rows, plain_table
 from skybid.inputs.records import MAX_TABLE_BYTES
 from skybid.inputs.script import submitted_orders
+from skybid.scale import delivery_s, describe_fit, fitted
 from skybid.scenario import Scenario
 from skybid.text import printable
 
@@ -48,6 +49,7 @@ class Evening:
     notes: list[str]  # On how the orders were read.
     zones: tuple[ZonePlan, ...] = ()
     zone_notes: tuple[str, ...] = ()
+    scale_notes: tuple[str, ...] = ()
 
     @property
     def start_s(self) -> float:
@@ -66,6 +68,7 @@ class Evening:
         return [
             *_under_heading(self.scenario.demand.orders, lines),
             *_under_heading(self.scenario.zones.file, self.zone_notes),
+            *self.scale_notes,
         ]
 
     @property
@@ -140,7 +143,7 @@ def prepare_orders(scenario: Scenario) -> Evening:
     if isinstance(demand.orders, Path):
         rows, notes, time_zero = _read(demand.orders, scenario)
         files["orders"] = plain_table(rows)
-        orders = [row for row in rows if isinstance(row, Order)]
+        usual = orders = [row for row in rows if isinstance(row, Order)]
         _check_orders_span(orders, f"{demand.orders}: ", "; pick some days with --dates")
         pickups, dropoffs = [o.pickup for o in orders], [o.dropoff for o in orders]
         is_unix = bool(orders) and orders[0].placed_s >= _UNIX_S
@@ -155,16 +158,23 @@ def prepare_orders(scenario: Scenario) -> Evening:
         orders = list(draw_orders(scenario, demand.orders, places))
         _check_orders_span(orders, "", "")
         rows, pickups, dropoffs = list(orders), places.get("restaurants", []), []
-        if (hubs if isinstance(hubs, int) else len(hubs)) > 1:
-            # Other orders than the run's own, so that the hubs are the same for every seed.
-            usual = list(draw_orders(scenario.model_copy(update={"seed": 0}), 1000, places))
+        # Other orders than the run's own, so that hubs and scale are the same for every seed.
+        has_hubs = (hubs if isinstance(hubs, int) else len(hubs)) > 1
+        unseeded = scenario.model_copy(update={"seed": 0})
+        usual = list(draw_orders(unseeded, 1000 if has_hubs else 100, places))
+        if has_hubs:
             pickups, dropoffs = [o.pickup for o in usual], [o.dropoff for o in usual]
     if isinstance(hubs, int):
         hubs = tuple(place_hubs(hubs, pickups or [scenario.area.centre], dropoffs))
     start_hubs = share_out(scenario.fleet.uavs, hubs, pickups)
     if submitted := submitted_orders(scenario, rows):
         _check_orders_span([*orders, *submitted], "changes: ", "")
-    return Evening(scenario, hubs, start_hubs, [*rows, *submitted], files, notes)
+    usual_s = delivery_s(usual or submitted, hubs, scenario.fleet, scenario.durations)
+    auction = fitted(scenario.auction, usual_s, scenario.fleet.speed_m_s)
+    scale_notes = describe_fit(scenario.auction, auction, usual_s)
+    scenario = scenario.model_copy(update={"auction": auction})
+    rows = [*rows, *submitted]
+    return Evening(scenario, hubs, start_hubs, rows, files, notes, scale_notes=scale_notes)
 
 
 def _dated(scenario: Scenario, time_zero: datetime | None) -> Scenario:

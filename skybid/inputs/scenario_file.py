@@ -16,6 +16,7 @@ from pydantic_core import to_jsonable_python
 from skybid.errors import InputError
 from skybid.inputs.files import decode, read_bytes
 from skybid.inputs.validation import describe
+from skybid.scale import SCALED_SETTINGS, given_settings
 from skybid.scenario import SCENARIO_FORMAT, Scenario
 
 FILE_KEYS = ("orders", "restaurants", "homes")
@@ -84,6 +85,8 @@ def plain_settings(scenario: Scenario) -> dict[str, Any]:
 
 def _plain(scenario: Scenario) -> dict[str, Any]:
     settings = scenario.model_dump(mode="json", exclude_none=True, exclude={"faults", "changes"})
+    fixed = {key: value for key, value in settings["auction"].items() if key not in SCALED_SETTINGS}
+    settings["auction"] = fixed | given_settings(scenario.auction)
     for key, entries in (("faults", scenario.faults), ("changes", scenario.changes)):
         if entries:
             settings[key] = [entry.model_dump(exclude_defaults=True) for entry in entries]

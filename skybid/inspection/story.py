@@ -18,7 +18,7 @@ _TYPES = (
     *("order_placed", "bid", "decline", "award", "award_refused", "reauction", "revoke"),
     *("uav_silent", "auction_closed", "package_bids", "allocation", "order_accepted", "plan"),
     *("action_ended", "action_refused", "parcel_ready", "order_closed"),
-    *("change_outcome", "order_changed", "order_suspended"),
+    *("change_outcome", "order_changed", "order_suspended", "auction_request", "heartbeat"),
 )
 DECLINES: dict[DeclineReason | str, str] = {
     "window_shut": "the window had shut",
@@ -29,6 +29,7 @@ DECLINES: dict[DeclineReason | str, str] = {
     "busy": "busy with another order",
     "bundled": "its whole bundle does not fit",
     "outbid": "other orders were worth more",
+    "not_due": "it was too early to set out",
     "stale": "the award was out of date",
 }
 _RETURNS = {
@@ -94,6 +95,7 @@ class _Teller:
         self._packages: dict[str, float] = {}  # The worth of each UAV's best that held the order.
         self._unsold: tuple[str, int, int] | None = None  # What was said, on which line, how often.
         self._pencilled = ""
+        self._volunteers: set[str] = set()
         self._risks: list[float] = []
         self._told: set[tuple[str, str, int]] = set()
 
@@ -183,13 +185,25 @@ class _Teller:
             self._say(f"Auction {body.auction}: pencilled in for {uav}, {company}.")
 
     @_on.register
+    def _volunteered(self, body: market.AuctionRequest, uav: str) -> None:
+        self._volunteers.add(uav)
+
+    @_on.register
+    def _held_up(self, body: auctions.Heartbeat, uav: str) -> None:
+        text = f"{uav} waits with the parcel, as {body.obstacle}."
+        if self._lines[-1].text != text:
+            self._say(text)
+
+    @_on.register
     def _promised(self, body: market.OrderAccepted, uav: str) -> None:
         self._say("Promised to the customer.")
 
     @_on.register
     def _awarded(self, body: auctions.Award, uav: str) -> None:
         text = f"Auction {body.auction}: {uav} won it"
-        if self._packages:
+        if uav in self._volunteers and not self._packages:
+            text += " and set out. It was idle, and had offered to fly it."
+        elif self._packages:
             rivals = [f"{u} {worth:.2f}" for u, worth in self._packages.items() if u != uav]
             text += f" and set out. Its package, worth {body.price:.2f} deliveries, was part of the"
             text += " best total for the fleet."

@@ -1,7 +1,9 @@
 """No parcel is picked up or delivered twice, no UAV is overloaded, and no battery runs empty."""
 
+from functools import cache, partial
 from typing import Any
 
+from skybid.invariants.flying import build_of
 from skybid.invariants.records import Checker, Record
 
 _ROUNDING_S = 0.01
@@ -10,17 +12,11 @@ _ROUNDING_S = 0.01
 class Aircraft(Checker):
     def __init__(self, scenario: dict[str, Any]) -> None:
         super().__init__(scenario)
-        kinds = scenario["fleet"].get("kinds") or [{}]
-        self._kinds = [kind for kind in kinds for _ in range(kind.get("count", 1))]
+        self._build = cache(partial(build_of, scenario))
         self._done: set[tuple[str, str]] = set()
         self._parcels: dict[str, str | None] = {}
         self._used_s: dict[str, float] = {}
         self._free_s: dict[str, float] = {}
-
-    def _build(self, uav: str) -> dict[str, Any]:
-        own = self._kinds[(int(uav.removeprefix("uav-")) - 1) % len(self._kinds)]
-        settings = [*self.scenario["fleet"].items(), *own.items()]
-        return {name: value for name, value in settings if value is not None}
 
     def on_action_ended(self, record: Record) -> None:
         uav, action = record.recipient, record.body["action"]

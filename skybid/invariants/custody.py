@@ -17,6 +17,7 @@ class Custody(Checker):
         liveness = scenario["liveness"]
         # An auction that waits for dead UAVs holds the next one up.
         longest_round_s = liveness["reply_timeout_s"] * (3 + 2 ** max(liveness["attempts"] - 3, 0))
+        longest_round_s += liveness["heartbeat_s"]  # The most that is allowed for a slow link.
         waiting_s = 2 * longest_round_s + scenario["auction"]["interval_s"]
         self._patience_ticks = (
             liveness["missed_heartbeats"]

@@ -44,3 +44,9 @@ def records(path: Path) -> Iterator[Record]:
         while rows := db.execute(query, (after, _PAGE_ROWS)).fetchall():
             yield from (Record._make((*row[:-1], json.loads(row[-1]))) for row in rows)
             after = rows[-1][0]
+
+
+def format_of(path: Path) -> int:
+    """The version of the log's format."""
+    with closing(open_for_reading(path)) as db:
+        return int(db.execute("PRAGMA user_version").fetchone()[0])

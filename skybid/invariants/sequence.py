@@ -1,8 +1,10 @@
-"""The log is whole, time never runs back, and no id is used twice."""
+"""The log is whole, time never runs back or stands still, and no id is used twice."""
 
 from typing import Any
 
 from skybid.invariants.records import Checker, Record
+
+_MAX_UNANSWERED_IDLES = 20
 
 
 class Sequence(Checker):
@@ -10,6 +12,7 @@ class Sequence(Checker):
         super().__init__(scenario)
         self._last: Record | None = None
         self._auction = 0
+        self._idles = 0
         self._awards: dict[str, tuple[int, str, int, int]] = {}
         self._accepted: dict[tuple[str, int, str], int] = {}
 
@@ -22,6 +25,14 @@ class Sequence(Checker):
         if record.cause is not None and record.cause >= record.seq:
             self.report(record, "its cause comes after it")
         super().see(record)
+
+    def on_idle(self, record: Record) -> None:
+        self._idles += 1
+        if self._idles == _MAX_UNANSWERED_IDLES:
+            self.report(record, "the bus keeps asking for time to move, and no clock answers")
+
+    def on_advance(self, record: Record) -> None:
+        self._idles = 0
 
     def on_auction_opened(self, record: Record) -> None:
         if record.body["auction"] <= self._auction:

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from protocol import names
 from protocol.messages import Message
-from protocol.messages.changes import Arrival, ArrivalRequest, Change, ChangeOutcome
+from protocol.messages.changes import NO_SUCH_PARCEL, Arrival, ArrivalRequest, Change, ChangeOutcome
 from skybid.errors import InputError, RunError
 from skybid.inputs.validation import describe
 from skybid.live.order_state import OrderState, state_in
@@ -18,6 +18,7 @@ from skybid.runs import requests
 from skybid.runs.control import Control
 from skybid.runs.folder import RunFolder
 from skybid.runs.launcher import MAX_UAV_PROCESSES
+from skybid.text import clock_time
 
 PATIENCE_WALL_S = 60.0
 
@@ -65,7 +66,10 @@ class LiveFleet:
         outcome = self._ask(change, "change_outcome", is_its_outcome, PATIENCE_WALL_S).body
         assert isinstance(outcome, ChangeOutcome)
         if outcome.refusal:
-            raise RefusedError(f"{change.order or change.zone or kind}: {outcome.refusal}")
+            why = outcome.refusal
+            if why == NO_SUCH_PARCEL and change.order:  # The world forgets, but the log does not.
+                why = _how_it_ended(self._state(change.order))
+            raise RefusedError(f"{change.order or change.zone or kind}: {why}")
         return outcome
 
     def order(self, order: str, with_arrival: bool = True) -> OrderState:
@@ -160,6 +164,12 @@ class LiveFleet:
                     return found
                 after = last
                 time.sleep(_POLL_WALL_S)
+
+
+def _how_it_ended(state: OrderState) -> str:
+    if state.delivered_s is not None:
+        return f"the order was delivered by {state.uav} at {clock_time(state.delivered_s)}"
+    return f"the order has ended: {state.reason}" if state.reason else NO_SUCH_PARCEL
 
 
 def _take_back(path: Path) -> bool:

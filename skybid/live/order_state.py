@@ -5,12 +5,14 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from protocol.log import LogReader
-from protocol.messages import Message, Order, auctions, changes, market, orders
-from protocol.messages.base import Status
+from protocol.messages import Message, Order, auctions, changes, flight, market, orders
+from protocol.messages.base import ReasonCode, Status
+from skybid.runs.old_reasons import reason_code_of
 
 _TYPES = (
     *("order_placed", "order_changed", "order_suspended", "award_ack", "reauction", "revoke"),
     *("uav_silent", "announcement", "price_list", "heartbeat", "parcel_update", "order_closed"),
+    "start_action",
 )
 
 
@@ -18,6 +20,7 @@ class OrderState(BaseModel):
     order: Order
     state: Literal["open", "suspended", "awarded", "on_board"] | Status = "open"
     reason: str = ""
+    reason_code: ReasonCode = Field("", description="Why it ended without a delivery.")
     uav: str | None = None
     expected_s: float | None = Field(None, description="When its UAV expects the drop-off to end.")
     delivered_s: float | None = None
@@ -48,19 +51,22 @@ def _news(state: OrderState, message: Message) -> dict[str, object]:
     reopened: dict[str, object] = {"state": "open", "uav": None, "reason": ""}
     match message.body:
         case orders.OrderClosed() as end:
-            return {"state": end.status, **end.model_dump(include={"reason", "uav", "delivered_s"})}
+            outcome = end.model_dump(include={"reason", "uav", "delivered_s"})
+            return {"state": end.status, "reason_code": reason_code_of(end), **outcome}
         case changes.OrderChanged(order=order):
             return {"order": order}
         case orders.ParcelUpdate(state="taken", uav=uav):
             return {"state": "on_board", "uav": uav, "reason": ""}
         case orders.ParcelUpdate(state="cancelled", reason=reason):  # The auctioneer may be down.
-            return {"state": "cancelled", "uav": None, "reason": reason}
+            return {"state": "cancelled", "uav": None, "reason": reason, "reason_code": "cancelled"}
+        case auctions.Heartbeat(obstacle=obstacle) if state.state == "on_board":
+            return {"reason": obstacle} if message.sender == state.uav else {}
+        case flight.StartAction() if state.state == "on_board":
+            return {"reason": ""}
         case changes.OrderSuspended(reason=reason) if is_waiting:
             return reopened | {"state": "suspended", "reason": reason}
         case auctions.AwardAck() if is_waiting:
             return {"state": "awarded", "uav": message.sender, "reason": ""}
-        case auctions.Heartbeat() if state.state == "open":  # Its UAV is back in touch.
-            return {"state": "awarded", "uav": message.sender}
         case auctions.Announcement() if is_waiting:
             return reopened
         case market.PriceList() if state.state == "suspended":

@@ -60,6 +60,10 @@ class Uav(_Body):
     uav: str
 
 
+class NewUav(_Body):
+    uav: str | None = Field(None, description="By default, the next.")
+
+
 class CircularZone(_Body):
     id: OrderId
     centre: Position
@@ -132,7 +136,7 @@ def _add_orders(router: APIRouter, fleet: LiveFleet) -> None:
 
 def _add_fleet_and_zones(router: APIRouter, fleet: LiveFleet) -> None:
     @router.post("/uavs", status_code=201, summary="Add UAV", tags=["fleet"])
-    def add_uav(named: Uav | None = None) -> Uav:
+    def add_uav(named: NewUav | None = None) -> Uav:
         """Without a name, each request adds the next. A retired one returns to service."""
         return Uav(uav=fleet.add_uav(named.uav if named else None))
 

@@ -13,6 +13,7 @@ from skybid.errors import InputError
 from skybid.inputs.evening import Evening, prepare
 from skybid.inputs.scenario_file import copy_name, load_scenario, to_toml, with_changes, with_copies
 from skybid.text import printable
+from skybid.version import BEFORE_RUNS_SAID, VERSION
 
 Transport = Literal["zmq", "local", "compose"]
 
@@ -25,6 +26,7 @@ class Launch(Model):
     speed: float | None = None
     listen: str | None = None  # HOST:PORT for the bus, which otherwise takes a loopback port.
     started_wall_s: float
+    version: str = BEFORE_RUNS_SAID  # The release that made the folder.
 
 
 class RunFolder:
@@ -58,6 +60,7 @@ class RunFolder:
             if any(path.iterdir()):
                 raise FileExistsError
             folder.launch_path.touch(exist_ok=False)  # Of two runs that race, one loses here.
+            launch = launch.model_copy(update={"version": VERSION})
             folder.launch_path.write_text(launch.model_dump_json(indent=2) + "\n")
             folder._keep(evening)
         except FileExistsError:

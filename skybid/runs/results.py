@@ -20,9 +20,11 @@ from skybid.inputs.evening import Evening
 from skybid.inputs.plain import Cell, Rejected, Rows, columns_of, csv_text
 from skybid.runs.action_table import ActionTable
 from skybid.runs.folder import RunFolder
+from skybid.runs.old_reasons import reason_code_of
 from skybid.text import counted, printable
+from skybid.version import BEFORE_RUNS_SAID
 
-_OUTCOME_COLUMNS = ("status", "reason", "uav", "delivered_s")
+_OUTCOME_COLUMNS = ("status", "reason", "uav", "delivered_s", "reason_code")
 _READ_TYPES = (
     *("order_placed", "order_changed", "order_closed", "action_ended"),
     *("award_ack", "order_accepted", "effort"),
@@ -36,6 +38,7 @@ _AUCTION_TYPES = [
 
 class Summary(BaseModel):
     format: Literal[1] = 1
+    version: str = BEFORE_RUNS_SAID  # The release that played the run.
     complete: bool  # False if the run was stopped. Its unfinished orders count as cancelled.
     orders: int
     on_time: int
@@ -104,6 +107,7 @@ def write_results(folder: RunFolder, evening: Evening) -> Summary:
         rows = list(_order_rows(latest, columns, outcomes, log.is_over()))
         statuses = Counter(row[len(columns)] for row in rows)
         summary = Summary(
+            version=folder.launch().version,
             complete=log.is_over(),
             orders=len(rows),
             **{status: statuses[status] for status in get_args(Status)},
@@ -117,7 +121,7 @@ def write_results(folder: RunFolder, evening: Evening) -> Summary:
                 order in outcomes and outcomes[order].delivered_s is None for order in notices_s
             ),
             unserved_out_of_range=sum(
-                end.reason.startswith("out of range") for end in outcomes.values()
+                reason_code_of(end) == "out_of_range" for end in outcomes.values()
             ),
             auction_wall_s=round(statistics.fmean(_batch_walls_s(log) or [0]), 6),
             wall_s=round(max([started_wall_s, *last_wall_s]) - started_wall_s, 3),
@@ -145,14 +149,14 @@ def _order_rows(
     unfinished = "the run was ended before it was placed" if is_over else "the run was stopped"
     for row in rows:
         if isinstance(row, Rejected):
-            yield [*map(row.cells.get, columns), "rejected", row.reason, None, None]
+            yield [*map(row.cells.get, columns), "rejected", row.reason, None, None, "unusable_row"]
             continue
         cells = [getattr(row, column) for column in columns]
         if end := outcomes.get(row.id):
             delivered_s = end.delivered_s and round(end.delivered_s, 3)
-            yield [*cells, end.status, end.reason, end.uav, delivered_s]
+            yield [*cells, end.status, end.reason, end.uav, delivered_s, reason_code_of(end)]
         else:
-            yield [*cells, "cancelled", unfinished, None, None]
+            yield [*cells, "cancelled", unfinished, None, None, "run_stopped"]
 
 
 def _batch_walls_s(log: LogReader) -> list[float]:

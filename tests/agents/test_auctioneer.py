@@ -28,6 +28,8 @@ class Stage:
         self.tell("bus", Joined(incarnation=1))
         for uav in FLEET:
             self.tell(uav, Heartbeat(holdings={}))
+        for uav in {f"uav-{number + 1}" for number in range(10)} - set(FLEET):
+            self.tell(uav, Heartbeat(holdings={}, is_off_duty=True))
         for name in orders:
             self.tell("customers", OrderPlaced(order=order(name)))
         self.ring()
@@ -114,7 +116,7 @@ def test_an_order_is_not_dropped_while_some_uav_has_not_been_heard_on_it():
 
 def test_the_ledger_refuses_an_impossible_change():
     ledger = Ledger()
-    ledger.add(order("a"))
+    ledger.add(order("a"), 0)
     ledger.move(ledger.entries["a"], State.ON_BOARD, "uav-1")
     with pytest.raises(LedgerError):
         ledger.move(ledger.entries["a"], State.OPEN)

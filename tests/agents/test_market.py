@@ -9,7 +9,7 @@ from agents.auctioneer.market.demand import time_prices
 from agents.auctioneer.market.winners import Book
 from protocol.messages.flight import Aircraft
 from protocol.messages.market import Package, PriceList
-from protocol.settings import MarketSettings
+from protocol.settings import AuctionSettings
 from tests.agents.planning import bidder_with, physics, random_order
 from tests.runs import HUB, order, play
 
@@ -86,7 +86,7 @@ def test_an_order_is_taken_at_once_only_if_it_is_due_and_the_battery_lasts():
 
 def test_time_is_dearer_further_ahead_and_under_more_demand():
     seen = [order(f"o{n}", placed=0, window=(1500, 2100)) for n in range(12)]
-    busy, slack = (time_prices(seen, 0, uavs, physics(), MarketSettings()) for uavs in (5, 50))
+    busy, slack = (time_prices(seen, 0, uavs, physics(), AuctionSettings()) for uavs in (5, 50))
     assert list(busy) == sorted(busy)
     assert busy[0] < busy[-1] / 2
     assert slack[-1] < busy[-1] / 2

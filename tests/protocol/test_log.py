@@ -3,6 +3,7 @@ import shutil
 import sqlite3
 import subprocess
 import sys
+import tempfile
 import time
 from collections import Counter
 from contextlib import closing
@@ -12,8 +13,19 @@ from pathlib import Path
 import pytest
 
 from protocol.log import LogError, LogReader, LogWriter
+from protocol.messages import Message
+from protocol.messages.control import Tick
 from skybid.inspection.archive import Archive
 
+COUNT_AS_NOBODY = """
+import os, pathlib, sys
+from contextlib import closing
+from protocol.log_file import open_for_reading
+if os.getuid() == 0:  # Root may write anywhere.
+    os.setuid(65534)
+with closing(open_for_reading(pathlib.Path(sys.argv[1]))) as db:
+    print(*db.execute("SELECT count(*) FROM messages").fetchone())
+"""
 WRITE_FOR_EVER = """
 import itertools, pathlib, sys
 from protocol.log import LogWriter
@@ -87,3 +99,40 @@ def test_a_file_that_is_no_log_is_refused(tmp_path):
     (tmp_path / "log.sqlite").write_text("not a database" * 100)
     with pytest.raises(LogError, match="cannot be read"):
         LogReader(tmp_path / "log.sqlite")
+
+
+def ticks(path, count):
+    log = LogWriter(path)
+    envelope = {"time_s": 0, "sender": "", "incarnation": 1, "recipient": "", "cause": None}
+    log.append(1, [Message(seq=seq + 1, body=Tick(), **envelope) for seq in range(count)])
+    return log
+
+
+@pytest.mark.parametrize("is_mid_query", [False, True])
+def test_a_log_that_closes_under_a_reader_is_whole_in_its_one_file(tmp_path, is_mid_query):
+    path = tmp_path / "log.sqlite"
+    writer = ticks(path, 10)
+    with closing(sqlite3.connect(path)) as reader:
+        rows = reader.execute("SELECT * FROM messages")
+        if not is_mid_query:
+            rows.fetchall()
+        ticks(path, 5000).commit()
+        writer.close()
+        with LogReader(Path(shutil.copy(path, tmp_path / "copy.sqlite"))) as copy:
+            assert copy.last_seq() == 5000
+        assert len(rows.fetchall()) == 10 * is_mid_query
+
+
+@pytest.mark.parametrize("is_killed", [True, False])
+def test_a_log_opens_from_a_read_only_folder_without_its_index(tmp_path, is_killed):
+    writer = ticks(tmp_path / "log.sqlite", 300)
+    with LogReader(writer.path), tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if not is_killed:
+            writer.close()
+        for suffix in ("", "-wal")[: 1 + is_killed]:
+            Path(shutil.copy(f"{writer.path}{suffix}", folder)).chmod(0o444)
+        folder.chmod(0o555)
+        count = [sys.executable, "-c", COUNT_AS_NOBODY, folder / "log.sqlite"]
+        assert subprocess.check_output(count, text=True) == "300\n"
+        assert not list(folder.glob("*-shm"))

@@ -6,6 +6,8 @@ import re
 import shutil
 import socket
 import subprocess
+import time
+import tomllib
 import uuid
 from pathlib import Path
 from urllib.request import Request, urlopen
@@ -14,7 +16,7 @@ import pytest
 
 from skybid.containers.compose_file import compose_text
 from skybid.scenario import Scenario
-from tests.runs import Run, at_once, order, skybid, states, wait_until, write_orders
+from tests.runs import HUB, Run, at_once, order, skybid, states, wait_until, write_orders
 
 ROOT = Path(__file__).parents[2]
 
@@ -75,6 +77,15 @@ def test_a_compose_file_is_not_overwritten_unasked(tmp_path):
     assert "uav-3" not in (tmp_path / "compose.yaml").read_text()
 
 
+def test_compose_finds_no_variable_in_a_scenario(tmp_path):
+    submit = {"kind": "submit", "order": "$HOME ${x} \u2028", "pickup": HUB, "dropoff": HUB}
+    text = compose_text(Scenario(changes=[submit]), tmp_path, ROOT, 30)
+    block = text.partition("SKYBID_SCENARIO: |")[2].partition("    volumes:")[0]
+    assert "$" not in block.replace("$$", "")
+    assert "\u2028" not in block
+    assert tomllib.loads(block.replace("$$", "$"))["changes"][0]["order"] == submit["order"]
+
+
 def test_containers_are_killed_and_cut_off_and_the_run_verifies(project, audit):
     options = ["--uavs", 4, "--orders", 36, "--speed", 130, "--set", "liveness.silence_wall_s=2"]
     skybid("compose", *options, cwd=project.folder)
@@ -94,6 +105,12 @@ def test_containers_are_killed_and_cut_off_and_the_run_verifies(project, audit):
     run.wait_for("left", where=lambda message: message.body.name == "auctioneer")
     at_once("start", run.path, "auctioneer")
     run.wait_for("roll_call")
+    project.compose("kill", "bus")
+    time.sleep(3)
+    seq = run.last_seq()
+    project.compose("start", "bus")
+    run.wait_for("tick", after=seq)
+    assert {body.name for body in run.bodies("left", after=seq)} <= {"uav-1"}
     network = uav["HostConfig"]["NetworkMode"]
     docker("network", "disconnect", network, uav["Id"])
     seq = run.wait_for("uav_silent", where=lambda message: message.body.uav == "uav-2").seq
@@ -108,6 +125,12 @@ def test_containers_are_killed_and_cut_off_and_the_run_verifies(project, audit):
     assert skybid("verify", run.path).stdout.startswith("0 broken invariants")
     assert run.summary["on_time"] > 24
     audit(run)
+
+    results = run.summary
+    project.compose("start", "uav-3", "bus")
+    wait_until(project.has_ended)
+    assert run.summary == results
+    assert not run.path.with_name("compose-1").exists()
 
 
 @pytest.mark.slow

@@ -1,8 +1,11 @@
 """Real processes, killed with real signals."""
 
 import os
+import resource
 import signal
 import subprocess
+import time
+from functools import partial
 
 import pytest
 
@@ -157,3 +160,56 @@ def test_a_slow_but_healthy_uav_is_not_taken_for_dead(tmp_path, monkeypatch):
     with live_run(tmp_path / "run", "--uavs", 1, "--orders", 1, *options) as run:
         finish(run)
     assert run.bodies("left") == []
+
+
+def test_a_bus_that_is_back_long_before_the_clock_waits_for_it(tmp_path):
+    options = "--uavs", 2, "--orders", 4, "--speed", 1000, "--set", "liveness.silence_wall_s=1"
+    with live_run(tmp_path / "run", *options) as run:
+        run.wait_for("award_ack")
+        for name in ("bus", "clock"):
+            at_once("kill", run.path, name)
+        stood_at = run.last_seq()
+        at_once("start", run.path, "bus")
+        bus_log = run.path / "diagnostics" / "bus.log"
+        wait_until(lambda: bus_log.read_text().count("participant connected") >= 9)
+        time.sleep(2)
+        assert run.last_seq() == stood_at
+        at_once("start", run.path, "clock")
+        finish(run)
+    assert run.actions == play(tmp_path / "calm", 4, {"fleet.uavs": 2}).actions
+
+
+def test_a_killed_launcher_leaves_no_process_behind(tmp_path):
+    with live_run(tmp_path / "run", "--uavs", 1, "--stay-up", "--speed", 100) as run:
+        run.wait_for("tick")
+        restart(run, "bus")
+        at_once("kill", run.path, "clock")
+        run.launcher.kill()
+        wait_until(lambda: not survivors(run))
+    assert not run.summary["complete"]
+
+
+@pytest.mark.parametrize(
+    ("name", "crash"), [("uav-1", signal.SIGSEGV), ("auctioneer", signal.SIGABRT)]
+)
+def test_death_by_a_fault_signal_is_a_crash(tmp_path, name, crash):
+    with live_run(tmp_path / "run", "--uavs", 1, "--orders", 4, "--speed", 10) as run:
+        run.wait_for("award_ack")
+        if name == "auctioneer":  # One that was started again is watched like the first.
+            restart(run, name)
+        os.kill(states(run)[name]["pid"], crash)
+        assert run.launcher.wait(100) == 1
+    assert f"{name} crashed: {crash.name}" in (tmp_path / "run.stderr").read_text()
+
+
+@pytest.mark.parametrize(("hard", "exit_code"), [(2048, 0), (256, 2)])
+def test_a_low_limit_on_open_files_is_raised_or_refused(tmp_path, hard, exit_code):
+    limit = partial(resource.setrlimit, resource.RLIMIT_NOFILE, (256, hard))
+    options = "--orders", 1, "--uavs", 50, "--uavs-per-process", 50, "--out", tmp_path / "run"
+    done = skybid("run", *options, check=False, preexec_fn=limit)
+    assert done.returncode == exit_code
+    assert "ulimit" in done.stderr if exit_code else "1 of 1 order on time" in done.stdout
+
+
+def test_a_few_seeds_of_real_chaos_break_no_invariant():
+    assert skybid("chaos", "--real", "--runs", 3).stdout == "0 of 3 seeds failed\n"

@@ -24,9 +24,14 @@ def test_its_log_opens_whole_and_verifies(stored):
 
 
 def test_its_results_still_follow_from_its_log(stored):
-    before = stored.orders, stored.actions
+    orders, actions, summary = stored.orders, stored.actions, stored.summary
     write_results(stored.folder, stored.folder.evening())
-    assert (stored.orders, stored.actions) == before
+    assert stored.actions == actions
+    assert stored.summary.items() >= summary.items()
+    assert stored.orders.keys() == orders.keys()
+    for name, row in stored.orders.items():
+        assert row.items() >= orders[name].items()
+        assert bool(row["reason_code"]) != bool(row["delivered_s"])
 
 
 def test_its_scenario_still_plays(stored, tmp_path):

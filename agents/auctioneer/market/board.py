@@ -5,7 +5,7 @@ is by straight lines between addresses: the auctioneer knows no routes.
 """
 
 from collections.abc import Iterable, Sequence, Set
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
@@ -14,22 +14,23 @@ from airspace.projection import Projection
 from protocol import names
 from protocol.briefings import Physics
 from protocol.messages import Order
-from protocol.settings import MarketSettings
+from protocol.settings import AuctionSettings
 from stnu.histogram import Floats
 
-_HORIZON_S = 3600.0  # Orders that open later are left for a later auction.
 _WAIT_WEIGHT = 0.3  # A second of waiting, against one of flight.
+_FURTHER_ORDERS = 50
 _LATE_WEIGHT = 10.0
-_HANDLING_S = 400.0  # About what an order takes besides straight flight.
+_HANDLING_STEPS = 4 / 3  # About what an order takes besides straight flight.
 
 # Columns of the table. Places are in seconds of flight east and north of the first hub.
 _PICKUP, _DROPOFF, _WINDOW = slice(0, 2), slice(2, 4), slice(4, 6)
 
 
 class Board:
-    def __init__(self, physics: Physics, settings: MarketSettings) -> None:
+    def __init__(self, physics: Physics, settings: AuctionSettings) -> None:
         self.packages: dict[str, tuple[str, ...]] = {}
-        self._settings = settings
+        self._settings = settings.market
+        self._handling_s = _HANDLING_STEPS * settings.step_s
         self._map = Projection(physics.hubs[0])
         self._speed_m_s = physics.fleet.speed_m_s
         self._entries: list[Entry] = []
@@ -39,8 +40,8 @@ class Board:
         self._owners: dict[int, str] = {}
         self._places: dict[str, tuple[float, float]] = {}  # Each UAV's last drop-off.
 
-    def redraw(self, entries: Iterable[Entry], fleet: Set[str], now_s: float) -> None:
-        self._entries = [e for e in entries if e.order.earliest_s < now_s + _HORIZON_S]
+    def redraw(self, entries: Iterable[Entry], fleet: Set[str]) -> None:
+        self._entries = list(entries)
         self._rows = {entry.order.id: row for row, entry in enumerate(self._entries)}
         self._table = np.array([self._row(entry.order) for entry in self._entries]).reshape(-1, 6)
         self._is_spare, self._owners = np.ones(len(self._entries), np.bool_), {}
@@ -61,16 +62,18 @@ class Board:
     def note_award(self, uav: str, order: Order) -> None:
         east_s, north_s = self._row(order)[_DROPOFF]
         self._places[uav] = east_s, north_s
-        self.packages[uav] = tuple(other for other in self.packages[uav] if other != order.id)
+        package = self.packages.get(uav, ())
+        self.packages[uav] = tuple(other for other in package if other != order.id)
         if (row := self._rows.get(order.id)) is not None:
-            self._owners.pop(row, None)  # And it stays out of the spares.
+            self._owners.pop(row, None)
+            self._is_spare[row] = False
 
     def circle(self, askers: Sequence[str], fleet: Set[str], now_s: float) -> list[str]:
         """Some of those that asked, and those whose orders the first of them could take over."""
         size = self._settings.circle
         if len(fleet) <= size:
             return sorted(fleet, key=names.rank)
-        lost_s = _lost_s(self._table, self._spots(askers[:1], now_s))[0]
+        lost_s = self._lost_s(self._table, self._spots(askers[:1], now_s))[0]
         rivals = map(self._owners.get, lost_s.argsort(kind="stable")[: 20 * size].tolist())
         members: dict[str, None] = {}
         for uav in chain(askers[: (size + 1) // 2], rivals, askers):
@@ -86,9 +89,28 @@ class Board:
         if len(spare) > room:
             ends = np.column_stack([self._table[own, _DROPOFF], self._table[own, _WINDOW].mean(1)])
             spots = np.concatenate([self._spots(circle, now_s), ends])
-            spare = spare[_in_turn(_lost_s(self._table[spare], spots), room)]
+            spare = spare[_in_turn(self._lost_s(self._table[spare], spots), room)]
         entries = (self._entries[row] for row in sorted([*own, *spare.tolist()]))
         return [entry for entry in entries if entry.state is State.OPEN]
+
+    def further(self, uav: str, offered: Set[str], now_s: float) -> list[Entry]:
+        """For an idle UAV: the open orders that lie best for it, of those it was not offered."""
+        if len(offered) >= len(self._entries):
+            return []
+        lost_s = self._lost_s(self._table, self._spots([uav], now_s))[0]
+        entries = (self._entries[row] for row in lost_s.argsort(kind="stable").tolist())
+        wanted = (
+            entry
+            for entry in entries
+            if entry.state is State.OPEN
+            and entry.order.id not in offered
+            and entry.order.latest_s > now_s
+        )
+        return list(islice(wanted, _FURTHER_ORDERS))
+
+    def is_spare(self, order: str) -> bool:
+        """Whether it is on the board, and in no UAV's package."""
+        return order in self._rows and bool(self._is_spare[self._rows[order]])
 
     def _rows_of(self, uav: str) -> list[int]:
         return [self._rows[order] for order in self.packages.get(uav, ()) if order in self._rows]
@@ -100,16 +122,15 @@ class Board:
         ends_m = (*self._map.to_metres(order.pickup), *self._map.to_metres(order.dropoff))
         return *(metres / self._speed_m_s for metres in ends_m), order.earliest_s, order.latest_s
 
-
-def _lost_s(table: Floats, spots: Floats) -> Floats:
-    """For each place and time (a row) and each order (a column), the cost of going there next."""
-    east_s, north_s, at_s = spots.T[:, :, None]
-    (pickup_east_s, pickup_north_s), (earliest_s, latest_s) = table.T[_PICKUP], table.T[_WINDOW]
-    trip_s = np.hypot(*(table.T[_DROPOFF] - table.T[_PICKUP]))
-    flown_s = np.sqrt((pickup_east_s - east_s) ** 2 + (pickup_north_s - north_s) ** 2) + trip_s
-    done_s = at_s + flown_s + _HANDLING_S
-    wait_s, late_s = np.maximum(earliest_s - done_s, 0), np.maximum(done_s - latest_s, 0)
-    return np.asarray(flown_s + _WAIT_WEIGHT * wait_s + _LATE_WEIGHT * late_s)
+    def _lost_s(self, table: Floats, spots: Floats) -> Floats:
+        """For each place and time (a row), the cost of going next to each order (a column)."""
+        east_s, north_s, at_s = spots.T[:, :, None]
+        (pickup_east_s, pickup_north_s), (earliest_s, latest_s) = table.T[_PICKUP], table.T[_WINDOW]
+        trip_s = np.hypot(*(table.T[_DROPOFF] - table.T[_PICKUP]))
+        flown_s = np.sqrt((pickup_east_s - east_s) ** 2 + (pickup_north_s - north_s) ** 2) + trip_s
+        done_s = at_s + flown_s + self._handling_s
+        wait_s, late_s = np.maximum(earliest_s - done_s, 0), np.maximum(done_s - latest_s, 0)
+        return np.asarray(flown_s + _WAIT_WEIGHT * wait_s + _LATE_WEIGHT * late_s)
 
 
 def _in_turn(costs: Floats, count: int) -> list[int]:

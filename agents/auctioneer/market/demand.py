@@ -9,43 +9,52 @@ import numpy as np
 from airspace.projection import Projection
 from protocol.briefings import Physics
 from protocol.messages import Order
-from protocol.messages.market import TIME_PRICE_STEP_S
-from protocol.settings import MarketSettings
+from protocol.settings import AuctionSettings
 
+# Spans are in steps of `auction.step_s`, and prices in deliveries for each step.
 _STEPS = 13
-_MEMORY_S = 2400.0
-_SHORTEST_MEMORY_S = 600.0  # Or the first few orders would pass for a flood.
+_MEMORY_STEPS = 8
+_SHORTEST_MEMORY_STEPS = 2  # Or the first few orders would pass for a flood.
 _SAMPLE = 200
 _FLOWN_PER_TRIP = 1.6  # With the flight to the pickup, and a share of those to the hub.
 _FULL_LOAD = 1.3  # Past this, time is worth no more: an order takes as long however many wait.
 _NEAR_SHARE = 0.15  # Of the full price, for time that no unknown order can need.
-_FIXED_PRICE = 1 / 1300
-_LEAST_PRICE = 1e-6  # So that sooner and shorter are always better.
+_USUAL_WINDOW_STEPS = 2  # An order with a longer one is still flown early in it.
+_FLYING_STEPS = 4 / 3
+_LEAST_SERVICE_STEPS = 0.01
+_FIXED_PRICE = 3 / 13
+_PRICE_UNIT = 3e-5  # Prices are rounded, so that they are short in the log.
+_LEAST_PRICE = 3e-4  # So that sooner and shorter are always better.
 
 
 def time_prices(
-    seen: Sequence[Order], now_s: float, uavs: int, physics: Physics, market: MarketSettings
+    seen: Sequence[Order], now_s: float, uavs: int, physics: Physics, settings: AuctionSettings
 ) -> tuple[float, ...]:
     """Deliveries per second, for each step from now.
 
     The auction weighs known orders against each other, so time is priced only for those still to
     come. None of them can need the next minutes. Later on, they need as much as demand brings.
     """
+    market, step_s = settings.market, settings.step_s
     if not market.learns_demand:
-        return (_FIXED_PRICE,)
-    recent = [order for order in seen if order.placed_s > now_s - _MEMORY_S] or seen[-1:]
+        return (_FIXED_PRICE / step_s,)
+    memory_s = _MEMORY_STEPS * step_s
+    recent = [order for order in seen if order.placed_s > now_s - memory_s] or seen[-1:]
     sample = recent[-_SAMPLE:]
-    service_s = _service_s(sample, physics)
-    span_s = min(now_s - seen[0].placed_s + _SHORTEST_MEMORY_S, _MEMORY_S)
+    service_s = max(_service_s(sample, physics), _LEAST_SERVICE_STEPS * step_s)
+    span_s = min(now_s - seen[0].placed_s + _SHORTEST_MEMORY_STEPS * step_s, memory_s)
     load = len(recent) / span_s * service_s / uavs
     full_price = market.time_weight * min(load / _FULL_LOAD, 1) / service_s
     # How long after its placing an order is typically being flown.
-    leads_s = np.array([min(o.latest_s, o.earliest_s + 600) - 400 - o.placed_s for o in sample])
-    ahead_s = (np.arange(_STEPS) + 0.5) * TIME_PRICE_STEP_S
+    window_s = _USUAL_WINDOW_STEPS * step_s
+    due_in_s = np.array([min(o.latest_s, o.earliest_s + window_s) - o.placed_s for o in sample])
+    leads_s = due_in_s - _FLYING_STEPS * step_s
+    ahead_s = (np.arange(_STEPS) + 0.5) * step_s
     unknown = (leads_s < ahead_s[:, None]).mean(axis=1)
     unknown[-1] = 1.0
     prices = full_price * (_NEAR_SHARE + (1 - _NEAR_SHARE) * unknown)
-    return tuple(np.maximum(prices, _LEAST_PRICE).round(7).tolist())
+    units = (np.maximum(prices * step_s, _LEAST_PRICE) / _PRICE_UNIT).round()
+    return tuple(float(f"{price:.9g}") for price in (units * _PRICE_UNIT / step_s).tolist())
 
 
 def _service_s(orders: Sequence[Order], physics: Physics) -> float:
@@ -54,4 +63,4 @@ def _service_s(orders: Sequence[Order], physics: Physics) -> float:
     fly, pickup_s, dropoff_s = (
         fmean(physics.durations.bounds_of(kind)) for kind in ("fly", "pickup", "dropoff")
     )
-    return max(pickup_s + dropoff_s + _FLOWN_PER_TRIP * trip_m * fly / physics.fleet.speed_m_s, 1)
+    return pickup_s + dropoff_s + _FLOWN_PER_TRIP * trip_m * fly / physics.fleet.speed_m_s

@@ -14,7 +14,7 @@ from agents.auctioneer.market.winners import Book
 from protocol import names
 from protocol.messages.market import Allocation, OrderAccepted, Package, PackageBids, PriceList
 
-_REVIEW_S = 120.0
+_HORIZON_STEPS = 12  # Orders that open later are left for a later auction, unless they take long.
 _PRICE_STEP = 0.5  # Prices go only this part of the way, or bids would swing back and forth.
 _PROMISE_BONUS = 4.0  # In deliveries.
 
@@ -32,31 +32,54 @@ class Market:
     def __init__(self, desk: Desk) -> None:
         self._desk = desk
         self._settings = desk.settings.market
-        self._board = Board(desk.physics, self._settings)
+        self._board = Board(desk.physics, desk.settings)
         self._prices: dict[str, float] = {}
         self._time_prices: tuple[float, ...] = ()
         self._reviewed_s = -math.inf
 
     def trade(self, auction: Auction) -> Steps:
         desk = self._desk
-        if auction.has_unheard_orders or desk.now_s > self._reviewed_s + _REVIEW_S:
+        if auction.has_unheard_orders or desk.now_s > self._reviewed_s + desk.settings.review_s:
             self._review()
-        askers = set(auction.requests)
+        askers = auction.requests - self._take_volunteers(auction)
+        if auction.volunteers:
+            yield
         if auction.is_batch:
             askers.update(auction.free_uavs() or auction.rounds.invited[:1])
+        elif auction.has_unheard_orders:  # They came back, or zones changed.
+            askers.update(auction.free_uavs())
         waiting = sorted(askers, key=names.rank)
         while waiting := [uav for uav in waiting if uav in desk.fleet and uav not in desk.suspects]:
             circle = self._board.circle(waiting, desk.fleet - desk.suspects, desk.now_s)
             yield from self._trade_in(auction, circle, self._board.offers(circle, desk.now_s))
             waiting = [uav for uav in waiting if uav not in circle]
 
+    def _take_volunteers(self, auction: Auction) -> set[str]:
+        """Award idle UAVs the open orders that they offered to fly, and return the winners."""
+        winners = set()
+        for uav in auction.free_uavs() if auction.volunteers else ():
+            entry = self._desk.ledger.entries.get(auction.volunteers.get(uav, ""))
+            if entry and entry.state is State.OPEN:
+                auction.add_to_lot([entry])
+                self._board.note_award(uav, entry.order)
+                auction.award(uav, entry.order.id, 0.0)
+                winners.add(uav)
+        return winners
+
     def _review(self) -> None:
         desk, ledger = self._desk, self._desk.ledger
         self._reviewed_s = desk.now_s
-        self._board.redraw(ledger.in_state(State.OPEN), desk.fleet, desk.now_s)
+        horizon_s = _HORIZON_STEPS * desk.settings.step_s
+        near = (
+            entry
+            for entry in ledger.in_state(State.OPEN)
+            if entry.order.earliest_s - desk.now_s
+            < max(horizon_s, 2 * desk.prospect(entry).duration_s)
+        )
+        self._board.redraw(near, desk.fleet)
         self._prices = {o: price for o, price in self._prices.items() if o in ledger.entries}
         self._time_prices = time_prices(
-            list(ledger.latest_orders), desk.now_s, len(desk.fleet), desk.physics, self._settings
+            list(ledger.latest_orders), desk.now_s, len(desk.fleet), desk.physics, desk.settings
         )
 
     def _trade_in(self, auction: Auction, circle: list[str], entries: list[Entry]) -> Steps:
@@ -86,22 +109,36 @@ class Market:
         for order in orders:
             auction.note_decline(order, "outbid")
         winners = book.winners()
-        self._allocate(auction, circle, winners)
+        self._allocate(auction, circle, orders, winners)
         if self._settings.promise:
             self._promise(entries, winners)
         yield
 
-    def _allocate(self, auction: Auction, circle: list[str], won: Mapping[str, Package]) -> None:
+    def _allocate(
+        self, auction: Auction, circle: list[str], offered: list[str], won: Mapping[str, Package]
+    ) -> None:
         desk, board, free = self._desk, self._board, auction.free_uavs()
         packages = {uav: won[uav].orders if uav in won else () for uav in circle}
-        for uav, orders in packages.items():
-            if uav in free or uav in auction.requests or orders != board.packages.get(uav, ()):
-                desk.send(uav, Allocation(auction=auction.number, orders=orders))
+        changed = {uav for uav in circle if packages[uav] != board.packages.get(uav, ())}
         board.pencil_in(packages)
-        for uav, package in won.items():
-            if package.at_once and auction.is_on_sale(package.at_once):
-                board.note_award(uav, desk.ledger.entries[package.at_once].order)
-                auction.award(uav, package.at_once, package.value)
+        at_once = {u: p.at_once for u, p in won.items() if auction.is_on_sale(p.at_once or "")}
+        for uav, orders in packages.items():
+            allocation = Allocation(auction=auction.number, orders=orders)
+            if uav in free and uav not in at_once:
+                allocation = self._with_left_overs(allocation, uav, offered)
+            if uav in free or uav in auction.requests or uav in changed:
+                desk.send(uav, allocation)
+        for uav, order in at_once.items():
+            assert order is not None
+            board.note_award(uav, desk.ledger.entries[order].order)
+            auction.award(uav, order, won[uav].value)
+
+    def _with_left_overs(self, allocation: Allocation, uav: str, offered: list[str]) -> Allocation:
+        """Prices and circles are only estimates, so an idle UAV may offer to fly what they left."""
+        entries = self._board.further(uav, set(offered), self._desk.now_s)
+        further = tuple(entry.order for entry in entries)
+        spare = filter(self._board.is_spare, [*offered, *(order.id for order in further)])
+        return allocation.model_copy(update={"further": further, "spare": tuple(spare)})
 
     def _promise(self, entries: Sequence[Entry], won: Mapping[str, Package]) -> None:
         planned = {order for package in won.values() for order in package.orders}

@@ -8,12 +8,12 @@ import numpy as np
 
 from agents.uav.bidder import Bidder
 from agents.uav.market import search
+from agents.uav.market.left_overs import order_to_fly
 from agents.uav.planner import Planner
 from agents.uav.schedule import Schedule
 from protocol.messages import Body, Order
 from protocol.messages.auctions import DeclineReason
 from protocol.messages.market import (
-    TIME_PRICE_STEP_S,
     Allocation,
     AuctionRequest,
     Package,
@@ -22,9 +22,9 @@ from protocol.messages.market import (
 )
 from protocol.settings import AuctionSettings
 
-_SOON_S = 45.0  # An order that is due to start this soon is not worth another auction.
-_FIRST_REPEAT_S = 2.0
-_ASK_AGAIN_S = 120.0
+# In steps of `auction.step_s`:
+_SOON_STEPS = 0.15  # An order that is due to start this soon is not worth another auction.
+_PAUSE_STEPS = 1 / 150  # The least time between two requests.
 
 
 class _Intention(NamedTuple):
@@ -46,12 +46,17 @@ class MarketBidder(Bidder):
         self._infeasible: dict[str, DeclineReason] = {}
         self._planner: Planner | None = None
         self._ask_at_s = 0.0
-        self._repeat_s = _FIRST_REPEAT_S
+        self._pause_s = _PAUSE_STEPS * settings.step_s
+        self._asked_s: float | None = None  # When the request that is still unanswered was sent.
+        self._answer_s = 0.0  # How long the last answer took.
+        self._repeat_s = self._pause_s
+        self._left_idle_by: Allocation | None = None
+        self._offered_s: dict[str, float] = {}  # When it offered to fly each left-over order.
 
     def bid_on_packages(self, prices: PriceList, now_s: float) -> PackageBids:
         if prices.orders or prices.auction != self._auction:
             self._auction, self._orders, self._bid = prices.auction, prices.orders, {}
-            steps = (price * TIME_PRICE_STEP_S for price in prices.time_prices or [0.0])
+            steps = (price * self.settings.step_s for price in prices.time_prices or [0.0])
             self._time_costs = np.array([0.0, *accumulate(steps)])
         packages, infeasible = [], {}
         if 0 < len(self._orders) == len(prices.prices):  # Or it missed the first list.
@@ -77,21 +82,59 @@ class MarketBidder(Bidder):
         if self.schedule.is_free(now_s):
             # With nothing to do, the hub is the place to be: a full battery, amid the restaurants.
             self.schedule.wants_swap = intention is None or intention.swaps_first
-            self._repeat_s, self._ask_at_s = _FIRST_REPEAT_S, now_s + _ASK_AGAIN_S
+            self._left_idle_by = allocation
+            if self._asked_s is not None:
+                self._answer_s = now_s - self._asked_s
+            self._ask_afresh(now_s + self.settings.review_s)
             if intention and not intention.swaps_first:
-                self._ask_at_s = min(
-                    self._ask_at_s, max(intention.set_out_s, now_s + _FIRST_REPEAT_S)
-                )
+                due_s = max(intention.set_out_s, now_s + self._repeat_s)
+                self._ask_at_s = min(self._ask_at_s, due_s)
 
     def when_busy(self) -> None:
-        self._repeat_s, self._ask_at_s = _FIRST_REPEAT_S, -math.inf
+        self._left_idle_by = None
+        self._ask_afresh(-math.inf)
 
     def when_free(self, now_s: float) -> tuple[Body | None, float]:
-        if now_s < self._ask_at_s:
+        order = self._left_over(now_s)
+        if now_s < self._ask_at_s and order is None:
             return None, self._ask_at_s
+        if self._asked_s is None:
+            self._asked_s = now_s
         self._ask_at_s = now_s + self._repeat_s
-        self._repeat_s = min(2 * self._repeat_s, _ASK_AGAIN_S)
-        return AuctionRequest(), self._ask_at_s
+        self._repeat_s = min(2 * self._repeat_s, self.settings.review_s)
+        return AuctionRequest(order=order), self._ask_at_s
+
+    def _ask_afresh(self, at_s: float) -> None:
+        """A request is repeated once it has taken longer than the last, as links may be slow."""
+        self._asked_s = None
+        self._ask_at_s = at_s
+        self._repeat_s = min(self._pause_s + 1.5 * self._answer_s, self.settings.review_s)
+
+    def _left_over(self, now_s: float) -> str | None:
+        """What to offer to fly. Each allocation that leaves the UAV idle is weighed once."""
+        allocation, self._left_idle_by = self._left_idle_by, None
+        if allocation is None:
+            return None
+        listed = self._orders if allocation.auction == self._auction else ()
+        self._orders = ()
+        # An offer that came to nothing would otherwise be repeated at once, for ever.
+        since_s = now_s - self.settings.review_s
+        self._offered_s = {o: at_s for o, at_s in self._offered_s.items() if at_s > since_s}
+        orders = [
+            order for order in (*listed, *allocation.further) if order.id not in self._offered_s
+        ]
+        if not orders:
+            return None
+        self.schedule.outdate()  # Or the planner might know orders that are sold by now.
+        planner, _ = self.schedule.plan(now_s, orders)
+        spare, standing = set(allocation.spare), self._standing
+        if self.schedule.wants_swap and standing:
+            # It is idle all the same, so the swap that it bid with is at another hub.
+            spare.add(standing[0])
+            standing = standing[1:]
+        if order := order_to_fly(planner, spare, standing, self.settings.review_s):
+            self._offered_s[order] = now_s
+        return order
 
     def _packages(self, planner: Planner, prices: tuple[float, ...]) -> list[Package]:
         """Those that it has not bid on yet, or has found a better way to fly."""
@@ -111,11 +154,13 @@ class MarketBidder(Bidder):
             if (job := jobs_by_id.get(order, -1)) >= held and price_of[job] < math.inf
         ]
         routes, values = search.best_schedules(
-            *planner.tables, price_of, self._time_costs, float(market.charge_weight),
-            np.array(guide, np.int64), held, market.beam, market.packages,
+            *planner.tables, price_of, self._time_costs, float(self.settings.step_s),
+            float(market.charge_weight), np.array(guide, np.int64), held, market.beam,
+            market.packages,
         )  # fmt: skip
         self.schedule.tally.bid_evaluations += len(self._orders)
         is_free, packages = self.schedule.is_free(planner.commitment.now_s), []
+        soon_s = planner.commitment.now_s + _SOON_STEPS * self.settings.step_s
         for (swaps_first, *route), value in zip(routes.tolist(), values.tolist(), strict=True):
             orders = tuple(planner.orders[job].id for job in route if job != search.NONE)
             key, value = tuple(sorted(orders)), round(value, 4)
@@ -126,7 +171,7 @@ class MarketBidder(Bidder):
                 set_out_s = self._start_s(planner, route[0])
                 if set_out_s == math.inf:
                     continue
-                at_once = orders[0] if set_out_s <= planner.commitment.now_s + _SOON_S else None
+                at_once = orders[0] if set_out_s <= soon_s else None
             self._bid[key] = _Intention(value, orders, bool(swaps_first), set_out_s)
             packages.append(Package(orders=key, value=value, at_once=at_once))
         return packages

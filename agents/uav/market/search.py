@@ -33,7 +33,7 @@ from agents.uav.tables import (
     VARIANCE,
     Route,
 )
-from protocol.messages.market import MAX_PACKAGE_ORDERS, TIME_PRICE_STEP_S
+from protocol.messages.market import MAX_PACKAGE_ORDERS
 from stnu.histogram import Floats
 from stnu.jit import compiled
 
@@ -44,7 +44,7 @@ _BUSY_SHARE = 0.5  # Time counts half while busy and half up to the end: a gap m
 _CARRIED_VARIANCE = 0.7  # The rest of a delay is made up by planning again.
 _CHARGE_MARGIN_SDS = 0.3
 _MIN_CHANCE = 0.5
-_WORTH_OF_HASTE = 1 / 1500  # Deliveries per second. It only ranks labels, for the beam.
+_WORTH_OF_HASTE = 0.2  # Deliveries per step. It only ranks labels, for the beam.
 
 NONE = -1
 DEPTH = MAX_PACKAGE_ORDERS
@@ -58,6 +58,7 @@ def best_schedules(
     start: Floats,
     prices: Floats,
     time_costs: Floats,
+    step_s: float,
     charge_weight: float,
     guide: Route,
     held: int,
@@ -68,7 +69,8 @@ def best_schedules(
 
     Each route's row holds whether a swap comes first, then its jobs, then NONE. Routes begin with
     the `held` first jobs, which are not listed. The route `guide` is listed first if it still
-    works. A value is before prices, and counts from flying only the held jobs.
+    works. A value is before prices, and counts from flying only the held jobs. `time_costs` is
+    the worth of the time from now to each multiple of `step_s`.
     """
     labels = np.empty((1 + (DEPTH + held) * (beam + 2), RANK + 1))
     _begin(start, labels[0])
@@ -83,8 +85,8 @@ def best_schedules(
                 if prices[job] < 1 and _could_follow(jobs, times, labels, label, job):
                     for swaps in range(2):
                         _offer(
-                            jobs, hops, times, start, prices, time_costs, charge_weight, labels,
-                            label, job, swaps, depth - held, offers, 2 * job + swaps,
+                            jobs, hops, times, start, prices, time_costs, step_s, charge_weight,
+                            labels, label, job, swaps, depth - held, offers, 2 * job + swaps,
                         )  # fmt: skip
         begin = end
         end = _keep_best(offers, beam, labels, end)
@@ -96,15 +98,15 @@ def best_schedules(
         while guide_at < len(guide) and offers[0, RANK] == offers[1, RANK] == -np.inf:
             for swaps in range(2):
                 _offer(
-                    jobs, hops, times, start, prices, time_costs, charge_weight, labels,
-                    guided, guide[guide_at], swaps, depth - held, offers, swaps,
+                    jobs, hops, times, start, prices, time_costs, step_s, charge_weight,
+                    labels, guided, guide[guide_at], swaps, depth - held, offers, swaps,
                 )  # fmt: skip
             guide_at += 1
         if len(jobs) and _keep_best(offers[:2], 1, labels, end) > end:
             guided, end = end, end + 1
     values = np.empty(end)
     for label in range(end):
-        values[label] = _value(jobs, times, start, time_costs, charge_weight, labels, label)
+        values[label] = _value(jobs, times, start, time_costs, step_s, charge_weight, labels, label)
     return _pick(labels[:end], values, values[base], guided, held, count)
 
 
@@ -139,6 +141,7 @@ def _offer(
     start: Floats,
     prices: Floats,
     time_costs: Floats,
+    step_s: float,
     charge_weight: float,
     labels: Floats,
     label: int,
@@ -158,7 +161,7 @@ def _offer(
         if hub == NO_HUB or (charge_s >= start[FULL_BATTERY_S] and home_m == 0):
             return
         swapped_s = free_s + flight_s(times, home_m, MEAN) + times[SWAP, MEAN]
-        cost = _cost(time_costs, swapped_s) - _cost(time_costs, free_s)
+        cost = _cost(time_costs, step_s, swapped_s) - _cost(time_costs, step_s, free_s)
         free_s = swapped_s
         variance += flight_s(times, home_m**2, VARIANCE) + times[SWAP, VARIANCE]
         charge_s, charge_var = start[FULL_BATTERY_S], 0.0
@@ -181,11 +184,11 @@ def _offer(
     if chance < _MIN_CHANCE and depth >= 0:
         return
     work_s = hop_s + carry_s + times[DROPOFF, MEAN]
-    cost += _cost(time_costs, free_s) - _cost(time_costs, free_s - work_s)
+    cost += _cost(time_costs, step_s, free_s) - _cost(time_costs, step_s, free_s - work_s)
     earned = labels[label, EARNED] + chance - _BUSY_SHARE * cost
     paid = labels[label, PAID] + prices[job]
     charge_s -= work_s
-    rank = earned - paid - _WORTH_OF_HASTE * (free_s - charge_weight * charge_s)
+    rank = earned - paid - _WORTH_OF_HASTE * (free_s - charge_weight * charge_s) / step_s
     if rank > offers[slot, RANK]:
         offers[slot, PARENT], offers[slot, JOB], offers[slot, SWAPS] = label, job, swaps
         offers[slot, FREE_S], offers[slot, FREE_VAR] = free_s, variance * _CARRIED_VARIANCE
@@ -195,9 +198,9 @@ def _offer(
 
 
 @compiled
-def _cost(time_costs: Floats, until_s: float) -> float:
+def _cost(time_costs: Floats, step_s: float, until_s: float) -> float:
     """The worth of the time from now on. Past the table's end, its last price holds."""
-    steps = until_s / TIME_PRICE_STEP_S
+    steps = until_s / step_s
     step = min(max(int(steps), 0), len(time_costs) - 2)
     return float(time_costs[step] + (steps - step) * (time_costs[step + 1] - time_costs[step]))
 
@@ -224,6 +227,7 @@ def _value(
     times: Floats,
     start: Floats,
     time_costs: Floats,
+    step_s: float,
     charge_weight: float,
     labels: Floats,
     label: int,
@@ -231,11 +235,11 @@ def _value(
     """With the worth of the charge that it ends on, or of a swap after it."""
     job, free_s = int(labels[label, JOB]), labels[label, FREE_S]
     home_s = (start[HOME_M] if job == NONE else jobs[job, TO_HUB_M]) * times[FLY, MEAN]
-    second = (time_costs[-1] - time_costs[-2]) / TIME_PRICE_STEP_S
+    second = (time_costs[-1] - time_costs[-2]) / step_s
     used_s = start[FULL_BATTERY_S] - labels[label, CHARGE_S]
     upkeep = second * charge_weight * used_s
-    until_free = _cost(time_costs, free_s)
-    swap = _cost(time_costs, free_s + home_s + times[SWAP, MEAN]) - until_free
+    until_free = _cost(time_costs, step_s, free_s)
+    swap = _cost(time_costs, step_s, free_s + home_s + times[SWAP, MEAN]) - until_free
     return float(labels[label, EARNED] - (1 - _BUSY_SHARE) * until_free - min(upkeep, swap))
 
 

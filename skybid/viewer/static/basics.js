@@ -3,7 +3,7 @@
 
 const ORDER_STATES = {
   open: ["on offer", "#e69f00"],
-  suspended: ["zoned off", "#8c6bb1"],
+  suspended: ["off sale", "#8c6bb1"],
   held: ["awarded", "#56b4e9"],
   carried: ["on board", "#0072b2"],
   on_time: ["on time", "#009e73"],

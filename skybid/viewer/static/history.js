@@ -29,6 +29,7 @@ class RunHistory {
     this.orders = new Map();
     this.outages = []; // { who, kind, startS, endS }, where `who` may be the whole fleet.
     this.postings = []; // { startS, zones }: all the no-fly zones that were posted from then on.
+    this.hasSuspensions = false;
     this.startS = null;
     this.endS = 0;
     this.seq = 0;
@@ -113,6 +114,7 @@ class RunHistory {
   }
 
   on_order_suspended({ order }, timeS) {
+    this.hasSuspensions = true;
     this.move(order, timeS, "suspended", null, ["open", "held"]);
   }
 

@@ -34,7 +34,7 @@ class FleetMap {
 
   drawKey() {
     const hasZones = this.run.postings.length > 0;
-    const states = Object.keys(ORDER_STATES).filter((s) => s !== "early" && (hasZones || s !== "suspended"));
+    const states = Object.keys(ORDER_STATES).filter((s) => s !== "early" && (hasZones || this.run.hasSuspensions || s !== "suspended"));
     const shapes = ["▲ UAV", "■ hub", "+ pickup", "drop-offs:"].map((t) => element("span", {}, t));
     const zones = hasZones ? [dotted(["no-fly zone", ZONE_FILL])] : [];
     show("map-key", zones, shapes, states.map((state) => dotted(ORDER_STATES[state])));

@@ -97,7 +97,7 @@ def test_a_uav_gives_back_what_the_way_round_puts_out_of_reach(play_checked):
     far = order("a", (0, 1), (14, 0), (2400, 3600))
     run = play_checked([far], {"changes": [opening(100, (7, 0), 6500)]})
     assert [body.reason for body in run.bodies("reauction") if body.holdings] == ["zone"]
-    assert run.orders["a"]["reason"].startswith("out of range")
+    assert run.orders["a"]["reason_code"] == "zone"
 
 
 @pytest.mark.parametrize(("returns", "status"), [(False, "lost"), (True, "unserved")])

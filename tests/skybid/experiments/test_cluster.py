@@ -124,3 +124,33 @@ def test_an_address_where_no_scheduler_listens_is_bad_input(monkeypatch):
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
         with pytest.raises(skybid.InputError, match="no Dask scheduler answers"):
             skybid.sweep(small(), {"fleet.uavs": [1]}, scheduler=address)
+
+
+def test_a_worker_plays_a_plug_in_as_it_now_is_or_not_at_all(tmp_path, monkeypatch):
+    rule = (
+        "from agents import Rule\n"
+        "from edited_weights import SIGN\n"
+        "class Edited(Rule):\n"
+        "    def cost(self, outlook):\n"
+        "        return SIGN * outlook.distance_m + 1e5 * outlook.risk\n"
+    )
+
+    def write(folder, sign):
+        (folder / "edited_rule.py").write_text(rule)
+        (folder / "edited_weights.py").write_text(f"SIGN = {sign}\n")
+
+    def sweep(**venue):
+        scenario = small({"auction.rule": "edited_rule:Edited"})
+        return skybid.sweep(scenario, {"fleet.uavs": [3]}, seeds=2, **venue)
+
+    monkeypatch.chdir(tmp_path)
+    with cluster(tmp_path / "far", {}) as (address, _):
+        flown = []
+        for sign in ("+1", "-1"):
+            write(tmp_path, sign)
+            write(tmp_path / "far", sign)
+            flown.append(list(sweep(scheduler=address).runs.km))
+            assert flown[-1] == list(sweep(workers=1).runs.km)
+        assert sum(flown[0]) < sum(flown[1])
+        write(tmp_path, "+2")
+        assert sweep(scheduler=address).failures.error.str.contains("copy of the plug-in").all()

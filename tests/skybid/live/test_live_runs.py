@@ -1,11 +1,13 @@
 """The HTTP API and the commands, against runs that stay up."""
 
+import http.client
 import json
 import re
 import signal
 import urllib.error
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
 
@@ -38,6 +40,14 @@ class Client:
         return self(f"orders/{name}", method="GET")[1]
 
 
+def chunked(url, size):
+    """The status for a body that states no length, and comes with no token."""
+    connection = http.client.HTTPConnection(url.removeprefix("http://"))
+    connection.request("POST", "/api/orders", iter([b" " * size]))
+    with closing(connection):
+        return connection.getresponse().status
+
+
 def test_no_acknowledged_order_is_lost_across_restarts(tmp_path, audit):
     options = "--stay-up", "--api", "--port", 0, "--uavs", 3, "--speed", 300
     with live_run(tmp_path / "run", *options) as run, ThreadPoolExecutor(4) as pool:
@@ -64,7 +74,13 @@ def test_no_acknowledged_order_is_lost_across_restarts(tmp_path, audit):
         assert api.submit("after", **roomy)[0] == 201
 
         assert api("uavs") == (201, {"uav": "uav-4"})
+        assert api("uavs", {}) == (201, {"uav": "uav-5"})
         assert api("uavs/uav-1/retire")[0] == 200
+        assert "like a Unix time" in api.submit("unix", latest_s=1.8e9)[1]
+        wait_until(lambda: api.state("twice")["delivered_s"])
+        assert "was delivered by uav-" in api("orders/twice/cancel")[1]
+        assert chunked(api.url, 70_000) == 413
+        assert chunked(api.url, 1000) in (401, 422)
         assert api("orders/nope/cancel")[0] == api("uavs/uav-9/retire")[0] == 404
         assert api.submit("bad", pickup=[float("nan"), 0])[0] == 422
         assert api.submit("x" * 70_000)[0] == 413

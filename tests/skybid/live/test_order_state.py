@@ -14,9 +14,11 @@ FIRE = {"kind": "open_zone", "zone": "fire", "centre": place(1, 0), "radius_m": 
 
 @pytest.fixture
 def crossed_by(play_checked):
-    def crossed_by(change):
+    def crossed_by(change, loses_the_award=False):
         at_s = play_checked([A], SLOW).messages("award")[0].time_s + 0.1
-        return play_checked([A], SLOW | {"changes": [change | {"at_s": at_s}]})
+        cuts = [{"kind": "partition", "at_s": at_s - 0.11, "until_s": at_s}] * loses_the_award
+        faults = [*SLOW["faults"], *cuts]
+        return play_checked([A], SLOW | {"changes": [change | {"at_s": at_s}], "faults": faults})
 
     return crossed_by
 
@@ -28,10 +30,10 @@ def state_after(run, message):
 
 
 def test_an_award_that_is_repeated_after_a_suspension_is_one_award(crossed_by):
-    run = crossed_by(FIRE)
+    run = crossed_by(FIRE, loses_the_award=True)
     assert run.messages("award")[-1].seq > run.messages("order_suspended")[0].seq
     story = at_once("explain", run.path, "a")
-    assert (story.count("won it"), story.count("refused the award: no battery")) == (1, 1)
+    assert (story.count("won it"), story.count("refused the award")) == (1, 1)
 
 
 def test_an_acknowledgement_of_a_revoked_award_does_not_count(crossed_by):
@@ -47,3 +49,21 @@ def test_under_market_an_order_is_open_again_once_its_zone_lifts(play_checked):
     offer = next(m for m in run.messages("price_list", order="a") if m.time_s >= 300)
     assert state_after(run, run.messages("order_suspended")[0]) == "suspended"
     assert state_after(run, offer) == "open"
+
+
+def test_a_parcel_that_a_zone_holds_up_shows_why_until_it_moves(play_checked):
+    shut = FIRE | {"centre": place(5, 0), "at_s": 900}
+    run = play_checked(
+        [A], {"changes": [shut, {"kind": "close_zone", "zone": "fire", "at_s": 1500}]}
+    )
+    waiting = run.messages("heartbeat", order="a")[-1]
+    moving = run.messages("start_action", order="a", after=waiting.seq)[0]
+    with run.folder.log() as log:
+        reasons = [
+            state_in(
+                SimpleNamespace(last_seq=message.seq.__int__, messages=log.messages), "a"
+            ).reason
+            for message in (waiting, moving)
+        ]
+    assert reasons == ["the drop-off is inside no-fly zone fire", ""]
+    assert at_once("explain", run.path, "a").count("waits with the parcel") == 1

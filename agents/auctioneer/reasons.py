@@ -1,0 +1,105 @@
+"""Why an order goes unserved.
+
+An order that no free UAV at a hub could have served ends with that obstacle: it is too heavy, out
+of range, too late or too risky. Any other ends with its hindrance: the last thing that stood in
+its way while there was still time to set out. Hindrances are noted at each tick and each auction.
+"""
+
+from collections.abc import Iterable
+
+from agents.auctioneer.desk import Desk
+from agents.auctioneer.ledger import Entry, Reason, State
+from protocol import names
+from protocol.messages.base import ReasonCode
+from protocol.messages.orders import OrderHindered
+
+_TEXTS: dict[ReasonCode, str] = {
+    "too_heavy": "too heavy: no UAV lifts it",
+    "out_of_range": "out of range: no battery lasts from a hub to both addresses and back",
+    "too_late": "no UAV could make the window",
+    "too_risky": "no UAV could make the window within the risk limit",
+    "fleet_busy": "the fleet was busy: no UAV could fit it in beside other orders",
+    "bundled": "no UAV could take the whole of its bundle",
+    "no_bid": "no UAV bid for it",
+    "zone": "no-fly zones put it out of reach",
+    "no_auctioneer": "the auctioneer was down while there was time to fly it",
+    "no_uav": "no UAV that could fly it was in touch and on duty",
+}
+
+
+def reason_for(code: ReasonCode) -> Reason:
+    """The code with its usual words."""
+    return Reason(code, _TEXTS[code])
+
+
+def final_reason(desk: Desk, entry: Entry) -> Reason:
+    """Why the order ends unserved, if it is given up now."""
+    obstacle = desk.prospect(entry).obstacle
+    if obstacle == "too_late" and entry.order.latest_s < entry.received_s:
+        return Reason(obstacle, "the window was already shut")
+    if obstacle:
+        return reason_for(obstacle)
+    if entry.state is State.AWARDED and not entry.hindrance:
+        return Reason("too_late", f"the window shut before {entry.holder} picked it up")
+    code, text = entry.hindrance or reason_for(_by_declines(entry))
+    came_back = entry.holder and code in ("too_late", "too_risky", "fleet_busy")
+    return Reason(code, f"{text} after it came back from {entry.holder}" if came_back else text)
+
+
+def give_up(desk: Desk, entry: Entry) -> None:
+    """Withdraw the order, with its true reason."""
+    desk.withdraw(entry, final_reason(desk, entry))
+
+
+def note_hindrances(desk: Desk, entries: Iterable[Entry]) -> None:
+    """Note what now keeps each of these orders, which nobody holds, from being flown."""
+    kind_of = desk.physics.fleet.kind_of
+    carriers = {entry.holder for entry in desk.ledger.in_state(State.ON_BOARD)}
+    in_touch = desk.fleet - desk.suspects
+    ready_kinds = set(map(kind_of, in_touch))
+    busy_kinds = {kind_of(u) for u in in_touch if u in carriers or desk.ledger.awarded_to(u)}
+    for entry in entries:
+        prospect = desk.prospect(entry)
+        if entry.is_overdue or prospect.obstacle:
+            continue
+        if desk.now_s > prospect.last_start_s and entry.hindrance:
+            _settle(desk, entry)
+            continue
+        if by_zones := zone_hindrance(desk, entry):
+            entry.hindrance = by_zones
+        elif not prospect.kinds & ready_kinds:
+            is_shut_in = desk.zones and desk.off_duty
+            entry.hindrance = reason_for("zone" if is_shut_in else "no_uav")
+        elif prospect.kinds & busy_kinds:
+            entry.hindrance = reason_for("fleet_busy")
+        if desk.now_s > prospect.last_start_s:
+            _settle(desk, entry)
+
+
+def zone_hindrance(desk: Desk, entry: Entry) -> Reason | None:
+    """How the posted zones keep a UAV from an order that it could serve without them."""
+    if not desk.zones or desk.prospect(entry).obstacle:
+        return None
+    chart = desk.physics.chart(desk.zones)
+    if shut := chart.obstacle(entry.order.pickup, entry.order.dropoff):
+        return Reason("zone", shut)
+    if entry.detour is None:
+        entry.detour = desk.prospect_on(chart, entry)
+    return reason_for("zone") if entry.detour.obstacle else None
+
+
+def _settle(desk: Desk, entry: Entry) -> None:
+    """What happens from now on is not to blame. The log keeps that for a restart."""
+    entry.is_overdue = True
+    code, text = entry.hindrance or Reason("", "")
+    desk.send(names.LOG, OrderHindered(order=entry.order.id, reason_code=code, reason=text))
+
+
+def _by_declines(entry: Entry) -> ReasonCode:
+    """For an order that only UAVs with nothing else to do have let go."""
+    if "bundled" in entry.declines:
+        return "bundled"
+    if "too_risky" in entry.declines:
+        return "too_risky"
+    is_late = entry.holder or entry.declines - {"busy", "not_due", "too_heavy"}
+    return "too_late" if is_late else "no_bid"

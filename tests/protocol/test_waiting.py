@@ -1,0 +1,74 @@
+"""What the bus does while it waits, with the wall clock in the test's hands."""
+
+import time
+from types import SimpleNamespace
+
+import pytest
+
+from protocol.briefings import ClockBriefing
+from protocol.bus import remote
+from protocol.bus.gate import Incoming
+from protocol.bus.transport import Wave
+from protocol.codec import Answer, Hello
+from protocol.messages.control import Idle
+from protocol.settings import DAY_S, LivenessSettings
+from skybid.invariants.records import Record
+from skybid.invariants.sequence import Sequence
+from skybid.nodes.build import build
+from tests.runs import play
+
+ZMQ_QUEUE_FRAMES = 1000
+
+
+class BusyUav:
+    """A gate behind which one UAV reads nothing for so long, and then answers."""
+
+    def __init__(self, busy_wall_s):
+        self.wall_s = 0
+        self.unread = 0
+        self.busy_wall_s = busy_wall_s
+        self.frames = [Hello(name="uav-1", incarnation=1)]
+
+    def send(self, route, data):
+        self.unread += 1
+        return True
+
+    def receive(self, timeout_wall_s):
+        self.wall_s += timeout_wall_s
+        if self.wall_s > self.busy_wall_s:
+            self.frames.append(Answer(wave=1, messages=()))
+        return Incoming("uav-1", b"route", self.frames.pop()) if self.frames else None
+
+
+@pytest.mark.parametrize("busy_wall_s", [80, 7200])
+def test_probes_never_fill_a_busy_participant_s_queue(monkeypatch, busy_wall_s):
+    gate = BusyUav(busy_wall_s)
+    monkeypatch.setattr(remote, "time", SimpleNamespace(monotonic=lambda: gate.wall_s))
+    transport = remote.RemoteTransport(gate, LivenessSettings(answer_wall_s=DAY_S))
+    transport.gather(["uav-1"], resuming=False)
+    assert transport.exchange(Wave(1, {"uav-1": []}, (), None)) == {"uav-1": []}
+    assert gate.unread < ZMQ_QUEUE_FRAMES / 4
+
+
+def test_a_clock_that_ignores_the_bus_for_a_second_fills_no_log(tmp_path):
+    def with_a_deaf_clock(briefing):
+        participant, until_wall_s = build(briefing), time.monotonic() + 1
+
+        def handle(message):
+            is_deaf = isinstance(message.body, Idle) and time.monotonic() < until_wall_s
+            return [] if is_deaf else participant.handle(message)
+
+        is_clock = isinstance(briefing, ClockBriefing)
+        return SimpleNamespace(handle=handle) if is_clock else participant
+
+    run = play(tmp_path / "run", 1, factory=with_a_deaf_clock)
+    assert len(run.messages("idle")) < len(run.messages("advance")) + 10
+    assert run.breaches() == []
+
+
+def test_verify_finds_a_bus_that_idles_in_a_loop():
+    checker = Sequence({})
+    for seq in range(1, 100):
+        checker.see(Record(seq, 0, "bus", 0, "clock", None, "idle", {}))
+    (breach,) = checker.breaches
+    assert "no clock answers" in breach
