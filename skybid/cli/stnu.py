@@ -36,7 +36,8 @@ _Picture = Annotated[
 @app.command()
 def check(
     files: Annotated[
-        list[str], typer.Argument(metavar="FILE...", help="HEATlab JSON or CSTNU Tool GraphML.")
+        list[str],
+        typer.Argument(metavar="FILE...", help="HEATlab JSON, CSTNU Tool GraphML or plain text."),
     ],
     as_json: _AsJson = False,
     picture: _Picture = None,

@@ -1,12 +1,13 @@
 """Networks and chains in files."""
 
 import os
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from stnu.durations import check_alpha
-from stnu.formats import graphml, graphml_writer, heatlab
-from stnu.formats.faults import FormatError, at
+from stnu.formats import graphml, graphml_writer, heatlab, plain
+from stnu.formats.faults import NETWORK_FORMATS, FormatError, at
 from stnu.formats.text import read_text
 from stnu.network import Network
 from stnu.steps import TOLERANCE
@@ -17,17 +18,29 @@ if TYPE_CHECKING:
 __all__ = ["FormatError", "read", "read_chain", "write"]
 
 _WRITERS = {".json": heatlab.dump, ".stnu": graphml_writer.dump, ".graphml": graphml_writer.dump}
+_OTHER_TEXTS = {
+    "Graphviz DOT": r"(?m)^\s*(strict\s+)?digraph\b",
+    "GML": r"(?m)^\s*graph\s*\[",
+    "PDDL": r"\(define\s*\(",
+    "DIMACS": r"(?m)^p sp \d",
+}
 
 
 def read(
     path: str | os.PathLike[str], *, alpha: float = 0.01, tolerance: float = TOLERANCE
 ) -> Network:
-    """Read HEATlab JSON or CSTNU Tool GraphML, whichever the file holds."""
+    """Read HEATlab JSON, CSTNU Tool GraphML or plain text, whichever the file holds."""
     Network(alpha=alpha, tolerance=tolerance)  # A bad option is not the file's fault.
     with at(os.fspath(path)):
         text = read_text(Path(path))
-        parse = graphml.parse if text.lstrip().startswith("<") else heatlab.parse
-        return parse(text, alpha, tolerance)
+        if text.lstrip().startswith("<"):
+            return graphml.parse(text, alpha, tolerance)
+        if text.lstrip().startswith(("{", "[")):
+            return heatlab.parse(text, alpha, tolerance)
+        if plain.is_plain(text):
+            return plain.parse(text, alpha, tolerance)
+        kind = next((k for k, start in _OTHER_TEXTS.items() if re.search(start, text[:2000])), None)
+        raise ValueError(f"it is {kind or 'in no known format'}; we read {NETWORK_FORMATS}")
 
 
 def read_chain(path: str | os.PathLike[str], *, alpha: float = 0.01) -> "Chain":
@@ -40,7 +53,11 @@ def read_chain(path: str | os.PathLike[str], *, alpha: float = 0.01) -> "Chain":
 
 
 def write(network: Network, path: str | os.PathLike[str]) -> None:
-    """Write HEATlab JSON to a .json file, or CSTNU Tool GraphML to a .stnu or .graphml file."""
+    """Write HEATlab JSON to a .json file, or CSTNU Tool GraphML to a .stnu or .graphml file.
+
+    GraphML gets an equivalent network where the CSTNU Tool would not load this one. Times that
+    its integers cannot hold are rounded with a warning, or refused if the verdict would change.
+    """
     with at(os.fspath(path)):
         dump = _WRITERS.get(Path(path).suffix.lower())
         if dump is None:

@@ -9,6 +9,8 @@ MAX_EVENTS = 5_000
 MAX_CONSTRAINTS = 100_000
 MAX_STEPS = 2_000
 
+NETWORK_FORMATS = "HEATlab JSON, CSTNU Tool GraphML and Hunsberger's plain text"
+
 
 class FormatError(ValueError):
     """A file cannot be read or written. The message gives the file, the place and the cause."""

@@ -5,8 +5,9 @@ import math
 import re
 from decimal import Decimal
 
-from stnu.durations import Duration, Normal, Uniform
-from stnu.formats.faults import MAX_CONSTRAINTS, MAX_EVENTS, at, number, quoted
+from stnu.durations import Duration, Normal, Uniform, check_interval
+from stnu.formats.faults import MAX_CONSTRAINTS, MAX_EVENTS, NETWORK_FORMATS, at, number, quoted
+from stnu.formats.names import unused_name
 from stnu.formats.records import Record, parse_json
 from stnu.network import Constraint, Link, Network
 
@@ -18,22 +19,63 @@ _MILLI_DIGITS = 3  # Distributions are in seconds, and all else is in millisecon
 
 
 def parse(text: str, alpha: float, tolerance: float) -> Network:
+    """The network in `text`. Node 0 is its origin, unless the file has events come before it."""
     document = Record(parse_json(text), ("nodes", "constraints", "origin"), others=True)
     if "nodes" not in document and "steps" in document:
         raise ValueError("it holds a chain of steps, not a network")
+    if "constraints" not in document and ("links" in document or "edges" in document):
+        raise ValueError(f"it is a graph in node-link JSON; we read {NETWORK_FORMATS}")
     nodes = document.items("nodes", MAX_EVENTS)
     edges = document.items("constraints", MAX_CONSTRAINTS)
-    origin = str(document["origin"]) if "origin" in document else _ORIGIN
-    network = Network(origin, alpha=alpha, tolerance=tolerance)
-    events: dict[str, str] = {}
-    taken = {origin}
+    node_0 = str(document["origin"]) if "origin" in document else _ORIGIN
+    events = {_ORIGIN: node_0}
+    taken = {node_0}
+    listed: set[str] = set()
+    domains: dict[str, Constraint] = {}
     for position, node in enumerate(nodes, 1):
         with at(f"item {position} of nodes"):
-            _add_node(network, Record(node, _NODE_KEYS, others=True), events, taken)
-    events[_ORIGIN] = origin
+            record = Record(node, _NODE_KEYS, others=True)
+            event = _name_node(record, events, taken, listed)
+            if "min_domain" in record or "max_domain" in record:
+                domains[event] = _domain(record, node_0, event)
+    # Its origin is no node of the file, so that events may come before node 0.
+    free = Network(unused_name("origin", taken), alpha=alpha, tolerance=tolerance)
+    for event in events.values():
+        free.add_event(event)
+    for domain in domains.values():
+        free.add_constraint(domain.start, domain.end, domain.low, domain.high)
     for position, edge in enumerate(edges, 1):
         with at(f"constraint {position}"):
-            _add_edge(network, Record(edge, _EDGE_KEYS, others=True), events)
+            _add_edge(free, Record(edge, _EDGE_KEYS, others=True), events)
+    if "origin" in document:
+        return _from_node_0(free, node_0)
+    if _puts_events_before(free, node_0):
+        return free
+    if all(domain.low >= 0 for domain in domains.values()):
+        return _from_node_0(free, node_0)
+    for event in events.values():
+        if event != node_0 and event not in domains:  # As HEATlab's own reader has it.
+            free.add_constraint(node_0, event, low=0.0)
+    return free
+
+
+def _puts_events_before(network: Network, event: str) -> bool:
+    """Whether a link ends at `event`, or one constraint alone has another event precede it."""
+    return any(link.end == event for link in network.links) or any(
+        (edge.end == event and edge.low > 0) or (edge.start == event and edge.high < 0)
+        for edge in network.constraints
+    )
+
+
+def _from_node_0(free: Network, node_0: str) -> Network:
+    """The same constraints and links, with no event before node 0."""
+    network = Network(node_0, alpha=free.alpha, tolerance=free.tolerance)
+    for event in free.events[1:]:
+        network.add_event(event)
+    for edge in free.constraints:
+        network.add_constraint(edge.start, edge.end, edge.low, edge.high)
+    for link in free.links:
+        network.add_link(link.start, link.end, link.duration or (link.low, link.high))
     return network
 
 
@@ -46,21 +88,26 @@ def _identifier(record: Record, key: str) -> str:
     return str(value).strip()
 
 
-def _add_node(network: Network, node: Record, events: dict[str, str], taken: set[str]) -> None:
+def _name_node(node: Record, events: dict[str, str], taken: set[str], listed: set[str]) -> str:
     identifier = _identifier(node, "node_id")
     event = str(node["event"]) if "event" in node else identifier
-    if identifier in events:
+    if identifier in listed:
         raise ValueError(f"two nodes have the node_id {quoted(identifier)}")
     if identifier == _ORIGIN:
-        event = network.origin
+        event = events[_ORIGIN]
     elif event in taken:
         raise ValueError(f"two nodes are the event {quoted(event)}")
     events[identifier] = event
     taken.add(event)
-    network.add_event(event)
-    if "min_domain" in node or "max_domain" in node:
-        low, high = node.number("min_domain", -math.inf), node.number("max_domain", math.inf)
-        network.add_constraint(network.origin, event, low, high)
+    listed.add(identifier)
+    return event
+
+
+def _domain(node: Record, node_0: str, event: str) -> Constraint:
+    high = node.number("max_domain", math.inf)
+    low = node.number("min_domain", 0.0 if high >= 0 else -math.inf)
+    check_interval(low, high)
+    return Constraint(node_0, event, low, high)
 
 
 def _add_edge(network: Network, edge: Record, events: dict[str, str]) -> None:
@@ -112,7 +159,8 @@ def dump(network: Network) -> str:
     identifiers[network.origin] = 0
     edges: list[Constraint | Link] = [*network.constraints, *network.links]
     document = {"nodes": nodes, "constraints": [_edge(edge, identifiers) for edge in edges]}
-    origin = {} if network.origin == _ORIGIN else {"origin": network.origin}
+    is_implied = network.origin == _ORIGIN and not _puts_events_before(network, _ORIGIN)
+    origin = {} if is_implied else {"origin": network.origin}
     return json.dumps({**origin, **document}, indent=1) + "\n"
 
 

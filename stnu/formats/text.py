@@ -4,9 +4,15 @@ import json
 import re
 from pathlib import Path
 
-from stnu.formats.faults import MAX_BYTES
+from stnu.formats.faults import MAX_BYTES, NETWORK_FORMATS
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]+)""")
+_BINARY_STARTS = {
+    b"PK\3\4": "a zip archive",
+    b"\x1f\x8b": "a gzip archive",
+    b"\x80\4": "a Python pickle",
+    b"\x80\5": "a Python pickle",
+}
 
 
 def read_text(path: Path) -> str:
@@ -15,6 +21,9 @@ def read_text(path: Path) -> str:
         content = file.read(MAX_BYTES + 1)
     if len(content) > MAX_BYTES:
         raise ValueError(f"it is larger than the limit of {MAX_BYTES // 10**6} MB")
+    for start, kind in _BINARY_STARTS.items():
+        if content.startswith(start):
+            raise ValueError(f"it is {kind}; we read {NETWORK_FORMATS}, unpacked")
     declared = _DECLARED.match(content)
     encoding: str = json.detect_encoding(content)
     # A declaration that reads as ASCII cannot be right about UTF-16.

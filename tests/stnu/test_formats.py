@@ -1,5 +1,6 @@
 import json
 import math
+from itertools import pairwise
 
 import pytest
 
@@ -125,7 +126,12 @@ NETWORK_FAULTS = [
     (heatlab(edge(distribution={"name": "N_1_inf"})), "distribution: .*sd"),
     (heatlab(nodes=[{"node_id": n} for n in range(MAX_EVENTS + 1)]), "limit is 5,000"),
     ("<graphml>\n<graph></graphml>", "not valid XML .*line 2"),
-    ("<html/>", "found 0 graphs"),
+    ("<graphml/>", "found 0 graphs"),
+    ("<html/>", "XML of the kind 'html'; we read HEATlab JSON, CSTNU Tool GraphML and"),
+    ("digraph { a -> b }", "Graphviz DOT; we read"),
+    ("a,b,5", "in no known format; we read"),
+    (b"PK\3\4\xff", "a zip archive; we read"),
+    ('{"nodes": [], "links": []}', "node-link JSON; we read"),
     ('<?xml version="1.0" encoding="rot13"?><a/>', "unknown encoding"),
     ('<!DOCTYPE g [<!ENTITY a "b">]><graphml/>', "entities"),
     ('<graphml><graph edgedefault="undirected"/></graphml>', "directed"),
@@ -136,6 +142,7 @@ NETWORK_FAULTS = [
     (graphml(("A", "C", {"Value": 1, "Type": "odd"})), "Type must be one of"),
     (graphml(("A", "C", {"LabeledValues": "{(8, p)}"})), "conditional"),
     (graphml(("A", "C", {"LabeledValue": "LC(C):1"})), "only a contingent"),
+    (graphml(("A", "C", {"LabeledValue": "UC(C):-1"})), "edge 1: it waits for a link from 'C'"),
     (graphml(half("A", "C", 5)), "between 'A' and 'C': .*exactly two"),
     (graphml(half("A", "C", 0), half("C", "A", 0)), "direction is unknown"),
     (graphml(half("A", "C", 2), half("C", "A", -5)), "no time lies between"),
@@ -156,12 +163,11 @@ def test_a_file_past_the_limit_is_refused_unparsed(saved):
         stnu.read(saved(b"[" * (MAX_BYTES + 1)))
 
 
-@pytest.mark.parametrize("suffix", [".json", ".stnu", ".GraphML"])
-def test_a_written_network_reads_back_the_same(tmp_path, suffix):
+def test_a_network_written_as_json_reads_back_the_same(tmp_path):
     for seed in range(100):
         network = random_network(seed, unit=0.1, shortest=-3)
-        stnu.write(network, tmp_path / f"n{suffix}")
-        copy = stnu.read(tmp_path / f"n{suffix}")
+        stnu.write(network, tmp_path / "n.json")
+        copy = stnu.read(tmp_path / "n.json")
         names = dict(zip(copy.events, network.events, strict=True))
         assert copy.events[1:] == network.events[1:]
         assert [(names[link.start], link.end, link.low, link.high) for link in copy.links] == [
@@ -171,10 +177,10 @@ def test_a_written_network_reads_back_the_same(tmp_path, suffix):
         assert edges == distance_graph(network), seed
 
 
-@pytest.mark.parametrize("suffix", [".json", ".stnu"])
+@pytest.mark.parametrize("suffix", [".json", ".stnu", ".GraphML"])
 def test_names_stay_text(tmp_path, suffix):
     names = ['<a href="x">&amp;', " f(x):1 ", "Ω", "0", "07"]
-    network = build([("Z", name, 1, 2) for name in names], origin="Z")
+    network = build([(*ends, 1, 2) for ends in pairwise(["Z", *names])], origin="Z")
     stnu.write(network, tmp_path / f"n{suffix}")
     assert stnu.read(tmp_path / f"n{suffix}").links == network.links
 

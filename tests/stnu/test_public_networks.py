@@ -2,6 +2,7 @@
 
 import csv
 import json
+import warnings
 from statistics import fmean, median
 
 import pytest
@@ -72,6 +73,10 @@ def test_a_probabilistic_network_is_read_in_milliseconds(shared):
 )
 def test_writing_keeps_the_ddc(shared, tmp_path, pattern, suffix):
     for name, network in read_all(shared, pattern).items():
-        stnu.write(network, tmp_path / f"copy{suffix}")
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            stnu.write(network, tmp_path / f"copy{suffix}")
+        is_rounded = any("rounded" in str(warning.message) for warning in caught)
         copy = stnu.read(tmp_path / f"copy{suffix}")
-        assert stnu.relax(copy).ddc == pytest.approx(stnu.relax(network).ddc), name
+        ddc = pytest.approx(stnu.relax(network).ddc, abs=1e-4 if is_rounded else 1e-9)
+        assert stnu.relax(copy).ddc == ddc, name
