@@ -31,7 +31,9 @@ def init(
 
 
 def city(
-    extract: Annotated[Path, typer.Argument(metavar="EXTRACT", help="A .osm.pbf or .osm file.")],
+    extract: Annotated[
+        Path, typer.Argument(metavar="EXTRACT", help="A .osm.pbf or .osm file, or Overpass's JSON.")
+    ],
     out: Annotated[
         Path | None, typer.Option(help="A folder, or a .toml.", show_default="the extract's name")
     ] = None,

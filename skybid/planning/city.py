@@ -12,6 +12,7 @@ from skybid.inputs.plain import csv_text
 from skybid.inputs.scenario_file import load_scenario
 from skybid.inputs.screening import MAX_ORDERS
 from skybid.planning.osm import read_extract
+from skybid.planning.osm_places import Places
 from skybid.planning.template import scenario_text, write_new
 from skybid.text import counted
 
@@ -32,9 +33,9 @@ def make_city(
     for target in (path, *files.values()):
         if target.exists():
             raise InputError(f"{target}: already exists; choose another --out")
-    found = dict(zip(files, read_extract(extract, amenities), strict=True))
-    if not found["restaurants"]:
-        raise InputError(f"{extract}: has no amenity={' or '.join(amenities)}; see --amenity")
+    mapped = read_extract(extract, amenities)
+    _check_both_kinds(extract, mapped)
+    found = mapped.found
     centre = centre or median_place(found["restaurants"])
     to_metres = Projection(centre).to_metres
     kept, notes = {}, []
@@ -47,6 +48,8 @@ def make_city(
         notes.append(f"{counted(len(near), kind[:-1])} {where}")
         if len(near) < len(places):
             notes[-1] += f"; {len(places) - len(near):,} further off are left out"
+        if unplaced := mapped.unplaced[kind]:
+            notes[-1] += f"; {unplaced:,} that the file gives no position are left out"
         if len(kept[kind]) < len(near):
             notes[-1] += f"; an even sample of {len(kept[kind]):,} is kept"
     for kind, places in kept.items():
@@ -58,3 +61,19 @@ def make_city(
     names = {key: file.name for key, file in sources.items()}
     write_new(path, _CREDIT + scenario_text({**settings, **names, "area.hubs": placed}))
     return path, notes
+
+
+def _check_both_kinds(extract: Path, mapped: Places) -> None:
+    absences = {
+        "restaurants": f"has no amenity={' or '.join(mapped.amenities)}; see --amenity",
+        "homes": "has no homes, which are buildings tagged as dwellings or as building=yes",
+    }
+    for kind, absence in absences.items():
+        if mapped.found[kind]:
+            continue
+        if unplaced := mapped.unplaced[kind]:
+            raise InputError(
+                f"{extract}: has {counted(unplaced, kind[:-1])}, but not the nodes that place "
+                "them; end an Overpass query with `out center;`"
+            )
+        raise InputError(f"{extract}: {absence}")
