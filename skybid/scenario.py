@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
+import structlog
 from pydantic import (
     AfterValidator,
     Field,
@@ -33,7 +34,7 @@ from protocol.settings import (
     LivenessSettings,
 )
 from skybid.inputs.screening import MAX_ORDERS
-from skybid.inputs.table_settings import TableSettings
+from skybid.inputs.table_settings import TableSettings, _checked_zone
 
 SCENARIO_FORMAT = 1
 MAX_HUBS = 50
@@ -84,6 +85,9 @@ class DemandSettings(Model):
 def _checked_time_zero(moment: datetime) -> datetime:
     if not 1970 <= moment.year <= 2200:
         raise ValueError("should be in the years 1970 to 2200")
+    if moment.tzinfo is None:
+        warning = "zones.time_zero names no offset such as +02:00, so it is taken as UTC"
+        structlog.get_logger().warning(warning)
     return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
@@ -91,7 +95,10 @@ class ZoneSettings(Model):
     file: Path | None = None
     only: tuple[str, ...] = ()  # Ids or names. Without any, all of the file's zones.
     time_zero: Annotated[datetime, AfterValidator(_checked_time_zero)] | None = None
-    ground_m: float = Field(0, ge=-500, le=9000)  # Above the sea.
+    ground_m: float | None = Field(None, ge=-500, le=9000)  # Above the sea.
+    geoid_m: float | None = Field(None, ge=-110, le=90)  # The sea above the WGS 84 ellipsoid.
+    height_unit: Literal["m", "ft", "fl"] | None = None  # Of the heights that name none.
+    timezone: Annotated[str, AfterValidator(_checked_zone)] | None = None  # Likewise, of times.
 
 
 class Scenario(Model):

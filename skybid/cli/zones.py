@@ -15,12 +15,18 @@ if TYPE_CHECKING:
 
 
 def zones(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="GeoJSON, ED-269 or ED-318.")],
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="GeoJSON, ED-269, ED-318, Esri, openAIP, KML or KMZ."),
+    ],
     scenario: options.ScenarioFile = None,
     orders: options.Orders = None,
     zone: options.Zone = None,
     as_json: Annotated[bool, typer.Option("--json", help="A list, with an item a zone.")] = False,
     changes: options.Changes = None,
+    dates: options.Dates = None,
+    date_order: options.DateOrder = None,
+    columns: options.Columns = None,
 ) -> None:
     """List a file's no-fly zones, with their share of a scenario's area."""
     from skybid.inputs.evening import prepare_orders
@@ -29,7 +35,19 @@ def zones(
     from skybid.zones.survey import Survey
 
     found = read_zones(read_bytes(file, MAX_ZONES_BYTES), file)
-    evening = prepare_orders(options.scenario(scenario, changes, orders, zones=file, zone=zone))
+    settings = options.scenario(
+        scenario,
+        changes,
+        orders,
+        dates=dates,
+        date_order=date_order,
+        columns=columns,
+        zones=file,
+        zone=zone,
+    )
+    evening = prepare_orders(settings)
+    for reading in evening.describe_reading():
+        typer.echo(reading, err=True)
     survey = Survey(found, evening.scenario, evening.hubs, evening.orders)
     is_dated = evening.scenario.zones.time_zero is not None
     rows = [
@@ -37,14 +55,17 @@ def zones(
             "id": finding.zone.id,
             "name": finding.zone.name,
             "share": round(finding.share, 6),
-            "heights": _heights(finding),
+            "heights": _heights(finding, settings.zones.height_unit),
             "applies": not finding.excuse,
             "when": finding.excuse or _when(finding, is_dated),
         }
         for finding in survey.findings
     ]
+    notes = [printable(f"Note: {line}") for line in survey.assumptions(only_near=False)]
     if as_json:
         typer.echo(json.dumps(rows))
+        for note in notes:
+            typer.echo(note, err=True)
         return
     table = [["id", "share", "heights", "applies", "name"]]
     for row, finding in zip(rows, survey.findings, strict=True):
@@ -57,18 +78,24 @@ def zones(
     typer.echo(
         f"{counted(len(rows), 'zone')}, against an area of {survey.area.area / 1e6:,.1f} km2"
     )
+    for note in notes:
+        typer.echo(note)
     for warning in survey.warnings():
         typer.echo(printable(f"With all of these, {warning}"))
 
 
-def _heights(finding: "Finding") -> str:
+def _heights(finding: "Finding", unit: str | None) -> str:
+    from skybid.zones.limits import Datum
+
     if not (volumes := finding.zone.volumes):
         return ""
-    lower, upper = min(v.lower for v in volumes), max(v.upper for v in volumes)
-    sea = " AMSL" if lower.is_above_sea or upper.is_above_sea else ""
+    lower = min((v.lower.in_unit(unit) for v in volumes), key=lambda limit: limit.height_m)
+    upper = max((v.upper.in_unit(unit) for v in volumes), key=lambda limit: limit.height_m)
+    names = {Datum.SEA: " AMSL", Datum.PRESSURE: " AMSL", Datum.ELLIPSOID: " WGS84"}
+    datum = names.get(upper.datum) or names.get(lower.datum, "")
     if math.isinf(upper.height_m):
-        return f"from {lower.height_m:.0f} m{sea}" if lower.height_m > 0 else "all"
-    return f"{max(lower.height_m, 0):.0f}-{upper.height_m:.0f} m{sea}"
+        return f"from {lower.height_m:.0f} m{datum}" if lower.height_m > 0 else "all"
+    return f"{max(lower.height_m, 0):.0f}-{upper.height_m:.0f} m{datum}"
 
 
 def _when(finding: "Finding", is_dated: bool) -> str:

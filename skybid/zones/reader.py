@@ -1,57 +1,49 @@
-"""Reads zones from GeoJSON, ED-269 or ED-318."""
+"""Reads a file of zones, and picks among them."""
 
 import difflib
-import json
 import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from airspace.projection import Point
 from skybid.errors import InputError
-from skybid.inputs.files import decode
-from skybid.zones.validity import Validity, validity_of
-from skybid.zones.values import Json, first, objects, text
+from skybid.zones.documents import GEOMETRIES, Document, documents_of
+from skybid.zones.fields import Fields, Reading
+from skybid.zones.terms import validity_of
+from skybid.zones.validity import Validity
+from skybid.zones.values import Json, first, text, without
 from skybid.zones.volumes import Volume, volumes_of
 
-MAX_ZONES_BYTES = 64 * 2**20
+MAX_ZONES_BYTES = 64 * 2**20  # Both packed and unpacked.
 
-_GEOMETRIES = ("Polygon", "MultiPolygon", "GeometryCollection", "Point")
+_NAME_KEYS = ("name", "title", "nametxt", "txtname", "zonename")
+_SHAPE_KEYS = ("type", "coordinates", "geometries", "rings", "layer", "extent")
 
 
 class Geozone(NamedTuple):
+    """A zone as its file has it, with what was assumed or passed over in reading it."""
+
     id: str
     name: str
     feature_id: str  # Where a zone's volumes are features of their own, each has another.
     is_restricted: bool
     volumes: tuple[Volume, ...]
     validity: Validity
+    assumptions: tuple[str, ...] = ()
+    unread_keys: tuple[str, ...] = ()  # That look like a height, a unit or a time.
+    is_file_partial: bool = False
 
 
 def read_zones(data: bytes, path: Path) -> list[Geozone]:
-    """One bad zone refuses the file: left out, it would be flown through."""
-    if not data.strip():
-        raise InputError(f"{path}: is empty")
-    try:
-        entries = _entries(json.loads(decode(data, path), strict=False))
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}: is not valid JSON ({error})") from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is not GeoJSON, ED-269 or ED-318: {error}") from error
-    zones = []
-    for position, entry in enumerate(entries, 1):
-        own = entry.get("properties")
-        properties = own if isinstance(own, dict) else entry
-        name = text(first(properties, "name", "Name", "NAME", "title"))
-        feature_id = text(entry.get("id"))
-        zone_id = text(first(properties, "identifier", "id", "ID", "zoneId"))
-        zone_id = zone_id or feature_id or name or f"zone-{position}"
-        try:
-            volumes = tuple(volumes_of(_geometry(entry), properties))
-            validity = validity_of(properties)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"{path}: zone {position} ({zone_id[:60]}): {error}") from error
-        is_free = text(first(properties, "restriction", "type")).upper() == "NO_RESTRICTION"
-        zones.append(Geozone(zone_id, name, feature_id, not is_free, volumes, validity))
+    """The zones in `data`, whatever `path` is named. A fault is an InputError.
+
+    One bad zone refuses the file: left out, it would be flown through.
+    """
+    zones: list[Geozone] = []
+    for document in documents_of(data, path, MAX_ZONES_BYTES):
+        for entry in document.entries:
+            zones.append(_zone(entry, document, path, len(zones) + 1))
     return zones
 
 
@@ -79,21 +71,48 @@ def _plain(label: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
 
 
-def _entries(content: object) -> list[Json]:
-    if isinstance(content, list):
-        return objects(content, "its list")
-    if isinstance(content, dict):
-        for key in ("UASZoneList", "features"):
-            if key in content:
-                return objects(content[key], key)
-        if "geometry" in content or content.get("type") in _GEOMETRIES:
-            return [content]
-    raise ValueError("it has neither features nor a UASZoneList")
+def _zone(entry: Json, document: Document, path: Path, position: int) -> Geozone:
+    holder = next((k for k in ("properties", "attributes") if isinstance(entry.get(k), dict)), None)
+    properties = entry[holder] if holder else entry
+    reading = Reading()
+    feature_id = text(first(entry, "id", "_id"))
+    zone_id = text(first(properties, "identifier", "id", "ID", "zoneId")) or feature_id
+    try:
+        shape_keys = ("geometry",) if "geometry" in entry else _SHAPE_KEYS
+        fields = Fields(without(entry, holder or "", *shape_keys), reading)
+        fields = fields.inner(properties) if holder else fields
+        name = text(next(filter(None, map(fields.take, _NAME_KEYS)), None))
+        zone_id = zone_id or name or f"zone-{position}"
+        volumes = tuple(volumes_of(_geometry(entry), fields, document.system))
+        validity = validity_of(fields, _corners(volumes))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: zone {position} ({zone_id[:60]}): {error}") from error
+    is_free = text(fields.take("restriction") or fields.take("type")).upper() == "NO_RESTRICTION"
+    return Geozone(
+        id=zone_id,
+        name=name,
+        feature_id=feature_id,
+        is_restricted=not is_free,
+        volumes=volumes,
+        validity=validity,
+        assumptions=tuple(reading.assumptions),
+        unread_keys=(*reading.unread_keys(), *document.unread_keys),
+        is_file_partial=document.is_partial,
+    )
 
 
 def _geometry(entry: Json) -> object:
     if "geometry" in entry:
         return entry["geometry"]
-    if entry.get("type") not in _GEOMETRIES:
+    if entry.get("type") not in GEOMETRIES and "rings" not in entry:
         raise ValueError("has no geometry")
-    return entry
+    return {key: entry[key] for key in _SHAPE_KEYS if key in entry}
+
+
+def _corners(volumes: tuple[Volume, ...]) -> tuple[Point, ...]:
+    """Of the box round them all."""
+    points = [point for volume in volumes for rings in volume.outline for point in rings[0]]
+    if not points:
+        return ()
+    lats, lons = zip(*points, strict=True)
+    return tuple((lat, lon) for lat in (min(lats), max(lats)) for lon in (min(lons), max(lons)))

@@ -17,8 +17,10 @@ from protocol.settings import DAY_S
 from skybid.errors import InputError
 from skybid.scenario import Scenario
 from skybid.text import counted, listed
+from skybid.zones.notes import height_doubts, reading_notes, time_doubts
 from skybid.zones.reader import Geozone, chosen
 from skybid.zones.validity import Period
+from skybid.zones.volumes import Volume
 
 MAX_CHART_CELLS = 16_000_000
 MAX_CORNERS = 200_000  # Every UAV is sent them all.
@@ -36,6 +38,8 @@ class Finding(NamedTuple):
     shape: BaseGeometry  # At the fleet's heights and within its range, in metres from the hub.
     periods_s: list[Period]
     excuse: str  # Why it does not apply, if it does not.
+    is_near: bool  # Within the fleet's range, at any height.
+    assumptions: tuple[str, ...]  # In reading it, and in holding it against the run.
 
 
 class Survey:
@@ -69,11 +73,14 @@ class Survey:
     def plans(self) -> tuple[ZonePlan, ...]:
         """Refuses zones under which nothing could ever fly."""
         if all(shutting := [self._over(hub_m, self._lasting) for hub_m in self._hubs_m]):
-            raise InputError(
+            culprits = [finding for each in shutting for finding in each]
+            lines = [
                 f"{self._path}: {'every' if shutting[1:] else 'the'} hub is shut by "
-                f"{self._named([finding for each in shutting for finding in each])}\n"
-                "Pick other zones with --zone (`skybid zones FILE` lists them), or move area.hubs."
-            )
+                f"{self._named(culprits)}",
+                *_reading_notes(culprits),
+                "Pick other zones with --zone (`skybid zones FILE` lists them), or move area.hubs.",
+            ]
+            raise InputError("\n".join(lines))
         self._check_size()
         return tuple(map(self._plan, self._applied))
 
@@ -85,12 +92,15 @@ class Survey:
         for excuse in dict.fromkeys(f.excuse for f in self.findings if f.excuse):
             excused = (finding.zone.id for finding in self.findings if finding.excuse == excuse)
             notes.append(f"{excuse}: {listed(excused)}")
-        undated = [finding.zone.id for finding in applied if finding.zone.validity.terms]
-        if undated and self._scenario.zones.time_zero is None:
-            notes.append(
-                f"always active, as the run has no date (zones.time_zero): {listed(undated)}"
-            )
-        return (*notes, *self.warnings())
+        return (*notes, *self.assumptions(only_near=True), *self.warnings())
+
+    def assumptions(self, *, only_near: bool) -> list[str]:
+        """A line for each thing that was assumed or passed over, with the zones that it is for."""
+        findings = [f for f in self.findings if f.is_near or not (only_near and f.zone.volumes)]
+        lines = _reading_notes(findings)
+        if any(finding.zone.is_file_partial for finding in self.findings):
+            lines.append("the file is one page of a server's answer, so other zones are missing")
+        return lines
 
     def warnings(self) -> list[str]:
         met = [finding for finding in self._applied if finding.periods_s[0][0] <= self._end_s]
@@ -122,23 +132,20 @@ class Survey:
         return shapely.multipoints(self._hubs_m).envelope.buffer(reach_m).envelope
 
     def _find(self, zone: Geozone) -> Finding:
-        scenario, airspace = self._scenario, self._scenario.airspace
-        ground_m = scenario.zones.ground_m
+        scenario = self._scenario
+        settings = scenario.zones
         near = [
             (volume, shape_of(volume.outline, self._map))
             for volume in zone.volumes
             if self._is_near(rings[0] for rings in volume.outline)
         ]
-        crossed = [
-            shape
-            for volume, shape in near
-            if volume.lower.above_ground_m(ground_m) <= airspace.ceiling_m
-            and volume.upper.above_ground_m(ground_m) >= airspace.cruise_height_m
-        ]
+        crossed = [shape for volume, shape in near if self._may_be_crossed(volume)]
         shape = shapely.union_all(crossed).intersection(self._range)
         days = _OPEN_HORIZON_DAYS if scenario.demand.stays_open else _HORIZON_DAYS
         horizon_s = self._start_s, self._start_s + days * DAY_S
-        periods_s = zone.validity.periods_s(scenario.zones.time_zero, horizon_s) if near else []
+        periods_s = []
+        if near:
+            periods_s = zone.validity.periods_s(settings.time_zero, horizon_s, settings.timezone)
         excuses = {
             "no area": not zone.volumes,
             "no restriction": not zone.is_restricted,
@@ -148,7 +155,16 @@ class Survey:
         }
         excuse = next((text for text, holds in excuses.items() if holds), "")
         share = self._share(shapely.union_all([whole for _, whole in near]))
-        return Finding(zone, share, shape, periods_s, excuse)
+        assumptions = (*zone.assumptions, *height_doubts(zone.volumes, settings))
+        if crossed and zone.is_restricted:
+            assumptions += time_doubts(zone.validity, settings)
+        return Finding(zone, share, shape, periods_s, excuse, bool(near), assumptions)
+
+    def _may_be_crossed(self, volume: Volume) -> bool:
+        airspace = self._scenario.airspace
+        lowest_m, _ = volume.lower.above_ground_m(self._scenario.zones)
+        _, highest_m = volume.upper.above_ground_m(self._scenario.zones)
+        return lowest_m <= airspace.ceiling_m and highest_m >= airspace.cruise_height_m
 
     def _is_near(self, rings: Iterable[Sequence[Point]]) -> bool:
         """In degrees, since the map is no good on the other side of the earth."""
@@ -212,6 +228,10 @@ class Survey:
             for from_s, until_s in finding.periods_s
         )
         return ZonePlan(zone=zone, periods_s=periods_s)
+
+
+def _reading_notes(findings: list[Finding]) -> list[str]:
+    return reading_notes([(finding.zone, finding.assumptions) for finding in findings])
 
 
 def _smoothed(shape: BaseGeometry) -> BaseGeometry:

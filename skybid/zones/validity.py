@@ -1,125 +1,138 @@
 """When a zone is active. Where a file leaves doubt, the zone is taken to be active."""
 
 import math
-import re
 from collections.abc import Iterable, Iterator
-from datetime import UTC, datetime
-from typing import NamedTuple
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from functools import lru_cache
+from typing import Literal, NamedTuple
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from protocol.messages.base import MAX_TIME_S
+from airspace.projection import Point
 from protocol.settings import DAY_S
-from skybid.zones.values import Json, first, number, objects, shown, text
 
 Period = tuple[float, float]  # Either end may be infinite.
+SunEvent = Literal["dawn", "sunrise", "sunset", "dusk"]
 
 ALWAYS: Period = -math.inf, math.inf
+WEEK = frozenset(range(7))  # From Monday.
 
-_DAYS = ("THU", "FRI", "SAT", "SUN", "MON", "TUE", "WED")  # 1 January 1970 was a Thursday.
-_CLOCK = re.compile(
-    r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?)|\.\d+)?S?(?:Z|([+-])(\d\d):?(\d\d)?)?"
-)
+_DAY = timedelta(days=1)
+_EPOCH = date(1970, 1, 1)
 
 
 class Hours(NamedTuple):
-    """A part of some days of the week, from their midnight in UTC."""
+    """From `start` on some days of the week until the next `end`."""
 
-    days: frozenset[str]
-    from_s: float
-    until_s: float
+    days: frozenset[int]
+    start: time | SunEvent
+    end: time | SunEvent
+
+    @property
+    def is_whole_day(self) -> bool:
+        return isinstance(self.start, time) and self.start == self.end
 
 
 class Term(NamedTuple):
-    unix_s: Period
-    hours: tuple[Hours, ...]  # Without any, all of the term.
+    """A span of the calendar, open where an end is None."""
+
+    start: datetime | None = None
+    end: datetime | None = None
+    hours: tuple[Hours, ...] = ()  # Without any, all of the term.
 
 
 class Validity(NamedTuple):
+    """All the times at which a zone is active."""
+
     run_s: Period  # On the run's own axis.
     terms: tuple[Term, ...]  # By the calendar. Without any, at all dates.
+    corners: tuple[Point, ...] = ()  # Of the zone, for its sun and its local time.
 
-    def periods_s(self, time_zero: datetime | None, horizon_s: Period) -> list[Period]:
+    @property
+    def lacks_offsets(self) -> bool:
+        """Whether some date or time does not say which time zone it is in."""
+        dates = (end for term in self.terms for end in (term.start, term.end) if end)
+        hours = (end for term in self.terms for h in term.hours for end in (h.start, h.end))
+        return any(not isinstance(end, str) and end.tzinfo is None for end in (*dates, *hours))
+
+    def clocks(self, timezone_name: str | None) -> list[tzinfo]:
+        """The time zones in which times without an offset count: that one, or UTC and local."""
+        if timezone_name:
+            return [ZoneInfo(timezone_name)]
+        if not self.lacks_offsets:
+            return [UTC]
+        return list(dict.fromkeys([UTC, *map(_local_clock, self.corners)]))
+
+    def periods_s(
+        self, time_zero: datetime | None, horizon_s: Period, timezone_name: str | None = None
+    ) -> list[Period]:
         """Those that have not ended when the horizon starts. Past its end, hours do not count."""
         periods = [ALWAYS]
         if time_zero and self.terms:
             zero_s = time_zero.timestamp()
             unix_s = horizon_s[0] + zero_s, horizon_s[1] + zero_s
-            dated = (period for term in self.terms for period in _periods(term, unix_s))
-            periods = [(from_s - zero_s, until_s - zero_s) for from_s, until_s in dated]
+            periods = [
+                (from_s - zero_s, until_s - zero_s)
+                for clock in self.clocks(timezone_name)
+                for term in self.terms
+                for from_s, until_s in _periods(term, unix_s, clock, self.corners)
+            ]
         return [p for p in _merged(_within(periods, self.run_s)) if p[1] > horizon_s[0]]
 
 
-def validity_of(properties: Json) -> Validity:
-    from_s, until_s = (
-        min(max(number(value, key), -MAX_TIME_S), MAX_TIME_S)
-        if (value := first(properties, key)) is not None
-        else unbounded
-        for key, unbounded in zip(("from_s", "until_s"), ALWAYS, strict=True)
-    )
-    if from_s >= until_s:
-        raise ValueError("until_s should be after from_s")
-    entries = objects(first(properties, "limitedApplicability", "applicability"), "applicability")
-    terms = tuple(map(_term, entries or [properties]))
-    return Validity((from_s, until_s), () if Term(ALWAYS, ()) in terms else terms)
+def unix_s(moment: datetime, clock: tzinfo) -> float:
+    """Seconds since 1970 of a moment, which is on `clock` unless it names its own."""
+    return moment.replace(tzinfo=moment.tzinfo or clock).timestamp()
 
 
-def _term(entry: Json) -> Term:
-    if text(entry.get("permanent")).upper() in ("YES", "TRUE"):
-        return Term(ALWAYS, ())
-    from_s, until_s = (
-        _unix_s(value, key) if (value := first(entry, key)) is not None else unbounded
-        for key, unbounded in zip(("startDateTime", "endDateTime"), ALWAYS, strict=True)
-    )
-    if from_s > until_s:
-        raise ValueError("endDateTime is before startDateTime")
-    hours = tuple(map(_hours, objects(first(entry, "schedule", "dailyPeriod"), "schedule")))
-    return Term((from_s, until_s), () if Hours(frozenset(_DAYS), 0, DAY_S) in hours else hours)
+@lru_cache(maxsize=1024)
+def _local_clock(place: Point) -> tzinfo:
+    from tzfpy import get_tz
 
-
-def _unix_s(value: object, key: str) -> float:
     try:
-        moment = datetime.fromisoformat(text(value))
-        unix_s = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
-    except (ValueError, OverflowError):
-        raise ValueError(
-            f"{key} should be like 2026-05-04T18:00:00Z (got {shown(value)})"
-        ) from None
-    is_last_day = key == "endDateTime" and len(text(value)) <= len("2026-05-04")
-    return unix_s + DAY_S * is_last_day
+        return ZoneInfo(get_tz(place[1], place[0]))
+    except (ZoneInfoNotFoundError, ValueError):
+        return _solar_clock(place)
 
 
-def _hours(entry: Json) -> Hours:
-    named = first(entry, "day") or []
-    days = {text(day).upper()[:3] for day in (named if isinstance(named, list) else [named])}
-    if not days <= {*_DAYS, "ANY"}:
-        raise ValueError(f"day should hold MON to SUN, or ANY (got {shown(named)})")
-    weekdays = frozenset(_DAYS if "ANY" in days or not days else days)
-    if first(entry, "startTime") is None or first(entry, "endTime") is None:
-        # Sunrise and sunset are not worked out: the whole day, and the night after if it is meant.
-        is_overnight = entry.get("startEvent") in ("SS", "EECT") or entry.get("startTime")
-        return Hours(weekdays, 0, DAY_S * (1.5 if is_overnight else 1))
-    from_s, until_s = (_clock_s(entry[key], key) for key in ("startTime", "endTime"))
-    return Hours(weekdays, from_s, from_s + ((until_s - from_s) % DAY_S or DAY_S))
+def _solar_clock(place: Point) -> tzinfo:
+    return timezone(timedelta(hours=round(place[1] / 15)))
 
 
-def _clock_s(value: object, key: str) -> float:
-    if not (found := _CLOCK.fullmatch(text(value).upper())):
-        raise ValueError(f"{key} should be like 18:00:00Z (got {shown(value)})")
-    hour, minute, second, east, part = (float(found[n] or 0) for n in (1, 2, 3, 5, 6))
-    offset_s = (3600 * east + 60 * part) * (-1 if found[4] == "-" else 1)
-    return 3600 * hour + 60 * minute + second - offset_s
-
-
-def _periods(term: Term, horizon_s: Period) -> Iterator[Period]:
+def _periods(
+    term: Term, horizon_s: Period, clock: tzinfo, corners: tuple[Point, ...]
+) -> Iterator[Period]:
+    from_s = unix_s(term.start, clock) if term.start else -math.inf
+    until_s = unix_s(term.end, clock) if term.end else math.inf
     if not term.hours:
-        return iter([term.unix_s])
-    days = range(int(horizon_s[0] // DAY_S) - 3, int(horizon_s[1] // DAY_S) + 1)
-    daily = (
-        (day * DAY_S + hours.from_s, day * DAY_S + hours.until_s)
-        for day in days
-        for hours in term.hours
-        if _DAYS[day % 7] in hours.days
-    )
-    return _within([*daily, (horizon_s[1], math.inf)], term.unix_s)
+        return iter([(from_s, until_s)])
+    daily = [(horizon_s[1], math.inf)]
+    last_day = min(int(horizon_s[1] // DAY_S) + 1, (date.max - _EPOCH).days - 3)
+    for number in range(max(int(horizon_s[0] // DAY_S) - 3, 0), last_day + 1):
+        day = _EPOCH + number * _DAY
+        for hours in (hours for hours in term.hours if day.weekday() in hours.days):
+            has_sun = isinstance(hours.start, str) or isinstance(hours.end, str)
+            places = corners if has_sun else corners[:1]
+            daily += (_period(hours, day, clock, place) for place in places)
+    return _within(daily, (from_s, until_s))
+
+
+def _period(hours: Hours, day: date, clock: tzinfo, place: Point) -> Period:
+    try:
+        from_s = _moment_s(hours.start, day, clock, place)
+        ends_s = (_moment_s(hours.end, day + n * _DAY, clock, place) for n in range(-1, 4))
+        return from_s, next(end_s for end_s in ends_s if end_s > from_s)
+    except ValueError:  # The sun does not rise or set: that day and the next.
+        midnight_s = unix_s(datetime.combine(day, time()), _solar_clock(place))
+        return midnight_s, midnight_s + 2 * DAY_S
+
+
+def _moment_s(when: time | SunEvent, day: date, clock: tzinfo, place: Point) -> float:
+    if isinstance(when, time):
+        return unix_s(datetime.combine(day, when), clock)
+    from astral import Observer, sun
+
+    moment: datetime = getattr(sun, when)(Observer(*place), day, tzinfo=_solar_clock(place))
+    return round(moment.timestamp())
 
 
 def _within(periods: Iterable[Period], bounds: Period) -> Iterator[Period]:

@@ -44,3 +44,20 @@ def text(value: object) -> str:
 
 def shown(value: object) -> str:
     return repr(value)[:60]
+
+
+def items(value: object) -> list[Any]:
+    """One level of a geometry's nested coordinates."""
+    if not isinstance(value, list):
+        raise ValueError(f"coordinates should be lists in lists (got {shown(value)})")
+    return value
+
+
+def is_yes(value: object) -> bool:
+    """For a flag that may be a boolean, a number or a word."""
+    return text(value).upper() in ("YES", "Y", "TRUE", "1")
+
+
+def without(source: Json, *keys: str) -> Json:
+    """A copy that lacks these keys."""
+    return {key: value for key, value in source.items() if key not in keys}
