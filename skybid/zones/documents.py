@@ -11,7 +11,7 @@ from skybid.errors import InputError
 from skybid.inputs.files import decode
 from skybid.zones.archives import UnwantedArchiveError, is_archive, unpack
 from skybid.zones.fields import Fields, Reading
-from skybid.zones.file_kinds import kind_of
+from skybid.zones.file_kinds import HEAD_BYTES, kind_of
 from skybid.zones.kml import features_of
 from skybid.zones.projections import system_of
 from skybid.zones.values import Json, objects, shown, without
@@ -55,9 +55,10 @@ def _document(data: bytes, path: Path, is_packed: bool) -> Document:
         text = _text(data, path)
         if not text.strip():
             raise ValueError("is empty")
-        if text.lstrip().startswith(("{", "[")):
+        kind = kind_of(text[:HEAD_BYTES].encode(errors="replace"))
+        if text.lstrip().startswith(("{", "[")) or kind.endswith("JSON"):
             return _from_json(json.loads(text, strict=False))
-        if (kind := kind_of(text[:4096].encode(errors="replace"))) != "KML":
+        if kind != "KML":
             raise ValueError(f"is {kind}; we read {FORMATS}")
         features = features_of(text, is_packed)
         if not features and "NetworkLink" not in text:
@@ -73,8 +74,9 @@ def _document(data: bytes, path: Path, is_packed: bool) -> Document:
 
 def _text(data: bytes, path: Path) -> str:
     start = data[:200].translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip()
-    if start and not start.startswith((b"{", b"[", b"<")):
-        raise ValueError(f"is {kind_of(data)}; we read {FORMATS}")
+    kind = kind_of(data)
+    if start and not start.startswith((b"{", b"[", b"<")) and not kind.endswith(("JSON", "KML")):
+        raise ValueError(f"is {kind}; we read {FORMATS}")
     declared = _DECLARED.match(data)
     try:
         return decode(data, path, declared[1].decode() if declared else None)

@@ -4,7 +4,9 @@ from typing import Any
 
 import shapely
 
-from skybid.zones.values import Json, items, shown
+from skybid.zones.values import Json, items, number, shown
+
+_MAX_COORDINATE = 1e12  # Past those of any system.
 
 
 def as_geojson(shape: Json) -> Json:
@@ -42,8 +44,9 @@ def _polygons(rings: list[Any]) -> list[list[Any]]:
     return list(polygons.values())
 
 
-def _area(ring: Any) -> shapely.Polygon:
-    try:
-        return shapely.Polygon([position[:2] for position in items(ring)])
-    except (TypeError, ValueError, KeyError, OverflowError, shapely.errors.ShapelyError):
-        raise ValueError(f"a ring should hold three or more [x, y] (got {shown(ring)})") from None
+def _area(ring: object) -> shapely.Polygon:
+    positions = [[number(xy, "a coordinate") for xy in items(at)[:2]] for at in items(ring)]
+    is_sound = all(at[1:] and max(map(abs, at)) < _MAX_COORDINATE for at in positions)
+    if not (is_sound and positions[2:]):
+        raise ValueError(f"a ring should hold three or more [x, y] (got {shown(ring)})")
+    return shapely.Polygon(positions)

@@ -27,7 +27,7 @@ _KINDS = {
     "XML": rb"\A\W*<",
     "TopoJSON": rb'"type"\s*:\s*"Topology"',
     "GeoJSON": rb'"type"\s*:\s*"Feature(Collection)?"',
-    "JSON": rb"\A\W*[{\[]",
+    "JSON": rb'\A\W*[{\[]|\{\s*"\w+"\s*:',
     "OpenAir": rb"(?m)^AC +\w+\s*$|^A[NHL] +\S",
     "WKT": rb"(?i)POLYGON( Z)?\s*\(\(",
     "a table": rb"\A[^\n\0]+[,;\t][^\n\0]+\n[^\n\0]+[,;\t]",

@@ -39,6 +39,8 @@ def read(
             return heatlab.parse(text, alpha, tolerance)
         if plain.is_plain(text):
             return plain.parse(text, alpha, tolerance)
+        if '"nodes"' in text:  # JSON behind something else, which its parser will point at.
+            return heatlab.parse(text, alpha, tolerance)
         kind = next((k for k, start in _OTHER_TEXTS.items() if re.search(start, text[:2000])), None)
         raise ValueError(f"it is {kind or 'in no known format'}; we read {NETWORK_FORMATS}")
 

@@ -12,7 +12,7 @@ from stnu.formats.graphml import ORIGIN
 from stnu.formats.waits import Wait, add_wait
 from stnu.network import Network
 
-_KIND = re.compile(r"(?im)^[ \t]*(\w*STN\w*)[ \t\r]*$")
+_KIND = re.compile(r"(?i)\w*STN\w*")
 _COUNTED = ("time-points", "ordinary edges", "contingent links", "waits")
 
 _Lines = deque[tuple[int, list[str]]]  # Each with its number in the file.
@@ -20,7 +20,7 @@ _Lines = deque[tuple[int, list[str]]]  # Each with its number in the file.
 
 def is_plain(text: str) -> bool:
     """Whether a line near the start names a kind of network, as this format's first does."""
-    return bool(_KIND.search(text[:10_000]))
+    return any(_KIND.fullmatch(line.strip()) for line in text[:10_000].splitlines())
 
 
 def parse(text: str, alpha: float, tolerance: float) -> Network:

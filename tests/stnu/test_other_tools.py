@@ -82,10 +82,11 @@ def test_our_own_origin_stays_first_even_where_that_is_a_clash(tmp_path):
     [
         PLAIN,
         "# Saved in random order.\n\n" + PLAIN.replace("\n", " \r\n"),
+        PLAIN.replace("\n", "\r"),
         re.sub(r"\b([ACX])\b", r"'\1'", PLAIN),
         re.sub("#.*\n", "", PLAIN).replace(" ", "\t"),
     ],
-    ids=["as is", "spaces", "quotes", "no headings"],
+    ids=["as is", "spaces", "carriage returns", "quotes", "no headings"],
 )
 def test_plain_text_is_read(read, text):
     network = read(text)

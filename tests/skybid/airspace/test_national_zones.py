@@ -342,15 +342,17 @@ def test_a_run_folder_repeats_a_run_with_a_kmz_and_its_doubts(saved, tmp_path):
         ("id,lat,lon\n1,52,4\n", "is a table; we read"),
         ({"type": "Topology", "objects": {}}, "is TopoJSON; we read"),
         ({"error": {"code": 499}}, "is a server's error"),
+        ('// Exported\n{"type": "FeatureCollection"}', "not valid JSON .*line 1"),
         (kml()[:-9], "is not valid KML"),
         ("<kml><Document/></kml>", "without any placemark"),
         ("<kml><NetworkLink><Link><href>b.kml</href></Link></NetworkLink></kml>", "file, b.kml"),
         ('<!DOCTYPE kml [<!ENTITY a "b">]><kml/>'.replace("/>", "></kml>"), "entities"),
         (zipped({"doc.kml": kml()})[:-30], "cannot be unpacked"),
         ({"features": [{"geometry": {"curveRings": []}}]}, "has curves"),
+        (esri(RING, [[4, math.nan]] * 4), "a coordinate should be a number"),
         (esri(wkid=1), "coordinate system 'EPSG:1' is unknown"),
     ],
-    ids=range(16),
+    ids=range(18),
 )
 def test_a_file_that_is_not_read_is_called_what_it_is(content, cause):
     with pytest.raises(InputError, match=f"^zones.*{cause}"):
