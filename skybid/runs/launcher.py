@@ -48,7 +48,7 @@ def play_with_processes(
     has_zones = bool(evening.zones) or any(c.kind == "open_zone" for c in scenario.changes)
     preparation = [READY_FOR_ZONES] if has_zones or is_steered else []
     children: dict[str, subprocess.Popen[bytes]] = {}
-    if preparation:
+    if preparation or folder.launch().speed:  # A zone may be opened in any paced run.
         from airspace.obstacles import warm_up
 
         warm_up()  # Or on a first run every process would compile it at once.

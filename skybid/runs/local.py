@@ -15,6 +15,10 @@ _COMMIT_EVERY_WALL_S = 0.2  # Nothing outlives this process, so only a watcher n
 
 def play_locally(folder: RunFolder, evening: Evening, factory: Factory = build) -> None:
     warm_up(evening.scenario.auction)  # Or the first auction would be charged for it.
+    if evening.scenario.demand.stays_open:  # Or whoever opens the first zone would be.
+        from airspace import obstacles
+
+        obstacles.warm_up()
     log = LogWriter(folder.log_path, _COMMIT_EVERY_WALL_S)
     try:
         Broker(
