@@ -19,7 +19,7 @@ from protocol.briefings import (
     ZonePlan,
 )
 from protocol.messages import Order
-from protocol.settings import DAY_S, AuctionSettings
+from protocol.settings import AuctionSettings
 from skybid.errors import InputError
 from skybid.inputs.drawn import draw_orders
 from skybid.inputs.files import read_bytes
@@ -29,12 +29,11 @@ from skybid.inputs.orders import read_dated_orders
 from skybid.inputs.places import read_places
 from skybid.inputs.plain import Rejected, Rows, plain_table
 from skybid.inputs.records import MAX_TABLE_BYTES
+from skybid.inputs.screening import check_orders_span, check_span
 from skybid.inputs.script import submitted_orders
 from skybid.scale import delivery_s, describe_fit, fitted
 from skybid.scenario import Scenario
 from skybid.text import printable
-
-MAX_SPAN_DAYS = 31
 
 _UNIX_S = 1e9  # Times past this count from 1970.
 
@@ -144,7 +143,6 @@ def prepare_orders(scenario: Scenario) -> Evening:
         rows, notes, time_zero = _read(demand.orders, scenario)
         files["orders"] = plain_table(rows)
         usual = orders = [row for row in rows if isinstance(row, Order)]
-        _check_orders_span(orders, f"{demand.orders}: ", "; pick some days with --dates")
         pickups, dropoffs = [o.pickup for o in orders], [o.dropoff for o in orders]
         is_unix = bool(orders) and orders[0].placed_s >= _UNIX_S
         scenario = _dated(scenario, datetime.fromtimestamp(0, UTC) if is_unix else time_zero)
@@ -154,9 +152,9 @@ def prepare_orders(scenario: Scenario) -> Evening:
             if path:
                 files[kind] = read_bytes(path, MAX_TABLE_BYTES)
                 places[kind] = read_places(files[kind], path)
-        _check_span(demand.batch_interval_s * (demand.batches - 1), "demand.batches")
+        check_span(demand.batch_interval_s * (demand.batches - 1), "demand.batches")
         orders = list(draw_orders(scenario, demand.orders, places))
-        _check_orders_span(orders, "", "")
+        check_orders_span(orders)
         rows, pickups, dropoffs = list(orders), places.get("restaurants", []), []
         # Other orders than the run's own, so that hubs and scale are the same for every seed.
         has_hubs = (hubs if isinstance(hubs, int) else len(hubs)) > 1
@@ -168,7 +166,7 @@ def prepare_orders(scenario: Scenario) -> Evening:
         hubs = tuple(place_hubs(hubs, pickups or [scenario.area.centre], dropoffs))
     start_hubs = share_out(scenario.fleet.uavs, hubs, pickups)
     if submitted := submitted_orders(scenario, rows):
-        _check_orders_span([*orders, *submitted], "changes: ", "")
+        check_orders_span([*orders, *submitted], "changes: ")
     usual_s = delivery_s(usual or submitted, hubs, scenario.fleet, scenario.durations)
     auction = fitted(scenario.auction, usual_s, scenario.fleet.speed_m_s)
     scale_notes = describe_fit(scenario.auction, auction, usual_s)
@@ -187,19 +185,14 @@ def _dated(scenario: Scenario, time_zero: datetime | None) -> Scenario:
 
 def _read(path: Path, scenario: Scenario) -> tuple[Rows, list[str], datetime | None]:
     if not path.is_dir():
-        data = read_bytes(path, MAX_TABLE_BYTES)
-        return read_dated_orders(data, path, scenario.table, scenario.demand.window_s)
+        hubs = scenario.area.hubs
+        hub = hubs[0] if not isinstance(hubs, int) and len(hubs) == 1 else None
+        return read_dated_orders(path, path, scenario.table, scenario.demand.window_s, hub)
     if scenario.table.dates:
         raise InputError(f"{path}: a Grubhub folder has no dates, so --dates cannot pick any")
+    if scenario.table.picks_rows:
+        raise InputError(f"{path}: table.where and table.near do not apply to a Grubhub folder")
     return *read_grubhub(path, scenario.area.centre), None
-
-
-def _check_orders_span(orders: list[Order], source: str, remedy: str) -> None:
-    if orders:
-        first = min(orders, key=lambda order: order.placed_s)
-        last = max(orders, key=_last_moment_s)
-        where = f"{source}orders {first.id!r} and {last.id!r}"
-        _check_span(_last_moment_s(last) - first.placed_s, where, remedy)
 
 
 def _check_plugins(settings: AuctionSettings) -> None:
@@ -212,15 +205,3 @@ def _check_plugins(settings: AuctionSettings) -> None:
             mechanism.load_bidder()
     except PluginError as error:
         raise InputError(str(error)) from error
-
-
-def _last_moment_s(order: Order) -> float:
-    return max(order.available_s, order.earliest_s)
-
-
-def _check_span(span_s: float, where: str, remedy: str = "") -> None:
-    """Heartbeats go on through every silence, so a run's length has a price."""
-    if span_s > MAX_SPAN_DAYS * DAY_S:
-        raise InputError(
-            f"{where}: span {span_s / DAY_S:,.1f} days, past the limit of {MAX_SPAN_DAYS}{remedy}"
-        )

@@ -5,13 +5,18 @@ import statistics
 from pathlib import Path
 
 from airspace.projection import Point, Projection
+from protocol.messages import Order
 from skybid.errors import InputError
-from skybid.inputs.files import read_bytes
+from skybid.inputs.header import Layout
 from skybid.inputs.plain import Cell, Rows
-from skybid.inputs.records import MAX_TABLE_BYTES
-from skybid.inputs.screening import Screen, check_count, check_file
+from skybid.inputs.screening import (
+    MAX_ORDERS,
+    Screen,
+    check_file,
+    check_orders_span,
+    too_many_orders,
+)
 from skybid.inputs.table import Row, Table, read_table
-from skybid.inputs.table_settings import TableSettings
 from skybid.text import from_cell
 
 _COLUMNS = {
@@ -25,7 +30,8 @@ _MAX_METRES = 1e7
 def read_grubhub(folder: Path, centre: Point) -> tuple[Rows, list[str]]:
     """The restaurants' median goes to `centre`."""
     orders, restaurants, parameters = (_table(folder, name) for name in _COLUMNS)
-    check_count(len(orders.rows), folder)
+    if len(orders.rows) > MAX_ORDERS:
+        raise too_many_orders(folder)
     deadline_s = _deadline_s(parameters, folder / "instance_parameters.txt")
     places_m = _places_m(restaurants, folder / "restaurants.txt")
     middle_m = [statistics.median(axis) for axis in zip(*places_m.values(), strict=True)]
@@ -50,7 +56,8 @@ def read_grubhub(folder: Path, centre: Point) -> tuple[Rows, list[str]]:
             screen.add(row.line, cells | {"latest_s": placed_s + deadline_s})
         except ValueError as error:
             screen.add(row.line, cells, str(error))
-    check_file(screen.rows, folder / "orders.txt")
+    check_file(screen.rows, folder / "orders.txt", can_pick=False)
+    check_orders_span([row for row in screen.rows if isinstance(row, Order)], f"{folder}: ")
     return screen.rows, [
         f"a Grubhub folder: its point x = {middle_m[0]:g} m, y = {middle_m[1]:g} m is placed at "
         f"{centre[0]}, {centre[1]} (area.centre)",
@@ -63,7 +70,7 @@ def _table(folder: Path, name: str) -> Table:
     if not path.exists():
         raise InputError(f"{folder}: is a folder, but not a Grubhub one, as it has no {name}")
     fields: dict[str, list[str]] = {column: [] for column in _COLUMNS[name]}
-    return read_table(read_bytes(path, MAX_TABLE_BYTES), path, fields, fields, TableSettings())
+    return read_table(path, path, Layout(fields))
 
 
 def _metres(table: Table, row: Row) -> tuple[float, float]:

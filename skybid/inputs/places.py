@@ -9,8 +9,8 @@ from typing import Literal
 from airspace.projection import Point, Projection
 from skybid.errors import InputError
 from skybid.inputs.columns import PLACE_FIELDS
+from skybid.inputs.header import Layout
 from skybid.inputs.table import read_table
-from skybid.inputs.table_settings import TableSettings
 
 PlaceKind = Literal["restaurants", "homes"]
 
@@ -55,7 +55,7 @@ def draw_in_city(rng: random.Random, kind: PlaceKind, map_: Projection, size_m: 
 
 
 def read_places(data: bytes, path: Path) -> list[Point]:
-    table = read_table(data, path, PLACE_FIELDS, PLACE_FIELDS, TableSettings())
+    table = read_table(data, path, Layout(PLACE_FIELDS))
     places = []
     for row in table.rows:
         try:

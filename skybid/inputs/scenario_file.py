@@ -23,7 +23,8 @@ FILE_KEYS = ("orders", "restaurants", "homes")
 FILE_SETTINGS = {key: f"demand.{key}" for key in FILE_KEYS} | {"zones": "zones.file"}
 
 _MAX_SCENARIO_BYTES = 2**20
-_TEXT_KEYS = ("table.dates", "table.sheet")  # 2024 is a name there, and no number.
+# 2024 is a name there, and no number.
+_TEXT_KEYS = ("table.dates", "table.sheet", "table.member", "table.columns.")
 
 
 def load_scenario(path: Path | None = None, changes: Mapping[str, Any] | None = None) -> Scenario:
@@ -55,11 +56,12 @@ def parse_change(text: str) -> tuple[str, Any]:
     if not (is_pair and key):
         raise InputError(f"--set {text}: expected KEY=VALUE, such as fleet.uavs=4")
     try:
-        return key, value if key in _TEXT_KEYS and value[:1].isdigit() else tomllib.loads(
-            f"value = {value}"
-        )["value"]
+        parsed = tomllib.loads(f"value = {value}")["value"]
     except (ValueError, RecursionError):
         return key, value
+    if key.startswith(_TEXT_KEYS) and not isinstance(parsed, str):
+        return key, value
+    return key, parsed
 
 
 def to_toml(scenario: Scenario) -> str:

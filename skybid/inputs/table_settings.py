@@ -7,11 +7,11 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field
 
-from protocol.messages.base import Model
+from protocol.messages.base import Model, Position, unsaid
 from skybid.inputs.columns import ORDER_FIELDS
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
-TimeUnit = Literal["ms", "s", "min", "h", "days"]
+TimeUnit = Literal["ns", "us", "ms", "s", "min", "h", "days", "hhmm", "hhmmss"]
 
 
 def date_range(text: str) -> tuple[date, date]:
@@ -51,7 +51,16 @@ def _checked_fields(columns: dict[str, str]) -> dict[str, str]:
     return columns
 
 
+def _checked_condition(text: str) -> str:
+    heading, is_pair, _ = text.partition("=")
+    if not (is_pair and heading.strip()):
+        raise ValueError("should be HEADING=VALUE, as in city=Amsterdam")
+    return text
+
+
 class TableSettings(Model):
+    """docs/scenario.md explains each setting."""
+
     columns: Annotated[dict[str, str], AfterValidator(_checked_fields)] = Field(
         default_factory=dict
     )
@@ -63,3 +72,25 @@ class TableSettings(Model):
     time_unit: TimeUnit | None = None
     day_starts: time | None = None
     deadline_s: float = Field(3600, gt=0, le=1e9)
+    member: str | None = None
+    where: Annotated[str, AfterValidator(_checked_condition)] | None = None
+    near: Position | None = None
+    near_km: Annotated[float, Field(gt=0, le=1000)] = unsaid(25)
+    year: int | None = Field(None, ge=1971, le=2200)
+    duration_unit: Literal["s", "min", "h", "days"] | None = None
+    weight_unit: Literal["kg", "g", "lb", "oz", "mg", "t"] | None = None
+    weight_of: Literal["order", "row", "piece"] | None = None
+    position_order: Literal["lat,lon", "lon,lat"] | None = None
+    position_scale: float | None = Field(None, ge=1, le=1e12)
+    depot: Position | None = None
+
+    @property
+    def picks_rows(self) -> bool:
+        """Whether only some of the file's rows are wanted."""
+        return bool(self.dates or self.where or self.near)
+
+    @property
+    def day_start_s(self) -> float:
+        """`day_starts`, in seconds after midnight."""
+        start = self.day_starts
+        return 3600 * start.hour + 60 * start.minute + start.second if start else 0

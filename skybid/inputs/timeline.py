@@ -1,218 +1,183 @@
 """Puts a table's times on one axis of seconds, by rules that hold for the whole file."""
 
-from collections import Counter
-from collections.abc import Iterator
-from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
-from functools import cache
+from contextlib import suppress
+from datetime import UTC, date, datetime, timedelta, tzinfo
+from functools import lru_cache
 from itertools import pairwise
-from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from protocol.settings import DAY_S
-from skybid.errors import InputError
+from skybid.inputs.advice import set_option
+from skybid.inputs.census import Census, kind_of
+from skybid.inputs.clocks import Clocks
 from skybid.inputs.moments import Day, Moment, parse_moment
+from skybid.inputs.stamps import Stamp, Stamps
 from skybid.inputs.table import Row, Table
 from skybid.inputs.table_settings import DateOrder, TableSettings
-from skybid.text import clock_time, counted
+from skybid.text import clock_time
 
-TIME_FIELDS = ("placed_s", "ready_s", "earliest_s", "latest_s")
-UNITS_S = {"ms": 0.001, "s": 1, "min": 60, "h": 3600, "days": DAY_S}
-
-_BEFORE_PLACING_S = 3 * 3600  # A clock time further back than this is on the next day.
-_UNIX_S = 1e9  # From 2001 on.
-_UNIX_MS = 1e12
-_EXCEL_DAYS = (30_000, 70_000)  # 1982 to 2091.
-_EXCEL_DAY_ZERO = datetime(1899, 12, 30)
+BEFORE_PLACING_S = 3 * 3600  # A clock time further back than this is on the next day.
 
 
 class Timeline:
-    """Dates come out as Unix time, clock times from their first midnight, and numbers as given."""
+    """Dates come out as Unix time, clock times from their first midnight, and numbers as given.
 
-    def __init__(self, table: Table, settings: TableSettings, path: Path) -> None:
+    Its methods raise `ValueError`, in a user's words, for a cell that cannot be read.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        settings: TableSettings,
+        census: Census,
+        clocks: Clocks,
+        date_order: DateOrder,
+    ) -> None:
+        """Raises `InputError` if the file leaves its units, years or zones in doubt."""
         self.notes: list[str] = []
-        self._table, self._settings, self._path = table, settings, path
-        self._parse = cache(parse_moment)
-        self._fields = [field for field in TIME_FIELDS if field in table.columns]
-        self._units = {field: self._unit(field) for field in self._fields}
-        self._check_numbers()
-        placings = {row.line: self._placing(row) for row in table.rows if not row.fault}
-        kinds = Counter(_kind(placing) for placing in placings.values() if placing is not None)
-        self.kind = kinds.most_common(1)[0][0] if kinds else "number"
-        self._date_order = settings.date_order or self._find_date_order()
-        self.zone = self._find_zone()
-        self._timed_fields = self._find_timed_fields()
+        self.stamps = Stamps(table, settings)
+        self.kind = census.kind
+        self.has_days = self.kind in ("date", "day number")
+        self._table = table
+        self._settings = settings
+        self._clocks = clocks
+        self._date_order = date_order
+        census.check_numbers()
+        census.check_years()
+        self._timed_fields = census.timed_fields()
+        self.zone: tzinfo = UTC  # That of midnight.
+        if self.kind == "date":
+            self.zone = clocks.settle(census.zone_lines)
+        elif self.kind != "number":
+            clocks.check_one_clock(census.zone_lines)
         self._days_on: dict[int, int] = {}
         if self.kind == "clock time":
-            self._count_days(
-                {
-                    line: placing.clock_s
-                    for line, placing in placings.items()
-                    if isinstance(placing, Moment)
-                    and not placing.day
-                    and placing.clock_s is not None
-                }
-            )
+            self._count_days()
 
-    def placed_s(self, row: Row) -> float:
-        placing = self._placing(row)
-        if isinstance(placing, Moment) and not placing.day and self.kind == "date":
-            raise self._table.fault(row, "placed_s", "with no date that can be read")
-        if isinstance(placing, Moment) and self.kind == "clock time" == _kind(placing):
-            return (placing.clock_s or 0) + DAY_S * self._days_on[row.line]
-        return self._resolve(row, "placed_s", placing)
+    def anchor_s(self, row: Row) -> float:
+        """When the order is placed or, in a file that does not say, when its window is."""
+        field = self.stamps.anchor
+        if field != "placed_s" and not row.has(field):
+            field = "latest_s"
+            if not row.has(field):
+                day = self.date_in(row, self.stamps.date_fields[field])
+                if day is None:
+                    raise ValueError("has no time and no date")
+                return self.midnight_s(day) + self._settings.day_start_s
+        stamp = self.stamps.read(row, field)
+        if isinstance(stamp, Moment) and not stamp.day:
+            if self.has_days:
+                raise self._table.fault(row, field, "with no date that can be read")
+            if self.kind == "clock time":
+                return (stamp.clock_s or 0) + DAY_S * self._days_on.get(row.line, 0)
+        return self._resolve(row, field, stamp)
 
-    def time_s(self, row: Row, field: str, placed_s: float) -> float:
-        value = self._value(row, field)
-        if self.kind == "number" or not isinstance(value, Moment) or value.day:
-            return self._resolve(row, field, value)
-        placed_clock_s = placed_s
-        if self.kind == "date":
-            utc_offset = datetime.fromtimestamp(placed_s, self.zone).utcoffset()
-            placed_clock_s += utc_offset.total_seconds() if utc_offset else 0
-        ahead_s = (value.clock_s or 0) - placed_clock_s + _BEFORE_PLACING_S
-        return round(placed_s + ahead_s % DAY_S - _BEFORE_PLACING_S, 6)
+    def time_s(self, row: Row, field: str, not_before_s: float) -> float:
+        """A time with no date is the first such from `not_before_s` on."""
+        stamp = self.stamps.read(row, field)
+        if self.kind == "number" or not isinstance(stamp, Moment) or stamp.day:
+            return self._resolve(row, field, stamp)
+        return self.clock_s(row, field, not_before_s)
 
-    def day_of(self, time_s: float) -> date | None:
-        is_dated = self.kind == "date" or (self.kind == "number" and _UNIX_S <= time_s < 1e11)
-        return (
-            datetime.fromtimestamp(time_s - self.day_start_s, self.zone).date()
-            if is_dated
-            else None
-        )
+    def clock_s(self, row: Row, field: str, not_before_s: float) -> float:
+        """The first moment from `not_before_s` on with the cell's time of day, on any date."""
+        stamp = self.stamps.written(row, field)
+        if not isinstance(stamp, Moment):
+            stamp = Moment(None, stamp)
+        zone = self._zone(row, field, stamp)
+        day = datetime.fromtimestamp(not_before_s, zone).date()
+        clock_s = (stamp.clock_s or 0) % DAY_S
+        if (at_s := instant_s(day, clock_s, zone)) < not_before_s:
+            at_s = instant_s(day, clock_s + DAY_S, zone)
+        return round(at_s, 6)
+
+    def has_own_date(self, row: Row, field: str) -> bool:
+        """Whether the cell is more than a time of day."""
+        stamp = self.stamps.written(row, field)
+        return not isinstance(stamp, Moment) or stamp.day is not None
+
+    def date_in(self, row: Row, field: str | None) -> date | None:
+        """The date in a column of dates, or None if the row has none or the file has no days."""
+        day = self.stamps.day(row, field) if field and self.has_days else None
+        if not (field and day):
+            return None
+        if kind_of(Moment(day, None)) != self.kind:
+            raise self._table.fault(row, field, f"but the file's days are {self.kind}s")
+        return self._date(row, field, day)
+
+    def day_of(self, time_s: float) -> date:
+        """The day that a time counts for, which may have started before midnight."""
+        wall = datetime.fromtimestamp(time_s, self.zone)
+        return (wall - timedelta(seconds=self._settings.day_start_s)).date()
 
     def midnight_s(self, day: date) -> float:
-        return datetime(day.year, day.month, day.day, tzinfo=self.zone).timestamp()
+        """The midnight that starts the day."""
+        return instant_s(day, 0, self.zone)
 
-    @property
-    def day_start_s(self) -> float:
-        start = self._settings.day_starts
-        return 3600 * start.hour + 60 * start.minute + start.second if start else 0
-
-    def _resolve(self, row: Row, field: str, value: Moment | float | None) -> float:
-        if value is None:
-            raise self._table.fault(row, field, f"not a {self.kind}")
-        if _kind(value) != self.kind:
+    def _resolve(self, row: Row, field: str, stamp: Stamp | None) -> float:
+        if stamp is None:
+            raise self._table.fault(row, field, f"not a {self._expected(row, field)}")
+        if kind_of(stamp) != self.kind:
             raise self._table.fault(row, field, f"but the file's times are {self.kind}s")
-        if not isinstance(value, Moment):
-            return value
-        if value.day is None or (value.clock_s is None and field not in self._timed_fields):
+        if not isinstance(stamp, Moment):
+            return stamp
+        if stamp.day is None or (stamp.clock_s is None and field not in self._timed_fields):
             raise self._table.fault(row, field, "with no time of day")
-        try:
-            day = value.day.in_order(self._date_order)
-            if not 1971 <= day.year <= 2200:
-                raise ValueError
-        except ValueError:
-            raise self._table.fault(row, field, "not a real date") from None
-        zone = self.zone if value.utc_offset_s is None else _zone_at(value.utc_offset_s)
-        midnight = datetime(day.year, day.month, day.day, tzinfo=zone)
-        return (midnight + timedelta(seconds=value.clock_s or 0)).timestamp()
+        source = self.stamps.date_fields[field]
+        day = stamp.day.in_order(self._date_order) or self._date(
+            row, source if source and not self.has_own_date(row, field) else field, stamp.day
+        )
+        zone = self._zone(row, field, stamp)
+        clock_s = stamp.clock_s or 0
+        if clock_s < DAY_S and _steady_midnight_s(day, zone) is not None:
+            return instant_s(day, clock_s, zone)
+        return self._on_a_changing_clock(day, clock_s, zone, stamp.zone)
 
-    def _value(self, row: Row, field: str) -> Moment | float | None:
-        cell, unit = row.cells[field], self._units[field]
-        if (number := self._table.amount(cell)) is None:
-            return self._parse(cell)
-        if unit == "days" and 0 <= number < _EXCEL_DAYS[1]:
-            at = _EXCEL_DAY_ZERO + timedelta(seconds=round(number * DAY_S))
-            day = Day((at.year, at.month, at.day)) if number > 2 else None
-            return Moment(day, 3600 * at.hour + 60 * at.minute + at.second)
-        return number / 1000 if unit == "ms" else number * UNITS_S[unit or "s"]
+    def _expected(self, row: Row, field: str) -> str:
+        if self.stamps.has_whole_windows and field in ("earliest_s", "latest_s"):
+            return "window such as 14:00-15:00"
+        if self.kind == "number" and parse_moment(row.cells[field]) is None:
+            return "number or a time such as 18:30 or 2024-03-13 18:30"
+        return "time" if self.has_days else self.kind
 
-    def _placing(self, row: Row) -> Moment | float | None:
-        value = self._value(row, "placed_s")
-        if isinstance(value, Moment) and not value.day and row.cells.get("date"):
-            dated = self._parse(row.cells["date"])
-            return value._replace(day=dated.day if dated else None)
-        return value
+    def _on_a_changing_clock(self, day: date, clock_s: float, zone: tzinfo, name: str) -> float:
+        """The end of summer time repeats an hour. Only a name such as CEST tells which is meant."""
+        first = _wall(day, clock_s, zone)
+        second = first.replace(fold=1)
+        if first.timestamp() < second.timestamp():
+            if name == second.tzname():
+                return second.timestamp()
+            note = f"times in the hour that {zone} repeats on {first.date()} are taken as the first"
+            if name != first.tzname() and note not in self.notes:
+                self.notes.append(note)
+        return first.timestamp()
 
-    def _numbers(self, field: str) -> list[float]:
-        amounts = (self._table.amount(row.cells[field]) for row in self._table.rows)
-        return sorted(amount for amount in amounts if amount is not None)
+    def _date(self, row: Row, field: str, day: Day) -> date:
+        if real := day.in_order(self._date_order):
+            return real
+        cause = "with no year (table.year)" if day.lacks_year else "not a real date"
+        raise self._table.fault(row, field, cause)
 
-    def _unit(self, field: str) -> str | None:
-        stated = self._settings.time_unit or self._table.columns[field].unit
-        if stated in UNITS_S:
-            return stated
-        numbers = self._numbers(field)
-        if numbers and numbers[len(numbers) // 2] >= _UNIX_MS:
-            self.notes.append(f"{self._table.columns[field].heading} is read as Unix milliseconds")
-            return "ms"
-        return None
+    def _zone(self, row: Row, field: str, moment: Moment) -> tzinfo:
+        if self.kind != "date":
+            return UTC
+        name = self.stamps.zone_name(row, field, moment)
+        if not name and moment.clock_s is None:
+            return self.zone
+        if zone := self._clocks.named(name):
+            return zone
+        if not moment.zone and name == row.cells.get("timezone"):
+            remedy = f"{set_option('table.columns.timezone', '')} ignores the column"
+            raise self._table.fault(row, "timezone", f"not a time zone ({remedy})")
+        remedy = f"name a zone that uses it with {set_option('table.timezone', 'NAME')}"
+        raise self._table.fault(row, field, f"and it is not clear which zone {name} is ({remedy})")
 
-    def _check_numbers(self) -> None:
-        """Seconds are the rule, but not for numbers that look like spreadsheet days or hours."""
-        numbers = sorted(n for f in self._fields if not self._units[f] for n in self._numbers(f))
-        if 2 * len(numbers) < max(len(self._table.rows), 1):
-            return
-        low, high = numbers[len(numbers) // 20], numbers[-1 - len(numbers) // 20]
-        are_days = _EXCEL_DAYS[0] < low <= high < min(_EXCEL_DAYS[1], low + 400)
-        if (are_days or 0 < high < 48) and (odd := [n for n in numbers if n % 1]):
-            raise InputError(
-                f"{self._path}: a time such as {odd[0]} could be in seconds, hours or spreadsheet "
-                "days; say which with --set table.time_unit=s, h or days, or write it as 18:30"
-            )
-        self.notes.append("times are read as seconds (table.time_unit sets another unit)")
-
-    def _moments(self) -> Iterator[tuple[Row, str, Moment]]:
-        fields = [*self._fields, *({"date"} & self._table.columns.keys())]
-        for row in self._table.rows if self.kind == "date" else ():
-            for field in fields:
-                if moment := self._parse(row.cells[field]):
-                    yield row, field, moment
-
-    def _find_timed_fields(self) -> set[str]:
-        """Where most dates have a time, a bare one is midnight, as many programs write it."""
-        counts = Counter((field, moment.clock_s is None) for _, field, moment in self._moments())
-        fields = [field for field in self._fields if counts[field, False] > counts[field, True]]
-        if bare := sum(counts[field, True] for field in fields):
-            self.notes.append(f"{counted(bare, 'date')} with no time of day: taken as midnight")
-        return set(fields)
-
-    def _find_date_order(self) -> DateOrder:
-        days = {m.day: (row, f) for row, f, m in self._moments() if m.day and m.day.mark}
-        proofs = [
-            [day for day in days if day.numbers[at] > 12 >= day.numbers[1 - at]] for at in (0, 1)
-        ]
-        unclear = [day for day in days if day.numbers[0] != day.numbers[1]]
-        if not unclear or bool(proofs[0]) != bool(proofs[1]):
-            return "mdy" if proofs[1] else "dmy"
-        row, field = days[(proofs[1] or unclear)[0]]
-        doubt = f"row {row.line}: {row.cells[field][:40]!r}"
-        remedy = "--date-order dmy or mdy"
-        if proofs[0]:
-            other = days[proofs[0][0]][0].line
-            raise InputError(
-                f"{self._path}: {doubt} has the month first, and row {other} has the day first; "
-                f"choose with {remedy}"
-            )
-        doubt = f"day and month cannot be told apart in {doubt}"
-        if all(day.mark == "." for day in days):
-            self.notes.append(f"{doubt}; the day is taken first, as is usual with dots ({remedy})")
-        elif len(days) == 1 and not self._settings.dates:
-            self.notes.append(f"{doubt}; with only one date it changes nothing ({remedy})")
-        else:
-            raise InputError(f"{self._path}: {doubt}; say which is first with {remedy}")
-        return "dmy"
-
-    def _find_zone(self) -> tzinfo:
-        """That of the times that state none, and of midnight."""
-        if self._settings.timezone:
-            return ZoneInfo(self._settings.timezone)
-        lines_by_offset: dict[int | None, int] = {}
-        for row, field, moment in self._moments():
-            if moment.clock_s is not None and field != "date":
-                lines_by_offset.setdefault(moment.utc_offset_s, row.line)
-        offsets_s = [offset_s for offset_s in lines_by_offset if offset_s is not None]
-        if offsets_s and None in lines_by_offset:
-            raise InputError(
-                f"{self._path}: a time in row {lines_by_offset[offsets_s[0]]} has a time zone, and "
-                f"one in row {lines_by_offset[None]} has none; "
-                "give it with --set table.timezone=NAME"
-            )
-        return _zone_at(offsets_s[0]) if offsets_s else UTC
-
-    def _count_days(self, clocks_s: dict[int, float]) -> None:
+    def _count_days(self) -> None:
         """The day starts after a lull of half a day, or else wherever a sorted file wraps."""
-        start_s, times_s = self.day_start_s, sorted(clocks_s.values())
+        clocks_s = self._anchors_clocks_s()
+        if not clocks_s:
+            return
+        start_s = self._settings.day_start_s
+        times_s = sorted(clocks_s.values())
         lull_s, after_s = max((b - a, b) for a, b in pairwise([times_s[-1] - DAY_S, *times_s]))
         has_start = self._settings.day_starts is not None or lull_s >= DAY_S / 2
         if has_start and self._settings.day_starts is None:
@@ -231,12 +196,30 @@ class Timeline:
             "0 s is the midnight before it"
         )
 
+    def _anchors_clocks_s(self) -> dict[int, float]:
+        clocks_s = {}
+        for row in self._table.rows:
+            with suppress(ValueError):
+                stamp = None if row.fault else self.stamps.read(row, self.stamps.anchor)
+                if isinstance(stamp, Moment) and not stamp.day and stamp.clock_s is not None:
+                    clocks_s[row.line] = stamp.clock_s
+        return clocks_s
 
-def _kind(value: Moment | float) -> str:
-    if isinstance(value, Moment):
-        return "date" if value.day else "clock time"
-    return "number"
+
+def instant_s(day: date, clock_s: float, zone: tzinfo) -> float:
+    """The Unix time at which that zone's clocks show `clock_s` past the day's midnight."""
+    midnight_s = _steady_midnight_s(day, zone)
+    if midnight_s is not None and clock_s < DAY_S:
+        return midnight_s + clock_s
+    return _wall(day, clock_s, zone).timestamp()
 
 
-def _zone_at(utc_offset_s: int) -> tzinfo:
-    return timezone(timedelta(seconds=utc_offset_s))
+@lru_cache(maxsize=1024)
+def _steady_midnight_s(day: date, zone: tzinfo) -> float | None:
+    """None on a day on which the clocks change."""
+    midnight_s = _wall(day, 0, zone).timestamp()
+    return midnight_s if _wall(day, DAY_S, zone).timestamp() - midnight_s == DAY_S else None
+
+
+def _wall(day: date, clock_s: float, zone: tzinfo) -> datetime:
+    return datetime(day.year, day.month, day.day, tzinfo=zone) + timedelta(seconds=clock_s)

@@ -1,41 +1,46 @@
 """The worksheets of an XLSX file."""
 
-import io
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, time, timedelta
+from datetime import datetime
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import openpyxl
 
 from skybid.errors import InputError
-from skybid.inputs import records
-from skybid.inputs.records import Record, Sheet, number_cell, text_cell
+from skybid.inputs import records, sources
+from skybid.inputs.files import chunks_of
+from skybid.inputs.records import Record, Sheet, cell_text
 
-_MAX_UNPACKED_BYTES = 512 * 2**20
 _LAST_EXCEL_ROW = 2**20
+_ROWS_OF_TITLE = 100
 
 
-def read_workbook(data: bytes, path: Path) -> list[Sheet]:
+def workbook_sheets(file: IO[bytes], path: Path, max_rows: int | None) -> list[Sheet]:
+    """They can be read while `file` is open. Raises `InputError` if it is damaged or too large."""
     with _reading(path):
-        _check_size(zipfile.ZipFile(io.BytesIO(data)), path)
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    return [Sheet(_records(sheet, path), sheet.title) for sheet in book.worksheets]
+        _check_size(zipfile.ZipFile(file), path, max_rows)
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+    return [Sheet(partial(_records, sheet, path), sheet.title) for sheet in book.worksheets]
 
 
-def _check_size(archive: zipfile.ZipFile, path: Path) -> None:
-    """Before openpyxl, which takes a minute to read that far."""
-    if sum(part.file_size for part in archive.infolist()) > _MAX_UNPACKED_BYTES:
-        raise InputError(f"{path}: unpacks past the limit of {_MAX_UNPACKED_BYTES // 2**20} MB")
+def _check_size(archive: zipfile.ZipFile, path: Path, max_rows: int | None) -> None:
+    """Before openpyxl, which takes half a minute to read that far."""
+    if sum(part.file_size for part in archive.infolist()) > sources.MAX_UNPACKED_BYTES:
+        raise sources.unpacks_too_far(path)
     for name in archive.namelist():
-        if name.startswith("xl/worksheets/"):
+        if max_rows is not None and name.startswith("xl/worksheets/"):
             with archive.open(name) as part:
-                chunks = iter(lambda part=part: part.read(2**22), b"")  # type: ignore[misc]
-                if sum(chunk.count(b"</c></row>") for chunk in chunks) > records.MAX_ROWS + 100:
-                    raise records.too_many_rows(path)
+                rows = sum(
+                    chunk.count(b"</c></row>") + chunk.count(b"</x:c></x:row>")
+                    for chunk in chunks_of(part)
+                )
+            if rows > max_rows + _ROWS_OF_TITLE:
+                raise records.too_many_rows(path, max_rows)
 
 
 def _records(sheet: Any, path: Path) -> Iterator[Record]:
@@ -54,20 +59,13 @@ def _reading(path: Path) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):  # They are about styles.
             yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets the errors of every layer below it through.
         raise InputError(f"{path}: is not a readable XLSX workbook ({error})") from error
 
 
 def _text(value: object) -> str:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return number_cell(value)
     if isinstance(value, datetime) and value.year == 1900 and value.month == 1:
         value = value - datetime(1899, 12, 31)  # A clock time that ran past midnight.
-    if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    if isinstance(value, datetime | time):
-        return value.isoformat()
-    return "" if value is None else text_cell(str(value))
+    return cell_text(value)

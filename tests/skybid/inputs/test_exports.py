@@ -86,8 +86,8 @@ def march_1_and_2(form):
 
 
 AMBIGUOUS = [
-    (march_1_and_2("%d/%m/%Y %H:%M"), "day and month .*--date-order", {"date_order": "dmy"}),
-    (march_1_and_2("%m/%d/%Y %H:%M"), "day and month .*--date-order", {"date_order": "mdy"}),
+    (march_1_and_2("%d/%m/%Y %H:%M"), "day and month .*table.date_order", {"date_order": "dmy"}),
+    (march_1_and_2("%m/%d/%Y %H:%M"), "day and month .*table.date_order", {"date_order": "mdy"}),
     (as_csv(table(USUAL, lambda s: 45_364 + s / 86_400)), "table.time_unit", {"time_unit": "days"}),
     (as_csv(table(USUAL, lambda s: s / 3600)), "table.time_unit", {"time_unit": "h"}),
     (
@@ -100,7 +100,7 @@ AMBIGUOUS = [
         as_csv(
             [[*row, extra] for row, extra in zip(table(CAMEL), ["storeLat", *[1] * 8], strict=True)]
         ),
-        "'venueLat' and 'storeLat'.*--column pickup_lat=",
+        "'venueLat' and 'storeLat'.*table.columns.pickup_lat=",
         {"columns": {"pickup_lat": "venueLat"}},
     ),
     (

@@ -1,7 +1,7 @@
 import pytest
 
 from skybid.errors import InputError
-from skybid.inputs import records, screening
+from skybid.inputs import records, screening, sources
 from skybid.inputs.evening import prepare
 from skybid.inputs.scenario_file import load_scenario
 from tests.runs import play
@@ -67,7 +67,7 @@ def test_an_unusable_row_is_rejected_with_its_number_and_the_rest_run(tmp_path, 
         ("", "is empty"),
         (
             PLAIN.replace("pickup_lon", "x"),
-            "has no column pickup_lon\n.*'x'.*\n.*--column pickup_lon=",
+            "has no column pickup_lon\n.*'x'.*\n.*table.columns.pickup_lon=",
         ),
         (PLAIN.replace("b,60,52.36", "b,60,48.86"), "spans more than one city"),
         (PLAIN.replace("latest_s", "latest_s,id"), "two columns that could be id"),
@@ -75,7 +75,7 @@ def test_an_unusable_row_is_rejected_with_its_number_and_the_rest_run(tmp_path, 
         (PLAIN.replace("52.3", "north"), "2 of 2 rows cannot be used\nrow 2: pickup_lat"),
         (b"PK\x03\x04\x14\x00\x00\xff", "is not a readable XLSX"),
         (b"\xd0\xcf\x11\xe0\x00", "is an old or locked Excel file"),
-        (b"\x89PNG\x00\xff", "is not a text file"),
+        (b"\x81\x82\x00\xff", "is not a text file"),
     ],
 )
 def test_an_unusable_file_is_refused(content, cause):
@@ -87,11 +87,13 @@ def test_input_past_a_limit_is_refused(tmp_path, monkeypatch):
     (tmp_path / "ms.csv").write_text(PLAIN.replace("1300,1900", "9e6,9e6"))
     with pytest.raises(InputError, match=r"span 104\.2 days"):
         prepare(load_scenario(changes={"demand.orders": tmp_path / "ms.csv"}))
+    monkeypatch.setattr(sources, "MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(InputError, match="larger than the limit"):
         prepare(load_scenario(changes={"demand.orders": "/dev/zero"}))
     monkeypatch.setattr(screening, "MAX_ORDERS", 1)
-    with pytest.raises(InputError, match="past the limit of 1 for a run; pick some days"):
+    with pytest.raises(InputError, match="more orders than the limit of 1 for a run"):
         read(PLAIN)
+    monkeypatch.setattr(screening, "MAX_ORDERS", 2)
     monkeypatch.setattr(records, "MAX_ROWS", 1)
     with pytest.raises(InputError, match="more than the limit of 1 rows"):
         read(PLAIN)

@@ -1,0 +1,15 @@
+"""Writes a message's fix as an option that can be pasted into any command that reads orders."""
+
+import shlex
+
+
+def set_option(key: str, value: object) -> str:
+    """`--set KEY=VALUE`, quoted for a shell. Not every command has the short forms."""
+    if value == "":
+        return f'--set {key}=""'
+    return f"--set {shlex.quote(f'{key}={value}')}"
+
+
+def column_option(field: str, heading: str) -> str:
+    """The option that reads a heading as a field or, with no heading, leaves the field unread."""
+    return set_option(f"table.columns.{field}", heading)

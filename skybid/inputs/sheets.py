@@ -1,0 +1,54 @@
+"""Picks the reader for a file of rows. The content tells which it is, not the name."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from skybid.errors import InputError
+from skybid.inputs.files import NotTextError
+from skybid.inputs.formats import READABLE, check_opening, check_text
+from skybid.inputs.records import Sheet
+from skybid.inputs.sources import ZIP_MARKS, Source, open_source, opening_of, unpacked
+from skybid.inputs.table_settings import TableSettings
+from skybid.inputs.texts import checked_text, delimited_sheets
+
+
+@contextmanager
+def open_sheets(
+    source: Source, path: Path, settings: TableSettings, max_rows: int | None
+) -> Iterator[list[Sheet]]:
+    """The file's sheets, which can be read until the context ends.
+
+    A format that is slow to read and quick to count is refused at once past `max_rows`.
+    Raises `InputError` for a format that is not read, and names it.
+    """
+    with unpacked(source, path, settings.member) as table:
+        opening = opening_of(table)
+        if opening.startswith(ZIP_MARKS):
+            from skybid.inputs.workbook import workbook_sheets
+
+            with open_source(table) as file:
+                # Rows are counted in every worksheet, and the named one may be small.
+                yield workbook_sheets(file, path, None if settings.sheet else max_rows)
+        elif opening.startswith(b"PAR1\x15"):
+            from skybid.inputs.parquet import parquet_sheet
+
+            yield [parquet_sheet(table, path, max_rows)]
+        else:
+            check_opening(opening, path)
+            yield _text_sheets(table, path, settings.encoding)
+
+
+def _text_sheets(source: Source, path: Path, encoding: str | None) -> list[Sheet]:
+    try:
+        text = checked_text(source, path, encoding)
+    except NotTextError as error:
+        raise InputError(f"{error}\n{READABLE}") from error
+    with text.open() as file:
+        opening = file.read(1000)
+    check_text(opening, path)
+    if "".join(opening.split()).startswith(("{", "[{", "[[", "[]")):
+        from skybid.inputs.json_lists import json_sheets
+
+        return json_sheets(text)
+    return delimited_sheets(text)
