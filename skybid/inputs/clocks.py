@@ -1,6 +1,6 @@
 """Which time zone each of a table's times is in, and which one its midnights are in."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import UTC, tzinfo
 from functools import cached_property
 from zoneinfo import ZoneInfo
@@ -18,10 +18,8 @@ ZoneLines = Mapping[tuple[str, str], int]  # By field and zone name, the first r
 class Clocks:
     """Times that state no zone are in `table.timezone`, or else in that of the pickups."""
 
-    def __init__(
-        self, table: Table, settings: TableSettings, middle: Callable[[], Point | None]
-    ) -> None:
-        """`middle` gives the pickups' middle. It is asked only if a zone has to be looked up."""
+    def __init__(self, table: Table, settings: TableSettings, middle: Point | None) -> None:
+        """`middle` is that of the pickups. Its zone is looked up only if it is needed."""
         self.notes: list[str] = []
         self._table = table
         self._middle = middle
@@ -32,7 +30,7 @@ class Clocks:
         """The zone of the times that state none."""
         if self.given:
             return self.given
-        place = self._middle()
+        place = self._middle
         if place is None:  # No row can be used.
             return UTC
         if zone := zone_at(place):

@@ -118,7 +118,7 @@ ORDER_FIELDS: Patterns = {
         "(utc|gmt|tz|timezone)offset",
     ],
     "time_unit": [f"time{_UNIT}|{_UNIT}(of)?time"],
-    "weight_unit": [f"(order|total|{_ITEM})?{_WEIGHT}{_UNIT}|{_UNIT}(of)?{_WEIGHT}"],
+    "weight_unit": [f"(order|total|{_ITEM})?{_WEIGHT}{_UNIT}|(units?of|units|uom){_WEIGHT}"],
     "item": [f"{_ITEM}(name|id|no|nr|number|code|title|description)?|line(id|no|nr|number)?|dish"],
     "quantity": [f"{_ITEM}?(quantity|qty)(ordered)?"],
     "pickup": [f"({_PICKUP}){_PAIR}", f"({_VAGUE_PICKUP}){_PAIR}"],

@@ -49,31 +49,30 @@ def check_unread_dates(table: Table, settings: TableSettings, census: Census) ->
     Naming the field's column, or none, settles it.
     """
     stamps = Stamps(table, settings)
-    own = "date" if stamps.anchor == "placed_s" else "delivery_date"
+    if census.kind == "clock time" and "delivery_date" in census.used:
+        cause = "dates the windows, but the times of placing have no date"
+        raise _doubt(table, stamps, "delivery_date", cause, "date", "delivery_date")
     unread = [
         field
         for field in table.columns
         if field not in census.used and re.fullmatch(rf"{UNREAD_DATE} \d+|(delivery_)?date", field)
     ]
-    has_no_days = census.kind == "clock time" or _are_times_of_day(table, stamps, census)
-    windows = census.undated & {"earliest_s", "latest_s"}
-    for field in unread:
-        heading = table.heading(field)
-        if has_no_days and own not in settings.columns:
+    if not unread or "delivery_date" in settings.columns:
+        return
+    if census.kind == "clock time" or _are_times_of_day(table, stamps, census):
+        own = "date" if stamps.anchor == "placed_s" else "delivery_date"
+        for field in unread if "date" not in settings.columns else ():
             if len({row.cells[field] for row in table.rows if row.has(field)}) > 1:
-                raise _doubt(table, heading, "has several days, but the times have none", own)
-        elif (
-            windows
-            and census.kind == "date"
-            and not ({"delivery_date", "latest_date", "earliest_date"} & census.used)
-            and "delivery_date" not in settings.columns
-            and any(_is_another_day(stamps, row, field) for row in table.rows)
-        ):
-            cause = "is not always the day of placing, and the windows have no date"
-            raise _doubt(table, heading, cause, "delivery_date")
-    if census.kind == "clock time" and "delivery_date" in census.used:
-        cause = "dates the windows, but the times of placing have no date"
-        raise _doubt(table, table.heading("delivery_date"), cause, "date", "delivery_date")
+                cause = "has several days, but the times have none"
+                raise _doubt(table, stamps, field, cause, own, own)
+    elif census.kind == "date" and any(
+        field in census.undated and not stamps.date_fields[field]
+        for field in ("earliest_s", "latest_s")
+    ):
+        for field in unread:
+            if any(_is_another_day(stamps, row, field) for row in table.rows):
+                cause = "is not always the day of placing, and the windows have no date"
+                raise _doubt(table, stamps, field, cause, "delivery_date", "delivery_date")
 
 
 def column_notes(table: Table, settings: TableSettings, used: Collection[str]) -> list[str]:
@@ -134,7 +133,7 @@ def _look(table: Table, column: Match) -> tuple[str, str] | None:
 
 def _are_times_of_day(table: Table, stamps: Stamps, census: Census) -> bool:
     """Numbers that never pass a day may start again at each midnight."""
-    if census.kind != "number" or not any(map(_is_of_days, table.columns)):
+    if census.kind != "number":
         return False
     for row in table.rows:
         with suppress(ValueError):
@@ -142,10 +141,6 @@ def _are_times_of_day(table: Table, stamps: Stamps, census: Census) -> bool:
             if isinstance(stamp, float) and stamp > DAY_S:
                 return False
     return stamps.anchor in table.columns
-
-
-def _is_of_days(field: str) -> bool:
-    return "date" in field
 
 
 def _is_another_day(stamps: Stamps, row: Row, field: str) -> bool:
@@ -161,10 +156,15 @@ def _dates(day: Day) -> set[date | None]:
     return {day.in_order("dmy"), day.in_order("mdy")} - {None}
 
 
-def _doubt(table: Table, heading: str, cause: str, field: str, idle: str = "") -> InputError:
-    what = "the orders are placed on" if field == "date" else "the windows are on"
-    return InputError(
-        f"{table.path}: {heading} {cause}\n"
-        f"if it is the day that {what}, say so with {column_option(field, heading)}\n"
-        f"or go without it with {column_option(idle or field, '')}"
-    )
+def _doubt(
+    table: Table, stamps: Stamps, field: str, cause: str, use_as: str, leave_out: str
+) -> InputError:
+    heading = table.heading(field)
+    what = "the orders are placed on" if use_as == "date" else "the windows are on"
+    use = f"if it is the day that {what}, say so with {column_option(use_as, heading)}"
+    try:
+        stamps.day(next(row for row in table.rows if row.has(field)), field)
+    except ValueError:
+        use = "write its days as dates, such as 2024-03-13, or number them"
+    without = f"or go without it with {column_option(leave_out, '')}"
+    return InputError(f"{table.path}: {heading} {cause}\n{use}\n{without}")

@@ -39,6 +39,7 @@ class Positions:
             if table.columns[f"{end}_lat"] == table.columns[f"{end}_lon"]
         }
         self._check_scale()
+        self.middle = self._find_middle()  # Of the pickups. None if none can be read.
 
     def read(self, row: Row, end: str) -> Point:
         """Raises `ValueError` if it cannot be read. It may be out of range."""
@@ -57,8 +58,7 @@ class Positions:
             raise self._table.fault(row, lat_field, "not a position such as 52.37, 4.89")
         return lat / self._scales[lat_field], lon / self._scales[lon_field]
 
-    def middle(self) -> Point | None:
-        """That of the pickups, from rows all over the table, or None if none can be read."""
+    def _find_middle(self) -> Point | None:
         rows = self._table.rows
         places = self._places(rows[:: len(rows) // _SAMPLE_ROWS + 1], "pickup")
         places = [place for place in places if abs(place[0]) <= 90 and abs(place[1]) <= 180]

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import random
+import zipfile
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -78,3 +79,28 @@ def as_objects(rows):
 
 def as_json_lines(rows):
     return "\n\n".join(map(json.dumps, as_objects(rows))).encode()
+
+
+def trips(headings, *rows, ids=None):
+    """A CSV of these columns, between an id and the positions of one trip in Amsterdam."""
+    names = ids or [f"o{number}" for number in range(1, len(rows) + 1)]
+    lines = [
+        f"{name},{row},52.373,4.892,52.36,4.885" for name, row in zip(names, rows, strict=True)
+    ]
+    return "\n".join([f"id,{headings},pickup_lat,pickup_lon,dropoff_lat,dropoff_lon", *lines, ""])
+
+
+def as_parquet(objects):
+    import pyarrow.parquet
+
+    file = io.BytesIO()
+    pyarrow.parquet.write_table(pyarrow.Table.from_pylist(objects), file)
+    return file.getvalue()
+
+
+def as_zip(members):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return file.getvalue()
