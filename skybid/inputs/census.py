@@ -3,15 +3,16 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
+from itertools import pairwise
 from typing import NamedTuple
 
 from skybid.errors import InputError
-from skybid.inputs.advice import set_option
-from skybid.inputs.moments import Day, Moment
+from skybid.inputs.advice import column_option, set_option
+from skybid.inputs.moments import Day, Moment, parse_moment
 from skybid.inputs.stamps import EXCEL_DAYS, Stamp, Stamps, packed_clock_s, unix_unit
 from skybid.inputs.table import Row, Table
 from skybid.inputs.table_settings import DateOrder, TableSettings
-from skybid.text import counted
+from skybid.text import counted, listed
 
 _UNIT_NAMES = {"ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 
@@ -41,6 +42,11 @@ def proven_order(day: Day) -> DateOrder | None:
     if not day.mark or min(first, second) > 12 or not 12 < max(first, second) <= 31:
         return None
     return "dmy" if first > 12 else "mdy"
+
+
+def _is_packed_date(number: float) -> bool:
+    moment = parse_moment(f"{number:.0f}")
+    return bool(moment and moment.day and moment.day.in_order("ymd"))
 
 
 class Census:
@@ -105,8 +111,18 @@ class Census:
         first = min(day for day in self.days if day.is_numbered)
         return f"{self._table.heading(field)}={self.days[first].text}"
 
-    def check_years(self) -> None:
-        """Refuse dates that have no year, since it decides summer time and dated zones."""
+    def check_days(self) -> None:
+        """Refuse dates that have no year, and days of the month that pass its end."""
+        numbers = sorted(day.numbers[0] for day in self.days if day.is_numbered)
+        field = self._stamps.date_fields[self._stamps.anchor]
+        has_gap = any(later - sooner > 14 for sooner, later in pairwise(numbers))
+        if has_gap and 28 <= numbers[-1] <= 31 and field and field not in self._settings.columns:
+            heading = self._table.heading(field)
+            raise InputError(
+                f"{self._table.path}: {heading} has both {numbers[0]} and {numbers[-1]}, which may "
+                "be days of two months; add a column of months or, if they count on one scale, "
+                f"say so with {column_option(field, heading)}"
+            )
         yearless = [seen for day, seen in self.days.items() if day.lacks_year]
         if 2 * len(yearless) > len(self.days):
             raise InputError(
@@ -136,7 +152,16 @@ class Census:
                 f"spreadsheet days; say which with {set_option('table.time_unit', 's')}, h or "
                 "days, or write it as 18:30"
             )
-        self.notes.append(f"times are read as seconds ({self._other_unit(numbers)})")
+        if 19_900_000 < low <= high < 21_000_000 and all(map(_is_packed_date, numbers)):
+            raise InputError(
+                f"{self._table.path}: a time such as {low:.0f} looks like a date with no time of "
+                "day; add that or, if it is in seconds, say so with "
+                + set_option("table.time_unit", "s")
+            )
+        what = "times are"
+        if len(self._numbers) < len(self._stamps.fields):
+            what = f"the times in {listed(map(self._table.heading, self._numbers))} are"
+        self.notes.append(f"{what} read as seconds ({self._other_unit(numbers)})")
 
     def _other_unit(self, numbers: list[float]) -> str:
         """Refuses numbers such as 1830 and 1915, all of which are clock times without a colon."""

@@ -15,8 +15,9 @@ from skybid.inputs.table_settings import DateOrder, TableSettings
 from skybid.inputs.timeline import instant_s
 from skybid.inputs.timezones import zone_named
 
-_DATE_BEFORE_CLOCK = re.compile(r"(.{6,30}?)[ T]\d\d?:\d\d")
-_CLOCK_ALONE = re.compile(r"(\d\d?:[\d:.]+( ?[apAP][mM])?)?")
+_UNIX_KEY = "unix "
+_DATE_BEFORE_CLOCK = re.compile(r"(.{6,30}?)[ T]([01]?\d|2[0-3]):\d\d")
+_CLOCK_ALONE = re.compile(r"([01]?\d|2[0-3]):[\d:.]+( ?[apAP][mM])?")
 
 
 class Days:
@@ -34,19 +35,28 @@ class Days:
         self._date_at = dates.at if dates and "month" not in table.columns else None
 
     def key(self, record: Record) -> str | None:
-        """A text that only rows within two days of each other share, if one is quick to find."""
+        """A text that only rows within `slack` of each other share, if one is quick to find."""
         cells = record.cells
         try:
             cell = "" if self._anchor_at is None else cells[self._anchor_at]
             if dated := _DATE_BEFORE_CLOCK.match(cell):
                 return dated[1] if not self._stamps.has_whole_windows else None
             if len(cell) in (10, 13, 16, 19) and cell.isdigit():  # Unix time, to 28 hours.
-                return f"{cell[:5]} {len(cell)}" if self._settings.time_unit is None else None
-            if self._date_at is not None and cell and _CLOCK_ALONE.fullmatch(cell):
+                return (
+                    f"{_UNIX_KEY}{cell[:5]} {len(cell)}"
+                    if self._settings.time_unit is None
+                    else None
+                )
+            if self._date_at is not None and _CLOCK_ALONE.fullmatch(cell):
                 return cells[self._date_at]
         except IndexError:
             return None
         return None
+
+    def slack(self, key: str) -> timedelta:
+        """How far apart the days of two rows with this key may be."""
+        may_shift = self._zone or self._settings.day_starts
+        return timedelta(2 if may_shift or key.startswith(_UNIX_KEY) else 0)
 
     def rough_day(self, row: Row) -> object:
         """The same for most rows of one day, also where times are plain numbers."""

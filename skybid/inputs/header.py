@@ -1,6 +1,6 @@
 """Finds a table's header among a file's sheets and their lines of title."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -29,6 +29,8 @@ class Candidate(NamedTuple):
 
 class Layout:
     """The columns that a kind of table has. This plain one needs every field."""
+
+    nameable: Collection[str] = ()  # The fields whose headings `table.columns` can give.
 
     def __init__(self, fields: Patterns) -> None:
         self.fields = fields
@@ -95,7 +97,7 @@ def find_header(sheets: Sequence[Sheet], path: Path, layout: Layout, name: str |
     for field, matches in best.matches.items():
         if matches[1:]:
             first_name, second_name = (match.heading for match in matches[:2])
-            can_choose = first_name != second_name and type(layout) is not Layout
+            can_choose = first_name != second_name and field in layout.nameable
             raise InputError(
                 f"{path}: has two columns that could be {field}, {first_name!r} and "
                 f"{second_name!r}; rename one"

@@ -35,6 +35,8 @@ _DATE_WORD = re.compile(r"date|day|weekday|dow|datum|fecha|jour|tag|dag|dt|ds")
 class OrderLayout(Layout):
     """Orders need a drop-off, a pickup or a depot, and, with a pickup, a time of placing."""
 
+    nameable = ORDER_FIELDS
+
     def __init__(self, settings: TableSettings, has_hub: bool) -> None:
         """With `has_hub`, the scenario has one hub, which can stand in for a depot."""
         super().__init__({**ORDER_FIELDS, REASON_COLUMN: []})
@@ -126,7 +128,7 @@ class OrderLayout(Layout):
             dates = matches.get(own, [])
             if not dates or own in self._given or field in self._given:
                 continue
-            if _holds(line, dates[0].at, _is_whole_time):
+            if _holds(line, dates[0].at, is_whole_time):
                 matches.setdefault(field, dates)
                 if dates[0] in matches[field]:
                     del matches[own]
@@ -247,8 +249,8 @@ def _has_time_of_day(cell: str) -> bool:
     return bool(moment and moment.clock_s) or bool(re.fullmatch(r"1\d{9}(\d{3})*", cell))
 
 
-def _is_whole_time(cell: str) -> bool:
-    """As text, as Unix time, or as a spreadsheet's days with a fraction."""
+def is_whole_time(cell: str) -> bool:
+    """Whether it is more than a date: as text, as Unix time or as a spreadsheet's days."""
     return _has_time_of_day(cell) or bool(re.fullmatch(r"\d{10,}|\d{5,}[.,]\d*[1-9]\d*", cell))
 
 

@@ -75,7 +75,9 @@ def check_unread_dates(table: Table, settings: TableSettings, census: Census) ->
                 raise _doubt(table, stamps, field, cause, "delivery_date", "delivery_date")
 
 
-def column_notes(table: Table, settings: TableSettings, used: Collection[str]) -> list[str]:
+def column_notes(
+    table: Table, settings: TableSettings, used: Collection[str], has_days: bool
+) -> list[str]:
     """Which column was read as what, and which not. `used` has the optional fields that were."""
     columns = {f: m for f, m in table.columns.items() if f in _ALWAYS_USED or f in used}
     pairs = [f"{m.heading} as {f}" for f, m in columns.items() if m.heading != f]
@@ -90,10 +92,10 @@ def column_notes(table: Table, settings: TableSettings, used: Collection[str]) -
     if unused:
         more = f" and {len(unused) - _NAMED} more" if unused[_NAMED:] else ""
         notes.append(f"not used: {', '.join(m.heading[:60] for m in unused[:_NAMED])}{more}")
-    return [*notes, *_hints(table, unused)]
+    return [*notes, *_hints(table, unused, has_days)]
 
 
-def _hints(table: Table, unused: list[Match]) -> list[str]:
+def _hints(table: Table, unused: list[Match], has_days: bool) -> list[str]:
     headings_by_look: dict[tuple[str, str], list[str]] = {}
     for column in unused:
         if look := _look(table, column):
@@ -101,9 +103,16 @@ def _hints(table: Table, unused: list[Match]) -> list[str]:
     hints = []
     for (what, field), headings in headings_by_look.items():
         example = min(headings, key=len)
-        use = _USES[field].format(option=column_option(field, example))
-        if field in table.columns and table.heading(field) == example and field != "quantity":
-            use = "the other columns leave it nothing to decide"
+        is_recognised = any(
+            match.heading == example and not own.startswith(UNREAD_DATE)
+            for own, match in table.columns.items()
+        )
+        if field == "delivery_date" and not has_days:
+            use = f"{column_option('date', example)} counts each order's times from that day"
+        elif is_recognised and field != "quantity":
+            use = "the other columns leave it nothing to decide (table.columns names its field)"
+        else:
+            use = _USES[field].format(option=column_option(field, example))
         names = listed(heading[:60] for heading in headings)
         hints.append(f"not used, but like {what}: {names}; {use}")
     return hints

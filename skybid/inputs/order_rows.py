@@ -94,7 +94,8 @@ class OrderRows:
 
     def notes(self) -> list[str]:
         """After `read`: which columns were used, and all that was taken for granted."""
-        notes = column_notes(self._table, self._settings, self._used())
+        has_days = self._timeline.has_days or self.axis.first_day is not None
+        notes = column_notes(self._table, self._settings, self._used(), has_days)
         if self._items:
             rows = sum(map(len, self._items.values()))
             notes.append(f"{rows:,} rows are the items of {counted(len(self._items), 'order')}")

@@ -63,7 +63,6 @@ def _read(
     selection = Selection(table, settings, depot)
     table = selection.pick(records, partial(_check_span_so_far, settings, depot))
     census = Census(without_rejected(table), settings)
-    census.check_years()
     date_order, notes = census.date_order(selection.days.proofs)
     if (picked := selection.on_dates(table, date_order)) is not table:
         table = picked

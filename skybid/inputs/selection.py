@@ -20,7 +20,6 @@ from skybid.inputs.table import Row, Table
 from skybid.inputs.table_settings import DateOrder, TableSettings, date_range
 from skybid.text import counted, listed
 
-_SLACK = timedelta(4)  # More than a zone, a day's start and `Days.key` can shift a day.
 _MAX_REMEMBERED = 5000
 _ROWS_BETWEEN_TRIALS = 5000
 _MAX_TRIAL_ROWS = 200
@@ -144,7 +143,7 @@ class Selection:
 
     def _no_dates(self) -> InputError:
         census = Census(self._table, self._settings)
-        census.check_years()
+        census.check_days()
         census.check_numbers()
         lines = [f"{self._table.path}: has times without dates, so --dates cannot pick any"]
         if condition := census.first_numbered_day():
@@ -214,7 +213,8 @@ class Selection:
             return ""
         if len(self._others) < _MAX_REMEMBERED:
             self._others.setdefault(tuple(days), row)
-        if key and len(self._far) < _MAX_REMEMBERED and not self._is_in_range(days, _SLACK):
+        is_far = key and not self._is_in_range(days, self.days.slack(key))
+        if is_far and len(self._far) < _MAX_REMEMBERED:
             self._far[key] = record
         return "dates"
 

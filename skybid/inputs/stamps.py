@@ -1,15 +1,17 @@
 """What one row says of its times, in cells, headings and columns of dates, zones and units."""
 
 import re
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
 
 from protocol.settings import DAY_S
-from skybid.inputs.advice import column_option
+from skybid.inputs.advice import column_option, set_option
 from skybid.inputs.columns import DATE_FIELDS, TIME_FIELDS, TIME_UNITS, unit_named
 from skybid.inputs.moments import NO_YEAR, Day, Moment, parse_moment, split_window
+from skybid.inputs.plain import REASON_COLUMN
 from skybid.inputs.table import Row, Table
 from skybid.inputs.table_settings import TableSettings, date_range
-from skybid.inputs.timezones import LOCAL
+from skybid.inputs.timezones import LOCAL, zone_named
 
 Stamp = Moment | float  # A float is in seconds, on the file's own axis.
 
@@ -41,6 +43,9 @@ class Stamps:
         self.has_whole_windows = ends[0] is not None and ends[0] == ends[1]
         # A number counts from its day's midnight once the user names the column of those days.
         self._numbers_have_days = bool(settings.columns.get(self.date_fields[self.anchor] or ""))
+        self._unix_meets_dates = REASON_COLUMN not in columns and (
+            bool(self.date_fields["latest_s"]) or any(map(self._is_text, self.fields))
+        )
         self._year = settings.year or _only_year(settings.dates)
 
     def read(self, row: Row, field: str) -> Stamp | None:
@@ -72,7 +77,11 @@ class Stamps:
         if unit == "days" and 0 <= number < EXCEL_DAYS[1]:
             days, clock_s = divmod(round(number * DAY_S), DAY_S)
             return Moment(_spreadsheet_day(int(days)) if number > 2 else None, clock_s)
-        return number / _PER_SECOND[unit] if unit in _PER_SECOND else number * UNITS_S[unit or "s"]
+        at_s = number / _PER_SECOND[unit] if unit in _PER_SECOND else number * UNITS_S[unit or "s"]
+        if self._unix_meets_dates and UNIX_S[0] <= at_s < UNIX_S[1]:
+            days, clock_s = divmod(at_s, DAY_S)
+            return Moment(_as_day(date(1970, 1, 1) + timedelta(days)), clock_s, "UTC")
+        return at_s
 
     def unit(self, row: Row, field: str) -> str | None:
         """That of a number in this cell, if the settings, the heading or the row state one."""
@@ -100,6 +109,8 @@ class Stamps:
             if number < 1000:
                 return Day((number, 0, 0), is_numbered=True)
         elif (moment := self._parse(cell)) and moment.day:
+            if moment.clock_s and moment.zone and zone_named(moment.zone) == UTC:
+                return self._day_here(row, field, moment.day, moment.clock_s)
             return moment.day
         remedy = f"{column_option(field, '')} ignores the column"
         raise self._table.fault(row, field, f"not a date or a day's number ({remedy})")
@@ -109,6 +120,20 @@ class Stamps:
         column = self._table.columns.get(field)
         name = moment.zone or (column.zone if column else "")
         return row.cells["timezone"] if name in ("", LOCAL) and row.has("timezone") else name
+
+    def _is_text(self, field: str) -> bool:
+        cells = self._table.header.cells_under(self._table.columns[field].at)
+        return 2 * sum(":" in cell for cell in cells) > len(cells)
+
+    def _day_here(self, row: Row, field: str, day: Day, clock_s: float) -> Day:
+        """Programs save a date as its midnight in UTC, which east of there is the day before."""
+        if not self._settings.timezone:
+            remedy = f"name their zone with {set_option('table.timezone', 'NAME')}"
+            raise self._table.fault(row, field, f"which may not be the pickups' day ({remedy})")
+        if day.mark or not (real := day.in_order("ymd")):
+            return day
+        at = datetime.combine(real, time(), UTC) + timedelta(seconds=clock_s)
+        return _as_day(at.astimezone(ZoneInfo(self._settings.timezone)))
 
     def _parse(self, cell: str) -> Moment | None:
         moment = parse_moment(cell)
@@ -154,7 +179,10 @@ def packed_clock_s(number: float) -> float | None:
 
 
 def _spreadsheet_day(number: int) -> Day:
-    day = _EXCEL_DAY_ZERO + timedelta(number)
+    return _as_day(_EXCEL_DAY_ZERO + timedelta(number))
+
+
+def _as_day(day: date) -> Day:
     return Day((day.year, day.month, day.day))
 
 

@@ -17,6 +17,8 @@ from skybid.text import clock_time
 
 BEFORE_PLACING_S = 3 * 3600  # A clock time further back than this is on the next day.
 
+_SMALL_HOURS_S = 4 * 3600
+
 
 class Timeline:
     """Dates come out as Unix time, clock times from their first midnight, and numbers as given.
@@ -42,7 +44,7 @@ class Timeline:
         self._clocks = clocks
         self._date_order = date_order
         census.check_numbers()
-        census.check_years()
+        census.check_days()
         self._timed_fields = census.timed_fields()
         self.zone: tzinfo = UTC  # That of midnight.
         if self.kind == "date":
@@ -182,6 +184,12 @@ class Timeline:
         has_start = self._settings.day_starts is not None or lull_s >= DAY_S / 2
         if has_start and self._settings.day_starts is None:
             start_s = after_s
+        has_placing = self.stamps.anchor == "placed_s"
+        if not has_placing and self._settings.day_starts is None:
+            # A day's windows may lie far apart, so only the small hours are taken for the next's.
+            is_overnight = has_start and after_s - lull_s < _SMALL_HOURS_S
+            start_s = after_s if is_overnight else 0
+            has_start = True
         steps_s = [later - sooner for sooner, later in pairwise(clocks_s.values())]
         is_sorted = not has_start and not any(-DAY_S / 2 < step_s < -3600 for step_s in steps_s)
         days = 0

@@ -64,6 +64,10 @@ def zone_named(name: str, local: tzinfo | None = None) -> tzinfo | None:
     upper = name.upper()
     if upper in ("Z", "UTC", "GMT", "0"):
         return UTC
+    if re.fullmatch(r"[+-]\d{3}", upper):  # Three hours, or 300 minutes.
+        return None
+    if upper.isdigit():
+        upper = f"+{upper}" if len(upper) <= 2 else ""
     if offset := re.fullmatch(rf"(?:UTC|GMT)? ?{OFFSET}", upper):
         east = timedelta(hours=int(offset["hours"]), minutes=int(offset["minutes"] or 0))
         if east > timedelta(hours=14) or int(offset["minutes"] or 0) > 59:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from protocol.settings import DAY_S
 from skybid.inputs.advice import set_option
 from skybid.inputs.columns import TIME_UNITS, unit_named
+from skybid.inputs.layout import is_whole_time
 from skybid.inputs.moments import parse_moment
 from skybid.inputs.numerals import split_quantity
 from skybid.inputs.stamps import UNITS_S
@@ -47,7 +48,7 @@ class Windows:
             earliest_s, latest_s = self._across_midnight(row, placed_s, earliest_s, latest_s)
         if latest_s is None:
             latest_s = self._deadline_s(row, placed_s, earliest_s)
-        elif not self._is_dated(row, "latest_s") and latest_s > anchor_s + DAY_S / 2:
+        elif latest_s > anchor_s + DAY_S / 2 and self._may_be_misdated(row):
             self.defaults["a window's end of no date, taken as over 12 hours after placing"] += 1
         if earliest_s is None:
             earliest_s = self._opening_s(row, placed_s, latest_s)
@@ -64,6 +65,9 @@ class Windows:
     def _is_dated(self, row: Row, field: str) -> bool:
         date_field = self._timeline.stamps.date_fields[field] or ""
         return row.has(date_field) or self._timeline.has_own_date(row, field)
+
+    def _may_be_misdated(self, row: Row) -> bool:
+        return "placed_s" in row.cells and not self._is_dated(row, "latest_s")
 
     def _has_later_day(self, row: Row, anchor_s: float) -> bool:
         """Whether a column of dates puts the window on a day after the placing."""
@@ -117,8 +121,7 @@ class Windows:
 
     def _own_day(self, row: Row, placed_s: float) -> date | None:
         """The day of delivery, unless it is that of the placing, or is a record of the past."""
-        moment = parse_moment(row.cells.get("delivery_date", ""))
-        if moment and moment.clock_s:
+        if not row.has("delivery_date") or is_whole_time(row.cells["delivery_date"]):
             return None
         day = self._day(row, "delivery_date")
         if day and "placed_s" in row.cells and day == self._timeline.day_of(placed_s):

@@ -41,7 +41,9 @@ REFUSED = {
     "unclear zone": (trips("time", f"{DAY} 18:30 CST"), "placed_s", [66_600]),
     "odd zone": (trips("time,timezone", f"{DAY} 18:30,Mars"), "placed_s", [66_600]),
     "weekdays": (trips("day,time", "Mon,18:30", "Tue,18:31"), "placed_s", [66_660]),
-    "unread days": (trips("Datum,time", f"{DAY},1:00", "2024-03-14,2:00"), "placed_s", [93_600, 7200]),
+    "unread days": (
+        trips("Datum,time", f"{DAY},1:00", "2024-03-14,2:00"), "placed_s", [93_600, 7200]
+    ),
     "days of seconds": (trips("day,placed_s", "1,60", "2,70"), "placed_s", [86_470, 70]),
     "unread window day": (
         trips("time,ship_date,due", f"{DAY} 10:00,2024-03-14,12:00"), "latest_s", [129_600, 43_200]
@@ -50,6 +52,15 @@ REFUSED = {
         trips("time,delivery_date,due", f"1:00,{DAY},3:00", "2:00,2024-03-14,3:00"),
         "latest_s", [97_200, 10_800],
     ),
+    "unix and clocks": (
+        trips("time,delivery_date,due", "1710354600,2024-03-14,12:00"), "latest_s", [129_600]
+    ),
+    "date in utc": (
+        trips("time,delivery_date,due", f"{DAY} 10:00,2024-03-15T05:00Z,12:00"),
+        "latest_s", [216_000],
+    ),
+    "two months": (trips("day,time", "1,0:01", "31,0:01"), "placed_s", [2_592_060]),
+    "packed dates": (trips("time", 20240313), "placed_s", [20_240_313]),
     "duration": (trips("time,within", "1710354600,45"), "latest_s", [1_710_357_300]),
     "heavy": (trips("placed_s,weight", "0,450"), "weight_kg", [0.45]),
     "odd unit": (trips("placed_s,weight,weight_unit", "0,2,box"), "weight_kg", [2]),
@@ -70,6 +81,11 @@ NOTED = {
     "a weight": (trips("placed_s,Load (g)", "0,300"), "weight_kg", 0.3),
     "a window": (trips("time,Tijdvak", "10:00,14:00-15:00"), "earliest_s", 50_400),
     "a date": (trips("time,ship_date", f"{DAY} 10:00,2024-03-14"), "earliest_s", 86_400),
+    "a day of seconds": (
+        trips("date,placed_s", f"{DAY},10", "2024-03-14,90000"),
+        "placed_s",
+        176_400,
+    ),
     "a quantity": (trips("placed_s,qty,weight_kg", "0,3,2"), "weight_kg", 6),
 }
 

@@ -28,7 +28,7 @@ def values(rows, field):
         (trips("created_at", "2024-03-13 18:30:00 CET", "2024-03-13 17:40 UTC"), [66_600, 67_200]),
         (trips("created_at", "Wed Mar 13 18:30:00 CET 2024"), [66_600]),
         (trips("created_at", "Wed Mar 13 2024 18:30:00 GMT+0100 (Central European)"), [66_600]),
-        (trips("created_at", "2024-03-13 18:30 Europe/Oslo", "2024-03-13 13:40 EDT"), [66_600, 67_200]),
+        (trips("time", "2024-03-13 18:30 Europe/Oslo", "2024-03-13 13:40 EDT"), [66_600, 67_200]),
         (trips("created_at", "2024-10-27 02:30 CEST", "2024-10-27 02:30 CET"), [9000, 12_600]),
         (trips("created_at", "2024-03-31 01:30", "2024-03-31 03:30"), [5400, 9000]),
         (trips("created_at", "20240313183000", "202403131840"), [66_600, 67_200]),
@@ -36,7 +36,7 @@ def values(rows, field):
         (trips("created_at", "1710354600000000000"), [1_710_354_600]),
         (trips("created,time_unit", "90,min", "2,hours"), [5400, 7200]),
         (trips("placed (hhmm)", "0930", "1830"), [34_200, 66_600]),
-        (trips("time,tz", "2024-03-13 18:30,Europe/Paris", "2024-03-13 18:30,UTC"), [66_600, 70_200]),
+        (trips("time,tz", "2024-03-13 18:30,CET", "2024-03-13 18:30,UTC"), [66_600, 70_200]),
     ],
 )  # fmt: skip
 def test_times_of_placing(content, placed_s):
@@ -186,11 +186,22 @@ def test_a_position_in_one_cell(cell):
 
 
 def test_deliveries_from_a_depot_are_placed_at_the_start():
-    content = "id,date,lat,lng,start,end\na,2024-03-13,52.36,4.88,14:00,15:00\nb,2024-03-14,52.35,4.87,14:30,15:30"
+    content = """id,date,lat,lng,start,end
+        a,2024-03-13,52.36,4.88,14:00,15:00
+        b,2024-03-14,52.35,4.87,14:30,15:30"""
     orders = read(content, depot=(52.37, 4.89))
     assert {(order.pickup, order.placed_s) for order in orders} == {((52.37, 4.89), 0)}
     assert values(orders, "earliest_s") == [14 * HOUR_S, DAY_S + 14.5 * HOUR_S]
     assert values(read(content, depot=(52.37, 4.89), dates="2024-03-14"), "id") == ["b"]
+
+
+def test_a_depot_s_morning_comes_before_its_evening_and_its_small_hours_after():
+    def openings_h(*starts):
+        content = "lat,lng,start\n" + "".join(f"52.36,4.88,{start}\n" for start in starts)
+        return [order.earliest_s / HOUR_S for order in read(content, depot=(52.37, 4.89))]
+
+    assert openings_h("20:00", "08:00", "23:00") == [20, 8, 23]
+    assert openings_h("23:00", "01:00") == [23, 25]
 
 
 def test_a_column_picks_one_city():
