@@ -1,5 +1,6 @@
 """Finds a table's header among a file's sheets and their lines of title."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
@@ -8,11 +9,22 @@ from typing import NamedTuple
 from skybid.errors import InputError
 from skybid.inputs import records
 from skybid.inputs.advice import column_option, set_option
-from skybid.inputs.columns import Match, Matches, Patterns, match_columns
+from skybid.inputs.columns import (
+    TIME_UNITS,
+    WEIGHT_UNITS,
+    Match,
+    Matches,
+    Patterns,
+    column_at,
+    match_columns,
+    unit_named,
+)
 from skybid.inputs.records import Record, Sheet
 
 _LINES_ABOVE_HEADER = 30
 _SAMPLE_ROWS = 100
+_NO_VALUE = re.compile(r"|-|°[NE]?|deg(rees)?|wgs ?84|text|[dhmsy:/. -]+", re.IGNORECASE)
+_UNITS_IN_A_ROW = TIME_UNITS | WEIGHT_UNITS
 
 
 class Candidate(NamedTuple):
@@ -56,7 +68,7 @@ class Header(NamedTuple):
     """A table's header: where it is, and the column of each field."""
 
     sheet: Sheet
-    rank: int  # Among the sheet's filled rows, from 0.
+    rank: int  # That of its last line among the sheet's filled rows, from 0.
     line: Candidate
     matches: Matches
     missing: list[str]
@@ -123,6 +135,19 @@ def _shortfall(header: Header) -> tuple[int, int]:
     return len(header.missing), -len(header.matches)
 
 
+def _with_units(headings: list[str], below: Record) -> list[str] | None:
+    """The headings with the units that the row below gives them, if that is all that it holds."""
+    cells = [cell.strip(" ()[]") for cell in below.cells[: len(headings)]]
+    units = {at: cell for at, cell in enumerate(cells) if unit_named(cell, _UNITS_IN_A_ROW)}
+    others = (cell for at, cell in enumerate(cells) if at not in units)
+    if not units or not all(_NO_VALUE.fullmatch(cell) for cell in others):
+        return None
+    return [
+        f"{text} ({units[at]})" if at in units and text and not column_at(at, text).unit else text
+        for at, text in enumerate(headings)
+    ]
+
+
 def _best_line(sheet: Sheet, layout: Layout) -> Header:
     """The first line that has every needed column, or else the one that comes closest."""
     opening: list[Record] = []
@@ -134,9 +159,13 @@ def _best_line(sheet: Sheet, layout: Layout) -> Header:
     headers = []
     for rank, record in enumerate(opening[:_LINES_ABOVE_HEADER] or [Record(0, [])]):
         headings = [cell.strip() for cell in record.cells[: records.MAX_COLUMNS]]
-        line = Candidate(headings, opening[rank + 1 :])
+        last = rank
+        if opening[rank + 1 :] and (with_units := _with_units(headings, opening[rank + 1])):
+            headings = with_units
+            last += 1
+        line = Candidate(headings, opening[last + 1 :])
         matches = layout.match(line)
-        headers.append(Header(sheet, rank, line, matches, layout.missing(line, matches)))
+        headers.append(Header(sheet, last, line, matches, layout.missing(line, matches)))
         if not headers[-1].missing:
             break
     return min(headers, key=_shortfall)

@@ -1,6 +1,7 @@
 """Gathers the rows of an export that has one for each item of an order."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from skybid.inputs.layout import ORDER_NUMBER_FIELD, UNREAD_DATE
 from skybid.inputs.plain import REASON_COLUMN
@@ -18,7 +19,7 @@ def gather_items(table: Table) -> tuple[Table, Items]:
     A row that only repeats another, in a table that lists no items, stays a repeated id.
     """
     table = _by_order_number(table)
-    lists_items = "item" in table.columns or "quantity" in table.columns
+    lists_items = "item" in table.columns or "quantity" in table.columns or _weighs_items(table)
     shared = [f for f in table.columns if f not in _ITEM_FIELDS and not f.startswith(UNREAD_DATE)]
     orders: list[Row] = []
     latest_by_id: dict[str | int, int] = {}  # Where in `orders`.
@@ -40,6 +41,15 @@ def gather_items(table: Table) -> tuple[Table, Items]:
         else:
             orders.append(row)
     return replace(table, rows=orders), items
+
+
+def _weighs_items(table: Table) -> bool:
+    """Whether two rows in a run have one id and different weights."""
+    return {"id", "weight_kg"} <= table.columns.keys() and any(
+        row.cells["id"] == after.cells["id"] != ""
+        and row.cells["weight_kg"] != after.cells["weight_kg"]
+        for row, after in pairwise(table.rows)
+    )
 
 
 def _agree(order: Row, row: Row, fields: list[str]) -> bool:

@@ -12,10 +12,11 @@ import ijson  # type: ignore[import-untyped]
 
 from skybid.errors import InputError
 from skybid.inputs.objects import ObjectRows, Objects
-from skybid.inputs.records import MAX_COLUMNS, MAX_LINE_CHARACTERS, Sheet, cell_text
+from skybid.inputs.records import MAX_COLUMNS, MAX_LINE_CHARACTERS, Sheet, cell_text, too_many_rows
 from skybid.inputs.texts import Text
 
 _MAX_LISTS = 20
+_STEPS = {"start_map": 1, "start_array": 1, "end_map": -1, "end_array": -1}
 _NOT_FINITE = re.compile(r"(?<=[:,\[])\s*(NaN|-?Infinity)(?=\s*[,}\]])")  # Python writes these.
 # Keys beside a list that bear on all of it. An id or a time there is that of the export.
 _SHARED_KEY = re.compile(
@@ -25,8 +26,11 @@ _SHARED_KEY = re.compile(
 )
 
 
-def json_sheets(text: Text) -> list[Sheet]:
-    """One for JSON lines or an array. For one object, a sheet for each list that it wraps."""
+def json_sheets(text: Text, max_rows: int | None) -> list[Sheet]:
+    """One for JSON lines or an array. For one object, a sheet for each list that it wraps.
+
+    Raises `InputError` if such a list is longer than `max_rows`.
+    """
     with text.open() as file:
         lines = iter(partial(file.readline, MAX_LINE_CHARACTERS), "")
         first, second = [*islice(filter(None, map(str.strip, lines)), 2), ""][:2]
@@ -34,7 +38,7 @@ def json_sheets(text: Text) -> list[Sheet]:
         return [Sheet(ObjectRows(partial(_items, text, "item"), text.path))]
     if _is_json_lines(first, second):
         return [Sheet(ObjectRows(partial(_lines, text), text.path))]
-    names, shared = _outline(text)
+    names, shared = _outline(text, max_rows)
     if not names:
         return [Sheet(ObjectRows(partial(_items, text, ""), text.path))]
     return [
@@ -65,7 +69,7 @@ def _items(text: Text, prefix: str) -> Objects:
         yield from enumerate(ijson.items(stream, prefix, multiple_values=True), 1)
 
 
-def _outline(text: Text) -> tuple[list[str], dict[str, str]]:
+def _outline(text: Text, max_rows: int | None) -> tuple[list[str], dict[str, str]]:
     """The dotted names of the outermost lists of objects, and the cells that they all share."""
     names: dict[str, None] = {}
     shared: dict[str, str] = {}
@@ -80,8 +84,10 @@ def _outline(text: Text) -> tuple[list[str], dict[str, str]]:
             elif event == "map_key":
                 keys[-1] = value
             elif event == "start_array":
-                if _skip_list(events):
+                for count, _ in enumerate(_pass_objects(events), 1):
                     names[".".join(keys)] = None
+                    if max_rows is not None and count > max_rows:
+                        raise too_many_rows(text.path, max_rows)
             elif found := _SHARED_KEY.search(".".join(keys[-3:])[-100:]):
                 shared[found["key"]] = cell_text(value)
             if len(names) > _MAX_LISTS or len(keys) + len(shared) > MAX_COLUMNS:
@@ -89,16 +95,16 @@ def _outline(text: Text) -> tuple[list[str], dict[str, str]]:
     return list(names), shared
 
 
-def _skip_list(events: Iterator[tuple[str, Any]]) -> bool:
-    """Pass over the rest of a list, and tell whether it starts with an object."""
-    first = next(events)[0]
-    depth = {"start_array": 2, "end_array": 0}.get(first, 1)
-    for event, _ in events if depth else ():
-        if event == "start_array":
-            depth += 1
-        elif event == "end_array" and not (depth := depth - 1):
-            break
-    return first == "start_map"
+def _pass_objects(events: Iterator[tuple[str, Any]]) -> Iterator[None]:
+    """Go through the rest of a list, and yield once for each object in it."""
+    depth = 0
+    for event, _ in events:
+        if step := _STEPS.get(event):
+            depth += step
+            if depth < 0:
+                return
+            if depth == 0 and event == "end_map":
+                yield None
 
 
 class _Utf8:

@@ -24,22 +24,25 @@ def open_sheets(
     """
     with unpacked(source, path, settings.member) as table:
         opening = opening_of(table)
+        if settings.sheet:  # Rows are counted in every sheet, and the named one may be small.
+            max_rows = None
         if opening.startswith(ZIP_MARKS):
             from skybid.inputs.workbook import workbook_sheets
 
             with open_source(table) as file:
-                # Rows are counted in every worksheet, and the named one may be small.
-                yield workbook_sheets(file, path, None if settings.sheet else max_rows)
+                yield workbook_sheets(file, path, max_rows)
         elif opening.startswith(b"PAR1\x15"):
             from skybid.inputs.parquet import parquet_sheet
 
             yield [parquet_sheet(table, path, max_rows)]
         else:
             check_opening(opening, path)
-            yield _text_sheets(table, path, settings.encoding)
+            yield _text_sheets(table, path, settings.encoding, max_rows)
 
 
-def _text_sheets(source: Source, path: Path, encoding: str | None) -> list[Sheet]:
+def _text_sheets(
+    source: Source, path: Path, encoding: str | None, max_rows: int | None
+) -> list[Sheet]:
     try:
         text = checked_text(source, path, encoding)
     except NotTextError as error:
@@ -50,5 +53,5 @@ def _text_sheets(source: Source, path: Path, encoding: str | None) -> list[Sheet
     if "".join(opening.split()).startswith(("{", "[{", "[[", "[]")):
         from skybid.inputs.json_lists import json_sheets
 
-        return json_sheets(text)
+        return json_sheets(text, max_rows)
     return delimited_sheets(text)

@@ -79,8 +79,7 @@ class Stamps:
             return Moment(_spreadsheet_day(int(days)) if number > 2 else None, clock_s)
         at_s = number / _PER_SECOND[unit] if unit in _PER_SECOND else number * UNITS_S[unit or "s"]
         if self._unix_meets_dates and UNIX_S[0] <= at_s < UNIX_S[1]:
-            days, clock_s = divmod(at_s, DAY_S)
-            return Moment(_as_day(date(1970, 1, 1) + timedelta(days)), clock_s, "UTC")
+            return Moment(_as_day(datetime.fromtimestamp(at_s, UTC)), at_s % DAY_S, "UTC")
         return at_s
 
     def unit(self, row: Row, field: str) -> str | None:

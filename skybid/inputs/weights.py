@@ -10,6 +10,7 @@ from skybid.inputs.items import Items
 from skybid.inputs.numerals import split_quantity
 from skybid.inputs.table import Row, Table
 from skybid.inputs.table_settings import TableSettings
+from skybid.text import counted
 
 _UNITS_KG = {"kg": 1, "g": 1e-3, "lb": 0.45359237, "oz": 0.028349523125, "mg": 1e-6, "t": 1e3}
 _MOST_LIKELY_KG = 30  # A usual weight past this is more likely in grams.
@@ -39,6 +40,8 @@ class Weights:
             if items or self._meaning == "piece":
                 meaning = _MEANINGS[self._meaning]
                 self.notes.append(f"{table.heading('weight_kg')} is {meaning} (table.weight_of)")
+            if self._meaning != "order":
+                self._note_unweighed_items()
 
     def kg(self, order: Row) -> float | None:
         """None if it has none. Raises `ValueError` if any of its rows cannot be read."""
@@ -48,6 +51,11 @@ class Weights:
         if self._meaning == "order":
             return max(map(self._row_kg, rows))
         return round(sum(self._row_kg(row) * self._pieces(row) for row in rows), 9)
+
+    def _note_unweighed_items(self) -> None:
+        given = ({row.has("weight_kg") for row in rows} for rows in self._items.values())
+        if partial := sum(len(each) == 2 for each in given):
+            self.notes.append(f"{counted(partial, 'order')} with an item of no weight: taken as 0")
 
     def _row_kg(self, row: Row) -> float:
         number, word = split_quantity(row.cells["weight_kg"])

@@ -129,6 +129,12 @@ def test_a_workbook_is_refused_by_its_count_of_rows_unless_some_are_picked(monke
     assert len(read(content, dates="2024-03-14")) == 3
 
 
+def test_a_wrapped_list_is_refused_before_its_end(monkeypatch):
+    monkeypatch.setattr(screening, "MAX_ORDERS", 5)
+    with pytest.raises(InputError, match="limit of 5 rows"):
+        read(json.dumps({"orders": OBJECTS * 1000}, indent=1)[:-9])
+
+
 def a_long_export(rows):
     return trips("time", *(moment(0) + timedelta(minutes=20 * row) for row in range(rows)))
 

@@ -154,6 +154,20 @@ def test_the_rows_of_items_make_one_order(headings, rows, weights_kg):
     assert read(plain_table(orders)) == orders
 
 
+def test_items_need_no_column_of_their_own_and_one_with_no_weight_is_told():
+    rows, notes = read_with_notes(
+        trips("placed_s,weight_kg", "0,2", "0,2", "0,1", "0,", ids="aaaa")
+    )
+    assert values(rows, "weight_kg") == [5]
+    assert "1 order with an item of no weight: taken as 0" in notes
+
+
+def test_units_may_have_a_row_of_their_own():
+    content = trips("placed,weight", "30,20").replace("\n", "\n,min,[g],deg,deg,,\n", 1)
+    (order,) = read(content)
+    assert (order.placed_s, order.weight_kg) == (1800, 0.02)
+
+
 def test_an_item_s_row_may_leave_its_order_s_details_blank():
     content = trips("time,sku,weight_kg", "2024-03-13 18:30,x,1") + "o1,,y,2,,,,\n"
     assert values(read(content, dates="2024-03-13"), "weight_kg") == [3]
