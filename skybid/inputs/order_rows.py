@@ -11,6 +11,7 @@ from skybid.inputs.advice import set_option
 from skybid.inputs.axis import Axis, find_axis
 from skybid.inputs.census import Census
 from skybid.inputs.clocks import Clocks
+from skybid.inputs.headroom import check_headroom
 from skybid.inputs.items import gather_items
 from skybid.inputs.leftovers import check_unread_dates, column_notes
 from skybid.inputs.plain import COLUMNS, OPTIONAL_COLUMNS, REASON_COLUMN, Cell, Rejected, Rows
@@ -75,6 +76,7 @@ class OrderRows:
         rows.reverse()
         while rows:  # A row's cells take as much memory as its order, so each is let go.
             row = rows.pop()
+            check_headroom(len(screen.rows))
             if reason := row.cells.get(REASON_COLUMN):
                 screen.rows.append(Rejected(self._as_written(row), from_cell(reason)))
                 continue

@@ -50,7 +50,8 @@ def read_dated_orders(
         raise with_ways_to_pick(error, fewer_days(None, None)) from None
     except MemoryError:
         pass  # The traceback holds the rows, so the message waits until it is gone.
-    raise with_ways_to_pick(InputError(f"{path}: does not fit in memory"), "")
+    refusal = InputError(f"{path}: has more orders than fit in memory")
+    raise with_ways_to_pick(refusal, fewer_days(None, settings.dates))
 
 
 def _read(

@@ -71,7 +71,9 @@ def fewer_days(example: date | None, dates: str | None) -> str:
     """Advice on picking days, or "" if one day is picked already."""
     if dates:  # `--dates` wins over `--set`, so that would not narrow it.
         return f"pick fewer days than --dates {dates}" if ".." in dates else ""
-    return f"pick a day or FIRST..LAST, as in {set_option('table.dates', example or 'YYYY-MM-DD')}"
+    if example is None:
+        return f"if it has dates, pick a day with {set_option('table.dates', 'YYYY-MM-DD')}"
+    return f"pick a day or FIRST..LAST, as in {set_option('table.dates', example)}"
 
 
 def check_span(span_s: float, where: str, remedy: str = "") -> None:

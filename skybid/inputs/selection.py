@@ -13,6 +13,7 @@ from skybid.inputs.advice import column_option, set_option
 from skybid.inputs.census import Census
 from skybid.inputs.columns import match_columns
 from skybid.inputs.days import Days
+from skybid.inputs.headroom import check_headroom
 from skybid.inputs.layout import ORDER_NUMBER_FIELD, UNREAD_DATE
 from skybid.inputs.positions import Positions
 from skybid.inputs.records import Record
@@ -68,6 +69,7 @@ class Selection:
             if (row := self._wanted(record)) is None:
                 continue
             rows.append(row)
+            check_headroom(len(rows))
             ids.add(row.cells.get(self._id_field) or row.line)
             if len(self._firsts) < _MAX_TRIAL_ROWS:
                 self._firsts.setdefault(self.days.key(record) or self.days.rough_day(row), row)

@@ -14,7 +14,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from skybid.errors import InputError
-from skybid.inputs import records, screening, sources
+from skybid.inputs import headroom, records, screening, sources
 from skybid.inputs.orders import read_orders
 from skybid.inputs.table_settings import TableSettings
 from tests.skybid.inputs.exports import (
@@ -133,6 +133,14 @@ def test_a_wrapped_list_is_refused_before_its_end(monkeypatch):
     monkeypatch.setattr(screening, "MAX_ORDERS", 5)
     with pytest.raises(InputError, match="limit of 5 rows"):
         read(json.dumps({"orders": OBJECTS * 1000}, indent=1)[:-9])
+
+
+def test_orders_that_leave_no_room_in_memory_are_refused(monkeypatch):
+    monkeypatch.setattr(headroom, "_ROWS_BETWEEN_CHECKS", 4)
+    assert len(read(CSV)) == 8
+    monkeypatch.setattr(headroom, "_HEADROOM_BYTES", 2**60)
+    with pytest.raises(InputError, match="more orders than fit in memory"):
+        read(CSV)
 
 
 def a_long_export(rows):
