@@ -9,7 +9,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
@@ -54,17 +54,20 @@ def unpacked(source: Source, path: Path, member: str | None = None) -> Iterator[
     `member` picks one of a zip archive's files. Raises `InputError` for a file that is
     unreadable, damaged or past a limit of size.
     """
-    with tempfile.TemporaryDirectory(prefix="skybid-table-") as scratch:
+    with ExitStack() as stack:
+
+        def scratch() -> Path:  # Only when it is needed: a container may have nowhere to write.
+            folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="skybid-table-"))
+            return Path(folder) / "table"
+
         if isinstance(source, Path):
             with file_errors(path), source.open("rb") as file:
                 if not source.is_file():
-                    source = _copy(
-                        file, Path(scratch) / "piped", too_large(path, MAX_UNPACKED_BYTES)
-                    )
+                    source = _copy(file, scratch(), too_large(path, MAX_UNPACKED_BYTES))
                 elif source.stat().st_size > MAX_FILE_BYTES:
                     raise too_large(path, MAX_FILE_BYTES)
-        for layer in range(_MAX_LAYERS):
-            if not (inner := _unpack(source, Path(scratch) / str(layer), path, member)):
+        for _ in range(_MAX_LAYERS):
+            if not (inner := _unpack(source, scratch, path, member)):
                 break
             source = inner
         else:
@@ -77,24 +80,28 @@ def unpacks_too_far(path: Path) -> InputError:
     return InputError(f"{path}: unpacks past the limit of {MAX_UNPACKED_BYTES // 2**20} MB")
 
 
-def _unpack(source: Source, target: Path, path: Path, member: str | None) -> Path | None:
+def _unpack(
+    source: Source, scratch: Callable[[], Path], path: Path, member: str | None
+) -> Path | None:
     opening = opening_of(source)
     kind = "XLSX or zip"
     try:
         with open_source(source) as file:
             if opening.startswith(ZIP_MARKS):
-                return _unzip(zipfile.ZipFile(file), target, path, member)
+                return _unzip(zipfile.ZipFile(file), scratch, path, member)
             for mark, (name, open_packed) in _PACKERS.items():
                 if re.match(mark, opening):
                     kind = name
-                    return _copy(open_packed(file), target, unpacks_too_far(path))
+                    return _copy(open_packed(file), scratch(), unpacks_too_far(path))
     except (*_DAMAGE, zipfile.BadZipFile) as error:
         cause = "it needs a password" if "password" in str(error) else error
         raise InputError(f"{path}: is not a readable {kind} file ({cause})") from error
     return None
 
 
-def _unzip(archive: zipfile.ZipFile, target: Path, path: Path, member: str | None) -> Path | None:
+def _unzip(
+    archive: zipfile.ZipFile, scratch: Callable[[], Path], path: Path, member: str | None
+) -> Path | None:
     """None for a workbook, which is a zip archive too."""
     if any(re.fullmatch(r"xl/workbook\d*\.xml", name) for name in archive.namelist()):
         return None
@@ -102,7 +109,7 @@ def _unzip(archive: zipfile.ZipFile, target: Path, path: Path, member: str | Non
     if archive.getinfo(name).file_size > MAX_UNPACKED_BYTES:
         raise unpacks_too_far(path)
     with archive.open(name) as file:
-        return _copy(file, target, unpacks_too_far(path))
+        return _copy(file, scratch(), unpacks_too_far(path))
 
 
 def _choose_member(names: list[str], path: Path, member: str | None) -> str:
