@@ -31,7 +31,7 @@ LONGEST_OUTAGE_WALL_S = 15.0
 
 _PLAY_WALL_S = 10.0
 _STALL_WALL_S = 120.0  # With every process back and no new message, the run has hung.
-_POLL_WALL_S = 0.1
+_POLL_WALL_S = 0.2
 _LOG_ALLOWANCE = 4  # Times the twin's messages for each simulated second.
 _SPARE_MESSAGES = 5000
 

@@ -34,7 +34,7 @@ from protocol.settings import (
     LivenessSettings,
 )
 from skybid.inputs.screening import MAX_ORDERS
-from skybid.inputs.table_settings import TableSettings, _checked_zone
+from skybid.inputs.table_settings import TableSettings, checked_time_zone
 
 SCENARIO_FORMAT = 1
 MAX_HUBS = 50
@@ -98,7 +98,7 @@ class ZoneSettings(Model):
     ground_m: float | None = Field(None, ge=-500, le=9000)  # Above the sea.
     geoid_m: float | None = Field(None, ge=-110, le=90)  # The sea above the WGS 84 ellipsoid.
     height_unit: Literal["m", "ft", "fl"] | None = None  # Of the heights that name none.
-    timezone: Annotated[str, AfterValidator(_checked_zone)] | None = None  # Likewise, of times.
+    timezone: Annotated[str, AfterValidator(checked_time_zone)] | None = None  # Likewise, of times.
 
 
 class Scenario(Model):

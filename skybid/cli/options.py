@@ -50,7 +50,8 @@ Port = Annotated[
     int | None, typer.Option(min=0, max=65535, show_default="8050, or any that is free")
 ]
 Zones = Annotated[
-    Path | None, _option("No-fly zones, as GeoJSON, ED-269 or ED-318.", "FILE", "none")
+    Path | None,
+    _option("No-fly zones: GeoJSON, ED-269, ED-318, Esri, openAIP, KML or KMZ.", "FILE", "none"),
 ]
 Zone = Annotated[
     list[str] | None, _option("Which of those zones apply, by id or name.", "ID...", "all")
@@ -112,7 +113,9 @@ def spread_settings(arguments: list[str]) -> list[str]:
     for argument in arguments:
         if spread[-2:-1] == ["--set"] and re.match(r"[a-z_.]+=", argument):
             spread.append("--set")
-        elif spread[-2:-1] == ["--zone"] and not re.match(r"-|.*\.(toml|(geo)?json)$", argument):
+        elif spread[-2:-1] == ["--zone"] and not re.match(
+            r"(?i)-|.*\.(toml|(geo)?json|km[lz]|zip|gz|bz2|xz)$", argument
+        ):
             spread.append("--zone")
         spread.append(argument)
     return spread

@@ -39,7 +39,7 @@ class Packer:
 
     def pack(self, scenario: Scenario) -> Cell:
         table = scenario.table.model_dump_json()
-        source = scenario.demand, table, scenario.area.centre, scenario.zones
+        source = scenario.demand, table, scenario.area.centre, scenario.area.hubs, scenario.zones
         if source not in self._inputs:
             evening = prepare(scenario)
             read = evening.files

@@ -38,7 +38,7 @@ def _checked_encoding(name: str) -> str:
         raise ValueError("is no encoding that Python knows; try cp1251 or shift_jis") from None
 
 
-def _checked_zone(name: str) -> str:
+def checked_time_zone(name: str) -> str:
     try:
         return ZoneInfo(name).key
     except (KeyError, ValueError, OSError):
@@ -68,7 +68,7 @@ class TableSettings(Model):
     sheet: str | None = None
     dates: Annotated[str, AfterValidator(_checked_dates)] | None = None
     date_order: DateOrder | None = None
-    timezone: Annotated[str, AfterValidator(_checked_zone)] | None = None
+    timezone: Annotated[str, AfterValidator(checked_time_zone)] | None = None
     time_unit: TimeUnit | None = None
     day_starts: time | None = None
     deadline_s: float = Field(3600, gt=0, le=1e9)

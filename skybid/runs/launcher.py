@@ -16,7 +16,7 @@ from skybid.signals import interrupts_held
 MAX_UAV_PROCESSES = 200
 MAX_CONNECTED_UAVS = 900  # The bus has a socket for each, and often only 1,024 in all.
 
-_POLL_WALL_S = 0.05
+_POLL_WALL_S = 0.1
 
 
 def check_fleet_size(uavs: int, per_process: int = 1) -> None:
@@ -48,15 +48,13 @@ def play_with_processes(
     has_zones = bool(evening.zones) or any(c.kind == "open_zone" for c in scenario.changes)
     preparation = [READY_FOR_ZONES] if has_zones or is_steered else []
     children: dict[str, subprocess.Popen[bytes]] = {}
-    if preparation or folder.launch().speed:  # A zone may be opened in any paced run.
-        from airspace.obstacles import warm_up
-
-        warm_up()  # Or on a first run every process would compile it at once.
+    # A zone may be opened in any paced run, and the nursery compiles the route finder for all.
+    for_uavs = [READY_FOR_ZONES] if preparation or folder.launch().speed else []
     try:
         with interrupts_held():
             processes.record(LAUNCHER, os.getpid())
             settings = scenario.auction.model_dump_json()
-            children[NURSERY] = processes.start(NURSERY, settings, *groups, *preparation)
+            children[NURSERY] = processes.start(NURSERY, settings, *groups, *for_uavs)
             children[names.BUS] = processes.start(names.BUS)
             for name in (name for name in own if name in names.GROUND):
                 extra = [] if name == names.CUSTOMERS else preparation
