@@ -160,6 +160,10 @@ class RemoteTransport:
         if route in self._replaced:
             self._gate.send(route, encode(Goodbye(reason="replaced")))
             return
+        if not self._gate.send(route, b""):
+            # It was left unread on a connection that has since closed. If its sender is back,
+            # ZeroMQ has renamed the old route, which must not pass for a new process.
+            return
         if (older := self._routes.get(name, route)) != route:
             self._replaced.add(older)
             self._gate.send(older, encode(Goodbye(reason="replaced")))
@@ -171,8 +175,6 @@ class RemoteTransport:
             self._news.append(Arrival(name, hello.incarnation))
         if name in self._awaited:  # The wave may have gone down with an earlier connection.
             self._deliver(name)
-        else:
-            self._gate.send(route, b"")
 
     def _refuse(self, name: str, reason: str) -> None:
         """Log a refusal, but let nobody fill the log with them."""
