@@ -12,6 +12,7 @@ from agents.auctioneer.market.board import Board
 from agents.auctioneer.market.demand import time_prices
 from agents.auctioneer.market.winners import Book
 from protocol import names
+from protocol.messages import Order
 from protocol.messages.market import Allocation, OrderAccepted, Package, PackageBids, PriceList
 
 _HORIZON_STEPS = 12  # Orders that open later are left for a later auction, unless they take long.
@@ -35,6 +36,7 @@ class Market:
         self._board = Board(desk.physics, desk.settings)
         self._prices: dict[str, float] = {}
         self._time_prices: tuple[float, ...] = ()
+        self._told_s: dict[str, float] = {}  # When each idle UAV last heard of further orders.
         self._reviewed_s = -math.inf
 
     def trade(self, auction: Auction) -> Steps:
@@ -125,7 +127,7 @@ class Market:
         for uav, orders in packages.items():
             allocation = Allocation(auction=auction.number, orders=orders)
             if uav in free and uav not in at_once:
-                allocation = self._with_left_overs(allocation, uav, offered)
+                allocation = self._with_left_overs(auction, allocation, uav, offered)
             if uav in free or uav in auction.requests or uav in changed:
                 desk.send(uav, allocation)
         for uav, order in at_once.items():
@@ -133,10 +135,17 @@ class Market:
             board.note_award(uav, desk.ledger.entries[order].order)
             auction.award(uav, order, won[uav].value)
 
-    def _with_left_overs(self, allocation: Allocation, uav: str, offered: list[str]) -> Allocation:
+    def _with_left_overs(
+        self, auction: Auction, allocation: Allocation, uav: str, offered: list[str]
+    ) -> Allocation:
         """Prices and circles are only estimates, so an idle UAV may offer to fly what they left."""
-        entries = self._board.further(uav, set(offered), self._desk.now_s)
-        further = tuple(entry.order for entry in entries)
+        desk = self._desk
+        further: tuple[Order, ...] = ()
+        # One that is only drawn into others' circles is told no more often than if it asked.
+        is_due = desk.now_s >= self._told_s.get(uav, -math.inf) + desk.settings.review_s / 2
+        if is_due or uav in auction.requests or auction.has_unheard_orders:
+            self._told_s[uav] = desk.now_s
+            further = tuple(e.order for e in self._board.further(uav, set(offered), desk.now_s))
         spare = filter(self._board.is_spare, [*offered, *(order.id for order in further)])
         return allocation.model_copy(update={"further": further, "spare": tuple(spare)})
 
