@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from agents.auctioneer.auction import Auction
     from agents.mechanisms import Mechanism
-    from agents.rules import Outlook, Rule
+    from agents.planning.rules import Outlook, Rule
     from agents.uav.bidder import Bidder
 
 __all__ = ["Auction", "Bidder", "Mechanism", "Outlook", "Rule"]
@@ -18,8 +18,8 @@ _MODULES = {
     "Auction": "auctioneer.auction",
     "Bidder": "uav.bidder",
     "Mechanism": "mechanisms",
-    "Outlook": "rules",
-    "Rule": "rules",
+    "Outlook": "planning.rules",
+    "Rule": "planning.rules",
 }
 
 if not TYPE_CHECKING:

@@ -1,63 +1,117 @@
-"""Paths on an eight-neighbour grid that has no edge."""
+"""Compiled A* over a mask of closed cells. All beyond the mask is open.
 
-import math
-from collections.abc import Iterator, Sequence, Set
-from itertools import pairwise
+Cells here count from the mask's corner. Costs are whole numbers, so that a length does not depend
+on the order of its sums, and every process agrees on it.
+"""
 
-Cell = tuple[int, int]  # Columns east and rows north of the origin.
-Path = tuple[Cell, ...]  # The ends and the turns. Between two, it is straight or diagonal.
+import heapq
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
-DIAGONAL_EXTRA = math.sqrt(2) - 1
-MOVES = tuple((dx, dy) for dx in (-1, 0, 1) for dy in (-1, 0, 1) if dx or dy)
+import numba
+import numpy as np
+from numpy.typing import NDArray
 
+Mask = NDArray[np.bool_]
+Cells = NDArray[np.int64]
 
-def octile(start: Cell, goal: Cell) -> float:
-    """The length in cells of a shortest path when nothing is in the way."""
-    across, up = abs(start[0] - goal[0]), abs(start[1] - goal[1])
-    return max(across, up) + DIAGONAL_EXTRA * min(across, up)
+STRAIGHT = 10**9
+DIAGONAL = 1_414_213_562
+UNKNOWN = -1
 
-
-def path_length(start: Cell, goal: Cell, blocked: Set[Cell]) -> float:
-    """The length in cells of a shortest path that cuts no blocked corner; infinite if none."""
-    from airspace.obstacles import Obstacles
-
-    return Obstacles(list(blocked)).length(start, goal) if blocked else octile(start, goal)
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def open_path(start: Cell, goal: Cell) -> Path:
-    """The shortest path that is flown when nothing is in the way: diagonal first."""
-    dx, dy = _heading(start, goal)
-    steps = min(abs(goal[0] - start[0]), abs(goal[1] - start[1]))
-    return tuple(dict.fromkeys([start, (start[0] + steps * dx, start[1] + steps * dy), goal]))
+def _compiled(function: _Function) -> _Function:
+    try:
+        return cast(_Function, numba.njit(cache=True)(function))
+    except RuntimeError:  # No cache folder can be written to.
+        return cast(_Function, numba.njit(function))
 
 
-def length_of(path: Sequence[Cell]) -> float:
-    return sum((octile(*leg) for leg in pairwise(path)), 0.0)
+@_compiled
+def open_costs(mask: Mask, starts: Cells, goals: Cells) -> NDArray[np.int64]:
+    """From each start to each goal, where a path with one turn is clear. Elsewhere UNKNOWN."""
+    costs = np.empty((len(starts), len(goals)), np.int64)
+    for row in range(len(starts)):
+        for column in range(len(goals)):
+            x, y, to_x, to_y = starts[row, 0], starts[row, 1], goals[column, 0], goals[column, 1]
+            is_open = is_clear(mask, x, y, to_x, to_y) or is_clear(mask, to_x, to_y, x, y)
+            costs[row, column] = _octile(abs(to_x - x), abs(to_y - y)) if is_open else UNKNOWN
+    return costs
 
 
-def is_on_the_grid(path: Sequence[Cell]) -> bool:
-    return all(len(open_path(*leg)) == 2 for leg in pairwise(path))
+@_compiled
+def is_clear(mask: Mask, x: int, y: int, to_x: int, to_y: int) -> bool:
+    """Whether the path that goes diagonal first keeps out of closed cells, corners and all."""
+    width, height = mask.shape
+    if max(x, to_x) < 0 or max(y, to_y) < 0 or min(x, to_x) >= width or min(y, to_y) >= height:
+        return True
+    while x != to_x or y != to_y:
+        dx, dy = int(to_x > x) - int(to_x < x), int(to_y > y) - int(to_y < y)
+        if _is_closed(mask, x, y) or not _can_move(mask, x, y, dx, dy):
+            return False
+        x, y = x + dx, y + dy
+    return not _is_closed(mask, x, y)
 
 
-def cells_of(path: Sequence[Cell]) -> Iterator[Cell]:
-    yield path[0]
-    for start, goal in pairwise(path):
-        dx, dy = _heading(start, goal)
-        for step in range(1, max(abs(goal[0] - start[0]), abs(goal[1] - start[1])) + 1):
-            yield start[0] + step * dx, start[1] + step * dy
+@_compiled
+def search(mask: Mask, x: int, y: int, goals: Cells) -> tuple[NDArray[np.int64], Cells]:
+    """The cost to each goal, and the cells from the first goal back. All must be reachable."""
+    left = right = goals[0, 0]
+    bottom = top = goals[0, 1]
+    wanted = {_key(left, bottom): True}
+    for index in range(len(goals)):
+        goal_x, goal_y = goals[index, 0], goals[index, 1]
+        left, right = min(left, goal_x), max(right, goal_x)
+        bottom, top = min(bottom, goal_y), max(top, goal_y)
+        wanted[_key(goal_x, goal_y)] = True
+    best = {_key(x, y): (0, x, y)}  # A cell's cost, and the cell before it.
+    frontier, unreached = [(0, 0, x, y)], len(wanted)
+    while unreached:
+        _, minus_cost, x, y = heapq.heappop(frontier)
+        if -minus_cost > best[_key(x, y)][0]:
+            continue
+        unreached -= _key(x, y) in wanted
+        for move in range(9):
+            dx, dy = move // 3 - 1, move % 3 - 1
+            to_x, to_y, cost = x + dx, y + dy, _octile(abs(dx), abs(dy)) - minus_cost
+            key = _key(to_x, to_y)
+            if _can_move(mask, x, y, dx, dy) and (key not in best or cost < best[key][0]):
+                best[key] = cost, x, y
+                # To the box round the goals, which is never more than to any of them.
+                rest = _octile(max(left - to_x, to_x - right, 0), max(bottom - to_y, to_y - top, 0))
+                heapq.heappush(frontier, (cost + rest, -cost, to_x, to_y))
+    costs = np.empty(len(goals), np.int64)
+    for index in range(len(goals)):
+        costs[index] = best[_key(goals[index, 0], goals[index, 1])][0]
+    trail, count = np.empty((costs[0] // STRAIGHT + 1, 2), np.int64), 0
+    x, y, cost = goals[0, 0], goals[0, 1], 1
+    while cost:
+        trail[count, 0], trail[count, 1], count = x, y, count + 1
+        cost, x, y = best[_key(x, y)]
+    return costs, trail[:count]
 
 
-def turns_of(cells: Sequence[Cell]) -> Path:
-    """Undo `cells_of`."""
-    triples = zip(cells, cells[1:], cells[2:], strict=False)
-    turns = (b for a, b, c in triples if _heading(a, b) != _heading(b, c))
-    return (cells[0], *turns, cells[-1]) if cells[1:] else (cells[0],)
+@_compiled
+def _can_move(mask: Mask, x: int, y: int, dx: int, dy: int) -> bool:
+    return not (
+        _is_closed(mask, x + dx, y + dy)
+        or _is_closed(mask, x + dx, y)
+        or _is_closed(mask, x, y + dy)
+    )
 
 
-def swept(start: Cell, neighbour: Cell) -> set[Cell]:
-    """The cells that one move needs. A diagonal one passes the corners of two more."""
-    return {start, neighbour, (start[0], neighbour[1]), (neighbour[0], start[1])}
+@_compiled
+def _is_closed(mask: Mask, x: int, y: int) -> bool:
+    return bool(0 <= x < mask.shape[0] and 0 <= y < mask.shape[1] and mask[x, y])
 
 
-def _heading(start: Cell, goal: Cell) -> Cell:
-    return (goal[0] > start[0]) - (goal[0] < start[0]), (goal[1] > start[1]) - (goal[1] < start[1])
+@_compiled
+def _octile(across: int, up: int) -> int:
+    return STRAIGHT * max(across, up) + (DIAGONAL - STRAIGHT) * min(across, up)
+
+
+@_compiled
+def _key(x: int, y: int) -> int:
+    return x * 2_654_435_761 + y  # Odd, so that neighbours spread over a hash table.

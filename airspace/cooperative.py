@@ -4,7 +4,7 @@ import heapq
 import math
 from itertools import product
 
-from airspace.astar import MOVES, Cell, Path, cells_of, length_of, octile, turns_of
+from airspace.cells import MOVES, Cell, Path, cells_of, length_of, octile, turns_of
 from airspace.grid import Grid
 from airspace.reservations import Passage, Reservations
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from airspace.astar import DIAGONAL_EXTRA, Cell, Path, cells_of, octile, open_path, swept
+from airspace.cells import DIAGONAL_EXTRA, Cell, Path, cells_of, octile, open_path, swept
 from airspace.projection import Point, Projection
 
 if TYPE_CHECKING:

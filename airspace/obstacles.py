@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import ndimage
 
-from airspace import search
-from airspace.astar import DIAGONAL_EXTRA, Cell, Path, cells_of, open_path, turns_of
+from airspace import astar
+from airspace.cells import DIAGONAL_EXTRA, Cell, Path, cells_of, open_path, turns_of
 
 _REMEMBERED_PAIRS = 20_000
 _CLOSED = 0  # As a region.
@@ -37,8 +37,8 @@ class Obstacles:
     def lengths(self, starts: ArrayLike, goals: ArrayLike) -> NDArray[np.float64]:
         """From each start (a row) to each goal (a column). Infinite where there is no path."""
         froms, tos = (np.asarray(cells, np.int64).reshape(-1, 2) for cells in (starts, goals))
-        costs = search.open_costs(self._mask, froms - self._corner, tos - self._corner)
-        lengths, is_unknown = costs / search.STRAIGHT, costs == search.UNKNOWN
+        costs = astar.open_costs(self._mask, froms - self._corner, tos - self._corner)
+        lengths, is_unknown = costs / astar.STRAIGHT, costs == astar.UNKNOWN
         for column in np.flatnonzero(is_unknown.any(axis=0)).tolist():
             rows = is_unknown[:, column]
             others = [(x, y) for x, y in froms[rows].tolist()]
@@ -49,7 +49,7 @@ class Obstacles:
         """A shortest one, with few turns. The two must be joined."""
         if path := self._with_one_turn(start, goal):
             return path
-        back = search.search(self._mask, *self._inside(goal), np.array([self._inside(start)]))[1]
+        back = astar.search(self._mask, *self._inside(goal), np.array([self._inside(start)]))[1]
         trail, cells = [(x, y) for x, y in (back + self._corner).tolist()], [start]
         while trail[1:]:
             shortcuts = ((i, self._with_one_turn(trail[0], trail[i])) for i in _from_last(trail))
@@ -84,16 +84,16 @@ class Obstacles:
                 if self.are_joined(cell, other) and math.dist(cell, other) < _FARTHEST_SEARCH_CELLS:
                     wanted.append(other)
         if wanted:
-            costs = search.search(self._mask, *self._inside(cell), wanted - self._corner)[0]
+            costs = astar.search(self._mask, *self._inside(cell), wanted - self._corner)[0]
             for other, cost in zip(wanted, costs.tolist(), strict=True):
-                known[cell, other] = cost / search.STRAIGHT
+                known[cell, other] = cost / astar.STRAIGHT
         return [known[cell, other] for other in others]
 
     def _with_one_turn(self, start: Cell, goal: Cell) -> Path:
         """Empty if neither is clear."""
-        if search.is_clear(self._mask, *self._inside(start), *self._inside(goal)):
+        if astar.is_clear(self._mask, *self._inside(start), *self._inside(goal)):
             return open_path(start, goal)
-        if search.is_clear(self._mask, *self._inside(goal), *self._inside(start)):
+        if astar.is_clear(self._mask, *self._inside(goal), *self._inside(start)):
             return open_path(goal, start)[::-1]
         return ()
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from airspace.astar import Cell, Path, cells_of, octile, swept
+from airspace.cells import Cell, Path, cells_of, octile, swept
 
 CLIMB_S = 5.0  # For which a take-off or a landing holds the levels that it passes.
 

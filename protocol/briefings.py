@@ -5,8 +5,8 @@ from typing import Annotated, Literal, cast
 
 from pydantic import Field
 
-from airspace.chart import Chart, chart_of
 from airspace.reservations import Pace, Passage
+from airspace.zone_map import Chart, chart_of
 from protocol import names
 from protocol.messages import Order
 from protocol.messages.airspace import Reservation, Zone

@@ -7,8 +7,8 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 import skybid
-from skybid.runs.folder import RunFolder
-from skybid.viewer.server import serving
+from skybid.run_folder import RunFolder
+from skybid.web.server import serving
 
 ROOT = Path(__file__).parents[1]
 

@@ -19,9 +19,9 @@ from protocol.messages.flight import (
 from protocol.messages.orders import AllClosed, ParcelCreated, ParcelUpdate, WithdrawParcel
 from protocol.names import ALL, AUCTIONEER, BUS, CLOCK, LOG
 from protocol.participant import Draft
-from sim_clock.agenda import Agenda, Event, Kind
 from sim_clock.changes import Changes, RefusalError
-from sim_clock.token_keeper import TokenKeeper
+from sim_clock.event_queue import Agenda, Event, Kind
+from sim_clock.traffic_token import TokenKeeper
 from sim_clock.world import World
 from sim_clock.zone_board import ZoneBoard
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from itertools import pairwise
 from typing import NamedTuple, Self
 
-from airspace.astar import Cell, cells_of, length_of, octile, swept, turns_of
+from airspace.cells import Cell, cells_of, length_of, octile, swept, turns_of
 from airspace.reservations import Passage
 
 

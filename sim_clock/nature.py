@@ -3,7 +3,7 @@
 from typing import get_args
 
 from protocol.briefings import Physics
-from protocol.luck import keyed_uniform
+from protocol.keyed_random import keyed_uniform
 from protocol.messages.flight import ActionKind
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from airspace.astar import Cell, length_of
+from airspace.cells import Cell, length_of
 from airspace.reservations import Pace, Passage
 from protocol import names
 from protocol.briefings import Physics
@@ -21,7 +21,7 @@ from protocol.messages.orders import ParcelState, ParcelUpdate, WithdrawParcel
 from protocol.settings import FleetSettings
 from sim_clock.flights import Flight
 from sim_clock.nature import Nature
-from sim_clock.sky import Sky
+from sim_clock.traffic_service import Sky
 
 CANCELLED = "the customer cancelled it"
 

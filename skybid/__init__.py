@@ -7,11 +7,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from skybid.analysis.results import Summary
     from skybid.api import RunResult, load_scenario, reproduce, run, sweep, sweep_file
-    from skybid.errors import InputError, RunError
     from skybid.experiments.results import SweepResult
-    from skybid.runs.results import Summary
-    from skybid.scenario import Scenario
+    from skybid.scenario.settings import Scenario
+    from skybid.support.errors import InputError, RunError
 
 __all__ = [
     "InputError",
@@ -28,10 +28,10 @@ __all__ = [
 ]
 
 _ELSEWHERE = {
-    "InputError": "errors",
-    "RunError": "errors",
-    "Scenario": "scenario",
-    "Summary": "runs.results",
+    "InputError": "support.errors",
+    "RunError": "support.errors",
+    "Scenario": "scenario.settings",
+    "Summary": "analysis.results",
     "SweepResult": "experiments.results",
 }
 
@@ -39,10 +39,10 @@ if not TYPE_CHECKING:  # Hidden from type checkers, which would then accept any 
 
     def __getattr__(name: str) -> object:
         if name == "__version__":
-            return import_module("skybid.version").VERSION
+            return import_module("skybid.support.version").VERSION
         if name not in __all__:
             raise AttributeError(f"module 'skybid' has no attribute {name!r}")
-        if clash := import_module("skybid.installation").name_clash():
+        if clash := import_module("skybid.support.installation").name_clash():
             raise ImportError(clash)
         if name == "SweepResult":
             import_module("skybid.experiments").require_extra()

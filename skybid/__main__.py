@@ -2,7 +2,7 @@
 
 import sys
 
-from skybid.installation import name_clash
+from skybid.support.installation import name_clash
 
 
 def main() -> None:

@@ -9,19 +9,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from skybid.errors import InputError
+from skybid.analysis.results import Summary, write_results
 from skybid.experiments import require_extra
 from skybid.experiments.grid import build_grid, factors_of
 from skybid.experiments.measures import checked_measures
 from skybid.experiments.runner import Venue
 from skybid.experiments.sweep_file import DEFAULT_SEEDS, Sweep, load_sweep
-from skybid.inputs import scenario_file
-from skybid.inputs.evening import prepare
-from skybid.runs.folder import Launch, RunFolder
-from skybid.runs.local import play_locally
-from skybid.runs.results import Summary, write_results
-from skybid.scenario import Scenario
-from skybid.text import from_cell
+from skybid.run_folder import Launch, RunFolder
+from skybid.runtime.local import play_locally
+from skybid.scenario import scenario_file
+from skybid.scenario.instance import prepare
+from skybid.scenario.settings import Scenario
+from skybid.support.errors import InputError
+from skybid.support.text import from_cell
 
 if TYPE_CHECKING:
     import pandas as pd

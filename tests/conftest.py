@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.eventful import FAULTS, ORDERS
 from tests.runs import play
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -40,3 +41,9 @@ def play_checked(tmp_path, audit):
         return run
 
     return play_checked
+
+
+@pytest.fixture(scope="session")
+def eventful(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("eventful")
+    return play(folder / "run", ORDERS, {"fleet.uavs": 3, "faults": FAULTS})

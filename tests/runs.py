@@ -13,13 +13,13 @@ from typer.testing import CliRunner
 from airspace.projection import Projection
 from protocol.log import LogError
 from protocol.messages import Order
+from skybid.analysis.invariants.verify import breaches
+from skybid.analysis.results import write_results
 from skybid.cli import app
-from skybid.inputs.evening import prepare
-from skybid.inputs.scenario_file import load_scenario
-from skybid.invariants.verify import breaches
-from skybid.runs.folder import Launch, RunFolder
-from skybid.runs.local import play_locally
-from skybid.runs.results import write_results
+from skybid.run_folder import Launch, RunFolder
+from skybid.runtime.local import play_locally
+from skybid.scenario.instance import prepare
+from skybid.scenario.scenario_file import load_scenario
 
 HUB = (52.37, 4.89)
 SKYBID = [sys.executable, "-m", "skybid"]

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from protocol.messages import BODY_TYPES
-from skybid.inputs.scenario_file import load_scenario, plain_settings
+from skybid.scenario.scenario_file import load_scenario, plain_settings
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

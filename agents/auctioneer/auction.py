@@ -8,10 +8,10 @@ from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable
 from functools import cached_property
 
-from agents.auctioneer import custody, reasons
-from agents.auctioneer.desk import Desk
+from agents.auctioneer import reasons, reconciliation
 from agents.auctioneer.ledger import Entry, State
 from agents.auctioneer.rounds import Rounds
+from agents.auctioneer.state import Desk
 from protocol import names
 from protocol.messages import Body, Message, Order
 from protocol.messages.auctions import (
@@ -174,11 +174,11 @@ class Auction:
         elif type(body) is AwardAck:
             self._settle(uav, body.order, body.epoch, message.seq)
         elif type(body) is AwardRefused:
-            custody.take_back(self.desk, uav, {body.order: body.epoch})
+            reconciliation.take_back(self.desk, uav, {body.order: body.epoch})
             # Time must pass before the next auction, or a UAV could bid and refuse for ever.
             self._pause_s = self.desk.liveness.reply_timeout_s
         elif type(body) is Reauction:
-            entries = custody.take_back(self.desk, uav, body.holdings, body.reason)
+            entries = reconciliation.take_back(self.desk, uav, body.holdings, body.reason)
             if not self._announced:
                 self.add_to_lot(entries)
         else:

@@ -3,12 +3,12 @@
 import math
 from typing import cast
 
-from agents.auctioneer import amendments, custody, reasons
+from agents.auctioneer import order_changes, reasons, reconciliation
 from agents.auctioneer.auction import Auction, Steps, refuse_bid
-from agents.auctioneer.desk import Desk
 from agents.auctioneer.ledger import State
 from agents.auctioneer.recovery import Recovery
 from agents.auctioneer.rounds import Reply
+from agents.auctioneer.state import Desk
 from agents.mechanisms import mechanism_named
 from protocol import names
 from protocol.briefings import AuctioneerBriefing
@@ -62,22 +62,22 @@ class Auctioneer:
                 self._alarm.clear()
                 self._wake()
             case Tick():
-                custody.notice_silence(desk)
+                reconciliation.notice_silence(desk)
                 unheld = (*desk.ledger.in_state(State.OPEN), *desk.ledger.in_state(State.SUSPENDED))
                 reasons.note_hindrances(desk, unheld)
-                custody.expire(desk, self._started_s)
+                reconciliation.expire(desk, self._started_s)
             case ParcelUpdate() as update:
-                custody.follow_parcel(desk, update, message.time_s)
+                reconciliation.follow_parcel(desk, update, message.time_s)
             case OrderPlaced(order=order):
                 desk.ledger.add(order, desk.now_s)
                 desk.send(names.CUSTOMERS, OrderReceived(order=order.id))
                 desk.want_auction(self._last_batch_s + desk.settings.interval_s)
                 if desk.zones and order.id in desk.ledger.entries:
-                    amendments.review(desk, [desk.ledger.entries[order.id]])
+                    order_changes.review(desk, [desk.ledger.entries[order.id]])
             case OrderChanged(order=order):
-                amendments.amend(desk, order)
+                order_changes.amend(desk, order)
             case Zones(zones=zones):
-                amendments.follow_zones(desk, zones)
+                order_changes.follow_zones(desk, zones)
             case OrdersEnded():
                 desk.orders_ended = True
             case Joined(incarnation=incarnation):
@@ -92,21 +92,21 @@ class Auctioneer:
         desk.suspects.discard(uav)
         if type(body) is Heartbeat:
             self._note_duty(uav, body.is_off_duty)
-            custody.note_obstacle(desk, uav, body.holdings, body.obstacle)
+            reconciliation.note_obstacle(desk, uav, body.holdings, body.obstacle)
         if uav not in desk.fleet and uav not in desk.off_duty:
-            amendments.welcome_back(desk, uav)
+            order_changes.welcome_back(desk, uav)
         if isinstance(body, Reply):
             desk.round_trips.note_answer(uav, (body.auction, body.round), desk.now_s)
         if type(body) is Heartbeat:
-            custody.reconcile(desk, message, body.holdings)
+            reconciliation.reconcile(desk, message, body.holdings)
         elif type(body) is AuctionRequest:
             self._take_request(uav, body.order)
         elif self._running and self._running[0].rounds.accept(uav, cast(Reply, body)):
             self._running[0].take(message)
         elif type(body) is Reauction:
-            custody.take_back(desk, uav, body.holdings, body.reason)
+            reconciliation.take_back(desk, uav, body.holdings, body.reason)
         elif type(body) is AwardRefused:
-            custody.take_back(desk, uav, {body.order: body.epoch})
+            reconciliation.take_back(desk, uav, {body.order: body.epoch})
         elif type(body) is Bid:
             refuse_bid(desk, uav, body, "its round is over, or was already answered")
 
@@ -114,7 +114,7 @@ class Auctioneer:
         if not is_off_duty:
             self._desk.off_duty.discard(uav)
             return
-        custody.stand_down(self._desk, uav)
+        reconciliation.stand_down(self._desk, uav)
         if self._running:
             self._running[0].excuse(uav)
 

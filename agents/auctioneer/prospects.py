@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from airspace.chart import Chart
+from airspace.zone_map import Chart
 from protocol.messages import Order
 from protocol.messages.base import ROUNDING_S, ReasonCode
 from protocol.settings import DurationSettings, FleetSettings

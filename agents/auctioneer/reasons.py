@@ -7,8 +7,8 @@ its way while there was still time to set out. Hindrances are noted at each tick
 
 from collections.abc import Iterable
 
-from agents.auctioneer.desk import Desk
 from agents.auctioneer.ledger import Entry, Reason, State
+from agents.auctioneer.state import Desk
 from protocol import names
 from protocol.messages.base import ReasonCode
 from protocol.messages.orders import OrderHindered

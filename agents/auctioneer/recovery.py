@@ -2,9 +2,9 @@
 
 import math
 
-from agents.auctioneer import amendments, custody, reasons
-from agents.auctioneer.desk import Desk
+from agents.auctioneer import order_changes, reasons, reconciliation
 from agents.auctioneer.ledger import Entry, Reason, State
+from agents.auctioneer.state import Desk
 from protocol import names
 from protocol.messages import Message
 from protocol.messages.airspace import Zones
@@ -67,8 +67,8 @@ class Recovery:
         for order in self._unacknowledged:
             desk.send(names.CUSTOMERS, OrderReceived(order=order))
         for update, at_s in self._updates:
-            custody.follow_parcel(desk, update, at_s)
-        amendments.review(desk, list(desk.ledger.entries.values()))
+            reconciliation.follow_parcel(desk, update, at_s)
+        order_changes.review(desk, list(desk.ledger.entries.values()))
         for entry in desk.ledger.entries.values():
             self._blame_the_outage(entry)
             if entry.holder:

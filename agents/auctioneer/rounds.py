@@ -2,7 +2,7 @@
 
 import math
 
-from agents.auctioneer.desk import Desk
+from agents.auctioneer.state import Desk
 from protocol import names
 from protocol.messages import Body
 from protocol.messages.auctions import (

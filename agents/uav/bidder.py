@@ -2,11 +2,11 @@
 
 import math
 
-from agents.rules import rule_named
-from agents.uav.planner import Policy
-from agents.uav.quotes import Quote, Quotes
-from agents.uav.risk import measure_for
-from agents.uav.schedule import Schedule
+from agents.planning.insertions import Quote, Quotes
+from agents.planning.planner import Policy
+from agents.planning.risk import measure_for
+from agents.planning.rules import rule_named
+from agents.planning.schedule import Schedule
 from protocol.messages import Body, Order
 from protocol.messages.auctions import Announcement, DeclineReason
 from protocol.messages.market import Allocation, PackageBids, PriceList

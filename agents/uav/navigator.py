@@ -3,8 +3,8 @@
 from collections import deque
 from statistics import fmean
 
-from agents.uav.beliefs import Beliefs
-from airspace.astar import Path
+from agents.planning.beliefs import Beliefs
+from airspace.cells import Path
 from airspace.cooperative import delay_s, plan_passage
 from airspace.reservations import Passage, Reservations
 from protocol.messages.airspace import Token

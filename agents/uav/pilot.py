@@ -1,11 +1,11 @@
 """Flies the schedule, early-first, and keeps track of the aircraft."""
 
-from agents.uav.beliefs import Beliefs
-from agents.uav.errands import Stop, errands_of, home_s
+from agents.planning.beliefs import Beliefs
+from agents.planning.required_stops import Stop, errands_of, home_s
+from agents.planning.schedule import Schedule
+from agents.planning.tables import NO_HUB, RECHECK_S
 from agents.uav.navigator import Navigator
-from agents.uav.schedule import Schedule
-from agents.uav.tables import NO_HUB, RECHECK_S
-from airspace.astar import Cell, length_of
+from airspace.cells import Cell, length_of
 from protocol.messages import Order
 from protocol.messages.airspace import Token, TokenRequest
 from protocol.messages.base import ROUNDING_S

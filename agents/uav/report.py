@@ -3,9 +3,9 @@
 import math
 from itertools import compress
 
-from agents.uav import tables
-from agents.uav.beliefs import KINDS
-from agents.uav.planner import Plan, Planner
+from agents.planning import tables
+from agents.planning.beliefs import KINDS
+from agents.planning.planner import Plan, Planner
 from protocol.messages.auctions import PlanReport
 from stnu.steps import EARLIEST, HIGH, LATEST, LOW, RELEASE
 

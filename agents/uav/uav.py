@@ -3,11 +3,11 @@
 from typing import Literal
 
 from agents.mechanisms import mechanism_named
-from agents.uav.beliefs import beliefs_about, beliefs_under
+from agents.planning.beliefs import beliefs_about, beliefs_under
+from agents.planning.schedule import Schedule
+from agents.uav.auction_client import Question, Trader
 from agents.uav.pilot import Pilot
 from agents.uav.report import expected_arrival_s, report_of
-from agents.uav.schedule import Schedule
-from agents.uav.trader import Question, Trader
 from protocol.briefings import UavBriefing
 from protocol.messages import Message, Order
 from protocol.messages.airspace import Token, TokenRequest, TokenReturn, Zones

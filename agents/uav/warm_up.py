@@ -1,8 +1,8 @@
 """Loads, or on first use compiles, everything that a UAV will run."""
 
 from agents.mechanisms import mechanism_named
-from agents.uav.beliefs import beliefs_about
-from agents.uav.schedule import Schedule
+from agents.planning.beliefs import beliefs_about
+from agents.planning.schedule import Schedule
 from protocol.briefings import Physics
 from protocol.messages import Order
 from protocol.messages.flight import Aircraft

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from protocol import names
-from protocol.luck import keyed_uniform
+from protocol.keyed_random import keyed_uniform
 from protocol.messages import Message
 from protocol.messages.control import Fault
 

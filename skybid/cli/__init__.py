@@ -22,9 +22,9 @@ from skybid.cli import (
     zones,
 )
 from skybid.cli.plain_flags import PlainFlagsGroup
-from skybid.diagnostics import set_up_diagnostics
-from skybid.errors import exit_on_error
-from skybid.version import VERSION
+from skybid.support.diagnostics import set_up_diagnostics
+from skybid.support.errors import exit_on_error
+from skybid.support.version import VERSION
 
 app = typer.Typer(
     cls=PlainFlagsGroup,

@@ -10,8 +10,8 @@ from typing import Annotated
 import typer
 
 from skybid.cli import options
-from skybid.errors import InputError
-from skybid.text import counted, printable
+from skybid.support.errors import InputError
+from skybid.support.text import counted, printable
 
 _SEEDS_FOR_A_POOL = 40  # Fewer do not repay the workers' start-up.
 _REAL_RUNS_A_CORE = 3  # They mostly wait.
@@ -19,9 +19,9 @@ _REAL_RUNS_A_CORE = 3  # They mostly wait.
 
 def verify(run: options.Run) -> None:
     """Check a run's log against the invariants. Exits 1 if one is broken."""
-    from skybid.inputs.scenario_file import load_scenario
-    from skybid.invariants.verify import breaches
-    from skybid.runs.folder import RunFolder
+    from skybid.analysis.invariants.verify import breaches
+    from skybid.run_folder import RunFolder
+    from skybid.scenario.scenario_file import load_scenario
 
     folder = RunFolder.open(run)
     with folder.log() as log:
@@ -73,8 +73,8 @@ def chaos(
 def _try_seeds(seeds: range, jobs: int, out: Path | None, real: bool) -> Iterator[list[str]]:
     import multiprocessing
 
-    from skybid.chaos import try_seed
-    from skybid.chaos_real import try_seed_for_real
+    from skybid.experiments.chaos.in_process import try_seed
+    from skybid.experiments.chaos.real import try_seed_for_real
 
     attempt = try_seed_for_real if real else try_seed
     if jobs == 1 or len(seeds) < (2 if real else _SEEDS_FOR_A_POOL):

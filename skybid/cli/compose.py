@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from skybid.cli import options
-from skybid.errors import InputError
-from skybid.runs.launch_options import checked_address, checked_speed
-from skybid.text import printable
+from skybid.runtime.launch_options import checked_address, checked_speed
+from skybid.support.errors import InputError
+from skybid.support.text import printable
 
 
 def compose(
@@ -34,9 +34,9 @@ def compose(
     zone: options.Zone = None,
 ) -> None:
     """Write a compose file for a scenario, with a service for each participant."""
-    from skybid.containers.compose_file import build_context, compose_text
-    from skybid.inputs.evening import prepare
-    from skybid.runs.launcher import check_fleet_size
+    from skybid.runtime.containers.compose_file import build_context, compose_text
+    from skybid.runtime.launcher import check_fleet_size
+    from skybid.scenario.instance import prepare
 
     settings = options.scenario(
         scenario,

@@ -10,8 +10,8 @@ import typer
 
 from protocol import names
 from skybid.cli import options
-from skybid.errors import InputError
-from skybid.text import printable
+from skybid.support.errors import InputError
+from skybid.support.text import printable
 
 Name = Annotated[
     str, typer.Argument(metavar="NAME", help="bus, clock, auctioneer, customers, uav-1, uav-2...")
@@ -23,7 +23,7 @@ def status(
     as_json: Annotated[bool, typer.Option("--json", help="A list of name, pid and alive.")] = False,
 ) -> None:
     """Show which of a run's processes are alive."""
-    from skybid.runs.control import Control
+    from skybid.runtime.control import Control
 
     control = Control(run)
     states = control.states()
@@ -37,7 +37,7 @@ def status(
 
 def kill(run: options.Run, name: Name) -> None:
     """Kill one participant with SIGKILL."""
-    from skybid.runs.control import Control
+    from skybid.runtime.control import Control
 
     Control(run).kill(name)
     typer.echo(f"Killed {name}")
@@ -45,7 +45,7 @@ def kill(run: options.Run, name: Name) -> None:
 
 def start(run: options.Run, name: Name) -> None:
     """Start a participant again, or add a new UAV to the fleet."""
-    from skybid.runs.control import Control
+    from skybid.runtime.control import Control
 
     Control(run).start(name)
     typer.echo(f"Started {name}")
@@ -59,8 +59,8 @@ def cut(
     ] = 300,
 ) -> None:
     """Cut a UAV off from the auctioneer for a while. It flies on."""
-    from skybid.runs.folder import RunFolder
-    from skybid.runs.requests import Request, submit
+    from skybid.run_folder import RunFolder
+    from skybid.runtime.requests import Request, submit
 
     if names.role_of(uav) != names.UAV:
         raise InputError(f"{uav}: only a UAV can be cut off, such as uav-1")
@@ -74,7 +74,7 @@ def invite(
     out: Annotated[Path | None, typer.Option(show_default="NAME.ticket.json")] = None,
 ) -> None:
     """Write the ticket with which `skybid join` takes part from another host."""
-    from skybid.runs.control import Control
+    from skybid.runtime.control import Control
 
     ticket, path = Control(run).ticket(name), out or Path(f"{name}.ticket.json")
     if path.exists():
@@ -97,8 +97,8 @@ def join(
     ] = 600,
 ) -> None:
     """Run one participant here, until its run is over."""
-    from skybid.diagnostics import set_up_diagnostics
     from skybid.nodes.participant import take_part
+    from skybid.support.diagnostics import set_up_diagnostics
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     set_up_diagnostics("participant")

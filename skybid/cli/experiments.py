@@ -10,10 +10,10 @@ import typer
 
 from agents.mechanisms import MECHANISMS
 from skybid.cli import options
-from skybid.errors import InputError, RunError
 from skybid.experiments import require_extra
-from skybid.signals import interrupt_on_stop_signals
-from skybid.text import counted, printable
+from skybid.support.errors import InputError, RunError
+from skybid.support.signals import interrupt_on_stop_signals
+from skybid.support.text import counted, printable
 
 if TYPE_CHECKING:
     from skybid.experiments.results import Samples
@@ -84,8 +84,8 @@ def compare(
     from skybid.experiments.measures import HEADLINES
     from skybid.experiments.runner import Venue
     from skybid.experiments.sweep_file import Sweep
-    from skybid.inputs.evening import prepare
-    from skybid.runs.folder import new_run_path
+    from skybid.run_folder import new_run_path
+    from skybid.scenario.instance import prepare
 
     mechanisms = list(names or [])
     has_file = bool(mechanisms) and mechanisms[0].lower().endswith(".toml")

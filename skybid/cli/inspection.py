@@ -12,9 +12,9 @@ from typing import Annotated
 import typer
 
 from skybid.cli import options
-from skybid.errors import InputError
-from skybid.text import clock_time, counted, printable
-from skybid.version import VERSION
+from skybid.support.errors import InputError
+from skybid.support.text import clock_time, counted, printable
+from skybid.support.version import VERSION
 
 
 class Format(StrEnum):
@@ -28,10 +28,10 @@ _SUFFIXES = {Format.MCAP: ".mcap", Format.GEOJSON: ".geojson", Format.SCHEMA: ".
 
 def explain(run: options.Run, order: Annotated[str, typer.Argument(metavar="ORDER")]) -> None:
     """Tell an order's story: who bid, who declined, who won, and how it ended."""
-    from skybid.inspection.archive import Archive
-    from skybid.inspection.story import story_of
-    from skybid.runs.folder import RunFolder
-    from skybid.text import from_cell
+    from skybid.analysis.archive import Archive
+    from skybid.analysis.story import story_of
+    from skybid.run_folder import RunFolder
+    from skybid.support.text import from_cell
 
     folder = RunFolder.open(run)
     with Archive(folder.log_path) as log:
@@ -56,10 +56,10 @@ def replay(
     changes: options.Changes = None,
 ) -> None:
     """Feed a run's messages to fresh agents. Exits 1 at the first that answers differently."""
-    from skybid.inputs.evening import prepare
-    from skybid.inspection import replay as replaying
-    from skybid.inspection.lines import contrast, for_people
-    from skybid.runs.folder import RunFolder
+    from skybid.analysis.lines import contrast, for_people
+    from skybid.run_folder import RunFolder
+    from skybid.runtime import replay as replaying
+    from skybid.scenario.instance import prepare
 
     folder = RunFolder.open(run)
     briefings = prepare(options.scenario(folder.scenario_path, changes, rule=rule)).briefings()
@@ -87,8 +87,8 @@ def diff(
     second: Annotated[Path, typer.Argument(metavar="B", help="Another.")],
 ) -> None:
     """Show where two runs part. Exits 1 if they do."""
-    from skybid.inspection.comparison import differences
-    from skybid.runs.folder import RunFolder
+    from skybid.analysis.comparison import differences
+    from skybid.run_folder import RunFolder
 
     do_part, lines = differences(RunFolder.open(first), RunFolder.open(second))
     typer.echo("\n".join(map(printable, lines)))
@@ -105,9 +105,9 @@ def export(
     out: Annotated[Path | None, typer.Option(help="A new file.", show_default="in RUN")] = None,
 ) -> None:
     """Write a run as MCAP or GeoJSON, or the protocol as JSON Schema."""
-    from skybid.inspection import schema, tracks
-    from skybid.outputs import new_file
-    from skybid.runs.folder import RunFolder
+    from skybid.analysis import schema, tracks
+    from skybid.run_folder import RunFolder
+    from skybid.support.outputs import new_file
 
     by_suffix = {suffix: form for form, suffix in _SUFFIXES.items()}
     form = form or by_suffix.get(out.suffix.lower() if out else "", Format.MCAP)
@@ -124,7 +124,7 @@ def export(
             if form is Format.GEOJSON:
                 tracks.write_geojson(log, folder.hubs(), file)
             else:
-                from skybid.inspection.recording import write_mcap
+                from skybid.analysis.recording import write_mcap
 
                 write_mcap(log, file)
     typer.echo(printable(f"Wrote {out}"))

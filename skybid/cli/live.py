@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from skybid.cli import options
-from skybid.errors import InputError
-from skybid.text import clock_time, printable
+from skybid.support.errors import InputError
+from skybid.support.text import clock_time, printable
 
 if TYPE_CHECKING:
-    from skybid.live.fleet import LiveFleet
+    from skybid.runtime.live_fleet import LiveFleet
 
 order_app = typer.Typer(help="Submit, follow and change a live run's orders.", no_args_is_help=True)
 fleet_app = typer.Typer(help="Add or retire a live run's UAVs, or end it.", no_args_is_help=True)
@@ -131,8 +131,8 @@ def close_zone(run: options.Run, zone: Zone) -> None:
 
 
 def _fleet(run: Path) -> "LiveFleet":
-    from skybid.live.fleet import LiveFleet
-    from skybid.runs.folder import RunFolder
+    from skybid.run_folder import RunFolder
+    from skybid.runtime.live_fleet import LiveFleet
 
     return LiveFleet(RunFolder.open(run))
 

@@ -13,12 +13,12 @@ import typer
 
 from protocol import names
 from skybid.cli import options
-from skybid.errors import InputError
+from skybid.support.errors import InputError
 
 if TYPE_CHECKING:
     from protocol.messages import Message
-    from skybid.inspection.archive import Archive
-    from skybid.runs.folder import RunFolder
+    from skybid.analysis.archive import Archive
+    from skybid.run_folder import RunFolder
 
 _FOLLOW_WALL_S = 0.1
 _TIME_HELP = "Seconds, or H:MM[:SS]."
@@ -63,9 +63,9 @@ def log(
 ) -> None:
     """Print the messages of a live, finished or crashed run."""
     from protocol.messages import BODY_TYPES
-    from skybid.inspection import lines
-    from skybid.inspection.archive import Archive
-    from skybid.runs.folder import RunFolder
+    from skybid.analysis import lines
+    from skybid.analysis.archive import Archive
+    from skybid.run_folder import RunFolder
 
     folder = RunFolder.open(run)
     for name in types or []:

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from agents.mechanisms import MECHANISMS
-from skybid.errors import InputError
+from skybid.support.errors import InputError
 
 if TYPE_CHECKING:
-    from skybid.scenario import Scenario
+    from skybid.scenario.settings import Scenario
 
 
 def _option(text: str, metavar: str, default: str) -> Any:
@@ -79,7 +79,7 @@ def scenario(
     zone: list[str] | None = None,
 ) -> "Scenario":
     """The file's settings, then those of `--set`, then the named options."""
-    from skybid.inputs.scenario_file import load_scenario, parse_change
+    from skybid.scenario.scenario_file import load_scenario, parse_change
 
     named = {
         "demand.orders": int(orders)

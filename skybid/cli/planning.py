@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from skybid.cli import options
-from skybid.errors import InputError, RunError
-from skybid.signals import interrupt_on_stop_signals
-from skybid.text import counted, printable
+from skybid.support.errors import InputError, RunError
+from skybid.support.signals import interrupt_on_stop_signals
+from skybid.support.text import counted, printable
 
 if TYPE_CHECKING:
-    from skybid.planning.sizing import Fleet
+    from skybid.experiments.sizing.search import Fleet
 
 _FIRST_FLEET = 4
 
@@ -23,7 +23,7 @@ def init(
     path: Annotated[Path, typer.Argument(metavar="[FILE.toml]")] = Path("scenario.toml"),
 ) -> None:
     """Write a commented scenario to edit."""
-    from skybid.planning.template import scenario_text, write_new
+    from skybid.scenario.template import scenario_text, write_new
 
     path = path / "scenario.toml" if path.is_dir() else path
     write_new(path, scenario_text({}))
@@ -50,7 +50,7 @@ def city(
     radius_km: Annotated[float, typer.Option(min=0.1, max=50, help="Of the area to keep.")] = 30,
 ) -> None:
     """Make a scenario from the restaurants and homes of an OpenStreetMap file."""
-    from skybid.planning.city import make_city
+    from skybid.scenario.city.from_map import make_city
 
     checked = options.scenario(None, [f"area.centre=[{centre}]"] if centre else [], hubs=hubs)
     path, notes = make_city(
@@ -92,10 +92,10 @@ def size(
 ) -> None:
     """Find the smallest fleet that delivers a target share of the orders on time."""
     interrupt_on_stop_signals()
-    from skybid.inputs.evening import prepare
-    from skybid.planning import size_report
-    from skybid.planning.fleets import fleet_player
-    from skybid.planning.sizing import Prices, search
+    from skybid.experiments.sizing import report
+    from skybid.experiments.sizing.fleets import fleet_player
+    from skybid.experiments.sizing.search import Prices, search
+    from skybid.scenario.instance import prepare
 
     share, prices = _share(target), Prices(uav_cost, km_cost)
     if not math.isfinite(sum(prices)):
@@ -129,7 +129,7 @@ def size(
 
         def play_and_tell(uavs: int) -> "Fleet":
             tried.append(fleet := play(uavs))
-            size_report.write_table(folder / "sizes.csv", sorted(tried), prices)
+            report.write_table(folder / "sizes.csv", sorted(tried), prices)
             typer.echo(f"{counted(uavs, 'UAV')}: {fleet.share:.1%} on time", err=True)
             return fleet
 
@@ -140,8 +140,8 @@ def size(
     verdict = f"The smallest fleet for {100 * share:g}% on time has {counted(best.uavs, 'UAV')}"
     if answer is None:
         verdict = f"No fleet reached {100 * share:g}%: the best had {best.share:.1%} on time"
-    size_report.write_plot(folder / "size.png", fleets, prices, share, verdict)
-    typer.echo("\n".join(size_report.table_lines(fleets, prices)))
+    report.write_plot(folder / "size.png", fleets, prices, share, verdict)
+    typer.echo("\n".join(report.table_lines(fleets, prices)))
     typer.echo("Hubs: " + "; ".join(f"{lat}, {lon}" for lat, lon in evening.hubs))
     typer.echo(printable(f"Table and plot: {folder / 'sizes.csv'}, {folder / 'size.png'}"))
     if answer is None:
@@ -169,7 +169,7 @@ def _share(text: str) -> float:
 
 
 def _new_folder(out: Path | None) -> Path:
-    from skybid.runs.folder import new_run_path
+    from skybid.run_folder import new_run_path
 
     folder = out or new_run_path(Path("runs"))
     try:

@@ -13,15 +13,15 @@ import typer
 
 from protocol import names
 from skybid.cli import options
-from skybid.errors import InputError
-from skybid.runs.launch_options import checked_address, checked_speed
-from skybid.signals import interrupt_on_stop_signals, interrupts_held
-from skybid.text import counted, printable
+from skybid.runtime.launch_options import checked_address, checked_speed
+from skybid.support.errors import InputError
+from skybid.support.signals import interrupt_on_stop_signals, interrupts_held
+from skybid.support.text import counted, printable
 
 if TYPE_CHECKING:
-    from skybid.inputs.evening import Evening
-    from skybid.runs.folder import RunFolder
-    from skybid.runs.results import Summary
+    from skybid.analysis.results import Summary
+    from skybid.run_folder import RunFolder
+    from skybid.scenario.instance import Evening
 
 _WATCHABLE_SPEED = 60
 
@@ -79,16 +79,16 @@ def run(
     """Play an evening of orders with a fleet, and leave a run folder."""
     interrupt_on_stop_signals()
     started_wall_s = time.time()
-    from skybid.inputs.evening import prepare
-    from skybid.runs.folder import Launch, RunFolder, new_run_path
-    from skybid.runs.launcher import check_fleet_size, play_with_processes
-    from skybid.runs.open_files import make_room
-    from skybid.runs.progress import show_progress
-    from skybid.viewer import require_extra
+    from skybid.run_folder import Launch, RunFolder, new_run_path
+    from skybid.runtime.launcher import check_fleet_size, play_with_processes
+    from skybid.runtime.open_files import make_room
+    from skybid.runtime.progress import show_progress
+    from skybid.scenario.instance import prepare
+    from skybid.web import require_extra
 
     if view or api:
         require_extra()
-        from skybid.viewer.server import serving
+        from skybid.web.server import serving
     elif port is not None:
         raise InputError("--port needs --api or --view")
     if stay_up:
@@ -147,7 +147,7 @@ def run(
                         folder, evening, external or [], uavs_per_process, is_steered
                     )
                 else:
-                    from skybid.runs.local import play_locally
+                    from skybid.runtime.local import play_locally
 
                     play_locally(folder, evening)
         finally:
@@ -160,7 +160,7 @@ def run(
 
 
 def _wind_up(folder: "RunFolder", evening: "Evening") -> "Summary":
-    from skybid.runs.results import write_results
+    from skybid.analysis.results import write_results
 
     with interrupts_held():
         shutil.rmtree(folder.keys_path, ignore_errors=True)

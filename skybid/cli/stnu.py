@@ -12,8 +12,8 @@ import typer
 
 import stnu
 from skybid.cli import stnu_report as report
-from skybid.errors import InputError
-from skybid.text import printable
+from skybid.support.errors import InputError
+from skybid.support.text import printable
 from stnu.steps import TOLERANCE
 
 app = typer.Typer(help="Check temporal networks.", no_args_is_help=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import stnu
-from skybid.text import counted
+from skybid.support.text import counted
 
 _MAX_BOUNDS = 40
 

@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from skybid.cli import options
-from skybid.signals import interrupt_on_stop_signals
-from skybid.text import printable
+from skybid.support.signals import interrupt_on_stop_signals
+from skybid.support.text import printable
 
 
 def view(
@@ -24,11 +24,11 @@ def view(
 ) -> None:
     """Watch a live, finished or crashed run in the browser."""
     interrupt_on_stop_signals()
-    from skybid.runs.folder import RunFolder
-    from skybid.viewer import OPEN_STREET_MAP, require_extra
+    from skybid.run_folder import RunFolder
+    from skybid.web import OPEN_STREET_MAP, require_extra
 
     require_extra()
-    from skybid.viewer.server import serving
+    from skybid.web.server import serving
 
     source = tile_url or (OPEN_STREET_MAP if tiles else None)
     with serving(RunFolder.open(run), port, source), suppress(KeyboardInterrupt):
@@ -42,12 +42,12 @@ def report(
     ] = None,
 ) -> None:
     """Write a run as one HTML file that needs no server and no network."""
-    from skybid.outputs import new_file
-    from skybid.runs.folder import RunFolder
-    from skybid.viewer import require_extra
+    from skybid.run_folder import RunFolder
+    from skybid.support.outputs import new_file
+    from skybid.web import require_extra
 
     require_extra()
-    from skybid.viewer.report import report_page
+    from skybid.web.report import report_page
 
     folder, out = RunFolder.open(run), out or run / "report.html"
     with new_file(out) as file:

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from skybid.cli import options
-from skybid.text import clock_time, counted, printable
+from skybid.support.text import clock_time, counted, printable
 
 if TYPE_CHECKING:
-    from skybid.zones.survey import Finding
+    from skybid.scenario.zones.survey import Finding
 
 
 def zones(
@@ -29,10 +29,10 @@ def zones(
     columns: options.Columns = None,
 ) -> None:
     """List a file's no-fly zones, with their share of a scenario's area."""
-    from skybid.inputs.evening import prepare_orders
-    from skybid.inputs.files import read_bytes
-    from skybid.zones.reader import MAX_ZONES_BYTES, read_zones
-    from skybid.zones.survey import Survey
+    from skybid.scenario.instance import prepare_orders
+    from skybid.scenario.zones.reader import MAX_ZONES_BYTES, read_zones
+    from skybid.scenario.zones.survey import Survey
+    from skybid.support.files import read_bytes
 
     found = read_zones(read_bytes(file, MAX_ZONES_BYTES), file)
     settings = options.scenario(
@@ -85,7 +85,7 @@ def zones(
 
 
 def _heights(finding: "Finding", unit: str | None) -> str:
-    from skybid.zones.limits import Datum
+    from skybid.scenario.zones.limits import Datum
 
     if not (volumes := finding.zone.volumes):
         return ""

@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from skybid.errors import InputError
+from skybid.support.errors import InputError
 
 _PACKAGES = ("distributed", "jinja2", "matplotlib", "pandas", "pyarrow")
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from skybid.experiments.plugin_source import source_digest
-from skybid.inputs.evening import prepare
-from skybid.inputs.scenario_file import copy_name, to_toml, with_changes, with_copies
-from skybid.scenario import Scenario, ZoneSettings
-from skybid.version import VERSION
+from skybid.scenario.instance import prepare
+from skybid.scenario.scenario_file import copy_name, to_toml, with_changes, with_copies
+from skybid.scenario.settings import Scenario, ZoneSettings
+from skybid.support.version import VERSION
 
 Files = Mapping[str, bytes]  # By the name that a cell's scenario gives them.
 

@@ -15,10 +15,10 @@ import dask.config
 import structlog
 from distributed import Client, KilledWorker, LocalCluster, as_completed
 
-from skybid.errors import InputError, RunError
 from skybid.experiments.cell import Cell, Files, release
 from skybid.experiments.trial import Row, Trial, play
-from skybid.signals import interrupts_held
+from skybid.support.errors import InputError, RunError
+from skybid.support.signals import interrupts_held
 
 _SPARE_TASKS = 16  # Sent beyond two for each thread. Sending all would hold up the first results.
 _CONNECT_WALL_S = 10

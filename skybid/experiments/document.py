@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from skybid.experiments.statistics import Estimate
-from skybid.text import printable
+from skybid.support.text import printable
 
 MISSING = "-"
 

@@ -9,10 +9,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from skybid.errors import InputError
 from skybid.experiments.cell import Cell, Packer
-from skybid.inputs.scenario_file import with_changes
-from skybid.scenario import Scenario
+from skybid.scenario.scenario_file import with_changes
+from skybid.scenario.settings import Scenario
+from skybid.support.errors import InputError
 
 MAX_CELLS = 2000
 MAX_RUNS = 200_000

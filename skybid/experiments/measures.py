@@ -1,7 +1,7 @@
 """The columns that describe a run: its summary's fields, and a few that only a sweep takes."""
 
-from skybid.errors import InputError
-from skybid.runs.results import Summary
+from skybid.analysis.results import Summary
+from skybid.support.errors import InputError
 
 COLUMNS = (
     *(name for name in Summary.model_fields if name != "format"),

@@ -12,7 +12,7 @@ from skybid.experiments.grid import Grid
 from skybid.experiments.page import to_html
 from skybid.experiments.results import SweepResult
 from skybid.experiments.store import FOLDER_FORMAT, write_file
-from skybid.text import to_cell
+from skybid.support.text import to_cell
 
 REPORT = "report.html"
 

@@ -7,7 +7,7 @@ from importlib.resources import files
 import jinja2
 
 from skybid.experiments.document import Figure, Section, Table, table_text
-from skybid.text import printable
+from skybid.support.text import printable
 
 
 def to_html(title: str, sections: Sequence[Section]) -> str:

@@ -15,7 +15,7 @@ import psutil
 from agents.mechanisms import Mechanism
 from agents.plugins import PluginError, load
 from protocol.settings import AuctionSettings
-from skybid.errors import InputError
+from skybid.support.errors import InputError
 
 _OURS = ("agents", "airspace", "protocol", "sim_clock", "skybid", "stnu", "__main__")
 _INSTALLED = [Path(sysconfig.get_path(kind)).resolve() for kind in ("stdlib", "purelib", "platlib")]

@@ -18,9 +18,9 @@ from skybid.experiments.measures import MEASURES
 from skybid.experiments.plots import MAX_PANELS, plot_means, shows_every_cell
 from skybid.experiments.results import Samples
 from skybid.experiments.statistics import FEWEST_PAIRS, estimate
-from skybid.inputs.scenario_file import plain_settings
-from skybid.scenario import Scenario
-from skybid.text import counted, printable
+from skybid.scenario.scenario_file import plain_settings
+from skybid.scenario.settings import Scenario
+from skybid.support.text import counted, printable
 
 MEANS = "Means with 95 % confidence intervals"
 

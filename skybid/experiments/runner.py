@@ -11,13 +11,13 @@ from typing import NamedTuple, TypeVar
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
-from skybid.errors import InputError, RunError
 from skybid.experiments.cell import release
 from skybid.experiments.grid import Grid
 from skybid.experiments.store import RunKey, claim
 from skybid.experiments.trial import Row, Trial, play
-from skybid.signals import interrupts_held
-from skybid.text import counted, printable
+from skybid.support.errors import InputError, RunError
+from skybid.support.signals import interrupts_held
+from skybid.support.text import counted, printable
 
 MAX_WORKERS = 256
 

@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from skybid.errors import InputError, RunError
 from skybid.experiments.cell import release
 from skybid.experiments.trial import Row
+from skybid.support.errors import InputError, RunError
 
 FOLDER_FORMAT = 1
 

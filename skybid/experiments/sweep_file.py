@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from skybid.errors import InputError
 from skybid.experiments.grid import Factor, Grid, build_grid, factors_of
 from skybid.experiments.measures import checked_measures
-from skybid.inputs.files import decode, read_bytes
-from skybid.inputs.scenario_file import FILE_SETTINGS, load_scenario, with_changes
-from skybid.scenario import Scenario
+from skybid.scenario.scenario_file import FILE_SETTINGS, load_scenario, with_changes
+from skybid.scenario.settings import Scenario
+from skybid.support.errors import InputError
+from skybid.support.files import decode, read_bytes
 
 SWEEP_FORMAT = 1
 DEFAULT_SEEDS = 10

@@ -12,15 +12,15 @@ from protocol.briefings import AuctioneerBriefing, Briefing
 from protocol.messages import Message
 from protocol.messages.auctions import AuctionClosed, AuctionOpened
 from protocol.participant import Draft, Participant
-from skybid.errors import InputError, RunError
+from skybid.analysis.results import write_results
 from skybid.experiments.cell import Cell, release
 from skybid.experiments.plugin_source import source_digest
-from skybid.inputs.evening import prepare
-from skybid.inputs.scenario_file import load_scenario
-from skybid.nodes.build import build
-from skybid.runs.folder import Launch, RunFolder
-from skybid.runs.local import play_locally
-from skybid.runs.results import write_results
+from skybid.run_folder import Launch, RunFolder
+from skybid.runtime.local import play_locally
+from skybid.runtime.participants import build
+from skybid.scenario.instance import prepare
+from skybid.scenario.scenario_file import load_scenario
+from skybid.support.errors import InputError, RunError
 
 Row = dict[str, Any]  # A run's measures, or only "error".
 

@@ -21,18 +21,18 @@ def main(kind: str, path: Path, rest: list[str]) -> None:
             take_part(path)
     elif kind == "bus":
         from skybid.nodes.bus import run_bus, tied_to_launcher
-        from skybid.runs.folder import RunFolder
+        from skybid.run_folder import RunFolder
 
         with tied_to_launcher(RunFolder(path)):
             run_bus(RunFolder(path))
     elif kind == "nursery":
         from protocol.settings import AuctionSettings
-        from skybid.nodes.nursery import raise_fleet
+        from skybid.nodes.forkserver import raise_fleet
 
         groups = [group.split(",") for group in rest[1:]]
         raise_fleet(path, groups, AuctionSettings.model_validate_json(rest[0]))
     else:
-        from skybid.containers.services import serve_bus, serve_view, set_up
+        from skybid.nodes.compose_services import serve_bus, serve_view, set_up
 
         {"compose-setup": set_up, "compose-bus": serve_bus, "compose-view": serve_view}[kind](path)
 
@@ -40,8 +40,8 @@ def main(kind: str, path: Path, rest: list[str]) -> None:
 if __name__ == "__main__":
     # Before any slow import: as a container's first process, this one has no default handler.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    from skybid.diagnostics import set_up_diagnostics
-    from skybid.errors import exit_on_error
+    from skybid.support.diagnostics import set_up_diagnostics
+    from skybid.support.errors import exit_on_error
 
     _, kind, place, *rest = sys.argv
     set_up_diagnostics(Path(place).stem if kind == "participant" else kind)

@@ -14,16 +14,16 @@ import zmq
 
 from protocol import names
 from protocol.bus.broker import Broker
-from protocol.bus.gate import Gate
 from protocol.bus.keys import Keyring, Ticket, new_ticket
-from protocol.bus.remote import RemoteTransport
+from protocol.bus.zmq_server import Gate
+from protocol.bus.zmq_transport import RemoteTransport
 from protocol.log import LogWriter
-from skybid.errors import InputError
-from skybid.runs.folder import RunFolder
-from skybid.runs.open_files import raise_limit
-from skybid.runs.processes import LAUNCHER, Processes
-from skybid.runs.requests import Requests
-from skybid.runs.results import Summary, write_results
+from skybid.analysis.results import Summary, write_results
+from skybid.run_folder import RunFolder
+from skybid.runtime.open_files import raise_limit
+from skybid.runtime.processes import LAUNCHER, Processes
+from skybid.runtime.requests import Requests
+from skybid.support.errors import InputError
 
 # Below the ports that outgoing connections are given, so none takes it while the bus is down.
 _PORTS = range(20_000, 32_000)

@@ -9,9 +9,9 @@ from pydantic import ValidationError
 
 from protocol.bus.client import NoBusError, serve
 from protocol.bus.keys import Ticket
-from skybid.errors import InputError, RunError
 from skybid.nodes import END_NOTE
-from skybid.nodes.build import build
+from skybid.runtime.participants import build
+from skybid.support.errors import InputError, RunError
 
 PATIENCE_WALL_S = 600.0
 

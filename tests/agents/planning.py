@@ -1,8 +1,8 @@
 """A UAV's planning parts on their own."""
 
 from agents.mechanisms import MECHANISMS
-from agents.uav.beliefs import beliefs_about
-from agents.uav.schedule import Schedule
+from agents.planning.beliefs import beliefs_about
+from agents.planning.schedule import Schedule
 from protocol.briefings import Physics
 from protocol.messages.flight import Aircraft
 from protocol.settings import AuctionSettings, DurationSettings, FleetSettings

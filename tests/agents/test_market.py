@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, linprog, milp
 
-from agents.auctioneer.market.demand import time_prices
-from agents.auctioneer.market.winners import Book
+from agents.mechanisms.market.time_prices import time_prices
+from agents.mechanisms.market.winner_determination import Book
 from protocol.messages.flight import Aircraft
 from protocol.messages.market import Package, PriceList
 from protocol.settings import AuctionSettings

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from agents.auctioneer.ptessb import bundle, distances_s
 from agents.mechanisms import MECHANISMS
+from agents.mechanisms.ptessb.procedure import bundle, distances_s
 from protocol.messages.auctions import Announcement
 from protocol.settings import AuctionSettings
 from tests.agents.planning import bidder_with, by_id, physics, random_order

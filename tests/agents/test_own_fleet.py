@@ -8,8 +8,8 @@ import pytest
 
 from agents.mechanisms import MECHANISMS
 from airspace.projection import Projection
-from skybid.inputs.evening import prepare
-from skybid.inputs.scenario_file import load_scenario
+from skybid.scenario.instance import prepare
+from skybid.scenario.scenario_file import load_scenario
 from tests.agents.planning import bidder_with
 from tests.runs import HUB, order, play
 

@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from agents.rules import Outlook
-from agents.uav import routing
+from agents.planning import routing
+from agents.planning.rules import Outlook
 from protocol.messages.flight import Action, Aircraft
 from stnu.exact import exact_success
 from tests.agents.planning import bidder_with, by_id, random_order

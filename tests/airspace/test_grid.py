@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 from airspace import Grid
-from airspace.astar import octile, path_length
+from airspace.cells import octile, path_length
 from airspace.projection import Projection
 
 

@@ -7,12 +7,12 @@ import random
 import pytest
 import shapely
 
-from airspace.astar import cells_of, is_on_the_grid, length_of, octile, open_path
-from airspace.chart import Chart
+from airspace.cells import cells_of, is_on_the_grid, length_of, octile, open_path
 from airspace.cooperative import plan_passage
 from airspace.projection import Projection
 from airspace.reservations import Pace, Passage, Reservations
 from airspace.shapes import outline_of
+from airspace.zone_map import Chart
 
 HUB = (52.37, 4.89)
 

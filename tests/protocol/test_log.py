@@ -15,7 +15,7 @@ import pytest
 from protocol.log import LogError, LogReader, LogWriter
 from protocol.messages import Message
 from protocol.messages.control import Tick
-from skybid.inspection.archive import Archive
+from skybid.analysis.archive import Archive
 
 COUNT_AS_NOBODY = """
 import os, pathlib, sys

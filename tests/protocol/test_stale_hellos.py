@@ -6,9 +6,9 @@ from contextlib import closing
 import pytest
 import zmq
 
-from protocol.bus.gate import Gate
 from protocol.bus.keys import Keyring, new_ticket
-from protocol.bus.remote import RemoteTransport
+from protocol.bus.zmq_server import Gate
+from protocol.bus.zmq_transport import RemoteTransport
 from protocol.codec import Hello, encode
 from protocol.settings import LivenessSettings
 

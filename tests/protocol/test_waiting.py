@@ -6,15 +6,15 @@ from types import SimpleNamespace
 import pytest
 
 from protocol.briefings import ClockBriefing
-from protocol.bus import remote
-from protocol.bus.gate import Incoming
+from protocol.bus import zmq_transport
 from protocol.bus.transport import Wave
+from protocol.bus.zmq_server import Incoming
 from protocol.codec import Answer, Hello
 from protocol.messages.control import Idle
 from protocol.settings import DAY_S, LivenessSettings
-from skybid.invariants.records import Record
-from skybid.invariants.sequence import Sequence
-from skybid.nodes.build import build
+from skybid.analysis.invariants.records import Record
+from skybid.analysis.invariants.sequence import Sequence
+from skybid.runtime.participants import build
 from tests.runs import play
 
 ZMQ_QUEUE_FRAMES = 1000
@@ -43,8 +43,8 @@ class BusyUav:
 @pytest.mark.parametrize("busy_wall_s", [80, 7200])
 def test_probes_never_fill_a_busy_participant_s_queue(monkeypatch, busy_wall_s):
     gate = BusyUav(busy_wall_s)
-    monkeypatch.setattr(remote, "time", SimpleNamespace(monotonic=lambda: gate.wall_s))
-    transport = remote.RemoteTransport(gate, LivenessSettings(answer_wall_s=DAY_S))
+    monkeypatch.setattr(zmq_transport, "time", SimpleNamespace(monotonic=lambda: gate.wall_s))
+    transport = zmq_transport.RemoteTransport(gate, LivenessSettings(answer_wall_s=DAY_S))
     transport.gather(["uav-1"], resuming=False)
     assert transport.exchange(Wave(1, {"uav-1": []}, (), None)) == {"uav-1": []}
     assert gate.unread < ZMQ_QUEUE_FRAMES / 4

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from skybid.runs.results import read_summary, write_results
+from skybid.analysis.results import read_summary, write_results
 from tests.runs import Run, skybid
 
 FOLDERS = sorted(Path(__file__).parent.glob("format-*"))

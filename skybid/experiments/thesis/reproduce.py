@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from skybid.errors import InputError
 from skybid.experiments.document import Figure, Section
 from skybid.experiments.grid import Grid, build_grid
 from skybid.experiments.output import write_report, write_tables
@@ -20,7 +19,8 @@ from skybid.experiments.thesis.designs import SETTINGS, designs
 from skybid.experiments.thesis.hypotheses import Found
 from skybid.experiments.thesis.tables import read_tables
 from skybid.experiments.trial import Row
-from skybid.inputs.scenario_file import load_scenario
+from skybid.scenario.scenario_file import load_scenario
+from skybid.support.errors import InputError
 
 RUNS = 40
 

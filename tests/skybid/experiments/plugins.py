@@ -5,7 +5,7 @@ import signal
 import time
 from pathlib import Path
 
-from agents.rules import MaxT
+from agents.planning.rules import MaxT
 
 DOOMED_WEIGHT = 13
 

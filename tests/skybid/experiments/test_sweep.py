@@ -96,7 +96,7 @@ def test_an_edited_orders_file_makes_a_different_sweep_and_the_old_one_is_kept(t
 
 def test_an_edited_plug_in_makes_a_different_sweep(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
-    path, text = tmp_path / "edited_rule.py", "from agents.rules import {} as Mine\n"
+    path, text = tmp_path / "edited_rule.py", "from agents.planning.rules import {} as Mine\n"
     path.write_text(text.format("MaxT"))
     scenario = small({"auction.rule": "edited_rule:Mine"})
     sweep(scenario, FLEETS, seeds=1, out=tmp_path / "out")

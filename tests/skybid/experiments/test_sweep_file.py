@@ -3,7 +3,7 @@ import pytest
 from skybid import InputError, load_scenario
 from skybid.experiments.sweep_file import load_sweep
 from tests.skybid.experiments.support import ORDERS, ROOT
-from tests.skybid.inputs.exports import read
+from tests.skybid.scenario.orders.exports import read
 
 GRID = "[grid]\nfleet.uavs = [1, 2]\n"
 

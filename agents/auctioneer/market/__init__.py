@@ -1,1 +1,0 @@
-"""The auctioneer's side of the market: an iterative combinatorial auction."""

@@ -1,0 +1,109 @@
+"""What the parts of the auctioneer share: the ledger, who is in touch, and the outgoing mail."""
+
+import math
+from typing import Any
+
+from agents.auctioneer.ledger import Entry, Ledger, Reason, State
+from agents.auctioneer.prospects import Prospect, prospect_of
+from agents.auctioneer.round_trips import RoundTrips
+from airspace.zone_map import Chart
+from protocol import names
+from protocol.briefings import AuctioneerBriefing
+from protocol.messages import Body
+from protocol.messages.airspace import Zone
+from protocol.messages.auctions import Revoke
+from protocol.messages.changes import OrderSuspended
+from protocol.messages.orders import WithdrawParcel
+from protocol.participant import Draft
+
+
+class Desk:
+    def __init__(self, briefing: AuctioneerBriefing) -> None:
+        self.settings = briefing.auction
+        self.physics = briefing.physics
+        self.liveness = briefing.liveness
+        fleet = self.physics.fleet
+        self.roster = {f"uav-{number + 1}" for number in range(fleet.uavs)}  # In touch or not.
+        self.builds = {fleet.kind_of(uav): fleet.of(uav) for uav in self.roster}
+        self.ledger = Ledger()
+        self.now_s = -math.inf
+        self.seq = 0  # Of the message in hand.
+        self.heard_s: dict[str, float] = {}  # When each UAV was last heard, ever.
+        self.fleet: set[str] = set()  # Those that have not fallen silent since.
+        self.off_duty: set[str] = set()  # Retired or shut in. They are not of the fleet.
+        self.suspects: set[str] = set()  # They missed a round, and have said nothing since.
+        self.requests: set[str] = set()  # They have asked for an auction.
+        self.volunteers: dict[str, str] = {}  # The order that each of those offered to fly.
+        self.round_trips = RoundTrips(longest_s=self.liveness.heartbeat_s)
+        self.memory: dict[str, Any] = {}
+        self.zones: tuple[Zone, ...] = ()
+        self.zones_seq = 0  # The message that last changed them.
+        self.auctions = 0
+        self.auction_due_s = math.inf
+        self.retry_due_s = math.inf
+        self.follows_deliveries = False
+        self.orders_ended = False
+        self.outbox: list[Draft] = []
+        self._open_air = self.physics.chart()
+
+    def send(self, recipient: str, body: Body) -> None:
+        self.outbox.append(Draft(recipient, body))
+
+    def want_auction(self, by_s: float) -> None:
+        self.auction_due_s = min(self.auction_due_s, by_s)
+
+    def retry_soon(self) -> None:
+        """For an order that some UAV was not heard on. Asking at once would change nothing."""
+        self.retry_within(self.liveness.heartbeat_s)
+
+    def retry_within(self, span_s: float) -> None:
+        """Have the auction under way followed by another, if orders are then still open."""
+        self.retry_due_s = min(self.retry_due_s, self.now_s + span_s)
+
+    def enrol(self, uav: str) -> None:
+        """Know of a UAV, which may be of a kind that the fleet did not start with."""
+        self.roster.add(uav)
+        fleet = self.physics.fleet
+        if fleet.kind_of(uav) not in self.builds:
+            self.builds[fleet.kind_of(uav)] = fleet.of(uav)
+            for entry in self.ledger.entries.values():
+                entry.prospect = entry.detour = None
+
+    def prospect(self, entry: Entry) -> Prospect:
+        """What a free UAV at a hub could have made of the order as it came in, with no zones."""
+        if entry.prospect is None:
+            entry.prospect = self.prospect_on(self._open_air, entry)
+        return entry.prospect
+
+    def prospect_on(self, chart: Chart, entry: Entry) -> Prospect:
+        """As `prospect`, round the zones of a chart."""
+        durations = self.physics.durations
+        max_risk = self.settings.max_risk
+        return prospect_of(entry.order, entry.received_s, chart, self.builds, durations, max_risk)
+
+    def reopen(self, entry: Entry, hindrance: Reason | None = None) -> None:
+        """Put an order on sale again. A `hindrance` is why its holder did not deliver it."""
+        self.ledger.move(entry, State.OPEN)
+        entry.news_seq = self.seq
+        entry.offered_in = 0
+        entry.is_heard = False
+        entry.hindrance = hindrance or entry.hindrance
+        self.want_auction(self.now_s)
+
+    def revoke(self, entry: Entry, reason: str) -> None:
+        """Tell its holder, if it has one."""
+        if entry.state is State.AWARDED and entry.holder:
+            self.send(entry.holder, Revoke(order=entry.order.id, epoch=entry.epoch, reason=reason))
+
+    def suspend(self, entry: Entry, while_: str) -> None:
+        """Take an open order off sale, until `amendments.review` finds that it may go back."""
+        self.ledger.move(entry, State.SUSPENDED)
+        self.send(names.LOG, OrderSuspended(order=entry.order.id, reason=while_))
+
+    def withdraw(self, entry: Entry, reason: Reason) -> None:
+        """The order closes only when the world confirms that its parcel was still waiting."""
+        self.ledger.move(entry, State.WITHDRAWING)
+        self.send(
+            names.CLOCK,
+            WithdrawParcel(order=entry.order.id, reason=reason.text, reason_code=reason.code),
+        )

@@ -1,0 +1,1 @@
+"""The baseline that plans nothing ahead: free UAVs take one order each."""

@@ -1,0 +1,65 @@
+"""The baseline: a free UAV bids for the order that it can finish soonest, urgent ones first."""
+
+import math
+
+from agents.planning import routing, tables
+from agents.planning.insertions import Quote
+from agents.planning.planner import Planner
+from agents.uav.bidder import Bidder
+from protocol.messages import Body, Order
+from protocol.messages.auctions import DeclineReason
+from protocol.messages.market import AuctionRequest
+
+
+class GreedyBidder(Bidder):
+    """It holds one order at a time, so it takes none that would keep it waiting for long."""
+
+    _has_asked = True  # Since it last had work. A UAV that joins is invited unasked.
+
+    def accept(self, order: Order, now_s: float) -> bool:
+        self._has_asked = False
+        return super().accept(order, now_s)
+
+    def when_busy(self) -> None:
+        self._has_asked = False
+
+    def when_free(self, now_s: float) -> tuple[Body | None, float]:
+        request = None if self._has_asked else AuctionRequest()
+        self._has_asked = True
+        return request, math.inf
+
+    def best(self, on_sale: dict[str, Order], now_s: float) -> Quote | None:
+        if self.schedule.orders:
+            return None
+        planner, _ = self.schedule.plan(now_s, on_sale.values())
+        settings, offers = self.settings, []
+        for option in planner.insertions((), [planner.jobs_by_id[o] for o in on_sale]).tolist():
+            job, finish_s = int(option[routing.JOB]), option[routing.MAKESPAN_S]
+            slack_s = planner.orders[job].latest_s - now_s - finish_s
+            is_plain = option[routing.FIRST_SWAP] == routing.WHEN_NEEDED
+            is_certain = option[routing.SLACK_S] >= 0
+            if is_plain and (slack_s >= settings.greedy_slack_s or is_certain):
+                offers.append((finish_s + settings.greedy_slack_weight * slack_s, job, option))
+        for price, job, option in sorted(offers):
+            plan = planner.plan_of((job,), option)
+            is_safe = plan.outlook.risk <= settings.max_risk
+            if is_safe and planner.certain_wait_s(plan) <= self._longest_wait_s(planner):
+                return Quote(planner.orders[job], price, plan)
+        return None
+
+    def why_not(self, on_sale: dict[str, Order], now_s: float) -> dict[str, DeclineReason]:
+        if self.schedule.orders:
+            return dict.fromkeys(on_sale, "busy")
+        reasons = super().why_not(on_sale, now_s)
+        planner, _ = self.schedule.plan(now_s, on_sale.values())
+        longest_wait_s = self._longest_wait_s(planner)
+        for order, reason in reasons.items():
+            set_out_s = planner.set_out_s(planner.jobs_by_id[order])
+            if reason == "too_risky" and set_out_s > now_s + longest_wait_s:
+                reasons[order] = "not_due"
+        return reasons
+
+    def _longest_wait_s(self, planner: Planner) -> float:
+        """Too short for another order's handovers, but at least the time between auctions."""
+        handovers_s = planner.commitment.times[[tables.PICKUP, tables.DROPOFF], tables.HIGH].sum()
+        return max(float(handovers_s), self.settings.review_s)

@@ -1,0 +1,17 @@
+"""An auction among the UAVs that are free, each time one falls free. No order is forgotten."""
+
+from agents.auctioneer.auction import Auction, Steps
+from agents.mechanisms.ptessi import procedure as ptessi
+
+
+def sell(auction: Auction) -> Steps:
+    auction.keep_unsold()
+    auction.follow_deliveries()
+    has_lot = True
+    while has_lot and (free := auction.free_uavs()):
+        auction.invite_only(free)
+        auction.announce()
+        yield
+        yield from ptessi.award_in_turn(auction, one_each=True)
+        has_lot = bool(auction.free_uavs()) and auction.turn_to_next_lot()
+    auction.desk.retry_within(auction.settings.review_s)  # Booked orders fall due in silence.

@@ -1,0 +1,1 @@
+"""The market: an iterative combinatorial auction."""

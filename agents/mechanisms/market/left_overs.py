@@ -1,0 +1,46 @@
+"""What a UAV that the market left idle offers to fly, so that no price keeps it from work."""
+
+from collections.abc import Sequence, Set
+
+from agents.planning import routing
+from agents.planning.planner import Planner
+
+_RISK_ROUNDING = 0.005  # That of the exact measure.
+
+
+def order_to_fly(
+    planner: Planner, spare: Set[str], standing: Sequence[str], review_s: float
+) -> str | None:
+    """The most urgent of the planner's orders that a free UAV should set out for now, if any.
+
+    A `spare` one qualifies once it is due within `review_s`. One in another UAV's package does
+    at the last review at which this UAV is certain to make it. Neither may add to the risk of the
+    `standing` orders, which this UAV means to fly later.
+    """
+    route = tuple(planner.jobs_by_id[order] for order in standing if order in planner.jobs_by_id)
+    max_risk = planner.policy.max_risk
+    options = planner.insertions((), range(len(planner.orders))).tolist()
+    for option in sorted(options, key=lambda option: option[routing.SLACK_S]):
+        job = int(option[routing.JOB])
+        order = planner.orders[job].id
+        slack_s = option[routing.SLACK_S]
+        if option[routing.RISK_FLOOR] > max_risk or job in route:
+            continue
+        if order not in spare and not 0 <= slack_s <= review_s:
+            continue
+        plan = planner.plan_of((job,), option)
+        if plan.outlook.risk > max_risk or planner.certain_wait_s(plan) > review_s:
+            continue
+        if not route or _added_risk(planner, job, route) <= plan.outlook.risk + _RISK_ROUNDING:
+            return order
+    return None
+
+
+def _added_risk(planner: Planner, job: int, route: tuple[int, ...]) -> float:
+    """By each of the route's beginnings, since a long route is at risk whatever comes first."""
+    beginnings = (route[:length] for length in range(1, len(route) + 1))
+    risks = (
+        planner.arrange((job, *jobs)).outlook.risk - planner.arrange(jobs).outlook.risk
+        for jobs in beginnings
+    )
+    return float(max(risks))

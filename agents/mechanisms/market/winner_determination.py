@@ -1,0 +1,54 @@
+"""Which packages win: at most one for each UAV, and each order in at most one."""
+
+from collections.abc import Sequence, Set
+
+import numpy as np
+
+from agents.mechanisms.market.packing import NONE, Ints, best_packing, clearing_prices
+from protocol.messages.market import MAX_PACKAGE_ORDERS, Package
+from stnu.histogram import Floats
+
+
+class Book:
+    """The packages bid so far on some orders. `bonuses` add to their worth, order by order."""
+
+    def __init__(
+        self, uavs: Sequence[str], orders: Sequence[str], prices: Floats, bonuses: Floats
+    ) -> None:
+        self._rows = {order: row for row, order in enumerate(orders)}
+        self._uav_rows = {uav: row for row, uav in enumerate(uavs, len(orders))}
+        self._size = len(orders) + len(uavs)
+        self._bonuses = bonuses
+        self._prices = np.maximum(prices + bonuses, 0)
+        self._bids: list[tuple[str, Package]] = []
+        self._table: list[list[int]] = []
+
+    def add(self, uav: str, packages: Sequence[Package]) -> None:
+        """A package that names an order twice, or one that is not on sale, is passed over."""
+        for package in packages:
+            orders = set(package.orders)
+            is_sound = len(orders) == len(package.orders) and self._rows.keys() >= orders
+            if is_sound and (package.at_once is None or package.at_once in orders):
+                padding = [NONE] * (MAX_PACKAGE_ORDERS - len(orders))
+                self._table.append(
+                    [self._uav_rows[uav], *map(self._rows.__getitem__, package.orders), *padding]
+                )
+                self._bids.append((uav, package))
+
+    def withdraw(self, uavs: Set[str]) -> None:
+        kept = [bid for bid, (uav, _) in enumerate(self._bids) if uav not in uavs]
+        self._bids, self._table = [self._bids[b] for b in kept], [self._table[b] for b in kept]
+
+    def prices(self) -> Floats:
+        """What each order is worth to the fleet, less its bonus."""
+        self._prices = clearing_prices(*self._problem(), self._prices, self._size)
+        return self._prices - self._bonuses
+
+    def winners(self) -> dict[str, Package]:
+        chosen = best_packing(*self._problem(), self._prices, self._size)
+        return dict(self._bids[bid] for bid in chosen.tolist() if bid != NONE)
+
+    def _problem(self) -> tuple[Ints, Floats]:
+        table = np.array(self._table, np.int64).reshape(len(self._bids), 1 + MAX_PACKAGE_ORDERS)
+        values = np.array([package.value for _, package in self._bids], np.float64)
+        return table, values + np.append(self._bonuses, 0.0)[table[:, 1:]].sum(axis=1)

@@ -1,0 +1,1 @@
+"""pTeSSB (Rizzo 2021): pTeSSI with orders that are sold in bundles."""

@@ -1,0 +1,91 @@
+"""pTeSSB: orders that follow each other well are sold together (Rizzo 2021, section III.B)."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.cluster.hierarchy import fcluster, linkage
+from scipy.spatial.distance import squareform
+from scipy.special import ndtri
+
+from agents.auctioneer import reasons
+from agents.auctioneer.auction import Auction, Steps
+from agents.mechanisms.ptessi import procedure as ptessi
+from airspace import Grid
+from protocol.briefings import Physics
+from protocol.messages import Order
+from protocol.settings import AuctionSettings
+
+_NO_ORDERING_S = 1e12  # The thesis's M.
+
+
+def sell(auction: Auction) -> Steps:
+    desk = auction.desk
+    # An order that no UAV can fly, or only other UAVs can, would take its bundle down with it.
+    by_kinds: dict[frozenset[int], list[Order]] = defaultdict(list)
+    for order in auction.on_sale:
+        entry = desk.ledger.entries[order.id]
+        prospect = desk.prospect(entry)
+        is_hopeless = prospect.obstacle or reasons.zone_hindrance(desk, entry)
+        if order.latest_s > auction.now_s and not is_hopeless:
+            by_kinds[prospect.kinds].append(order)
+    groups = (bundle(orders, auction.physics, auction.settings) for orders in by_kinds.values())
+    bundles = list(chain.from_iterable(groups))
+    auction.announce(bundles)
+    yield
+    yield from ptessi.award_in_turn(auction, bundles)
+
+
+def recall_and_sell(auction: Auction) -> Steps:
+    yield from ptessi.recall(auction)
+    yield from sell(auction)
+
+
+def bundle(
+    orders: Sequence[Order], physics: Physics, settings: AuctionSettings
+) -> list[tuple[str, ...]]:
+    """The bundles of two or more. A valid ordering has rising deadlines, so that is their order."""
+    if len(orders) < 2:
+        return []
+    orders = sorted(orders, key=lambda order: order.latest_s)
+    tree = linkage(squareform(distances_s(orders, physics, settings)), method="complete")
+    clusters: dict[int, list[str]] = {}
+    labels = fcluster(tree, settings.bundle_distance_s, criterion="distance")
+    for order, label in zip(orders, labels.tolist(), strict=True):
+        clusters.setdefault(label, []).append(order.id)
+    return [tuple(cluster) for cluster in clusters.values() if len(cluster) > 1]
+
+
+def distances_s(
+    orders: Sequence[Order], physics: Physics, settings: AuctionSettings
+) -> NDArray[np.float64]:
+    """Equations 14 to 16. Row i and column j stand for doing j right after i."""
+    grid, speed_m_s = Grid(physics.hubs[0], physics.cell_m), physics.fleet.speed_m_s
+    pickups = [grid.cell_of(order.pickup) for order in orders]
+    dropoffs = [grid.cell_of(order.dropoff) for order in orders]
+    hops_s = grid.distances_m(dropoffs, pickups) / speed_m_s
+    trips_s = np.array(list(map(grid.distance_m, pickups, dropoffs))) / speed_m_s
+    (fly, fly_var), (pickup, pickup_var), (dropoff, dropoff_var) = (
+        _moments(physics, kind) for kind in ("fly", "pickup", "dropoff")
+    )
+    mean_s = (hops_s + trips_s) * fly + pickup + dropoff
+    sd_s = np.sqrt((hops_s**2 + trips_s**2) * fly_var + pickup_var + dropoff_var)
+    # The sum of four durations is taken as normal. At R = 0.5 that is exact, by symmetry.
+    needed_s = mean_s + sd_s * np.clip(ndtri(1 - settings.max_risk), -4, 4)
+    earliest_s, latest_s = np.array([(o.earliest_s, o.latest_s) for o in orders]).T
+    between_deadlines_s = latest_s - latest_s[:, None]
+    gap_s = between_deadlines_s
+    if settings.bundle_gap == "span":
+        gap_s = latest_s - earliest_s[:, None]
+    is_valid = between_deadlines_s >= np.maximum(needed_s, 0)
+    ordered_s = np.where(is_valid, hops_s * fly + gap_s, _NO_ORDERING_S)
+    np.fill_diagonal(ordered_s, 0)
+    return np.asarray(np.minimum(ordered_s, ordered_s.T))
+
+
+def _moments(physics: Physics, kind: str) -> tuple[float, float]:
+    durations = physics.durations
+    low, high = durations.bounds_of(kind)
+    return (low + high) / 2, (high - low) ** 2 / (12 if durations.distribution == "uniform" else 16)

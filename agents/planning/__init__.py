@@ -1,0 +1,1 @@
+"""What a route takes and risks. Nothing here sends a message."""

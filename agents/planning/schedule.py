@@ -1,0 +1,138 @@
+"""The orders that a UAV means to pick up, in sequence, and its current plan for them."""
+
+from collections.abc import Callable, Collection, Iterable
+from operator import attrgetter
+
+from agents.planning.beliefs import Beliefs
+from agents.planning.planner import Plan, Planner, Policy, Tally
+from agents.planning.start_state import Commitment
+from protocol.messages import Order
+from protocol.messages.flight import Aircraft
+
+_ID = attrgetter("id")
+
+
+class Schedule:
+    def __init__(
+        self, beliefs: Beliefs, policy: Policy, aircraft_at: Callable[[float], Aircraft]
+    ) -> None:
+        self.policy = policy
+        self.orders: list[Order] = []
+        self.wants_swap = False  # Even with no order that needs one.
+        self.awaited: dict[str, Order] = {}  # Late parcels. Word comes when one is ready.
+        self.tally = Tally()
+        self.hold_s = 0.0  # The delay that it expects others' reservations to cause a flight.
+        self._collecting: Order | None = None
+        self._beliefs = beliefs
+        self._aircraft_at = aircraft_at
+        self._current: tuple[Planner, Plan] | None = None
+
+    def is_free(self, now_s: float) -> bool:
+        aircraft = self._aircraft_at(now_s)
+        return not (self.orders or aircraft.action or aircraft.parcel)
+
+    def outdate(self) -> None:
+        """Call this when the aircraft's state has changed."""
+        self._current = None
+
+    def believe(self, beliefs: Beliefs) -> None:
+        self._beliefs, self._current = beliefs, None
+
+    def plan(self, now_s: float, offers: Collection[Order] = ()) -> tuple[Planner, Plan]:
+        """The plan as of now, by a planner that also knows the `offers`."""
+        commitment = None
+        if self._current and self._current[0].commitment.now_s == now_s:
+            known, commitment = self._current[0].jobs_by_id, self._current[0].commitment
+            if all(map(known.__contains__, map(_ID, offers))):
+                return self._current
+        commitment = commitment or Commitment(
+            self._beliefs, self._aircraft_at(now_s), now_s, self.awaited.values(), self.hold_s
+        )
+        held = {order.id for order in self.orders}
+        orders = [*self.orders, *(order for order in offers if order.id not in held)]
+        planner = Planner(self._beliefs, self.policy, commitment, orders, self.tally)
+        self._current = planner, planner.arrange(tuple(range(len(self.orders))))
+        return self._current
+
+    def adopt(self, plan: Plan) -> None:
+        """The plan must come from the planner that `plan` last gave."""
+        assert self._current is not None
+        planner = self._current[0]
+        self.orders = [planner.orders[job] for job in plan.route]
+        self._current = planner, plan
+
+    def start_pickup(self) -> None:
+        self._collecting, *self.orders = self.orders
+        self._current = None
+
+    def await_parcel(self) -> None:
+        """Undo `start_pickup`, unless the order has been dropped since."""
+        if order := self._collecting:
+            self.awaited[order.id], self._collecting = order, None
+            self.orders, self._current = [order, *self.orders], None
+
+    def drop(self, orders: Collection[str]) -> None:
+        if self._collecting and self._collecting.id in orders:
+            self._collecting = None
+        kept = [order for order in self.orders if order.id not in orders]
+        if len(kept) < len(self.orders):
+            self.orders, self._current = kept, None
+
+    def forget_if_changed(self, orders: Iterable[Order]) -> None:
+        """An order can change within the instant for which a plan is kept."""
+        if self._current:
+            known, jobs = self._current[0].orders, self._current[0].jobs_by_id
+            pairs = ((order, known[jobs[order.id]]) for order in orders if order.id in jobs)
+            if any(new is not old and new != old for new, old in pairs):
+                self._current = None
+
+    def shed_all(self) -> list[Order]:
+        shed, self.orders, self._current = self.orders, [], None
+        return shed
+
+    def shed_unreachable(self, now_s: float) -> list[Order]:
+        planner, plan = self.plan(now_s)
+        shed = [planner.orders[j] for j in plan.route if planner.obstacle(j) == "out_of_range"]
+        self.drop([order.id for order in shed])
+        return shed
+
+    def shed_risk(self, now_s: float) -> list[Order]:
+        """Give up the orders whose going helps most, until the risk is acceptable."""
+        planner, plan = self.plan(now_s)
+        shed = []
+        while plan.route and plan.outlook.risk > self.policy.max_risk:
+            # With two hopeless orders no one removal helps, and a sound order must not pay.
+            culprit = _first_at_risk(planner, plan)
+            plans = _without_each(planner, plan)
+            index = min(range(len(plans)), key=lambda i: (plans[i].outlook.risk, i != culprit))
+            shed.append(planner.orders[plan.route[index]])
+            plan = plans[index]
+        self.adopt(plan)
+        return shed
+
+    def shed_costly(self, now_s: float, min_gain: float, limit: int) -> list[Order]:
+        """Give up orders while one's going gains over `min_gain` (the thesis's algorithm 2)."""
+        planner, plan = self.plan(now_s)
+        cost = self.policy.rule.cost
+        shed: list[Order] = []
+        while plan.route and len(shed) < limit:
+            plans = _without_each(planner, plan)
+            index = min(range(len(plans)), key=lambda i: cost(plans[i].outlook))
+            if cost(plan.outlook) - cost(plans[index].outlook) <= min_gain:
+                break
+            shed.append(planner.orders[plan.route[index]])
+            plan = plans[index]
+        self.adopt(plan)
+        return shed
+
+
+def _without_each(planner: Planner, plan: Plan) -> list[Plan]:
+    route = plan.route
+    return [planner.arrange(route[:index] + route[index + 1 :]) for index in range(len(route))]
+
+
+def _first_at_risk(planner: Planner, plan: Plan) -> int:
+    for index in range(len(plan.route) - 1):
+        if planner.arrange(plan.route[: index + 1]).outlook.risk > planner.policy.max_risk:
+            return index
+    return len(plan.route) - 1

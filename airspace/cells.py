@@ -1,0 +1,63 @@
+"""Paths on an eight-neighbour grid that has no edge."""
+
+import math
+from collections.abc import Iterator, Sequence, Set
+from itertools import pairwise
+
+Cell = tuple[int, int]  # Columns east and rows north of the origin.
+Path = tuple[Cell, ...]  # The ends and the turns. Between two, it is straight or diagonal.
+
+DIAGONAL_EXTRA = math.sqrt(2) - 1
+MOVES = tuple((dx, dy) for dx in (-1, 0, 1) for dy in (-1, 0, 1) if dx or dy)
+
+
+def octile(start: Cell, goal: Cell) -> float:
+    """The length in cells of a shortest path when nothing is in the way."""
+    across, up = abs(start[0] - goal[0]), abs(start[1] - goal[1])
+    return max(across, up) + DIAGONAL_EXTRA * min(across, up)
+
+
+def path_length(start: Cell, goal: Cell, blocked: Set[Cell]) -> float:
+    """The length in cells of a shortest path that cuts no blocked corner; infinite if none."""
+    from airspace.obstacles import Obstacles
+
+    return Obstacles(list(blocked)).length(start, goal) if blocked else octile(start, goal)
+
+
+def open_path(start: Cell, goal: Cell) -> Path:
+    """The shortest path that is flown when nothing is in the way: diagonal first."""
+    dx, dy = _heading(start, goal)
+    steps = min(abs(goal[0] - start[0]), abs(goal[1] - start[1]))
+    return tuple(dict.fromkeys([start, (start[0] + steps * dx, start[1] + steps * dy), goal]))
+
+
+def length_of(path: Sequence[Cell]) -> float:
+    return sum((octile(*leg) for leg in pairwise(path)), 0.0)
+
+
+def is_on_the_grid(path: Sequence[Cell]) -> bool:
+    return all(len(open_path(*leg)) == 2 for leg in pairwise(path))
+
+
+def cells_of(path: Sequence[Cell]) -> Iterator[Cell]:
+    yield path[0]
+    for start, goal in pairwise(path):
+        dx, dy = _heading(start, goal)
+        for step in range(1, max(abs(goal[0] - start[0]), abs(goal[1] - start[1])) + 1):
+            yield start[0] + step * dx, start[1] + step * dy
+
+
+def turns_of(cells: Sequence[Cell]) -> Path:
+    """Undo `cells_of`."""
+    triples = zip(cells, cells[1:], cells[2:], strict=False)
+    turns = (b for a, b, c in triples if _heading(a, b) != _heading(b, c))
+    return (cells[0], *turns, cells[-1]) if cells[1:] else (cells[0],)
+
+
+def swept(start: Cell, neighbour: Cell) -> set[Cell]:
+    """The cells that one move needs. A diagonal one passes the corners of two more."""
+    return {start, neighbour, (start[0], neighbour[1]), (neighbour[0], start[1])}
+
+
+def _heading(start: Cell, goal: Cell) -> Cell:
+    return (goal[0] > start[0]) - (goal[0] < start[0]), (goal[1] > start[1]) - (goal[1] < start[1])

@@ -1,0 +1,77 @@
+"""The grid with no-fly zones on it."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+from airspace.cells import Cell
+from airspace.grid import Grid
+from airspace.projection import Point, Projection
+
+Ring = tuple[Point, ...]
+Outline = tuple[tuple[Ring, ...], ...]  # Polygons, each an outer ring and then its holes.
+
+_CIRCLE_SIDES = 64
+_NAMED_ZONES = 4
+
+
+def circle(centre: Point, radius_m: float) -> Outline:
+    """A polygon that encloses the circle."""
+    step, to_degrees = 2 * math.pi / _CIRCLE_SIDES, Projection(centre).to_degrees
+    reach_m = radius_m / math.cos(step / 2)
+    angles = (step * (side % _CIRCLE_SIDES) for side in range(_CIRCLE_SIDES + 1))
+    return ((tuple(to_degrees(reach_m * math.cos(a), reach_m * math.sin(a)) for a in angles),),)
+
+
+class Chart(Grid):
+    """It is centred on the first hub. Each zone is an id and an outline."""
+
+    def __init__(
+        self, hubs: Sequence[Point], cell_m: float, zones: Sequence[tuple[str, Outline]] = ()
+    ) -> None:
+        super().__init__(hubs[0], cell_m)
+        self.hubs = list(map(self.cell_of, hubs))
+        self._footprints = []
+        if zones:
+            import numpy as np
+
+            from airspace.shapes import footprint
+
+            self._footprints = [(id_, footprint(shape, hubs[0], cell_m)) for id_, shape in zones]
+            self._block(np.concatenate([cells for _, cells in self._footprints]))
+
+    def zones_at(self, cell: Cell) -> list[str]:
+        found = (id_ for id_, cells in self._footprints if (cells == cell).all(axis=1).any())
+        return list(dict.fromkeys(found))
+
+    def obstacle(self, pickup: Point, dropoff: Point) -> str:
+        """Why no UAV could fly this trip from a hub, if zones are why."""
+        start, goal = self.cell_of(pickup), self.cell_of(dropoff)
+        if any(self.are_joined(start, hub) for hub in self.hubs) and self.are_joined(start, goal):
+            return ""
+        for label, cell in (("pickup", start), ("drop-off", goal)):
+            if self.is_blocked(cell):
+                return f"the {label} is inside {self._named(cell)}"
+        if all(map(self.is_blocked, self.hubs)):
+            return f"the hub is inside {self._named(self.hubs[0])}"
+        is_reached = any(self.are_joined(start, hub) for hub in self.hubs)
+        return f"the {'drop-off' if is_reached else 'pickup'} is walled off by no-fly zones"
+
+    def obstacle_between(self, cell: Cell, dropoff: Point) -> str:
+        """The same for a parcel that is on its way."""
+        if self.is_blocked(goal := self.cell_of(dropoff)):
+            return f"the drop-off is inside {self._named(goal)}"
+        is_joined = self.are_joined(self.way_out(cell), goal)
+        return "" if is_joined else "the drop-off is walled off by no-fly zones"
+
+    def _named(self, cell: Cell) -> str:
+        zones = self.zones_at(cell)[:_NAMED_ZONES]
+        return f"no-fly zone{'s' if zones[1:] else ''} {', '.join(id_[:80] for id_ in zones)}"
+
+
+@lru_cache(maxsize=4)
+def chart_of(
+    hubs: tuple[Point, ...], cell_m: float, zones: tuple[tuple[str, Outline], ...]
+) -> Chart:
+    """A chart never changes, so the participants of one process share it and its searches."""
+    return Chart(hubs, cell_m, zones)

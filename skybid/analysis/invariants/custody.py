@@ -1,0 +1,104 @@
+"""Once faults heal, no order has two holders or is left waiting for nobody."""
+
+import math
+from collections import Counter, defaultdict
+from typing import Any
+
+from skybid.analysis.invariants.records import Checker, Record
+
+_TICKS_TO_SETTLE = 3
+
+
+class Custody(Checker):
+    """A breach counts once it has lasted some ticks, all with a live auctioneer and sound links."""
+
+    def __init__(self, scenario: dict[str, Any]) -> None:
+        super().__init__(scenario)
+        liveness = scenario["liveness"]
+        # An auction that waits for dead UAVs holds the next one up.
+        longest_round_s = liveness["reply_timeout_s"] * (3 + 2 ** max(liveness["attempts"] - 3, 0))
+        longest_round_s += liveness["heartbeat_s"]  # The most that is allowed for a slow link.
+        waiting_s = 2 * longest_round_s + scenario["auction"]["interval_s"]
+        self._patience_ticks = (
+            liveness["missed_heartbeats"]
+            + _TICKS_TO_SETTLE
+            + math.ceil(waiting_s / liveness["heartbeat_s"])
+        )
+        self._disturbed_until_s = -math.inf
+        self._auctioneer_is_up = False
+        self._claims: dict[str, dict[str, int]] = {}  # By UAV, in its heartbeat since last tick.
+        self._can_bid = False  # Whether any of those UAVs is on duty.
+        self._in_care: dict[str, str] = {}  # Orders not on offer: their winner, or the auctioneer.
+        self._settled: set[str] = set()
+        self._epochs: dict[str, int] = {}
+        self._ticks: Counter[str] = Counter()
+
+    def on_fault(self, record: Record) -> None:
+        fault = record.body
+        if fault["kind"] in ("partition", "noise"):
+            until_s = math.inf if fault["until_s"] is None else fault["until_s"]
+            until_s += fault["delay_s"] + fault["jitter_s"]
+            self._disturbed_until_s = max(self._disturbed_until_s, until_s)
+        elif fault["target"] == "auctioneer":
+            self._auctioneer_is_up = False
+
+    def on_left(self, record: Record) -> None:
+        self._auctioneer_is_up &= record.body["name"] != "auctioneer"
+
+    def on_joined(self, record: Record) -> None:
+        self._auctioneer_is_up |= record.recipient == "auctioneer"
+        self._ticks.clear()
+
+    def on_heartbeat(self, record: Record) -> None:
+        self._claims[record.sender] = record.body["holdings"]
+        self._can_bid |= not record.body.get("is_off_duty")
+
+    def on_order_placed(self, record: Record) -> None:
+        self._in_care[record.body["order"]["id"]] = "the auctioneer"
+
+    def on_order_suspended(self, record: Record) -> None:
+        self._in_care.pop(record.body["order"], None)
+
+    def on_announcement(self, record: Record) -> None:
+        for order in record.body["orders"]:
+            self._in_care.pop(order["id"], None)
+
+    def on_auction_closed(self, record: Record) -> None:
+        for order in record.body["unsold"]:
+            self._in_care.pop(order, None)
+
+    def on_award(self, record: Record) -> None:
+        order, epoch = record.body["order"]["id"], record.body["epoch"]
+        # An award is repeated until it is answered, even if its order has gone off sale.
+        if order not in self._settled and epoch != self._epochs.get(order):
+            self._in_care[order], self._epochs[order] = record.recipient, epoch
+
+    def on_parcel_update(self, record: Record) -> None:
+        self._settled.add(record.body["order"])
+        self._in_care.pop(record.body["order"], None)
+
+    def on_tick(self, record: Record) -> None:
+        claims = self._claims if self._can_bid else {}
+        self._claims, self._can_bid = {}, False
+        is_calm = self._auctioneer_is_up and record.time_s > self._disturbed_until_s
+        limits = self._suspicions(claims) if is_calm and claims else {}
+        self._ticks = Counter({breach: self._ticks[breach] + 1 for breach in limits})
+        for breach, limit in limits.items():
+            if self._ticks[breach] == limit:
+                self.report(record, breach)
+
+    def _suspicions(self, claims: dict[str, dict[str, int]]) -> dict[str, int]:
+        """What looks wrong now, and for how many ticks it may."""
+        holders = defaultdict(list)
+        for uav, holdings in claims.items():
+            for order in holdings:
+                holders[order].append(uav)
+        limits = {
+            f"order {order} is held by {' and '.join(uavs)}": _TICKS_TO_SETTLE
+            for order, uavs in holders.items()
+            if len(uavs) > 1
+        }
+        for order, carer in self._in_care.items():
+            if order not in holders:
+                limits[f"order {order} is left waiting on {carer}"] = self._patience_ticks
+        return limits

@@ -1,0 +1,199 @@
+"""What each UAV, order and zone went through, for the checks that look back over a whole run."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from skybid.analysis.invariants.records import Checker, Record
+from skybid.analysis.invariants.trajectories import Plane
+
+AUCTIONEER = "auctioneer"
+LINKS = "links"  # Stands for every UAV's link at once.
+
+_NOT_READY = "the parcel is not ready"
+
+
+@dataclass
+class Span:
+    from_s: float
+    until_s: float = math.inf
+
+    def meets(self, from_s: float, until_s: float) -> bool:
+        """Whether it shares a moment with that stretch."""
+        return self.from_s <= until_s and from_s <= self.until_s
+
+
+@dataclass
+class Rest(Span):
+    """A UAV is on the ground with no parcel. The battery is that at the start."""
+
+    place: complex = 0j
+    battery_s: float = 0.0
+
+
+class Posting(NamedTuple):
+    span: Span
+    corners: list[complex]
+
+
+@dataclass
+class Life:
+    """Of an order. `free_s` is when it was last placed, changed or known to be held."""
+
+    order: dict[str, Any]
+    received_s: float
+    free_s: float
+    was_bundled: bool = False
+    was_cancelled: bool = False
+    was_not_ready: bool = False
+    end: Record | None = None
+    holders: set[str] = field(default_factory=set)
+
+
+class History(Checker):
+    """It reports nothing itself. `troubles` are the spans in which a name could not take part."""
+
+    def __init__(self, scenario: dict[str, Any]) -> None:
+        super().__init__(scenario)
+        self.plane = Plane(scenario)
+        self.end_s = -math.inf
+        self.joined_s: dict[str, float] = {}
+        self.lives: dict[str, Life] = {}
+        self.rests: dict[str, list[Rest]] = defaultdict(list)
+        self.troubles: dict[str, list[Span]] = defaultdict(list)
+        self.work: dict[str, list[Span]] = defaultdict(list)  # While it held any order.
+        self.postings: list[Posting] = []
+        self.longest_hold_s = 0.0  # Of a flight, for others' reservations.
+        self.has_faults = False
+        self._open: dict[tuple[str, str], Span] = {}
+        self._posted: dict[str, Posting] = {}
+
+    def see(self, record: Record) -> None:
+        self.end_s = record.time_s
+        super().see(record)
+
+    def troubles_of(self, uav: str) -> list[Span]:
+        """With those of its link."""
+        return [*self.troubles[uav], *self.troubles[LINKS]]
+
+    def on_joined(self, record: Record) -> None:
+        name = record.recipient
+        if name not in self.joined_s:
+            self.joined_s[name] = record.time_s
+            self._note_trouble(name, "down", record.time_s, False)
+            return
+        self.has_faults = True
+        self._note_trouble(name, "down", record.time_s, True)  # A restart may take no time.
+        self._note_trouble(name, "down", record.time_s, False)
+
+    def on_left(self, record: Record) -> None:
+        self.has_faults = True
+        self._note_trouble(record.body["name"], "down", record.time_s, True)
+
+    def on_fault(self, record: Record) -> None:
+        fault = record.body
+        self.has_faults = True
+        if fault["kind"] == "kill":
+            self._note_trouble(fault["target"], "down", record.time_s, True)
+        elif fault["kind"] != "restart":
+            name = fault["target"] if fault["target"].startswith("uav-") else LINKS
+            until_s = math.inf if fault["until_s"] is None else fault["until_s"]
+            tail_s = fault["delay_s"] + fault["jitter_s"]
+            self.troubles[name].append(Span(record.time_s, until_s + tail_s))
+
+    def on_heartbeat(self, record: Record) -> None:
+        is_off_duty = record.body.get("is_off_duty", False)
+        self._note_trouble(record.sender, "off duty", record.time_s, is_off_duty)
+        self._note_work(record.sender, record.time_s, bool(record.body["holdings"]))
+        for order in record.body["holdings"]:
+            self._note_held(order, record.sender, record.time_s)
+
+    def on_award(self, record: Record) -> None:
+        self._note_work(record.recipient, record.time_s, True)
+        self._note_held(record.body["order"]["id"], record.recipient, record.time_s)
+
+    def on_reauction(self, record: Record) -> None:
+        for order in record.body["holdings"]:
+            self._note_held(order, record.sender, record.time_s)
+
+    def on_uav_silent(self, record: Record) -> None:
+        self._note_work(record.body["uav"], record.time_s, False)
+        self.troubles[record.body["uav"]].append(Span(record.time_s, record.time_s))
+        for order in record.body["orders"]:
+            self._note_held(order, record.body["uav"], record.time_s)
+
+    def on_announcement(self, record: Record) -> None:
+        for bundle in record.body["bundles"]:
+            for life in filter(None, map(self.lives.get, bundle)):
+                life.was_bundled = True
+
+    def on_order_placed(self, record: Record) -> None:
+        order = record.body["order"]
+        self.lives.setdefault(order["id"], Life(order, record.time_s, record.time_s))
+
+    def on_order_changed(self, record: Record) -> None:
+        if life := self.lives.get(record.body["order"]["id"]):
+            life.order = record.body["order"]
+            life.received_s = life.free_s = record.time_s
+
+    def on_change_outcome(self, record: Record) -> None:
+        is_cancelled = record.body["kind"] == "cancel" and not record.body["refusal"]
+        if is_cancelled and (life := self.lives.get(record.body["order"])):
+            life.was_cancelled = True
+
+    def on_order_closed(self, record: Record) -> None:
+        if life := self.lives.get(record.body["order"]):
+            life.end = record
+
+    def on_zones(self, record: Record) -> None:
+        zones = {repr(zone): zone for zone in record.body["zones"]}
+        for key in self._posted.keys() - zones.keys():
+            self._posted.pop(key).span.until_s = record.time_s
+        for key in sorted(zones.keys() - self._posted.keys()):
+            shells = (rings[0] for rings in zones[key]["polygons"])
+            corners = [self.plane.place(point) for shell in shells for point in shell]
+            self._posted[key] = Posting(Span(record.time_s), corners)
+            self.postings.append(self._posted[key])
+
+    def on_start_action(self, record: Record) -> None:
+        if (rests := self.rests[record.sender]) and rests[-1].until_s == math.inf:
+            rests[-1].until_s = record.time_s
+        hold_s = record.body.get("depart_s", record.time_s) - record.time_s
+        self.longest_hold_s = max(self.longest_hold_s, hold_s)
+
+    def on_action_refused(self, record: Record) -> None:
+        if record.body["reason"] != _NOT_READY:
+            self.on_aircraft(record)
+        elif life := self.lives.get(record.body["order"]):  # Waiting for it is no rest.
+            life.was_not_ready = True
+
+    def on_action_ended(self, record: Record) -> None:
+        self.on_aircraft(record)
+
+    def on_aircraft(self, record: Record) -> None:
+        aircraft, rests = record.body["aircraft"], self.rests[record.recipient]
+        is_resting = bool(rests) and rests[-1].until_s == math.inf
+        if not (is_resting or aircraft["action"] or aircraft["parcel"]):
+            place = self.plane.place(aircraft["position"])
+            rests.append(Rest(record.time_s, place=place, battery_s=aircraft["battery_s"]))
+        is_retired = aircraft.get("is_retired", False)
+        self._note_trouble(record.recipient, "retired", record.time_s, is_retired)
+
+    def _note_held(self, order: str, uav: str, at_s: float) -> None:
+        if (life := self.lives.get(order)) and life.end is None:
+            life.free_s = at_s
+            life.holders.add(uav)
+
+    def _note_work(self, uav: str, at_s: float, is_on: bool) -> None:
+        self._switch(self.work[uav], (uav, "work"), at_s, is_on)
+
+    def _note_trouble(self, name: str, kind: str, at_s: float, is_on: bool) -> None:
+        self._switch(self.troubles[name], (name, kind), at_s, is_on)
+
+    def _switch(self, spans: list[Span], key: tuple[str, str], at_s: float, is_on: bool) -> None:
+        if is_on and key not in self._open:
+            self._open[key] = Span(at_s)
+            spans.append(self._open[key])
+        elif not is_on and key in self._open:
+            self._open.pop(key).until_s = at_s

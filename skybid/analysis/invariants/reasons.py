@@ -1,0 +1,168 @@
+"""Each order that is not delivered has a reason code, and the log bears that code out."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+
+from skybid.analysis.invariants.flying import Build, Trip, trip_of
+from skybid.analysis.invariants.history import AUCTIONEER, History, Life, Span
+from skybid.analysis.invariants.missed_work import notice_s
+
+_UNSERVED = (
+    *("too_heavy", "out_of_range", "too_late", "too_risky", "fleet_busy", "bundled", "no_bid"),
+    *("zone", "no_auctioneer", "no_uav", "uav_silent"),
+)
+_CODES = {"unserved": _UNSERVED, "lost": ("uav_silent", "zone"), "cancelled": ("cancelled",)}
+_IDLE_ALLOWANCE_S = 300.0  # More than a UAV keeps charge for, to wait on kitchens and the air.
+
+
+def untrue_reasons(history: History) -> Iterator[tuple[Life, str]]:
+    """Each order whose code is missing or is contradicted, with the breach."""
+    builds = {uav: Build(history.scenario, uav) for uav in _roster(history)}
+    for life in history.lives.values():
+        if life.end is None:
+            continue
+        order, status = life.order["id"], life.end.body["status"]
+        code = life.end.body.get("reason_code", "")
+        if code not in _CODES.get(status, ("",)):
+            yield life, f"order {order} ends {status} with the reason code {code!r}"
+        elif code and (objection := _Case(history, builds, life).objection_to(code)):
+            yield life, f"order {order} ends {code}, but {objection}"
+
+
+def _roster(history: History) -> set[str]:
+    listed = {f"uav-{number + 1}" for number in range(history.scenario["fleet"]["uavs"])}
+    return listed | {name for name in history.joined_s if name.startswith("uav-")}
+
+
+class _Case:
+    """Each method is named for a code, and says what contradicts it, if anything does."""
+
+    def __init__(self, history: History, builds: dict[str, Build], life: Life) -> None:
+        assert life.end is not None
+        heartbeat_s = history.scenario["liveness"]["heartbeat_s"]
+        self._history = history
+        self._builds = builds
+        self._life = life
+        self._trip: Trip = trip_of(life.order, history.plane)
+        self._from_s = life.order["placed_s"] - notice_s(history) - heartbeat_s
+        self._until_s = life.end.time_s
+        self._lifters = {
+            uav: build
+            for uav, build in builds.items()
+            if self._trip.weight_kg <= build.payload_kg
+            and history.joined_s.get(uav, -math.inf) <= life.received_s
+        }
+
+    def objection_to(self, code: str) -> str:
+        objection: Callable[[], str] = getattr(self, f"_{code}")
+        return objection()
+
+    def _too_heavy(self) -> str:
+        return f"{min(self._lifters)} lifts it" if self._lifters else ""
+
+    def _out_of_range(self) -> str:
+        able = self._in_range()
+        return f"{min(able)} has the range" if able else ""
+
+    def _too_late(self) -> str:
+        """It is so if it was hopeless, or a UAV with nothing to do was too far away."""
+        sure = self._sure_from_a_hub()
+        if not sure or self._life.holders or self._history.has_faults:
+            return ""
+        received_s, work = self._life.received_s, self._history.work
+        # Heartbeats show the end of work only at the next tick.
+        until_s = self._until_s + self._history.scenario["liveness"]["heartbeat_s"]
+        if all(_covers(work[uav], received_s, until_s) for uav in self._lifters):
+            return "a free UAV was sure to make it, and all were busy"
+        if self._meets(posting.span for posting in self._history.postings):
+            return ""
+        waiting = [uav for uav in sure if self._waited_at_its_hub(uav)]
+        return f"{min(waiting)} was free, and sure to make it" if waiting else ""
+
+    _too_risky = _too_late
+
+    def _fleet_busy(self) -> str:
+        trip = self._trip
+        if not self._meets(span for spans in self._history.work.values() for span in spans):
+            return "no UAV had another order"
+        is_possible = any(
+            build.soonest_end_s(build.nearest_hub(trip.pickup), self._life.received_s, trip)
+            <= trip.latest_s
+            for build in self._builds.values()
+            if trip.weight_kg <= build.payload_kg
+        )
+        return "" if is_possible else "no free UAV at a hub could have served it"
+
+    def _bundled(self) -> str:
+        return "" if self._life.was_bundled else "it was in no bundle"
+
+    def _no_bid(self) -> str:
+        return "it was awarded" if self._life.holders else ""
+
+    def _zone(self) -> str:
+        is_posted = self._meets(posting.span for posting in self._history.postings)
+        return "" if is_posted else "no zone was posted"
+
+    def _no_auctioneer(self) -> str:
+        return "" if self._meets(self._history.troubles[AUCTIONEER]) else "the auctioneer was up"
+
+    def _no_uav(self) -> str:
+        history = self._history
+        if self._meets(history.troubles[AUCTIONEER]):  # A new one has yet to hear from them.
+            return ""
+        sound = [
+            uav
+            for uav in self._in_range()
+            if uav in history.joined_s and not self._meets(history.troubles_of(uav))
+        ]
+        return f"{min(sound)} was in touch throughout" if sound else ""
+
+    def _uav_silent(self) -> str:
+        troubles = (span for uav in self._life.holders for span in self._history.troubles_of(uav))
+        return "" if self._meets(troubles) else "none of its holders fell silent"
+
+    def _cancelled(self) -> str:
+        return "" if self._life.was_cancelled else "nobody cancelled it"
+
+    def _in_range(self) -> dict[str, Build]:
+        trip = self._trip
+        return {
+            uav: build
+            for uav, build in self._lifters.items()
+            if build.most_charge_s(build.nearest_hub(trip.pickup), trip)
+            + build.idle_drain * _IDLE_ALLOWANCE_S
+            <= build.battery_s
+        }
+
+    def _sure_from_a_hub(self) -> list[str]:
+        trip, scenario = self._trip, self._history.scenario
+        durations = scenario["durations"]
+        is_bounded = durations["distribution"] == "uniform" and durations["kitchen_delay"] == "none"
+        if not is_bounded or scenario.get("airspace", {}).get("separation"):
+            return []
+        from_s = self._life.received_s + scenario["auction"]["interval_s"] + notice_s(self._history)
+        return [
+            uav
+            for uav, build in self._in_range().items()
+            if build.latest_end_s(build.nearest_hub(trip.pickup), from_s, trip) <= trip.latest_s
+        ]
+
+    def _waited_at_its_hub(self, uav: str) -> bool:
+        """Charged and with no order, for all of the order's life."""
+        history, build = self._history, self._lifters[uav]
+        if self._meets([*history.work[uav], *history.troubles_of(uav)]):
+            return False
+        return any(
+            _covers([rest], self._life.received_s, self._until_s)
+            and rest.battery_s >= build.battery_s
+            and build.is_at_hub(rest.place)
+            and build.nearest_hub(rest.place) == build.nearest_hub(self._trip.pickup)
+            for rest in history.rests[uav]
+        )
+
+    def _meets(self, spans: Iterable[Span]) -> bool:
+        return any(span.meets(self._from_s, self._until_s) for span in spans)
+
+
+def _covers(spans: Iterable[Span], from_s: float, until_s: float) -> bool:
+    return any(span.from_s <= from_s and until_s <= span.until_s for span in spans)

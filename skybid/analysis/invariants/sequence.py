@@ -1,0 +1,55 @@
+"""The log is whole, time never runs back or stands still, and no id is used twice."""
+
+from typing import Any
+
+from skybid.analysis.invariants.records import Checker, Record
+
+_MAX_UNANSWERED_IDLES = 20
+
+
+class Sequence(Checker):
+    def __init__(self, scenario: dict[str, Any]) -> None:
+        super().__init__(scenario)
+        self._last: Record | None = None
+        self._auction = 0
+        self._idles = 0
+        self._awards: dict[str, tuple[int, str, int, int]] = {}
+        self._accepted: dict[tuple[str, int, str], int] = {}
+
+    def see(self, record: Record) -> None:
+        last, self._last = self._last, record
+        if record.seq != (last.seq if last else 0) + 1:
+            self.report(record, "messages before it are missing")
+        if last and record.time_s < last.time_s:
+            self.report(record, "time runs back")
+        if record.cause is not None and record.cause >= record.seq:
+            self.report(record, "its cause comes after it")
+        super().see(record)
+
+    def on_idle(self, record: Record) -> None:
+        self._idles += 1
+        if self._idles == _MAX_UNANSWERED_IDLES:
+            self.report(record, "the bus keeps asking for time to move, and no clock answers")
+
+    def on_advance(self, record: Record) -> None:
+        self._idles = 0
+
+    def on_auction_opened(self, record: Record) -> None:
+        if record.body["auction"] <= self._auction:
+            self.report(record, f"the id of auction {record.body['auction']} is used again")
+        self._auction = record.body["auction"]
+
+    def on_award(self, record: Record) -> None:
+        body, order = record.body, record.body["order"]["id"]
+        award = body["epoch"], record.recipient, body["auction"], body["round"]
+        last = self._awards.get(order)
+        if last and award != last and award[0] <= last[0]:
+            self.report(record, f"order {order} is awarded anew at the old epoch {award[0]}")
+        self._awards[order] = award
+
+    def on_award_ack(self, record: Record) -> None:
+        order, epoch = record.body["order"], record.body["epoch"]
+        key = record.sender, record.incarnation, order
+        if epoch < self._accepted.get(key, 0):
+            self.report(record, f"{record.sender} accepts order {order} at a stale epoch")
+        self._accepted[key] = max(epoch, self._accepted.get(key, 0))

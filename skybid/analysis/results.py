@@ -1,0 +1,176 @@
+"""summary.json, orders.csv and actions.csv, all derived from the log."""
+
+import statistics
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Literal, get_args
+
+from pydantic import BaseModel
+
+from protocol.log import LogReader
+from protocol.messages import BODY_TYPES, Order
+from protocol.messages.auctions import AuctionClosed, AuctionOpened, AwardAck, Effort
+from protocol.messages.base import Status
+from protocol.messages.changes import OrderChanged
+from protocol.messages.flight import ActionEnded
+from protocol.messages.market import OrderAccepted
+from protocol.messages.orders import OrderClosed, OrderPlaced
+from skybid.analysis.action_table import ActionTable
+from skybid.analysis.old_reasons import reason_code_of
+from skybid.run_folder import RunFolder
+from skybid.scenario.instance import Evening
+from skybid.scenario.orders.plain import Cell, Rejected, Rows, columns_of, csv_text
+from skybid.support.text import counted, printable
+from skybid.support.version import BEFORE_RUNS_SAID
+
+_OUTCOME_COLUMNS = ("status", "reason", "uav", "delivered_s", "reason_code")
+_READ_TYPES = (
+    *("order_placed", "order_changed", "order_closed", "action_ended"),
+    *("award_ack", "order_accepted", "effort"),
+)
+_AUCTION_TYPES = [
+    name
+    for name, body in BODY_TYPES.items()
+    if "round" in body.model_fields  # Every question and answer of an auction has one.
+]
+
+
+class Summary(BaseModel):
+    format: Literal[1] = 1
+    version: str = BEFORE_RUNS_SAID  # The release that played the run.
+    complete: bool  # False if the run was stopped. Its unfinished orders count as cancelled.
+    orders: int
+    on_time: int
+    late: int
+    early: int
+    unserved: int
+    rejected: int
+    cancelled: int
+    lost: int
+    km: float
+    messages: int
+    auction_wall_s: float
+    wall_s: float
+    auction_messages: int
+    bid_evaluations: int
+    risk_checks: int
+    notice_s: float  # The mean time from an order's first acceptance to its window's opening.
+    accepted_undelivered: int
+    unserved_out_of_range: int
+
+    def describe(self, path: Path) -> str:
+        # Rounded down, so that 100% means all.
+        share = f" ({100 * self.on_time // self.orders}%)" if self.orders else ""
+        failures = [status for status in get_args(Status) if status != "on_time"]
+        others = "".join(f", {n} {status}" for status in failures if (n := getattr(self, status)))
+        if self.unserved_out_of_range:
+            others += f"\n{self.unserved_out_of_range} out of a battery's range: try more --hubs"
+        return (
+            f"{self.on_time} of {counted(self.orders, 'order')} on time{share}{others}\n"
+            f"{self.km:,.0f} km flown, {self.messages:,} messages, "
+            f"{self.auction_wall_s * 1000:,.0f} ms an auction, {self.wall_s:.1f} s in all\n"
+            f"Run folder: {printable(str(path))}"
+        )
+
+
+def write_results(folder: RunFolder, evening: Evening) -> Summary:
+    orders = {order.id: order for order in evening.orders}
+    outcomes: dict[str, OrderClosed] = {}
+    efforts: Counter[str] = Counter()
+    live: list[Order] = []
+    notices_s: dict[str, float] = {}
+    with folder.log() as log:
+        actions = ActionTable(evening.physics, log.count(["zones"]) > 0)
+        for message in log.messages(types=_READ_TYPES):
+            if isinstance(body := message.body, OrderClosed):
+                outcomes[body.order] = body
+            elif isinstance(body, Effort):
+                efforts.update(body.model_dump(exclude={"type"}))
+            elif isinstance(body, OrderPlaced | OrderChanged):
+                live += [] if body.order.id in orders else [body.order]
+                orders[body.order.id] = body.order
+            elif isinstance(body, AwardAck | OrderAccepted) and body.order in orders:
+                notices_s.setdefault(body.order, orders[body.order].earliest_s - message.time_s)
+            elif isinstance(body, ActionEnded):
+                actions.add(message.recipient, message.time_s, body)
+                if body.action.kind == "dropoff" and body.action.order:
+                    # The run may be stopped before the auctioneer has closed the order.
+                    order = orders[body.action.order]
+                    outcomes[order.id] = _delivered(order, message.recipient, message.time_s)
+        last_wall_s = [entry.wall_s for entry in log.entries(after=log.last_seq() - 1)]
+        started_wall_s = folder.launch().started_wall_s
+        latest = [
+            orders[row.id] if isinstance(row, Order) else row for row in [*evening.rows, *live]
+        ]
+        columns = columns_of(latest)
+        rows = list(_order_rows(latest, columns, outcomes, log.is_over()))
+        statuses = Counter(row[len(columns)] for row in rows)
+        summary = Summary(
+            version=folder.launch().version,
+            complete=log.is_over(),
+            orders=len(rows),
+            **{status: statuses[status] for status in get_args(Status)},
+            km=round(actions.km, 3),
+            messages=log.last_seq(),
+            auction_messages=log.count(_AUCTION_TYPES),
+            bid_evaluations=efforts["bid_evaluations"],
+            risk_checks=efforts["risk_checks"],
+            notice_s=round(statistics.fmean(notices_s.values() or [0]), 1),
+            accepted_undelivered=sum(
+                order in outcomes and outcomes[order].delivered_s is None for order in notices_s
+            ),
+            unserved_out_of_range=sum(
+                reason_code_of(end) == "out_of_range" for end in outcomes.values()
+            ),
+            auction_wall_s=round(statistics.fmean(_batch_walls_s(log) or [0]), 6),
+            wall_s=round(max([started_wall_s, *last_wall_s]) - started_wall_s, 3),
+        )
+    _write(folder.orders_path, csv_text([*columns, *_OUTCOME_COLUMNS], rows))
+    _write(folder.actions_path, actions.text())
+    _write(folder.summary_path, summary.model_dump_json(indent=2) + "\n")  # Last: it means done.
+    return summary
+
+
+def read_summary(folder: RunFolder) -> Summary | None:
+    if not folder.summary_path.exists():
+        return None
+    return Summary.model_validate_json(folder.summary_path.read_bytes())
+
+
+def _delivered(order: Order, uav: str, at_s: float) -> OrderClosed:
+    status, reason = order.verdict(at_s)
+    return OrderClosed(order=order.id, status=status, reason=reason, uav=uav, delivered_s=at_s)
+
+
+def _order_rows(
+    rows: Rows, columns: Sequence[str], outcomes: dict[str, OrderClosed], is_over: bool
+) -> Iterator[list[Cell]]:
+    unfinished = "the run was ended before it was placed" if is_over else "the run was stopped"
+    for row in rows:
+        if isinstance(row, Rejected):
+            yield [*map(row.cells.get, columns), "rejected", row.reason, None, None, "unusable_row"]
+            continue
+        cells = [getattr(row, column) for column in columns]
+        if end := outcomes.get(row.id):
+            delivered_s = end.delivered_s and round(end.delivered_s, 3)
+            yield [*cells, end.status, end.reason, end.uav, delivered_s, reason_code_of(end)]
+        else:
+            yield [*cells, "cancelled", unfinished, None, None, "run_stopped"]
+
+
+def _batch_walls_s(log: LogReader) -> list[float]:
+    opened_wall_s, walls_s = {}, []
+    for _, wall_s, message in log.entries(types=["auction_opened", "auction_closed"]):
+        if isinstance(body := message.body, AuctionOpened) and body.batch:
+            opened_wall_s[body.auction] = wall_s
+        elif isinstance(body, AuctionClosed) and body.auction in opened_wall_s:
+            walls_s.append(wall_s - opened_wall_s.pop(body.auction))
+    return walls_s
+
+
+def _write(path: Path, text: str) -> None:
+    """In one step, so that no reader and no kill leaves half a file."""
+    draft = path.with_name(f".{path.name}.part")
+    draft.write_text(text, encoding="utf-8", newline="")
+    draft.replace(path)

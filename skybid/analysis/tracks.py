@@ -1,0 +1,64 @@
+"""Where the UAVs flew and the orders and zones were, as GeoJSON."""
+
+import json
+from collections.abc import Iterator
+from typing import IO, Any
+
+from protocol.log import LogReader
+from protocol.messages import Order
+from protocol.messages.airspace import Zone, Zones
+from protocol.messages.changes import OrderChanged
+from protocol.messages.flight import ActionEnded
+from protocol.messages.orders import OrderClosed, OrderPlaced
+from skybid.analysis.geometry import area, line, point
+
+Feature = dict[str, Any]
+
+
+def write_geojson(log: LogReader, hubs: list[tuple[float, float]], file: IO[bytes]) -> None:
+    file.write(b'{"type": "FeatureCollection", "features": [')
+    for index, feature in enumerate(_features(log, hubs)):
+        file.write((",\n" if index else "\n").encode() + json.dumps(feature).encode())
+    file.write(b"\n]}\n")
+
+
+def feature(kind: str, *places: tuple[float, float], **properties: object) -> Feature:
+    """A point, or a line through several places."""
+    geometry = line(places) if places[1:] else point(places[0])
+    return {"type": "Feature", "geometry": geometry, "properties": {"kind": kind, **properties}}
+
+
+def _zone_feature(zone: Zone) -> Feature:
+    return {
+        "type": "Feature",
+        "geometry": area(zone.polygons),
+        "properties": {"kind": "zone", "zone": zone.id, "name": zone.name, "from_s": zone.from_s},
+    }
+
+
+def _features(log: LogReader, hubs: list[tuple[float, float]]) -> Iterator[Feature]:
+    yield from (feature("hub", hub) for hub in hubs)
+    waiting: dict[str, Order] = {}
+    posted: tuple[Zone, ...] = ()
+    for message in log.messages(
+        types=["order_placed", "order_changed", "order_closed", "action_ended", "zones"]
+    ):
+        body = message.body
+        if isinstance(body, Zones):
+            yield from (_zone_feature(zone) for zone in body.zones if zone not in posted)
+            posted = body.zones
+        elif isinstance(body, OrderPlaced | OrderChanged):
+            waiting[body.order.id] = body.order
+        elif isinstance(body, OrderClosed) and (order := waiting.pop(body.order, None)):
+            yield feature("order", order.dropoff, order=order.id, status=body.status, uav=body.uav)
+        elif isinstance(body, ActionEnded) and (flight := body.action).kind == "fly":
+            yield feature(
+                "flight",
+                *(flight.path or (flight.origin, flight.target)),
+                uav=message.recipient,
+                order=flight.order,
+                start_s=round(flight.start_s, 3),
+                end_s=round(message.time_s, 3),
+                km=round(flight.km, 5),
+            )
+    yield from (feature("order", o.dropoff, order=o.id, status="open") for o in waiting.values())

@@ -1,0 +1,1 @@
+"""Seeded runs with random faults, which must end and break no invariant."""

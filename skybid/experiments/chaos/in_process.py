@@ -1,0 +1,131 @@
+"""A seed picks a small scenario, changes, and faults that heal. The run must end, and verify."""
+
+import random
+import tempfile
+import time
+import traceback
+from pathlib import Path
+from typing import Any
+
+from agents.mechanisms import MECHANISMS
+from agents.planning.rules import RULES
+from protocol import names
+from protocol.briefings import Briefing, ClockBriefing
+from protocol.messages import Message
+from protocol.participant import Draft, Participant
+from skybid.analysis.invariants.verify import breaches
+from skybid.analysis.results import write_results
+from skybid.experiments.chaos.changes import draw_changes
+from skybid.run_folder import Launch, RunFolder
+from skybid.runtime.local import play_locally
+from skybid.runtime.participants import build
+from skybid.scenario.instance import prepare
+from skybid.scenario.scenario_file import load_scenario
+from skybid.scenario.settings import Scenario
+
+_MAX_MESSAGES = 300_000  # Many times what any of these scenarios needs.
+_NEVER_IDLE = ("greedy", "market")  # Drawn twice as often, as they must also miss no work.
+
+
+class _EndlessRunError(Exception):
+    pass
+
+
+class _Watchdog:
+    def __init__(self, participant: Participant) -> None:
+        self.restore = participant.restore
+        self._participant = participant
+
+    def handle(self, message: Message) -> list[Draft]:
+        if message.seq > _MAX_MESSAGES:
+            raise _EndlessRunError(f"still going after {_MAX_MESSAGES:,} messages")
+        return self._participant.handle(message)
+
+
+def chaos_scenario(seed: int, zones_path: Path | None = None) -> Scenario:
+    """With a `zones_path`, it may write a file of zones there."""
+    rng = random.Random(seed)
+    uavs, batches = rng.randint(1, 5), rng.randint(1, 4)
+    interval_s, lead_s = rng.choice([40, 300, 600]), rng.choice([0, 0, 400, 400, 1200, 1200, 5000])
+    moments_s = [batch * interval_s for batch in range(batches)]
+    span_s = moments_s[-1] + lead_s + 900
+    faults = [_fault(rng, uavs, moments_s, span_s) for _ in range(rng.randint(0, 6))]
+    settings = {
+        "seed": seed,
+        "demand.orders": rng.randint(1, 5 * uavs),
+        "demand.batches": batches,
+        "demand.batch_interval_s": interval_s,
+        "demand.lead_s": [lead_s, lead_s + 900],
+        "demand.window_s": rng.choice([100, 600, 600, 1800]),
+        "fleet.uavs": uavs,
+        "fleet.battery_s": rng.choice([1000, 1500, 2700]),
+        "fleet.idle_drain": rng.choice([0, 0, 0, 0.3]),
+        "durations.distribution": rng.choice(["uniform"] * 4 + ["normal"]),
+        "auction.mechanism": rng.choice([*MECHANISMS, *_NEVER_IDLE]),
+        "auction.rule": rng.choice(list(RULES)),
+        "auction.risk": rng.choice(["exact", "ddc"]),
+        "auction.reoffer": rng.random() < 0.3,
+        "auction.lot_size": rng.choice([3, 300, 300]),
+        "auction.market.circle": rng.choice([2, 10]),
+        "auction.market.offers": rng.choice([4, 70]),
+        "auction.market.promise": rng.random() < 0.3,
+        "liveness.write_off_s": rng.choice([120, 600]),
+        "faults": faults,
+        "auction.reauction_interval_s": rng.choice([0, 300]),
+        "area.hubs": rng.choice([1, 1, 3]),
+        "area.size_m": rng.choice([6000, 6000, 15_000]),
+        "fleet.kinds": rng.choice(
+            [[], [], [{"battery_s": 800, "payload_kg": 2}, {"speed_km_h": 110}]]
+        ),
+        "durations.kitchen_delay": rng.choice(["none", "none", "lognormal"]),
+        "durations.kitchen_mean_s": rng.choice([180, 900]),
+    }
+    calm = prepare(load_scenario(changes=settings))
+    return load_scenario(changes=settings | draw_changes(rng, calm, span_s, zones_path))
+
+
+def try_seed(seed: int, out: Path | None = None) -> list[str]:
+    """What broke. The run is kept only if `out` is given."""
+    with tempfile.TemporaryDirectory(prefix="skybid-chaos-") as scratch:
+        evening = prepare(chaos_scenario(seed, Path(scratch) / "zones.json"))
+        launch = Launch(transport="local", started_wall_s=time.time())
+        folder = RunFolder.create(out or Path(scratch) / "run", evening, launch)
+        crashes = []
+        try:
+            play_locally(folder, evening, _build_watched)
+        except Exception as error:  # A crash is a finding like any other.
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            crashes.append(f"{error!r} at {Path(place.filename).name}:{place.lineno}")
+        if out:
+            write_results(folder, evening)
+        return crashes + breaches(folder.log_path, load_scenario(folder.scenario_path).model_dump())
+
+
+def _build_watched(briefing: Briefing) -> Participant:
+    participant = build(briefing)
+    return _Watchdog(participant) if isinstance(briefing, ClockBriefing) else participant
+
+
+def _fault(rng: random.Random, uavs: int, moments_s: list[int], span_s: int) -> dict[str, Any]:
+    uav = f"uav-{rng.randint(1, uavs)}"
+    # Half of them strike as a batch is sold, where messages are thickest.
+    near_auction_s = rng.choice(moments_s) + rng.choice([0, 0, rng.uniform(0, 5)])
+    at_s = near_auction_s if rng.random() < 0.5 else rng.uniform(0, span_s)
+    until_s = at_s + rng.choice([0.3, 10, 60, 200, 900]) * rng.uniform(0.5, 1.5)
+    kind = rng.choice(["kill", "kill", "restart", "partition", "noise", "noise"])
+    if kind == "restart":
+        return {"kind": kind, "at_s": at_s, "target": rng.choice([uav, names.BUS, *names.GROUND])}
+    fault = {"kind": kind, "at_s": at_s, "until_s": until_s}
+    if kind == "kill":
+        target = rng.choice([uav, uav, names.AUCTIONEER, names.CUSTOMERS])
+        is_for_good = target == uav and rng.random() < 0.4
+        return fault | {"target": target, "until_s": None if is_for_good else until_s}
+    if kind == "partition":
+        return fault | {"target": rng.choice([uav, uav, uav, names.AUCTIONEER])}
+    return fault | {
+        "target": rng.choice([uav, names.FLEET]),
+        "loss": rng.choice([0, 0.1, 0.3, 0.7]),
+        "duplicate": rng.choice([0, 0.3]),
+        "delay_s": rng.choice([0, 0.2, 3]),
+        "jitter_s": rng.choice([0, 1, 20, 200]),
+    }

@@ -1,0 +1,1 @@
+"""Finds the smallest fleet that delivers a share of the orders on time."""

@@ -1,1 +1,0 @@
-"""Reads and checks what users bring: scenarios, orders and places."""

@@ -1,0 +1,173 @@
+"""What the `setup`, `bus` and `view` services run."""
+
+import fcntl
+import os
+import signal
+import socket
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+
+import structlog
+
+from protocol import names
+from protocol.bus.keys import Ticket
+from protocol.log import LogError
+from skybid.nodes import END_NOTE
+from skybid.nodes.bus import run_bus
+from skybid.run_folder import Launch, RunFolder
+from skybid.runtime.containers import BUS_ADDRESS, BUS_PORT, RUN_NAME, TICKETS, USER_ID
+from skybid.runtime.launch_options import checked_speed
+from skybid.runtime.progress import show_progress
+from skybid.scenario.instance import Evening, prepare
+from skybid.scenario.scenario_file import load_scenario
+from skybid.support.errors import InputError
+from skybid.support.version import VERSION
+from skybid.web import DEFAULT_PORT
+
+_UP_MARK_WALL_S = 10.0  # How much later than `setup` its fellow service may start.
+
+_log = structlog.get_logger()
+
+
+def set_up(runs: Path) -> None:
+    """Go on with an unfinished run of the same scenario, or under `up` start a new one.
+
+    The last run is then kept under a number.
+    """
+    evening, speed = _read_environment()
+    if len(list(Path(TICKETS).iterdir())) != len(
+        names.participant_names(evening.scenario.all_uavs)
+    ):
+        raise InputError(
+            "fleet.uavs differs from the services; `skybid compose --uavs N` sets both"
+        )
+    folder = RunFolder(runs / RUN_NAME)
+    if _can_resume(folder, evening):
+        launch = folder.launch().model_copy(update={"speed": speed})
+        folder.launch_path.write_text(launch.model_dump_json(indent=2) + "\n")
+        _log.info(f"going on with the unfinished run in runs/{RUN_NAME}")
+    elif folder.log_path.exists() and not _is_new_run_wanted(folder):
+        _log.info(f"runs/{RUN_NAME} is left as it is; `docker compose up` starts a new run")
+        return
+    else:
+        _put_aside(folder)
+        listen = f"0.0.0.0:{BUS_PORT}"
+        launch = Launch(transport="compose", speed=speed, listen=listen, started_wall_s=time.time())
+        RunFolder.create(folder.path, evening, launch)
+        folder.keys_path.mkdir()
+        _take_back_tickets(is_over=False)
+    folder.container_path.write_text(socket.gethostname() + "\n")
+    _share(folder, runs.stat().st_uid)
+    _log.info(f"watch it with: skybid log runs/{RUN_NAME} --follow")
+
+
+def serve_bus(runs: Path) -> None:
+    folder = RunFolder.open(runs / RUN_NAME)
+    if folder.is_over() and not folder.keys_path.exists():
+        _log.info("the run is over; `docker compose up` starts another")
+        return
+    with _playing(folder), show_progress(folder, len(folder.evening().orders)):
+        summary = run_bus(folder, _hand_out)
+    _take_back_tickets(is_over=True)  # This tells those that were cut off that the run is over.
+    print(summary.describe(Path("runs") / RUN_NAME))
+
+
+def serve_view(runs: Path) -> None:
+    from skybid.web.server import serving
+
+    # Compose publishes this on the host's loopback alone.
+    with serving(RunFolder.open(runs / RUN_NAME), DEFAULT_PORT, host="0.0.0.0"):
+        signal.pause()
+
+
+def _read_environment() -> tuple[Evening, float | None]:
+    try:
+        speed = checked_speed(float(os.environ["SKYBID_SPEED"]))
+    except ValueError:
+        raise InputError("SKYBID_SPEED: should be a number") from None
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch) / "SKYBID_SCENARIO"
+        path.write_text(os.environ["SKYBID_SCENARIO"], encoding="utf-8")
+        return prepare(load_scenario(path)), speed
+
+
+def _can_resume(folder: RunFolder, evening: Evening) -> bool:
+    with suppress(InputError, LogError):
+        is_same = folder.evening().briefings() == evening.briefings()
+        return (
+            is_same
+            and folder.launch().version == VERSION
+            and folder.keys_path.exists()
+            and not folder.is_over()
+        )
+    return False
+
+
+def _is_new_run_wanted(last: RunFolder) -> bool:
+    """Whether `up` has left its mark since the last run was written to."""
+    if "SKYBID_UP_MARK" not in os.environ:  # A compose file of release 0.1.
+        return True
+    mark = Path(os.environ["SKYBID_UP_MARK"])
+    written_s = last.log_path.stat().st_mtime
+    if written_s > time.time():  # It was copied from a machine whose clock is ahead.
+        written_s = time.time() - _UP_MARK_WALL_S
+    deadline_wall_s = time.monotonic() + _UP_MARK_WALL_S
+    while not (mark.exists() and mark.stat().st_mtime > written_s):
+        if time.monotonic() > deadline_wall_s:
+            return False
+        time.sleep(0.05)
+    return True
+
+
+def _put_aside(folder: RunFolder) -> None:
+    if folder.path.exists():
+        with _playing(folder):
+            paths = (folder.path.with_name(f"{RUN_NAME}-{number}") for number in count(1))
+            kept = folder.path.rename(next(path for path in paths if not path.exists()))
+        _log.info(f"the last run is now in runs/{kept.name}")
+
+
+@contextmanager
+def _playing(folder: RunFolder) -> Iterator[None]:
+    """Containers have a port each, so here it takes a lock to keep two buses off one log."""
+    handle = os.open(folder.path, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(
+                f"runs/{RUN_NAME}: a fleet is still playing it; stop that first"
+            ) from None
+        yield
+    finally:
+        os.close(handle)
+
+
+def _share(folder: RunFolder, owner: int) -> None:
+    """The host's user owns the run, and the bus writes it through its group."""
+    for path in (folder.path, *folder.path.rglob("*")):
+        if not path.is_symlink():
+            is_secret = path.is_relative_to(folder.keys_path)
+            mode = 0o2775 if path.is_dir() else 0o664
+            with suppress(FileNotFoundError):  # A live bus makes and removes files.
+                os.chown(path, owner, USER_ID)
+                path.chmod(mode & ~0o007 if is_secret else mode)
+    for tickets in Path(TICKETS).iterdir():
+        os.chown(tickets, USER_ID, USER_ID)
+
+
+def _hand_out(ticket: Ticket) -> None:
+    reachable = ticket.model_copy(update={"address": f"tcp://{BUS_ADDRESS}"})
+    reachable.save(Path(TICKETS) / ticket.name / f"{ticket.name}.json")
+
+
+def _take_back_tickets(is_over: bool) -> None:
+    for tickets in Path(TICKETS).iterdir():
+        for path in tickets.iterdir():
+            path.unlink()
+        if is_over:
+            (tickets / END_NOTE).touch()

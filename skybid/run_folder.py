@@ -1,0 +1,130 @@
+"""The run folder: what is where, and how a new one is made."""
+
+import time
+from itertools import count
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import ValidationError
+
+from protocol.log import LogReader, LogWriter
+from protocol.messages.base import Model, Position
+from skybid.scenario.instance import Evening, prepare
+from skybid.scenario.scenario_file import (
+    copy_name,
+    load_scenario,
+    to_toml,
+    with_changes,
+    with_copies,
+)
+from skybid.support.errors import InputError
+from skybid.support.text import printable
+from skybid.support.version import BEFORE_RUNS_SAID, VERSION
+
+Transport = Literal["zmq", "local", "compose"]
+
+
+class Launch(Model):
+    """How the run is played, none of which changes what happens in it."""
+
+    format: Literal[1] = 1
+    transport: Transport
+    speed: float | None = None
+    listen: str | None = None  # HOST:PORT for the bus, which otherwise takes a loopback port.
+    started_wall_s: float
+    version: str = BEFORE_RUNS_SAID  # The release that made the folder.
+
+
+class RunFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.scenario_path = path / "scenario.toml"
+        self.launch_path = path / "launch.json"
+        self.log_path = path / "messages.sqlite"
+        self.summary_path = path / "summary.json"
+        self.orders_path = path / "orders.csv"
+        self.actions_path = path / "actions.csv"
+        self.keys_path = path / "keys"
+        self.container_path = path / "container.txt"  # Leads to the rest of a compose fleet.
+
+    @classmethod
+    def open(cls, path: Path) -> Self:
+        folder = cls(path)
+        if not folder.log_path.is_file():
+            fault = f"has no {folder.log_path.name}" if path.exists() else "does not exist"
+            raise InputError(f"{path}: is not a run folder, as it {fault}")
+        return folder
+
+    @classmethod
+    def create(cls, path: Path, evening: Evening, launch: Launch) -> Self:
+        """Make a run folder at a path that is new or an empty folder."""
+        if evening.scenario.demand.stays_open and launch.speed is None:
+            raise InputError("demand.stays_open: needs a speed, or its time would race for ever")
+        folder = cls(path)
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+            if any(path.iterdir()):
+                raise FileExistsError
+            folder.launch_path.touch(exist_ok=False)  # Of two runs that race, one loses here.
+            launch = launch.model_copy(update={"version": VERSION})
+            folder.launch_path.write_text(launch.model_dump_json(indent=2) + "\n")
+            folder._keep(evening)
+        except FileExistsError:
+            raise InputError(f"{path}: already exists; choose another --out") from None
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written ({error.strerror})") from error
+        folder.seal_log()
+        return folder
+
+    def evening(self) -> Evening:
+        return prepare(load_scenario(self.scenario_path))
+
+    def hubs(self) -> list[Position]:
+        hubs = load_scenario(self.scenario_path).area.hubs
+        if isinstance(hubs, int):
+            raise InputError(f"{self.scenario_path}: has lost the positions of its hubs")
+        return list(hubs)
+
+    def launch(self) -> Launch:
+        try:
+            return Launch.model_validate_json(self.launch_path.read_bytes())
+        except (OSError, ValidationError) as error:
+            raise InputError(f"{self.launch_path}: is missing or damaged") from error
+
+    def log(self) -> LogReader:
+        return LogReader(self.log_path)
+
+    def is_over(self) -> bool:
+        with self.log() as log:
+            return log.is_over()
+
+    def seal_log(self) -> None:
+        """Leave the log as one file. Nothing may be writing it."""
+        LogWriter(self.log_path).close()
+
+    def _keep(self, evening: Evening) -> None:
+        """Copy the inputs, so that scenario.toml repeats the run wherever the folder goes."""
+        paths = {key: f"inputs/{copy_name(key)}" for key in evening.files}
+        for key, path in paths.items():
+            (self.path / "inputs").mkdir(exist_ok=True)
+            (self.path / path).write_bytes(evening.files[key])
+        if evening.notes:
+            notes = "".join(f"{printable(note)}\n" for note in evening.notes)
+            (self.path / "inputs" / "notes.txt").write_text(notes, encoding="utf-8")
+        resolved = with_changes(with_copies(evening.scenario, paths), {"area.hubs": evening.hubs})
+        self.scenario_path.write_text(to_toml(resolved), encoding="utf-8")
+
+
+def new_run_path(parent: Path) -> Path:
+    """Reserve a folder named after the time."""
+    stamp = time.strftime("%Y%m%d-%H%M%S")
+    for attempt in count(1):
+        path = parent / (stamp if attempt == 1 else f"{stamp}-{attempt}")
+        try:
+            path.mkdir(parents=True)
+        except FileExistsError:
+            continue
+        except OSError as error:
+            raise InputError(f"{parent}: cannot be written ({error.strerror})") from error
+        return path
+    raise AssertionError

@@ -1,1 +1,0 @@
-"""Runs: their folders, how they are played, and what they leave."""

@@ -1,0 +1,154 @@
+"""Looks at a live run's processes, and kills or starts them."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+import psutil
+
+from protocol import names
+from protocol.bus.keys import Keyring, Ticket
+from skybid.run_folder import RunFolder
+from skybid.runtime.processes import LAUNCHER, Processes
+from skybid.scenario.scenario_file import load_scenario
+from skybid.support.errors import InputError, RunError
+from skybid.support.text import clock_time
+
+_START_UP_WALL_S = 60.0
+
+
+class State(NamedTuple):
+    name: str
+    pid: int | None
+    alive: bool
+
+
+class Machine(Protocol):
+    """Where the participants run."""
+
+    def states(self) -> dict[str, State]: ...
+
+    def kill(self, name: str) -> None: ...
+
+    def start(self, name: str) -> None: ...
+
+
+class Control:
+    def __init__(self, run: Path) -> None:
+        self._folder = folder = RunFolder.open(run)
+        self._transport = folder.launch().transport
+        uavs = load_scenario(folder.scenario_path).all_uavs
+        self._fleet = [names.BUS, *names.participant_names(uavs)]
+        self._machine: Machine = _ThisMachine(folder)
+        if self._transport == "compose":
+            from skybid.runtime.containers.engine import Containers
+
+            self._machine = Containers(folder)
+
+    def states(self) -> list[State]:
+        if self._transport == "local":
+            return []
+        states = self._machine.states()
+        added = sorted(states.keys() - set(self._fleet), key=names.rank)
+        return [states.get(name, State(name, None, False)) for name in (*self._fleet, *added)]
+
+    def describe(self) -> str:
+        with self._folder.log() as log:
+            times_s = [message.time_s for message in log.messages(after=log.last_seq() - 1)]
+        at = f" at {clock_time(times_s[-1])}" if times_s else " at its start"
+        return f"{self._obstacle() or 'The run is'}{at}."
+
+    def kill(self, name: str) -> None:
+        self._check(name)
+        if name in self._fleet and self._transport == "zmq":
+            _wait_for(lambda: name in self._machine.states(), f"{name} has not been started")
+        state = self._machine.states().get(name)
+        if state is None:
+            raise InputError(f"{self._folder.path}: has no process named {name} on this machine")
+        if not state.alive:
+            raise InputError(f"{name} is already down")
+        self._machine.kill(name)
+
+    def start(self, name: str) -> None:
+        self._check(name)
+        if (state := self._machine.states().get(name)) and state.alive:
+            raise InputError(f"{name} is already running")
+        self._machine.start(name)
+
+    def ticket(self, name: str) -> Ticket:
+        self._check(name)
+        if name == names.BUS:
+            raise InputError("the bus stays with the run folder, so it has no ticket to give")
+        return issue_ticket(self._folder, name)
+
+    def _check(self, name: str) -> None:
+        if not (name == names.BUS or names.is_participant(name)):
+            raise InputError(f"no participant is named {name!r}: {names.KNOWN_NAMES}")
+        if obstacle := self._obstacle():
+            raise InputError(f"{self._folder.path}: {obstacle[0].lower()}{obstacle[1:]}")
+
+    def _obstacle(self) -> str | None:
+        folder = self._folder
+        if folder.is_over():
+            return "The run ended"
+        if folder.summary_path.exists() and not folder.keys_path.exists():
+            return "The run was stopped"
+        return (
+            "The run is in one process (--transport local)" if self._transport == "local" else None
+        )
+
+
+class _ThisMachine:
+    def __init__(self, folder: RunFolder) -> None:
+        self._folder = folder
+        self._processes = Processes(folder.path)
+
+    def states(self) -> dict[str, State]:
+        processes = self._processes
+        return {
+            name: State(name, processes.pid(name), processes.find(name) is not None)
+            for name in processes.names()
+            if names.role_of(name)
+        }
+
+    def kill(self, name: str) -> None:
+        if process := self._processes.find(name):
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        _wait_for(lambda: not self._processes.find(name), f"{name} does not die")
+
+    def start(self, name: str) -> None:
+        if name != names.BUS:
+            issue_ticket(self._folder, name)
+        processes = self._processes
+        if processes.find(LAUNCHER):
+            request = processes.ask_launcher_to_start(name)
+            _wait_for(
+                lambda: not (request.exists() and processes.find(LAUNCHER)),
+                f"`skybid run` does not answer, and will start {name} when it does",
+            )
+            if not request.exists():
+                return
+            request.unlink()
+            if not self._folder.keys_path.exists():
+                raise InputError(f"{self._folder.path}: the run ended")
+        processes.start(name, detach=True)
+
+
+def issue_ticket(folder: RunFolder, name: str) -> Ticket:
+    keyring = Keyring(folder.keys_path)
+    try:
+        _wait_for(keyring.path_of(names.BUS).exists, "the bus has not started")
+        return keyring.issue(name)
+    except OSError as error:
+        raise InputError(f"{folder.keys_path}: cannot be used ({error.strerror})") from error
+
+
+def _wait_for(condition: Callable[[], bool], complaint: str) -> None:
+    deadline_wall_s = time.monotonic() + _START_UP_WALL_S
+    while not condition():
+        if time.monotonic() > deadline_wall_s:
+            raise RunError(complaint)
+        time.sleep(0.01)

@@ -1,0 +1,87 @@
+"""Plays a run with a process for each participant, and leaves none behind."""
+
+import os
+import subprocess
+import time
+from collections.abc import Collection
+
+from protocol import names
+from skybid.nodes import READY_FOR_ZONES
+from skybid.run_folder import RunFolder
+from skybid.runtime.processes import LAUNCHER, NURSERY, Processes, is_crash
+from skybid.scenario.instance import Evening
+from skybid.support.errors import InputError, RunError
+from skybid.support.signals import interrupts_held
+
+MAX_UAV_PROCESSES = 200
+MAX_CONNECTED_UAVS = 900  # The bus has a socket for each, and often only 1,024 in all.
+
+_POLL_WALL_S = 0.1
+
+
+def check_fleet_size(uavs: int, per_process: int = 1) -> None:
+    if uavs > min(MAX_UAV_PROCESSES * per_process, MAX_CONNECTED_UAVS):
+        raise InputError(
+            f"fleet.uavs: {uavs} is past the limit of {MAX_CONNECTED_UAVS} UAVs in "
+            f"{MAX_UAV_PROCESSES} processes; raise --uavs-per-process, or use --transport local"
+        )
+
+
+def play_with_processes(
+    folder: RunFolder,
+    evening: Evening,
+    external: Collection[str] = (),
+    uavs_per_process: int = 1,
+    is_steered: bool = False,
+) -> None:
+    """Play a run to its end. A process that is killed stays dead until `skybid start`.
+
+    One that crashes ends the run with a RunError. In a run that `is_steered`, someone will be
+    waiting for a zone to open, so the processes load the route finder before they start.
+    """
+    processes = Processes(folder.path)
+    scenario = evening.scenario
+    own = [name for name in names.participant_names(scenario.all_uavs) if name not in external]
+    uavs = [name for name in own if name not in names.GROUND]
+    starts = range(0, len(uavs), uavs_per_process)
+    groups = [",".join(uavs[start : start + uavs_per_process]) for start in starts]
+    has_zones = bool(evening.zones) or any(c.kind == "open_zone" for c in scenario.changes)
+    preparation = [READY_FOR_ZONES] if has_zones or is_steered else []
+    children: dict[str, subprocess.Popen[bytes]] = {}
+    # A zone may be opened in any paced run, and the nursery compiles the route finder for all.
+    for_uavs = [READY_FOR_ZONES] if preparation or folder.launch().speed else []
+    try:
+        with interrupts_held():
+            processes.record(LAUNCHER, os.getpid())
+            settings = scenario.auction.model_dump_json()
+            children[NURSERY] = processes.start(NURSERY, settings, *groups, *for_uavs)
+            children[names.BUS] = processes.start(names.BUS)
+            for name in (name for name in own if name in names.GROUND):
+                extra = [] if name == names.CUSTOMERS else preparation
+                children[name] = processes.start(name, *extra)
+        while processes.find(names.BUS) or not folder.is_over():
+            time.sleep(_POLL_WALL_S)
+            _raise_on_crash(processes, children)
+            _start_wanted(processes, children)
+    finally:
+        with interrupts_held():
+            processes.stop_all(but=[LAUNCHER])
+            for child in children.values():
+                child.kill()
+                child.wait()
+
+
+def _raise_on_crash(processes: Processes, children: dict[str, "subprocess.Popen[bytes]"]) -> None:
+    for name, child in children.items():
+        if is_crash(exit_code := child.poll() or 0):
+            error = InputError if exit_code == 2 else RunError
+            raise error(processes.last_words(name, exit_code))
+
+
+def _start_wanted(processes: Processes, children: dict[str, "subprocess.Popen[bytes]"]) -> None:
+    """What `skybid start` asks for is started here, so that its crash is seen like any other."""
+    for name, request in processes.wanted().items():
+        with interrupts_held():
+            if names.role_of(name) and not processes.find(name):
+                children[name] = processes.start(name)
+            request.unlink(missing_ok=True)

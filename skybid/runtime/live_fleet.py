@@ -1,0 +1,180 @@
+"""A live run from outside. An answer comes only once what it tells of is in the log."""
+
+import secrets
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from protocol import names
+from protocol.messages import Message
+from protocol.messages.changes import NO_SUCH_PARCEL, Arrival, ArrivalRequest, Change, ChangeOutcome
+from skybid.analysis.order_state import OrderState, state_in
+from skybid.run_folder import RunFolder
+from skybid.runtime import requests
+from skybid.runtime.control import Control
+from skybid.runtime.launcher import MAX_UAV_PROCESSES
+from skybid.support.errors import InputError, RunError
+from skybid.support.text import clock_time
+from skybid.support.validation import describe
+
+PATIENCE_WALL_S = 60.0
+
+_ARRIVAL_PATIENCE_WALL_S = 2.0  # A dead UAV never answers.
+_POLL_WALL_S = 0.02
+
+
+class MalformedError(InputError):
+    """No run could make such a change."""
+
+
+class UnknownError(InputError):
+    """The run has no such order or UAV."""
+
+
+class RefusedError(InputError):
+    """The change cannot be made as things stand."""
+
+
+class NoAnswerError(RunError):
+    """The run did not answer in time. Asking again is safe."""
+
+
+class LiveFleet:
+    def __init__(self, folder: RunFolder) -> None:
+        self._folder = folder
+        self._adding = threading.Lock()
+
+    def change(self, kind: str, **fields: object) -> ChangeOutcome:
+        """Its fields are those of a scenario's change."""
+        try:
+            change = Change.model_validate(
+                {"kind": kind, "request": secrets.token_hex(8), **fields}
+            )
+        except ValidationError as error:
+            raise MalformedError("\n".join(describe(error))) from error
+        if change.order and kind != "submit":
+            self._state(change.order)
+        if change.uav and change.uav not in self.uavs():
+            raise UnknownError(f"the fleet has no {change.uav}")
+
+        def is_its_outcome(message: Message) -> bool:
+            return getattr(message.body, "request", None) == change.request
+
+        outcome = self._ask(change, "change_outcome", is_its_outcome, PATIENCE_WALL_S).body
+        assert isinstance(outcome, ChangeOutcome)
+        if outcome.refusal:
+            why = outcome.refusal
+            if why == NO_SUCH_PARCEL and change.order:  # The world forgets, but the log does not.
+                why = _how_it_ended(self._state(change.order))
+            raise RefusedError(f"{change.order or change.zone or kind}: {why}")
+        return outcome
+
+    def order(self, order: str, with_arrival: bool = True) -> OrderState:
+        state = self._state(order)
+        if not (with_arrival and state.is_held and state.uav and requests.is_live(self._folder)):
+            return state
+        enquiry = requests.Enquiry(uav=state.uav, question=ArrivalRequest(order=order))
+        try:
+            answer = self._ask(
+                enquiry, "arrival", lambda m: order in m.body.order_ids(), _ARRIVAL_PATIENCE_WALL_S
+            )
+        except (NoAnswerError, InputError):
+            return self._state(order)
+        assert isinstance(answer.body, Arrival)
+        state = self._state(order)
+        is_current = state.is_held and state.uav == answer.sender
+        return state.model_copy(
+            update={"expected_s": answer.body.expected_s if is_current else None}
+        )
+
+    def uavs(self) -> set[str]:
+        with self._folder.log() as log:
+            return {m.recipient for m in log.messages(types=["joined"])} - set(names.GROUND)
+
+    def add_uav(self, uav: str | None = None) -> str:
+        """A new one at a hub, or a retired one back in service."""
+        if uav is not None and names.role_of(uav) != names.UAV:
+            raise MalformedError(f"{uav}: should be uav-1, uav-2...")
+        with self._adding:
+            self._wait(0, "joined", lambda _: True, PATIENCE_WALL_S)  # The fleet has gathered.
+            fleet = self.uavs()
+            uav = uav or f"uav-{max(map(names.uav_number, fleet), default=0) + 1}"
+            if uav in fleet:
+                self.change("add_uav", uav=uav)
+            else:
+                self._start(uav)
+        return uav
+
+    def _start(self, uav: str) -> None:
+        def has_joined(message: Message) -> bool:
+            return message.recipient == uav
+
+        if self._folder.launch().transport == "local":
+            self._ask(
+                requests.Request(kind="restart", uav=uav), "joined", has_joined, PATIENCE_WALL_S
+            )
+            return
+        control = Control(self._folder.path)
+        if len({state.pid for state in control.states() if state.alive}) >= MAX_UAV_PROCESSES:
+            raise RefusedError(f"the run is at its limit of {MAX_UAV_PROCESSES} processes")
+        control.start(uav)
+        if not self._wait(0, "joined", has_joined, PATIENCE_WALL_S):
+            raise NoAnswerError(f"{uav} was started, but has not joined yet")
+
+    def _state(self, order: str) -> OrderState:
+        with self._folder.log() as log:
+            if state := state_in(log, order):
+                return state
+        raise UnknownError(f"no order {order!r} has been placed")
+
+    def _ask(
+        self,
+        request: requests.Request | Change | requests.Enquiry,
+        answer_type: str,
+        is_answer: Callable[[Message], bool],
+        patience_wall_s: float,
+    ) -> Message:
+        with self._folder.log() as log:
+            after = log.last_seq()
+        path = requests.post(self._folder, request)
+        if answer := self._wait(after, answer_type, is_answer, patience_wall_s):
+            return answer
+        if not requests.is_live(self._folder):
+            raise RefusedError("the run ended before it could answer")
+        fate = "nothing was changed" if _take_back(path) else "the change may yet be made"
+        raise NoAnswerError(f"no answer, and {fate}; are the bus and the clock up?")
+
+    def _wait(
+        self, after: int, type_: str, is_it: Callable[[Message], bool], patience_wall_s: float
+    ) -> Message | None:
+        deadline_wall_s = time.monotonic() + patience_wall_s
+        with self._folder.log() as log:
+            while True:
+                is_last_look = time.monotonic() > deadline_wall_s or not requests.is_live(
+                    self._folder
+                )
+                last = log.last_seq()
+                found = next(
+                    filter(is_it, log.messages(after=after, until=last, types=[type_])), None
+                )
+                if found or is_last_look:
+                    return found
+                after = last
+                time.sleep(_POLL_WALL_S)
+
+
+def _how_it_ended(state: OrderState) -> str:
+    if state.delivered_s is not None:
+        return f"the order was delivered by {state.uav} at {clock_time(state.delivered_s)}"
+    return f"the order has ended: {state.reason}" if state.reason else NO_SUCH_PARCEL
+
+
+def _take_back(path: Path) -> bool:
+    try:
+        path.unlink()
+    except OSError:
+        return False
+    return True

@@ -1,0 +1,84 @@
+"""Shows on standard error how a run is going, by reading its log."""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+
+from protocol import names
+from protocol.log import LogError, LogReader
+from protocol.messages.control import Joined, Left
+from protocol.messages.orders import OrderClosed, OrderPlaced
+from skybid.run_folder import RunFolder
+from skybid.runtime.processes import Processes
+from skybid.support.text import clock_time, printable
+
+_POLL_WALL_S = 0.25
+_LINE_EVERY_WALL_S = 5.0  # Where there is no terminal to redraw.
+
+
+class _Watcher:
+    def __init__(self, folder: RunFolder) -> None:
+        self.closed = self.on_time = self.submitted = 0
+        self.state = "starting (the first run compiles the planner)"
+        self._folder = folder
+        self._seq = 0
+        self._down: set[str] = set()
+
+    def news(self, log: LogReader) -> Iterator[str]:
+        last = log.last_seq()
+        types = ["order_placed", "order_closed", "left", "joined"]
+        for message in log.messages(after=self._seq, until=last, types=types):
+            body, at = message.body, clock_time(message.time_s)
+            if isinstance(body, OrderClosed):
+                self.closed += 1
+                self.on_time += body.status == "on_time"
+            elif isinstance(body, OrderPlaced):
+                self.submitted += message.sender == names.CLOCK
+            elif isinstance(body, Left):
+                yield f"{at} {body.name} left: {body.reason}"
+            elif isinstance(body, Joined) and (body.incarnation > 1 or not body.fresh):
+                yield f"{at} {message.recipient} is back"
+        for message in log.messages(after=last - 1, until=last):
+            self.state = f"{clock_time(message.time_s)}  {self.on_time} on time"
+        self._seq = last
+        processes = Processes(self._folder.path)
+        down = {n for n in (names.BUS, *names.GROUND) if processes.pid(n) and not processes.find(n)}
+        for name in sorted(down - self._down) if not log.is_over() else ():
+            yield f"{name} is down, and the run needs it: skybid start {self._folder.path} {name}"
+        self._down = down
+
+
+@contextmanager
+def show_progress(folder: RunFolder, orders: int) -> Iterator[None]:
+    console, watcher, done = Console(stderr=True), _Watcher(folder), threading.Event()
+    columns = BarColumn(), MofNCompleteColumn(), TextColumn("orders final  {task.description}")
+    bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    task = bar.add_task(watcher.state, total=orders)
+
+    def watch() -> None:
+        line_wall_s, told = time.monotonic(), (-1, -1)
+        while not done.wait(_POLL_WALL_S):
+            with suppress(LogError), folder.log() as log:
+                for line in watcher.news(log):
+                    console.out(printable(line), highlight=False)
+            total = orders + watcher.submitted
+            bar.update(task, completed=watcher.closed, total=total, description=watcher.state)
+            is_due = time.monotonic() > line_wall_s + _LINE_EVERY_WALL_S
+            if is_due and not console.is_terminal and told != (watcher.closed, total):
+                line_wall_s, told = time.monotonic(), (watcher.closed, total)
+                console.out(f"{watcher.closed}/{total} orders final  {watcher.state}")
+
+    thread = threading.Thread(target=watch, daemon=True)
+    thread.start()
+    try:
+        bar.start()
+        yield
+    finally:
+        done.set()
+        thread.join()
+        if console.is_terminal:
+            bar.stop()

@@ -1,0 +1,80 @@
+"""Feeds a log to fresh participants, and finds the first that answers differently."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from itertools import groupby, zip_longest
+from typing import NamedTuple
+
+from protocol import names
+from protocol.briefings import Briefings
+from protocol.bus.history import history
+from protocol.bus.host import Host
+from protocol.bus.router import Router
+from protocol.bus.transport import Welcome
+from protocol.log import LogReader
+from protocol.messages import Message
+from protocol.messages.control import Joined, Left, Refused, RunOver
+from protocol.participant import Draft
+from protocol.permissions import may_send
+from skybid.runtime.participants import build
+
+
+class Divergence(NamedTuple):
+    name: str
+    cause: Message | None
+    logged: Message | None
+    replayed: Message | None
+
+
+def replay(log: LogReader, briefings: Briefings, skip: Collection[str]) -> Divergence | None:
+    router = Router(briefings.clock.start_s, briefings.clock.seed)
+    hosts: dict[str, Host] = defaultdict(lambda: Host(build))
+    for wave in _waves(log):
+        said = defaultdict(list)
+        for message in wave:
+            said[message.sender].append(message)
+        for name in sorted(router.inboxes.keys() - set(skip), key=names.rank):
+            inbox, welcome = router.inboxes[name], None
+            if name in router.fresh:
+                recalled = history(log, name, inbox, router.seq) if router.wave > 1 else ()
+                welcome = Welcome(briefing=briefings.of(name), history=recalled)
+            drafts = hosts[name].answer(router.wave, inbox, welcome)
+            was_heard = said[name] or not _went_unheard(name, wave)
+            if was_heard and (found := _compare(name, drafts, said[name], inbox)):
+                return found
+        router.absorb(wave)
+    return None
+
+
+def _waves(log: LogReader) -> Iterator[list[Message]]:
+    for _, entries in groupby(log.entries(), key=lambda entry: entry.wave):
+        yield [entry.message for entry in entries]
+
+
+def _went_unheard(name: str, wave: Sequence[Message]) -> bool:
+    """Its process died, was replaced or was refused as it answered, or the run had ended."""
+    for message in wave:
+        body = message.body
+        if isinstance(body, Left | Refused) and body.name == name:
+            return True
+        if isinstance(body, RunOver) or (isinstance(body, Joined) and message.recipient == name):
+            return True
+    return False
+
+
+def _compare(
+    name: str, drafts: list[Draft], logged: list[Message], inbox: Sequence[Message]
+) -> Divergence | None:
+    allowed = [draft for draft in drafts if may_send(name, draft.recipient, draft.body)]
+    for draft, message in zip_longest(allowed, logged):
+        if draft and message and draft == (message.recipient, message.body, message.cause):
+            if isinstance(message.body, RunOver):
+                break
+            continue
+        cause = next((m for m in inbox if m.seq == (draft or message).cause), None)
+        replayed = None
+        if draft:
+            own = {"sender": name, "recipient": draft.recipient, "body": draft.body}
+            replayed = (message or inbox[-1]).model_copy(update=own)
+        return Divergence(name, cause, message, replayed)
+    return None

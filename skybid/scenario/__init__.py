@@ -1,0 +1,1 @@
+"""From settings and users' files to an `Instance`, which is all that a run needs."""

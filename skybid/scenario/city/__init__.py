@@ -1,0 +1,1 @@
+"""A scenario for the user's city, from an OpenStreetMap extract."""

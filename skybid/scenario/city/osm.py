@@ -1,0 +1,86 @@
+"""Restaurants and homes from an OpenStreetMap extract, whose format is told by its content."""
+
+import os
+import re
+from collections.abc import Collection
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+from typing import IO, Any
+
+from skybid.scenario.city.osm_places import Places
+from skybid.scenario.city.osm_text import read_json, read_xml
+from skybid.support.archives import UnwantedArchiveError, is_archive, unpack
+from skybid.support.errors import InputError
+from skybid.support.file_kinds import HEAD_BYTES, kind_of
+
+MAX_EXTRACT_BYTES = 500 * 2**20
+MAX_JSON_BYTES = 100 * 2**20  # It is read whole.
+
+_FORMATS = "we read OpenStreetMap's PBF and XML, and Overpass's JSON"
+
+
+def read_extract(path: Path, amenities: Collection[str]) -> Places:
+    """The file's homes, and its features with one of these amenities. A fault is an InputError."""
+    places = Places(amenities)
+    try:
+        with path.open("rb") as file:
+            _check_size(file, MAX_EXTRACT_BYTES, "cut the city out first, with `osmium extract`")
+            if is_archive(_head(file)):
+                with NamedTemporaryFile() as copy:
+                    for _ in unpack(file, (".osm", ".pbf", ".json"), MAX_EXTRACT_BYTES, copy):
+                        _read(copy, places)
+            else:
+                _read(file, places)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from error
+    except UnwantedArchiveError as error:
+        raise InputError(f"{path}: is {error}; {_FORMATS}") from error
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from error
+    return places
+
+
+def _read(file: IO[bytes], places: Places) -> None:
+    head = _head(file)
+    letters = head.replace(b"\0", b"")  # Of UTF-16 too.
+    if b"OSMHeader" in head[:32]:
+        read = _read_pbf
+    elif re.search(rb"<osm[\s>]", letters):
+        read = read_xml
+    elif re.search(rb'"elements"\s*:', letters):
+        _check_size(file, MAX_JSON_BYTES, "ask Overpass for [out:xml]")
+        read = read_json
+    else:
+        raise ValueError(f"is {kind_of(head)}; {_FORMATS}" if head.strip() else "is empty")
+    try:
+        read(file, places)
+    except ValueError as error:
+        raise ValueError(f"is not a readable OpenStreetMap file ({error})") from error
+
+
+def _head(file: IO[bytes]) -> bytes:
+    head = file.read(HEAD_BYTES)
+    file.seek(0)
+    return head
+
+
+def _check_size(file: IO[bytes], limit_bytes: int, remedy: str) -> None:
+    if os.fstat(file.fileno()).st_size > limit_bytes:
+        raise ValueError(f"is larger than the limit of {limit_bytes // 2**20} MB; {remedy}")
+
+
+def _read_pbf(file: IO[bytes], places: Places) -> None:
+    try:
+        import osmium
+    except ImportError:
+        raise InputError("reading a PBF map needs osmium: pip install 'skybid[city]'") from None
+    # As an absolute path, since osmium would fetch a name that looks like an address.
+    source = osmium.io.File(str(Path(file.name).resolve()), "pbf")
+    try:
+        features = osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.WAY).with_locations()
+        for feature in features.with_filter(osmium.filter.KeyFilter("amenity", "building")):
+            if kinds := places.kinds_of(feature.tags):
+                nodes: Any = feature.nodes if isinstance(feature, osmium.osm.Way) else [feature]
+                places.add(kinds, ((n.lat, n.lon) for n in nodes if n.location.valid()))
+    except (RuntimeError, osmium.InvalidLocationError) as error:
+        raise ValueError(str(error)) from error

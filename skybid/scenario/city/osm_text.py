@@ -1,0 +1,175 @@
+"""Reads OpenStreetMap's XML and Overpass's JSON, with their elements in any order.
+
+osmium cannot stand in: it refuses Overpass's `center`, and takes no notice of JOSM's deletions.
+"""
+
+import json
+from array import array
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import IO, Any
+from xml.parsers import expat
+
+import numpy as np
+
+from airspace.projection import Point
+from skybid.scenario.city.osm_places import Places
+
+_TYPES = ("node", "way", "relation")
+_CHUNK_BYTES = 2**20
+
+
+@dataclass(slots=True)
+class _Element:
+    type: str
+    id: int
+    tags: dict[str, str] = field(default_factory=dict)
+    node_ids: list[int] = field(default_factory=list)
+    corners: list[Point] = field(default_factory=list)  # Those that it holds itself.
+    centre: Point | None = None
+
+
+class _Map:
+    """Holds features until the end of the file, since their nodes may come after them."""
+
+    def __init__(self, places: Places) -> None:
+        self._places = places
+        self._node_ids = array("q")
+        self._degrees = array("d")  # The latitude and longitude of each.
+        self._features: dict[tuple[str, int], tuple[tuple[str, ...], _Element]] = {}
+
+    def add(self, element: _Element) -> None:
+        if element.type == "node" and element.corners:
+            self._node_ids.append(element.id)
+            self._degrees.extend(element.corners[0])
+        if element.type == "relation" and not (element.corners or element.centre):
+            return
+        if element.tags and (kinds := self._places.kinds_of(element.tags)):
+            element.tags.clear()
+            # By its id, as Overpass prints an element again for each query that finds it.
+            self._features[element.type, element.id] = kinds, element
+
+    def finish(self) -> None:
+        features = self._features.values()
+        wanted = np.array([i for _, element in features for i in element.node_ids], np.int64)
+        ids = np.array(self._node_ids)
+        is_wanted = np.isin(ids, wanted)
+        degrees = np.array(self._degrees).reshape(-1, 2)[is_wanted]
+        nodes = dict(zip(ids[is_wanted].tolist(), map(tuple, degrees.tolist()), strict=True))
+        for kinds, element in features:
+            corners = element.corners or [nodes[i] for i in element.node_ids if i in nodes]
+            is_partial = len(corners) < max(len(element.node_ids), 1)
+            self._places.add(kinds, [element.centre] if element.centre and is_partial else corners)
+
+
+class _XmlReader:
+    def __init__(self, town: _Map) -> None:
+        self._town = town
+        self._element: _Element | None = None
+        self._remark: list[str] = []
+        self.parser = expat.ParserCreate()
+        self.parser.StartElementHandler = self._start
+        self.parser.EndElementHandler = self._end
+        self.parser.EntityDeclHandler = self._refuse_entities
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        element = self._element
+        if name in _TYPES:
+            if attributes.get("action") != "delete" and attributes.get("visible") != "false":
+                self._element = _Element(name, int(attributes["id"]), corners=_points(attributes))
+        elif element is None:
+            if name == "remark":
+                self.parser.CharacterDataHandler = self._remark.append
+        elif name == "tag":
+            element.tags[attributes["k"]] = attributes.get("v", "")
+        elif name == "nd":
+            if "ref" in attributes:
+                element.node_ids.append(int(attributes["ref"]))
+            element.corners += _points(attributes)
+        elif name == "center":
+            element.centre = _point(attributes["lat"], attributes["lon"])
+        elif name == "bounds":
+            element.centre = element.centre or _middle(attributes)
+
+    def _end(self, name: str) -> None:
+        if name in _TYPES and self._element:
+            self._town.add(self._element)
+            self._element = None
+        elif name == "remark":
+            self.parser.CharacterDataHandler = None
+            _check_remark("".join(self._remark))
+
+    def _refuse_entities(self, *_: object) -> None:
+        raise ValueError("it declares XML entities")
+
+
+def read_xml(file: IO[bytes], places: Places) -> None:
+    """Add the file's restaurants and homes to `places`. A fault is a ValueError with its line."""
+    town = _Map(places)
+    parser = _XmlReader(town).parser
+    try:
+        while chunk := file.read(_CHUNK_BYTES):
+            parser.Parse(chunk)
+        parser.Parse(b"", True)
+        town.finish()
+    except expat.ExpatError as error:
+        raise ValueError(str(error)) from error
+    except (LookupError, ValueError, OverflowError) as error:
+        raise ValueError(f"line {parser.CurrentLineNumber}: {_cause(error)}") from error
+
+
+def read_json(file: IO[bytes], places: Places) -> None:
+    """As `read_xml`, for Overpass's `[out:json]`."""
+    town = _Map(places)
+    try:
+        document = json.load(file)
+        _check_remark(document.get("remark", ""))
+        for item in document["elements"]:
+            if item["type"] in _TYPES:
+                town.add(_json_element(item))
+        town.finish()
+    except (KeyError, TypeError, AttributeError, OverflowError, RecursionError) as error:
+        raise ValueError(_cause(error)) from error
+
+
+def _json_element(item: Mapping[str, Any]) -> _Element:
+    outlines = (part.get("geometry", []) for part in (item, *item.get("members", [])))
+    positions = [item, *(position for outline in outlines for position in outline if position)]
+    centres = _points(item.get("center", {}))
+    if "bounds" in item:
+        centres.append(_middle(item["bounds"]))
+    return _Element(
+        item["type"],
+        int(item["id"]),
+        dict(item.get("tags", {})),
+        list(map(int, item.get("nodes", []))),
+        [point for position in positions for point in _points(position)],
+        next(iter(centres), None),
+    )
+
+
+def _points(position: Mapping[str, Any]) -> list[Point]:
+    """Its point, if it has one."""
+    return [_point(position["lat"], position["lon"])] if "lat" in position else []
+
+
+def _point(lat: str | float, lon: str | float) -> Point:
+    point = float(lat), float(lon)
+    if not (abs(point[0]) <= 90 and abs(point[1]) <= 180):
+        raise ValueError(f"{point[0]}, {point[1]} is no latitude and longitude")
+    return point
+
+
+def _middle(bounds: Mapping[str, Any]) -> Point:
+    south, west = _point(bounds["minlat"], bounds["minlon"])
+    north, east = _point(bounds["maxlat"], bounds["maxlon"])
+    return (south + north) / 2, (west + east) / 2
+
+
+def _check_remark(remark: str) -> None:
+    if "error" in remark:
+        raise ValueError(f"Overpass cut it short: {remark.strip()[:200]}")
+
+
+def _cause(error: Exception) -> str:
+    return f"{error} is missing" if isinstance(error, KeyError) else str(error)[:300]

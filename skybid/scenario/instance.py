@@ -1,0 +1,207 @@
+"""A scenario with its orders read or drawn and its hubs placed: all that a run needs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from agents.mechanisms import MECHANISMS, mechanism_named
+from agents.planning.rules import rule_named
+from agents.plugins import PluginError
+from airspace.projection import Point
+from protocol.briefings import (
+    AuctioneerBriefing,
+    Briefings,
+    ClockBriefing,
+    CustomersBriefing,
+    Physics,
+    UavBriefing,
+    ZonePlan,
+)
+from protocol.messages import Order
+from protocol.settings import AuctionSettings
+from skybid.scenario.drawn import draw_orders
+from skybid.scenario.hubs import place_hubs, share_out
+from skybid.scenario.orders.grubhub import read_grubhub
+from skybid.scenario.orders.plain import Rejected, Rows, plain_table
+from skybid.scenario.orders.reader import read_dated_orders
+from skybid.scenario.orders.records import MAX_TABLE_BYTES
+from skybid.scenario.orders.screening import check_orders_span, check_span
+from skybid.scenario.places import read_places
+from skybid.scenario.scale import delivery_s, describe_fit, fitted
+from skybid.scenario.script import submitted_orders
+from skybid.scenario.settings import Scenario
+from skybid.support.errors import InputError
+from skybid.support.files import read_bytes
+from skybid.support.text import printable
+
+_UNIX_S = 1e9  # Times past this count from 1970.
+
+
+@dataclass(frozen=True)
+class Evening:
+    scenario: Scenario
+    hubs: tuple[Point, ...]
+    start_hubs: tuple[int, ...]
+    rows: Rows
+    files: Mapping[str, bytes]  # By their key in `FILE_SETTINGS`. Orders are a plain table.
+    notes: list[str]  # On how the orders were read.
+    zones: tuple[ZonePlan, ...] = ()
+    zone_notes: tuple[str, ...] = ()
+    scale_notes: tuple[str, ...] = ()
+
+    @property
+    def start_s(self) -> float:
+        return min((order.placed_s for order in self.orders), default=0.0)
+
+    @property
+    def orders(self) -> list[Order]:
+        return [row for row in self.rows if isinstance(row, Order)]
+
+    def describe_reading(self) -> list[str]:
+        """Lines for a terminal, on what was made of the files of orders and zones."""
+        reasons = [row.reason for row in self.rows if isinstance(row, Rejected)]
+        lines = [*self.notes, *(f"rejected {reason}" for reason in reasons[:5])]
+        if reasons[5:]:
+            lines.append(f"rejected {len(reasons) - 5:,} more, which a run's orders.csv lists")
+        return [
+            *_under_heading(self.scenario.demand.orders, lines),
+            *_under_heading(self.scenario.zones.file, self.zone_notes),
+            *self.scale_notes,
+        ]
+
+    @property
+    def physics(self) -> Physics:
+        scenario = self.scenario
+        return Physics(
+            hubs=self.hubs,
+            cell_m=scenario.area.cell_m,
+            fleet=scenario.fleet.model_copy(update={"uavs": scenario.all_uavs}),
+            durations=scenario.durations,
+            airspace=scenario.airspace,
+        )
+
+    def briefings(self) -> Briefings:
+        scenario, orders, physics = self.scenario, self.orders, self.physics
+        spares = range(scenario.fleet.uavs + 1, scenario.all_uavs + 1)
+        return Briefings(
+            uav=UavBriefing(physics=physics, auction=scenario.auction),
+            auctioneer=AuctioneerBriefing(
+                physics=physics, auction=scenario.auction, liveness=scenario.liveness
+            ),
+            customers=CustomersBriefing(
+                orders=tuple(orders), stays_open=scenario.demand.stays_open
+            ),
+            clock=ClockBriefing(
+                physics=physics,
+                seed=scenario.seed,
+                start_s=self.start_s,
+                start_hubs=self.start_hubs,
+                heartbeat_s=scenario.liveness.heartbeat_s,
+                faults=scenario.faults,
+                zones=self.zones,
+                changes=tuple(change for change in scenario.script if change.kind != "submit"),
+                spares=tuple(f"uav-{number}" for number in spares),
+            ),
+        )
+
+
+def _under_heading(heading: object, lines: Sequence[str]) -> list[str]:
+    indented = [f"  {printable(line)}" for line in lines]
+    return [printable(f"{heading}:"), *indented] if lines else []
+
+
+def prepare(scenario: Scenario) -> Evening:
+    evening = prepare_orders(scenario)
+    if (path := scenario.zones.file) is None:
+        if scenario.zones.only:
+            raise InputError("--zone picks from a file of zones; name one with --zones")
+        return evening
+    from skybid.scenario.zones.reader import MAX_ZONES_BYTES, read_zones
+    from skybid.scenario.zones.survey import Survey
+
+    data = read_bytes(path, MAX_ZONES_BYTES)
+    zones, hubs = read_zones(data, path), evening.hubs
+    survey, moves = Survey(zones, evening.scenario, hubs, evening.orders), list[str]()
+    if isinstance(scenario.area.hubs, int):
+        hubs, moves = survey.hubs_in_the_open()
+    if moves:  # The run folder will hold the new places, and must lead to the same evening.
+        area = scenario.area.model_copy(update={"hubs": hubs})
+        evening = prepare_orders(scenario.model_copy(update={"area": area}))
+        survey = Survey(zones, evening.scenario, hubs, evening.orders)
+    plans, files = survey.plans(), {**evening.files, "zones": data}
+    return replace(evening, files=files, zones=plans, zone_notes=(*survey.notes(), *moves))
+
+
+def prepare_orders(scenario: Scenario) -> Evening:
+    """An evening without its zones."""
+    _check_plugins(scenario.auction)
+    demand, hubs = scenario.demand, scenario.area.hubs
+    files: dict[str, bytes] = {}
+    notes: list[str] = []
+    if isinstance(demand.orders, Path):
+        rows, notes, time_zero = _read(demand.orders, scenario)
+        files["orders"] = plain_table(rows)
+        usual = orders = [row for row in rows if isinstance(row, Order)]
+        pickups, dropoffs = [o.pickup for o in orders], [o.dropoff for o in orders]
+        is_unix = bool(orders) and orders[0].placed_s >= _UNIX_S
+        scenario = _dated(scenario, datetime.fromtimestamp(0, UTC) if is_unix else time_zero)
+    else:
+        places = {}
+        for kind, path in (("restaurants", demand.restaurants), ("homes", demand.homes)):
+            if path:
+                files[kind] = read_bytes(path, MAX_TABLE_BYTES)
+                places[kind] = read_places(files[kind], path)
+        check_span(demand.batch_interval_s * (demand.batches - 1), "demand.batches")
+        orders = list(draw_orders(scenario, demand.orders, places))
+        check_orders_span(orders)
+        rows, pickups, dropoffs = list(orders), places.get("restaurants", []), []
+        # Other orders than the run's own, so that hubs and scale are the same for every seed.
+        has_hubs = (hubs if isinstance(hubs, int) else len(hubs)) > 1
+        unseeded = scenario.model_copy(update={"seed": 0})
+        usual = list(draw_orders(unseeded, 1000 if has_hubs else 100, places))
+        if has_hubs:
+            pickups, dropoffs = [o.pickup for o in usual], [o.dropoff for o in usual]
+    if isinstance(hubs, int):
+        hubs = tuple(place_hubs(hubs, pickups or [scenario.area.centre], dropoffs))
+    start_hubs = share_out(scenario.fleet.uavs, hubs, pickups)
+    if submitted := submitted_orders(scenario, rows):
+        check_orders_span([*orders, *submitted], "changes: ")
+    usual_s = delivery_s(usual or submitted, hubs, scenario.fleet, scenario.durations)
+    auction = fitted(scenario.auction, usual_s, scenario.fleet.speed_m_s)
+    scale_notes = describe_fit(scenario.auction, auction, usual_s)
+    scenario = scenario.model_copy(update={"auction": auction})
+    rows = [*rows, *submitted]
+    return Evening(scenario, hubs, start_hubs, rows, files, notes, scale_notes=scale_notes)
+
+
+def _dated(scenario: Scenario, time_zero: datetime | None) -> Scenario:
+    """The copy of the orders has no dates, so the zones' settings keep what 0 s stands for."""
+    if scenario.zones.file is None or scenario.zones.time_zero:
+        return scenario
+    zones = scenario.zones.model_copy(update={"time_zero": time_zero})
+    return scenario.model_copy(update={"zones": zones})
+
+
+def _read(path: Path, scenario: Scenario) -> tuple[Rows, list[str], datetime | None]:
+    if not path.is_dir():
+        hubs = scenario.area.hubs
+        hub = hubs[0] if not isinstance(hubs, int) and len(hubs) == 1 else None
+        return read_dated_orders(path, path, scenario.table, scenario.demand.window_s, hub)
+    if scenario.table.dates:
+        raise InputError(f"{path}: a Grubhub folder has no dates, so --dates cannot pick any")
+    if scenario.table.picks_rows:
+        raise InputError(f"{path}: table.where and table.near do not apply to a Grubhub folder")
+    return *read_grubhub(path, scenario.area.centre), None
+
+
+def _check_plugins(settings: AuctionSettings) -> None:
+    """Here, and not as a scenario is read: looking at somebody's run must import nothing."""
+    try:
+        rule_named(settings.rule)
+        if settings.mechanism not in MECHANISMS:
+            mechanism = mechanism_named(settings.mechanism)
+            mechanism.load_procedure()
+            mechanism.load_bidder()
+    except PluginError as error:
+        raise InputError(str(error)) from error

@@ -1,0 +1,1 @@
+"""Reads users' tables of orders as their owners mean them."""

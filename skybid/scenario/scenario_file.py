@@ -1,0 +1,147 @@
+"""Scenarios in TOML, with changes by dotted name."""
+
+import difflib
+import json
+import os
+import tomllib
+from collections.abc import Iterator, Mapping
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import BaseModel, ValidationError
+from pydantic_core import to_jsonable_python
+
+from skybid.scenario.scale import SCALED_SETTINGS, given_settings
+from skybid.scenario.settings import SCENARIO_FORMAT, Scenario
+from skybid.support.errors import InputError
+from skybid.support.files import decode, read_bytes
+from skybid.support.validation import describe
+
+FILE_KEYS = ("orders", "restaurants", "homes")
+FILE_SETTINGS = {key: f"demand.{key}" for key in FILE_KEYS} | {"zones": "zones.file"}
+
+_MAX_SCENARIO_BYTES = 2**20
+# 2024 is a name there, and no number.
+_TEXT_KEYS = ("table.dates", "table.sheet", "table.member", "table.columns.")
+
+
+def load_scenario(path: Path | None = None, changes: Mapping[str, Any] | None = None) -> Scenario:
+    """The file's scenario, or the built-in one, with `changes` such as {"fleet.uavs": 4}."""
+    settings = {} if path is None else _read(path)
+    return _validate(settings, changes or {}, path)
+
+
+def with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
+    return _validate(_plain(scenario), changes, None)
+
+
+def with_copies(scenario: Scenario, paths: Mapping[str, str]) -> Scenario:
+    """The scenario, reading an evening's `files` from these paths."""
+    changes: dict[str, Any] = {"table": {}, "demand.restaurants": None, "demand.homes": None}
+    return with_changes(
+        scenario, changes | {FILE_SETTINGS[key]: path for key, path in paths.items()}
+    )
+
+
+def copy_name(key: str, mark: str = "") -> str:
+    """For the copy of one of an evening's `files`."""
+    return f"{key}{mark}.{'json' if key == 'zones' else 'csv'}"
+
+
+def parse_change(text: str) -> tuple[str, Any]:
+    """KEY=VALUE. A value that is not TOML is taken as text, so words need no quotes."""
+    key, is_pair, value = (part.strip() for part in text.partition("="))
+    if not (is_pair and key):
+        raise InputError(f"--set {text}: expected KEY=VALUE, such as fleet.uavs=4")
+    try:
+        parsed = tomllib.loads(f"value = {value}")["value"]
+    except (ValueError, RecursionError):
+        return key, value
+    if key.startswith(_TEXT_KEYS) and not isinstance(parsed, str):
+        return key, value
+    return key, parsed
+
+
+def to_toml(scenario: Scenario) -> str:
+    return tomli_w.dumps(_plain(scenario))
+
+
+def setting_names(model: type[BaseModel] = Scenario) -> Iterator[str]:
+    for name, field in model.model_fields.items():
+        if isinstance(field.default, BaseModel):
+            yield from (f"{name}.{inner}" for inner in setting_names(type(field.default)))
+        else:
+            yield name
+
+
+def setting_of(scenario: Scenario, name: str) -> Any:
+    return attrgetter(name)(scenario)
+
+
+def plain_settings(scenario: Scenario) -> dict[str, Any]:
+    """Every setting by its dotted name, as JSON would have it."""
+    return {name: to_jsonable_python(setting_of(scenario, name)) for name in setting_names()}
+
+
+def _plain(scenario: Scenario) -> dict[str, Any]:
+    settings = scenario.model_dump(mode="json", exclude_none=True, exclude={"faults", "changes"})
+    fixed = {key: value for key, value in settings["auction"].items() if key not in SCALED_SETTINGS}
+    settings["auction"] = fixed | given_settings(scenario.auction)
+    for key, entries in (("faults", scenario.faults), ("changes", scenario.changes)):
+        if entries:
+            settings[key] = [entry.model_dump(exclude_defaults=True) for entry in entries]
+    return settings
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        settings = tomllib.loads(decode(read_bytes(path, _MAX_SCENARIO_BYTES), path))
+    except (ValueError, RecursionError) as error:
+        hint = "; a table of orders goes after --orders" if path.suffix == ".csv" else ""
+        raise InputError(f"{path}: is not valid TOML ({error}){hint}") from error
+    if (version := settings.get("format", SCENARIO_FORMAT)) != SCENARIO_FORMAT:
+        raise InputError(f"{path}: has format {version!r}; this release reads {SCENARIO_FORMAT}")
+    for section, key in (setting.split(".") for setting in FILE_SETTINGS.values()):
+        table = settings.get(section)
+        if isinstance(table, dict) and isinstance(table.get(key), str) and table[key]:
+            table[key] = str(path.parent / table[key])
+    return settings
+
+
+def _validate(settings: dict[str, Any], changes: Mapping[str, Any], path: Path | None) -> Scenario:
+    for key, value in changes.items():
+        *sections, name = key.split(".")
+        table = settings
+        for section in sections:
+            table = table.setdefault(section, {})
+            if not isinstance(table, dict):
+                raise InputError(f"{key}: {section} is not a section of settings")
+        table[name] = value
+    try:
+        # As strict JSON, where `true` is no number but a list is a pair.
+        return Scenario.model_validate_json(json.dumps(settings, default=_jsonable), strict=True)
+    except ValidationError as error:
+        lines = [_locate(line, changes, path) for line in describe(error)]
+        raise InputError("\n".join(lines[:10])) from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path or 'settings'}: {error}") from error
+
+
+def _jsonable(value: object) -> object:
+    if hasattr(value, "tolist"):  # A numpy value, from a notebook.
+        return value.tolist()
+    return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+
+
+def _locate(line: str, changes: Mapping[str, Any], path: Path | None) -> str:
+    """Name the file if the fault is in it, and the setting that was probably meant."""
+    key = line.partition(":")[0]
+    related = [k for k in changes if f"{k}.".startswith(f"{key}.") or key.startswith(f"{k}.")]
+    if line.endswith("no such setting"):
+        key, known = [*related, key][0], list(setting_names())
+        same_end = [name for name in known if name.endswith(f".{key.rpartition('.')[2]}")]
+        close = same_end or difflib.get_close_matches(key, known)
+        line = f"{key}: no such setting" + (f"; did you mean {close[0]}?" if close else "")
+    return line if related or path is None else f"{path}: {line}"

@@ -1,0 +1,165 @@
+"""Every setting of a run. docs/scenario.md explains them."""
+
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+import structlog
+from pydantic import (
+    AfterValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    TypeAdapter,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+
+from agents.mechanisms import MECHANISMS
+from agents.planning.rules import RULES
+from agents.plugins import PLUGIN_NAME
+from protocol import names
+from protocol.messages.base import Model, Position, unsaid
+from protocol.messages.changes import Change
+from protocol.messages.control import Fault
+from protocol.settings import (
+    DAY_S,
+    AirspaceSettings,
+    AuctionSettings,
+    Bounds,
+    DurationSettings,
+    FleetSettings,
+    LivenessSettings,
+)
+from skybid.scenario.orders.screening import MAX_ORDERS
+from skybid.scenario.orders.table_settings import TableSettings, checked_time_zone
+
+SCENARIO_FORMAT = 1
+MAX_HUBS = 50
+
+
+def _count_or_file(value: object) -> int | Path:
+    if isinstance(value, str | Path) and value != "":
+        return Path(value)
+    if type(value) is int and 0 <= value <= MAX_ORDERS:
+        return value
+    raise ValueError(f"should be a file, or a count from 0 to {MAX_ORDERS:,}")
+
+
+def _count_or_positions(value: object) -> int | tuple[Position, ...]:
+    with suppress(ValidationError):
+        hubs = (
+            value
+            if type(value) is int
+            else TypeAdapter(tuple[Position, ...]).validate_python(value)
+        )
+        if 1 <= (hubs if isinstance(hubs, int) else len(hubs)) <= MAX_HUBS:
+            return hubs
+    raise ValueError(f"should be 1 to {MAX_HUBS} hubs: a count, or positions as [[52.37, 4.89]]")
+
+
+class AreaSettings(Model):
+    centre: Position = (52.37, 4.89)
+    size_m: float = Field(6000, ge=100, le=200_000)
+    cell_m: float = Field(100, ge=1, le=10_000)
+    hubs: Annotated[
+        int | tuple[Position, ...],
+        PlainValidator(_count_or_positions),
+        PlainSerializer(lambda hubs: hubs),
+    ] = 1
+
+
+class DemandSettings(Model):
+    orders: Annotated[int | Path, PlainValidator(_count_or_file)] = 120
+    batches: int = Field(12, ge=1, le=MAX_ORDERS)
+    batch_interval_s: float = Field(600, ge=0, le=DAY_S)
+    lead_s: Bounds = (1200, 2400)
+    window_s: float = Field(600, ge=0, le=1e9)
+    restaurants: Path | None = None
+    homes: Path | None = None
+    stays_open: bool = unsaid(False)
+
+
+def _checked_time_zero(moment: datetime) -> datetime:
+    if not 1970 <= moment.year <= 2200:
+        raise ValueError("should be in the years 1970 to 2200")
+    if moment.tzinfo is None:
+        warning = "zones.time_zero names no offset such as +02:00, so it is taken as UTC"
+        structlog.get_logger().warning(warning)
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+class ZoneSettings(Model):
+    file: Path | None = None
+    only: tuple[str, ...] = ()  # Ids or names. Without any, all of the file's zones.
+    time_zero: Annotated[datetime, AfterValidator(_checked_time_zero)] | None = None
+    ground_m: float | None = Field(None, ge=-500, le=9000)  # Above the sea.
+    geoid_m: float | None = Field(None, ge=-110, le=90)  # The sea above the WGS 84 ellipsoid.
+    height_unit: Literal["m", "ft", "fl"] | None = None  # Of the heights that name none.
+    timezone: Annotated[str, AfterValidator(checked_time_zone)] | None = None  # Likewise, of times.
+
+
+class Scenario(Model):
+    format: Literal[1] = 1
+    seed: int = Field(1, ge=0, lt=2**63)
+    area: AreaSettings = AreaSettings()
+    demand: DemandSettings = DemandSettings()
+    table: TableSettings = TableSettings()
+    fleet: FleetSettings = FleetSettings()
+    durations: DurationSettings = DurationSettings()
+    auction: AuctionSettings = AuctionSettings()
+    liveness: LivenessSettings = LivenessSettings()
+    faults: tuple[Fault, ...] = ()
+    airspace: AirspaceSettings = unsaid(AirspaceSettings())
+    zones: ZoneSettings = unsaid(ZoneSettings())
+    changes: tuple[Change, ...] = unsaid(())
+
+    @property
+    def script(self) -> list[Change]:
+        """The changes in order of time, with a name for each UAV that they add."""
+        script, uavs = [], self.fleet.uavs
+        for index, change in sorted(enumerate(self.changes), key=lambda item: item[1].at_s):
+            if change.kind == "add_uav" and change.uav in (None, f"uav-{uavs + 1}"):
+                uavs += 1
+                change = change.model_copy(update={"uav": f"uav-{uavs}"})
+            elif change.uav and names.uav_number(change.uav) > uavs:
+                raise ValueError(f"changes.{index}: by then the fleet ends at uav-{uavs}")
+            script.append(change)
+        return script
+
+    @property
+    def all_uavs(self) -> int:
+        """With those that the changes add, which wait out of service until then."""
+        numbers = (names.uav_number(change.uav) for change in self.script if change.uav)
+        return max([self.fleet.uavs, *numbers])
+
+    @field_validator("auction")
+    @classmethod
+    def _names_are_known(cls, auction: AuctionSettings) -> AuctionSettings:
+        for key, known in (("mechanism", MECHANISMS), ("rule", RULES)):
+            if (name := getattr(auction, key)) not in known and not PLUGIN_NAME.fullmatch(name):
+                choices = f"{', '.join(known)}, or your own as module:name"
+                raise ValueError(f"no {key} is named {name!r}; there are {choices}")
+        return auction
+
+    @model_validator(mode="after")
+    def _faults_let_the_run_end(self) -> Self:
+        known = {names.BUS, names.FLEET, *names.participant_names(self.all_uavs)}
+        for index, fault in enumerate(self.faults):
+            if fault.target not in known:
+                raise ValueError(f"faults.{index}: the fleet has no {fault.target}")
+            is_final = fault.kind == "kill" and fault.until_s is None
+            if is_final and fault.target in names.GROUND and not self._restarts_after(fault):
+                raise ValueError(
+                    f"faults.{index}: no run ends without its {fault.target}; "
+                    "give the kill an until_s, or add a later restart"
+                )
+        return self
+
+    def _restarts_after(self, kill: Fault) -> bool:
+        return any(
+            fault.kind == "restart" and fault.target == kill.target and fault.at_s > kill.at_s
+            for fault in self.faults
+        )

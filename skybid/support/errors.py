@@ -1,0 +1,26 @@
+"""The errors that a user is meant to read."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from protocol.log import LogError
+from skybid.support.text import printable
+
+
+class InputError(Exception):
+    """A file, setting or argument cannot be used. The message names it and the cause."""
+
+
+class RunError(Exception):
+    """The input was good, but the run could not be played to its end."""
+
+
+@contextmanager
+def exit_on_error() -> Iterator[None]:
+    """Tell the cause without a traceback. Bad input exits with 2."""
+    try:
+        yield
+    except (InputError, LogError, RunError) as error:
+        print("skybid:", "\n  ".join(map(printable, str(error).split("\n"))), file=sys.stderr)
+        sys.exit(1 if isinstance(error, RunError) else 2)

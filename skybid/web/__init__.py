@@ -1,0 +1,13 @@
+"""A run in the browser: served while it plays, or as one file."""
+
+from importlib.util import find_spec
+
+from skybid.support.errors import InputError
+
+OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+DEFAULT_PORT = 8050
+
+
+def require_extra() -> None:
+    if missing := [name for name in ("fastapi", "plotly", "uvicorn") if find_spec(name) is None]:
+        raise InputError(f"the viewer needs {', '.join(missing)}: pip install 'skybid[view]'")

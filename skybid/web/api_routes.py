@@ -1,0 +1,162 @@
+"""The HTTP API."""
+
+import secrets
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, HTTPException, Response
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from pydantic import BaseModel, ConfigDict, Field
+
+from protocol.messages.base import OrderId, Position, Time, Weight
+from protocol.messages.changes import Radius, Span
+from skybid.analysis.order_state import OrderState
+from skybid.run_folder import RunFolder
+from skybid.runtime.live_fleet import LiveFleet
+from skybid.runtime.requests import token_of
+
+DESCRIPTION = """\
+Change a run while it plays. Press **Authorize** and give the run's token, which is in the file
+`keys/token` of its folder. Places are `[latitude, longitude]`, and times are the run's seconds.
+A change is acknowledged only once it is in the message log, and repeating one is safe.
+"""
+
+_BEARER = HTTPBearer(auto_error=False, description="The run's token, from RUN/keys/token.")
+
+
+class _Body(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class NewOrder(_Body):
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [{"id": "pizza-1", "pickup": [52.365, 4.88], "dropoff": [52.36, 4.91]}]
+        }
+    )
+
+    id: OrderId = Field(description="Your own. With it, a repeated request makes no second order.")
+    pickup: Position
+    dropoff: Position
+    earliest_s: Time | None = Field(None, description="By default, now.")
+    latest_s: Time | None = Field(None, description="By default, an hour after earliest_s.")
+    due_in_s: Span | None = Field(None, description="In place of latest_s: counted from now.")
+    ready_s: Time | None = Field(None, description="No pickup starts before this.")
+    ready_in_s: Span | None = Field(None, description="In place of ready_s: counted from now.")
+    weight_kg: Weight | None = None
+
+
+class NewAddress(_Body):
+    dropoff: Position
+
+
+class LateKitchen(_Body):
+    model_config = ConfigDict(json_schema_extra={"examples": [{"ready_in_s": 600}]})
+
+    ready_s: Time | None = None
+    ready_in_s: Span | None = None
+
+
+class Uav(_Body):
+    uav: str
+
+
+class NewUav(_Body):
+    uav: str | None = Field(None, description="By default, the next.")
+
+
+class CircularZone(_Body):
+    id: OrderId
+    centre: Position
+    radius_m: Radius
+
+
+class Problem(BaseModel):
+    detail: str
+
+
+_PROBLEMS: dict[int | str, dict[str, Any]] = {
+    status: {"model": Problem, "description": description}
+    for status, description in {
+        401: "The token is missing or wrong.",
+        404: "The run has no such order or UAV.",
+        409: "It cannot be done as things stand, for the reason given.",
+        422: "The request is malformed.",
+        503: "The run did not answer. Ask again.",
+    }.items()
+}
+
+
+def live_router(folder: RunFolder) -> APIRouter:
+    def authorise(bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]) -> None:
+        token = token_of(folder) if folder.keys_path.exists() else ""
+        given = bearer.credentials if bearer else ""
+        # A run that is over has no token and can only be read, as its page can.
+        if token is None or (token and not secrets.compare_digest(given.encode(), token.encode())):
+            complaint = "Send the run's token, from its keys/token, as Authorization: Bearer TOKEN."
+            raise HTTPException(401, complaint, {"WWW-Authenticate": "Bearer"})
+
+    router = APIRouter(prefix="/api", dependencies=[Depends(authorise)], responses=_PROBLEMS)
+    fleet = LiveFleet(folder)
+    _add_orders(router, fleet)
+    _add_fleet_and_zones(router, fleet)
+    return router
+
+
+def _add_orders(router: APIRouter, fleet: LiveFleet) -> None:
+    def changed(kind: str, order: str, **fields: object) -> OrderState:
+        fleet.change(kind, order=order, **fields)
+        return fleet.order(order, with_arrival=False)
+
+    @router.post(
+        "/orders", status_code=201, tags=["orders"], responses={200: {"model": OrderState}}
+    )
+    def submit_order(new: NewOrder, response: Response) -> OrderState:
+        """A repeat gets 200. Another order with the same id gets 409."""
+        if fleet.change("submit", order=new.id, **new.model_dump(exclude={"id"})).is_repeat:
+            response.status_code = 200
+        return fleet.order(new.id, with_arrival=False)
+
+    @router.get("/orders/{order:path}", tags=["orders"])
+    def get_order(order: OrderId) -> OrderState:
+        """Its state and, once a UAV has it, its expected arrival."""
+        return fleet.order(order)
+
+    @router.post("/orders/{order:path}/cancel", tags=["orders"])
+    def cancel_order(order: OrderId) -> OrderState:
+        return changed("cancel", order)
+
+    @router.post("/orders/{order:path}/move", tags=["orders"])
+    def move_dropoff(order: OrderId, address: NewAddress) -> OrderState:
+        return changed("move", order, dropoff=address.dropoff)
+
+    @router.post("/orders/{order:path}/delay", tags=["orders"])
+    def report_late_kitchen(order: OrderId, late: LateKitchen) -> OrderState:
+        return changed("delay", order, **late.model_dump())
+
+
+def _add_fleet_and_zones(router: APIRouter, fleet: LiveFleet) -> None:
+    @router.post("/uavs", status_code=201, summary="Add UAV", tags=["fleet"])
+    def add_uav(named: NewUav | None = None) -> Uav:
+        """Without a name, each request adds the next. A retired one returns to service."""
+        return Uav(uav=fleet.add_uav(named.uav if named else None))
+
+    @router.post("/uavs/{uav}/retire", summary="Retire UAV", tags=["fleet"])
+    def retire_uav(uav: str) -> Uav:
+        """It delivers the parcel on board, gives back its other orders and flies to a hub."""
+        fleet.change("retire", uav=uav)
+        return Uav(uav=uav)
+
+    @router.post("/end", status_code=204, tags=["fleet"])
+    def end_run() -> None:
+        """Take no more orders. The run ends when those that it has are final."""
+        fleet.change("end")
+
+    @router.post("/zones", status_code=201, tags=["zones"])
+    def open_zone(zone: CircularZone) -> CircularZone:
+        """It is active once flights have had the time to stop short of it."""
+        fleet.change("open_zone", zone=zone.id, centre=zone.centre, radius_m=zone.radius_m)
+        return zone
+
+    @router.post("/zones/{zone:path}/close", status_code=204, tags=["zones"])
+    def close_zone(zone: OrderId) -> None:
+        fleet.change("close_zone", zone=zone)

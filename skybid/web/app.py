@@ -1,0 +1,184 @@
+"""The viewer's routes. Each request reads a bounded part of the log, and nothing is kept."""
+
+import secrets
+import shutil
+from collections.abc import Awaitable, Callable
+from itertools import islice
+from typing import Annotated, Any, Literal
+from urllib.parse import urlsplit
+
+from fastapi import APIRouter, FastAPI, Header, HTTPException, Query, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse, HTMLResponse, JSONResponse
+from fastapi.staticfiles import StaticFiles
+
+from protocol.log import LogError
+from protocol.messages import BODY_TYPES, Message
+from skybid.analysis.archive import Archive
+from skybid.analysis.auction_record import AuctionRecord, auction_from
+from skybid.analysis.lines import as_json, gist
+from skybid.analysis.story import Line, story_of
+from skybid.run_folder import RunFolder
+from skybid.runtime import requests
+from skybid.runtime.control import Control
+from skybid.runtime.live_fleet import MalformedError, NoAnswerError, UnknownError
+from skybid.support.errors import InputError, RunError
+from skybid.support.text import printable
+from skybid.web import content
+from skybid.web.api_routes import DESCRIPTION, live_router
+from skybid.web.body_limit import BodyLimit
+
+_LOOPBACK = ("127.0.0.1", "localhost", "::1")
+_STATUSES = {UnknownError: 404, MalformedError: 422, NoAnswerError: 503}
+_ROWS = 100
+_CAUSES = 25
+_ROUTINE = {"advance", "effort", "heartbeat", "idle", "set_timer", "tick", "timer"}
+_KINDS = {"": [], "notable": sorted(BODY_TYPES.keys() - _ROUTINE)}
+
+Seq = Annotated[int, Query(ge=0, le=2**53)]
+Time = Annotated[float, Query(allow_inf_nan=False)]
+
+
+def make_app(folder: RunFolder, tiles: str | None) -> FastAPI:
+    app = FastAPI(
+        title="skybid", description=DESCRIPTION, version="1", docs_url=None, redoc_url=None
+    )
+    app.add_middleware(BodyLimit)
+    _guard(app, tiles)
+    app.include_router(live_router(folder))
+    app.mount("/static", StaticFiles(directory=content.STATIC))
+    pages = APIRouter(include_in_schema=False)
+    _add_page(pages, folder, tiles)
+    _add_api_page(pages)
+    _add_questions(pages, folder)
+
+    @pages.post("/api/faults")
+    def inflict(request: requests.Request, authorization: Annotated[str, Header()] = "") -> None:
+        token = requests.token_of(folder)
+        if token is None:
+            raise HTTPException(409, "The run is not going on.")
+        if not secrets.compare_digest(authorization.encode(), f"Bearer {token}".encode()):
+            raise HTTPException(403, "Open the link that skybid printed: it has the run's token.")
+        _inflict(folder, request)
+
+    app.include_router(pages)
+    return app
+
+
+def _guard(app: FastAPI, tiles: str | None) -> None:
+    tile_host = "://".join(urlsplit(tiles)[:2]) if tiles else ""
+    policy = (
+        f"default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: {tile_host}; "
+        "frame-ancestors 'none'"
+    )
+
+    @app.exception_handler(RequestValidationError)
+    def malformed(_: Request, error: RequestValidationError) -> Response:
+        """Without the input, which may be NaN and so no JSON."""
+        faults = (
+            f"{'.'.join(map(str, f['loc'][1:])) or 'body'}: {f['msg']}" for f in error.errors()
+        )
+        return JSONResponse({"detail": printable("; ".join(faults))}, 422)
+
+    @app.middleware("http")
+    async def guard(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
+        host = request.headers.get("host", "")
+        # Any other name is a stranger's, pointed at this machine.
+        if host.rsplit(":", 1)[0].strip("[]") not in _LOOPBACK:
+            return JSONResponse({"detail": "Use 127.0.0.1 or localhost."}, 403)
+        if request.headers.get("origin", f"http://{host}") != f"http://{host}":
+            return JSONResponse({"detail": "Other origins are refused."}, 403)
+        try:
+            response = await answer(request)
+        except (InputError, LogError, RunError) as error:
+            response = JSONResponse({"detail": str(error)}, _STATUSES.get(type(error), 409))
+        response.headers["Content-Security-Policy"] = policy
+        response.headers["X-Content-Type-Options"] = "nosniff"
+        return response
+
+
+def _add_api_page(app: APIRouter) -> None:
+    @app.get("/docs")
+    def api_page() -> FileResponse:
+        return FileResponse(content.STATIC / "api.html")
+
+    @app.get("/swagger/{name}")
+    def swagger(name: Literal["swagger-ui-bundle.js", "swagger-ui.css"]) -> FileResponse:
+        return FileResponse(content.swagger_path() / name)
+
+
+def _add_page(app: APIRouter, folder: RunFolder, tiles: str | None) -> None:
+    @app.get("/")
+    def page() -> HTMLResponse:
+        scripts = "".join(f'<script src="static/{name}"></script>' for name in content.SCRIPTS)
+        return HTMLResponse(content.page('<link rel="stylesheet" href="static/page.css">', scripts))
+
+    @app.get("/plotly.js")
+    def plotly() -> FileResponse:
+        return FileResponse(content.plotly_path(), media_type="text/javascript")
+
+    @app.get("/api/facts")
+    def facts() -> dict[str, Any]:
+        return content.facts(folder, tiles) | {"types": sorted(BODY_TYPES)}
+
+    @app.get("/api/events")
+    def events(after: Seq = 0) -> Response:
+        with Archive(folder.log_path) as log:
+            return Response(
+                content.events_json(folder, log, after)[0], media_type="application/json"
+            )
+
+
+def _add_questions(app: APIRouter, folder: RunFolder) -> None:
+    @app.get("/api/story")
+    def story(order: str) -> list[Line]:
+        with Archive(folder.log_path) as log:
+            return story_of(folder, log, order)
+
+    @app.get("/api/auction")
+    def auction(at_s: Time = 0, before: Seq = 0, after: Seq = 0) -> AuctionRecord | None:
+        """The last to open by a time or before a message, or the first after one."""
+        with Archive(folder.log_path) as log:
+            if after:
+                found = list(islice(log.messages(after=after, types=["auction_opened"]), 1))
+            else:
+                until = before - 1 if before else log.seq_at(at_s)
+                found = log.backwards(until, 1, ["auction_opened"])
+            return auction_from(log, found[0]) if found else None
+
+    @app.get("/api/messages")
+    def messages(
+        at_s: Time, before: Seq = 0, kind: str = "", agent: str = "", order: str = ""
+    ) -> list[dict[str, Any]]:
+        with Archive(folder.log_path) as log:
+            until = before - 1 if before else log.seq_at(at_s)
+            found = log.backwards(
+                until, _ROWS, _KINDS.get(kind, [kind]), agent or None, order or None
+            )
+        return list(map(_row, found))
+
+    @app.get("/api/causes")
+    def causes(seq: Seq) -> list[dict[str, Any]]:
+        with Archive(folder.log_path) as log:
+            message = log.message(seq)
+            chain = list(islice(log.causes(message), _CAUSES)) if message else []
+        return [_row(message) | {"json": as_json(message)} for message in chain]
+
+
+def _row(message: Message) -> dict[str, Any]:
+    envelope = message.model_dump(include={"seq", "time_s", "sender", "recipient"})
+    return envelope | {"type": message.body.type, "gist": gist(message)}
+
+
+def _inflict(folder: RunFolder, request: requests.Request) -> None:
+    """A kill is a real one where the UAV's process is within reach. Otherwise the bus acts it."""
+    transport = folder.launch().transport
+    if transport == "zmq" or (transport == "compose" and shutil.which("docker")):
+        control = Control(folder.path)
+        state = next((s for s in control.states() if s.name == request.uav), None)
+        if state and state.alive and request.kind == "kill":
+            return control.kill(request.uav)
+        has_died = state and not state.alive and (state.pid or transport == "compose")
+        if has_died and request.kind == "restart":
+            return control.start(request.uav)
+    return requests.submit(folder, request)

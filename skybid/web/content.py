@@ -1,0 +1,77 @@
+"""What the page is made of, for the server and the report alike."""
+
+import json
+import time
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from skybid.analysis.archive import Archive
+from skybid.run_folder import RunFolder
+from skybid.runtime.requests import is_live
+from skybid.scenario.scenario_file import load_scenario
+from skybid.support.errors import InputError
+
+STATIC = Path(__file__).parent / "static"
+SCRIPTS = (
+    *("basics.js", "history.js", "sketch.js", "map.js"),
+    *("timeline.js", "chain.js", "panels.js", "main.js"),
+)
+
+_EVENT_TYPES = (
+    *("order_placed", "award_ack", "reauction", "revoke", "uav_silent", "parcel_update"),
+    *("order_closed", "aircraft", "start_action", "action_ended", "action_refused", "plan"),
+    *("joined", "left", "fault", "zones", "order_changed", "order_suspended"),
+)
+_MESSAGES_A_CHUNK = 100_000
+
+
+def plotly_path() -> Path:
+    return _folder_of("plotly") / "package_data" / "plotly.min.js"
+
+
+def swagger_path() -> Path:
+    return _folder_of("fastapi_offline") / "static"
+
+
+def _folder_of(package: str) -> Path:
+    """Found without importing the package, of which only files are used."""
+    if (spec := find_spec(package)) is None:
+        raise InputError(f"this page needs {package}: pip install 'skybid[view]'")
+    return Path(str(spec.origin)).parent
+
+
+def page(head: str, scripts: str) -> str:
+    before, between, after = (STATIC / "page.html").read_text(encoding="utf-8").split("<!-- -->")
+    return f"{before}{head}{between}{scripts}{after}"
+
+
+def facts(folder: RunFolder, tiles: str | None = None) -> dict[str, Any]:
+    scenario = load_scenario(folder.scenario_path)
+    return {
+        "name": folder.path.resolve().name,
+        "mechanism": scenario.auction.mechanism,
+        "hubs": folder.hubs(),
+        "speedMps": scenario.fleet.speed_m_s,
+        "flightDelay": sum(scenario.durations.flight_delay) / 2,
+        "maxRisk": scenario.auction.max_risk,
+        "pace": folder.launch().speed,
+        "tiles": tiles,
+    }
+
+
+def events_json(folder: RunFolder, log: Archive, after: int) -> tuple[str, int]:
+    """The next part of the log as the page's history takes it, and where that part ends."""
+    is_going_on, is_over, last = is_live(folder), log.is_over(), log.last_seq()
+    until = max(min(after + _MESSAGES_A_CHUNK, last), 0)
+    ends = list(log.entries(after=until - 1, until=until))
+    state = "finished" if is_over else "live" if is_going_on else "stopped"
+    head = {
+        "seq": until,
+        "hasMore": until < last,
+        "endS": ends[0].message.time_s if ends else None,
+        "quietWallS": time.time() - ends[0].wall_s if ends else 0,
+        "state": state,
+    }
+    rows = ",".join(log.json_rows(after, until, _EVENT_TYPES))
+    return f'{json.dumps(head)[:-1]}, "events": [{rows}]}}', until

@@ -1,0 +1,41 @@
+"""The page as one file, with the run inside it."""
+
+import json
+
+from protocol.messages.orders import OrderClosed, OrderPlaced
+from skybid.analysis.archive import Archive
+from skybid.analysis.story import stories_of
+from skybid.run_folder import RunFolder
+from skybid.web import content
+
+MAX_STORIES = 1000
+
+_POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
+
+
+def report_page(folder: RunFolder) -> str:
+    with Archive(folder.log_path) as log:
+        last, seq, chunks = log.last_seq(), 0, list[str]()
+        while seq < last or not chunks:
+            chunk, seq = content.events_json(folder, log, seq)
+            chunks.append(chunk)
+        stories = json.dumps(stories_of(log, _worth_telling(log)))
+    facts = json.dumps(content.facts(folder))
+    data = f'{{"facts": {facts}, "stories": {stories}, "chunks": [{",".join(chunks)}]}}'
+    data = data.replace("<", "\\u003c")  # No id can then end the element.
+    paths = [content.plotly_path(), *(content.STATIC / name for name in content.SCRIPTS)]
+    code = "".join(f"<script>{path.read_text(encoding='utf-8')}</script>" for path in paths)
+    style = (content.STATIC / "page.css").read_text(encoding="utf-8")
+    head = f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}"><style>{style}</style>'
+    return content.page(head, f'<script id="run" type="application/json">{data}</script>{code}')
+
+
+def _worth_telling(log: Archive) -> list[str]:
+    """Those that went wrong come first."""
+    went_well: dict[str, bool] = {}
+    for message in log.messages(types=["order_placed", "order_closed"]):
+        if isinstance(body := message.body, OrderPlaced):
+            went_well.setdefault(body.order.id, False)
+        elif isinstance(body, OrderClosed):
+            went_well[body.order] = body.status == "on_time"
+    return sorted(went_well, key=went_well.__getitem__)[:MAX_STORIES]
