@@ -6,7 +6,7 @@ from itertools import product
 
 from airspace.cells import MOVES, Cell, Path, cells_of, length_of, octile, turns_of
 from airspace.grid import Grid
-from airspace.reservations import Passage, Reservations
+from airspace.reservations import FlightPlan, Reservations
 
 _CORRIDOR_CELLS = 3  # How far a flight may stray from its shortest path.
 _MAX_DETOUR_CELLS = 4.0
@@ -14,9 +14,9 @@ _TURN_COST = 1e-4  # Of equal paths, the straighter.
 _WAIT_GROWTH = 0.05  # A long wait is searched in longer steps.
 
 
-def plan_passage(
-    grid: Grid, taken: Reservations, wish: Passage, levels: int, spare_cells: float
-) -> Passage:
+def plan_flight_plan(
+    grid: Grid, taken: Reservations, wish: FlightPlan, levels: int, spare_cells: float
+) -> FlightPlan:
     """The passage that lands soonest, by waiting on the ground, flying higher or going round.
 
     There always is one: every reservation ends, and a UAV on the ground is in nobody's way.
@@ -27,21 +27,21 @@ def plan_passage(
     while wait_s < best_delay_s:
         tries = [wish._replace(level=n, depart_s=wish.depart_s + wait_s) for n in range(levels)]
         tries = [each for each in tries if taken.admit(each.column(wish.path[0], 0.0))]
-        for passage in tries:
-            if taken.admit(passage.claims()):
-                return passage
-        for passage in tries if corridor else ():
+        for flight_plan in tries:
+            if taken.admit(flight_plan.claims()):
+                return flight_plan
+        for flight_plan in tries if corridor else ():
             detour = min(spare_cells, _MAX_DETOUR_CELLS, (best_delay_s - wait_s) / cell_s - 0.01)
-            if path := _search(taken, passage, corridor, shortest + detour):
-                best = passage._replace(path=path)
+            if path := _search(taken, flight_plan, corridor, shortest + detour):
+                best = flight_plan._replace(path=path)
                 best_delay_s = wait_s + (length_of(path) - shortest) * cell_s
         wait_s += max(wish.pace.fastest_s / 2, _WAIT_GROWTH * wait_s)
     return best
 
 
-def delay_s(passage: Passage, wish: Passage) -> float:
-    detour = length_of(passage.path) - length_of(wish.path)
-    return passage.depart_s - wish.depart_s + detour * sum(wish.pace) / 2
+def delay_s(flight_plan: FlightPlan, wish: FlightPlan) -> float:
+    detour = length_of(flight_plan.path) - length_of(wish.path)
+    return flight_plan.depart_s - wish.depart_s + detour * sum(wish.pace) / 2
 
 
 def _corridor(grid: Grid, path: Path) -> set[Cell]:
@@ -53,18 +53,20 @@ def _corridor(grid: Grid, path: Path) -> set[Cell]:
     return {cell for cell in cells if not grid.is_blocked(cell)}
 
 
-def _search(taken: Reservations, passage: Passage, corridor: set[Cell], longest: float) -> Path:
+def _search(
+    taken: Reservations, flight_plan: FlightPlan, corridor: set[Cell], longest: float
+) -> Path:
     """A flight cannot hover, so the length flown decides when it is in a cell."""
-    start, goal = passage.path[0], passage.path[-1]
-    ends = length_of(passage.path), longest
-    if not any(taken.admit(passage.column(goal, flown)) for flown in ends):
+    start, goal = flight_plan.path[0], flight_plan.path[-1]
+    ends = length_of(flight_plan.path), longest
+    if not any(taken.admit(flight_plan.column(goal, flown)) for flown in ends):
         return ()
     before: dict[Cell, Cell] = {}
     frontier = [(0.0, 0.0, 0.0, start, start)]
     while frontier:
         _, turning, minus_flown, cell, previous = heapq.heappop(frontier)
         flown = -minus_flown
-        if cell in before or (cell == goal and not taken.admit(passage.column(goal, flown))):
+        if cell in before or (cell == goal and not taken.admit(flight_plan.column(goal, flown))):
             continue
         before[cell] = previous
         if cell == goal:
@@ -81,7 +83,7 @@ def _search(taken: Reservations, passage: Passage, corridor: set[Cell], longest:
                 continue
             further = flown + octile(cell, neighbour)
             least = further + octile(neighbour, goal)
-            if least <= longest + 1e-9 and taken.admit(passage.move(cell, neighbour, flown)):
+            if least <= longest + 1e-9 and taken.admit(flight_plan.move(cell, neighbour, flown)):
                 turned = turning + _TURN_COST * ((dx, dy) != heading)
                 heapq.heappush(
                     frontier, (round(least + turned, 7), turned, -further, neighbour, cell)

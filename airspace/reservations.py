@@ -22,7 +22,7 @@ class Pace(NamedTuple):
     slowest_s: float
 
 
-class Passage(NamedTuple):
+class FlightPlan(NamedTuple):
     path: Path
     level: int
     depart_s: float
@@ -49,10 +49,10 @@ class Passage(NamedTuple):
 
 
 class Reservations:
-    def __init__(self, passages: Iterable[Passage], now_s: float) -> None:
+    def __init__(self, flight_plans: Iterable[FlightPlan], now_s: float) -> None:
         self._spans: dict[tuple[Cell, int], list[tuple[float, float]]] = defaultdict(list)
-        for passage in passages:
-            for cell, level, from_s, until_s in passage.claims():
+        for flight_plan in flight_plans:
+            for cell, level, from_s, until_s in flight_plan.claims():
                 if until_s >= now_s:
                     self._spans[cell, level].append((from_s, until_s))
 

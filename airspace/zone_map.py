@@ -23,7 +23,7 @@ def circle(centre: Point, radius_m: float) -> Outline:
     return ((tuple(to_degrees(reach_m * math.cos(a), reach_m * math.sin(a)) for a in angles),),)
 
 
-class Chart(Grid):
+class ZoneMap(Grid):
     """It is centred on the first hub. Each zone is an id and an outline."""
 
     def __init__(
@@ -70,8 +70,8 @@ class Chart(Grid):
 
 
 @lru_cache(maxsize=4)
-def chart_of(
+def zone_map_of(
     hubs: tuple[Point, ...], cell_m: float, zones: tuple[tuple[str, Outline], ...]
-) -> Chart:
+) -> ZoneMap:
     """A chart never changes, so the participants of one process share it and its searches."""
-    return Chart(hubs, cell_m, zones)
+    return ZoneMap(hubs, cell_m, zones)

@@ -5,12 +5,12 @@ from typing import Annotated, Literal, cast
 
 from pydantic import Field
 
-from airspace.reservations import Pace, Passage
-from airspace.zone_map import Chart, chart_of
+from airspace.reservations import FlightPlan, Pace
+from airspace.zone_map import ZoneMap, zone_map_of
 from protocol import names
 from protocol.messages import Order
 from protocol.messages.airspace import Reservation, Zone
-from protocol.messages.base import Model, Position, unsaid
+from protocol.messages.base import Model, Position, omit_if_default
 from protocol.messages.changes import Change
 from protocol.messages.control import Fault
 from protocol.settings import (
@@ -27,10 +27,12 @@ class Physics(Model):
     cell_m: float
     fleet: FleetSettings
     durations: DurationSettings
-    airspace: AirspaceSettings = unsaid(AirspaceSettings())
+    airspace: AirspaceSettings = omit_if_default(AirspaceSettings())
 
-    def chart(self, zones: Iterable[Zone] = ()) -> Chart:
-        return chart_of(self.hubs, self.cell_m, tuple((zone.id, zone.polygons) for zone in zones))
+    def zone_map(self, zones: Iterable[Zone] = ()) -> ZoneMap:
+        return zone_map_of(
+            self.hubs, self.cell_m, tuple((zone.id, zone.polygons) for zone in zones)
+        )
 
     def pace_of(self, build: FleetSettings) -> Pace:
         """The bounds within which a flight keeps under separation."""
@@ -38,10 +40,12 @@ class Physics(Model):
         low, high = self.durations.of("fly").bounds(self.durations.alpha)
         return Pace(max(low, 0.01) * cell_s, high * cell_s)
 
-    def passages(self, reservations: Iterable[Reservation]) -> list[Passage]:
-        cell_of = self.chart().cell_of
+    def flight_plans(self, reservations: Iterable[Reservation]) -> list[FlightPlan]:
+        cell_of = self.zone_map().cell_of
         return [
-            Passage(tuple(map(cell_of, each.path)), each.level, each.depart_s, Pace(*each.pace_s))
+            FlightPlan(
+                tuple(map(cell_of, each.path)), each.level, each.depart_s, Pace(*each.pace_s)
+            )
             for each in reservations
         ]
 
@@ -69,7 +73,7 @@ class AuctioneerBriefing(Model):
 class CustomersBriefing(Model):
     role: Literal["customers"] = "customers"
     orders: tuple[Order, ...]
-    stays_open: bool = unsaid(False)
+    stays_open: bool = omit_if_default(False)
 
 
 class ClockBriefing(Model):
@@ -80,9 +84,9 @@ class ClockBriefing(Model):
     start_hubs: tuple[int, ...]  # Where uav-1, uav-2... start. Further UAVs repeat it.
     heartbeat_s: float
     faults: tuple[Fault, ...]
-    zones: tuple[ZonePlan, ...] = unsaid(())
-    changes: tuple[Change, ...] = unsaid(())
-    spares: tuple[str, ...] = unsaid(())  # UAVs that start out of service.
+    zones: tuple[ZonePlan, ...] = omit_if_default(())
+    changes: tuple[Change, ...] = omit_if_default(())
+    spares: tuple[str, ...] = omit_if_default(())  # UAVs that start out of service.
 
 
 Briefing = Annotated[

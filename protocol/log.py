@@ -48,7 +48,7 @@ class LogError(Exception):
     """The file is no log that this release can read."""
 
 
-class Entry(NamedTuple):
+class LogEntry(NamedTuple):
     wave: int
     wall_s: float  # Unix time.
     message: Message
@@ -171,7 +171,7 @@ class LogReader:
 
     def entries(
         self, *, after: int = 0, until: int | None = None, types: Collection[str] = ()
-    ) -> Iterator[Entry]:
+    ) -> Iterator[LogEntry]:
         """Messages with their wave and wall time."""
         return self._entries(after, until, *filters(types, None, None))
 
@@ -186,7 +186,7 @@ class LogReader:
 
     def _entries(
         self, after: int, until: int | None, conditions: str, values: list[str]
-    ) -> Iterator[Entry]:
+    ) -> Iterator[LogEntry]:
         last = self.last_seq() if until is None else until
         query = f"SELECT * FROM messages WHERE seq > ? AND seq <= ?{conditions} ORDER BY seq"
         # In pages, so that a slow reader holds no transaction open against the writer.
@@ -194,7 +194,7 @@ class LogReader:
             yield from map(self._entry, rows)
             after = rows[-1][0] if len(rows) == _PAGE_ROWS else last
 
-    def _entry(self, row: sqlite3.Row) -> Entry:
+    def _entry(self, row: sqlite3.Row) -> LogEntry:
         seq, wave, wall_s, time_s, sender, incarnation, recipient, cause, _, body = row
         try:
             message = Message(
@@ -208,7 +208,7 @@ class LogReader:
             )
         except ValidationError as error:
             raise LogError(f"{self._path}: message {seq} is damaged") from error
-        return Entry(wave, wall_s, message)
+        return LogEntry(wave, wall_s, message)
 
     def _query(self, sql: str, values: Sequence[object]) -> list[sqlite3.Row]:
         try:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field
 
 from protocol import names
-from protocol.messages.base import Model, Probability, Weight, unsaid
+from protocol.messages.base import Model, Probability, Weight, omit_if_default
 from stnu.durations import Duration, LogNormal, Normal, Uniform
 
 DAY_S = 86_400
@@ -41,7 +41,7 @@ class FleetSettings(Model):
     payload_kg: Weight | None = None  # Without one, any weight.
     idle_drain: Probability = 0
     kinds: tuple[UavKind, ...] = Field((), max_length=100)
-    returns_parcels: bool = unsaid(False)
+    returns_parcels: bool = omit_if_default(False)
 
     @property
     def speed_m_s(self) -> float:
@@ -143,7 +143,7 @@ class AuctionSettings(Model):
     greedy_slack_s: float = Field(70, ge=0, le=DAY_S)
     greedy_slack_weight: float = Field(0.3, ge=0, le=1e6)
     interval_s: float = Field(60, ge=0, le=DAY_S)
-    step_s: Annotated[float, Field(ge=0.1, le=DAY_S)] = unsaid(300.0)
+    step_s: Annotated[float, Field(ge=0.1, le=DAY_S)] = omit_if_default(300.0)
     market: MarketSettings = MarketSettings()
 
     @property

@@ -99,10 +99,10 @@ class Changes:
         assert change.zone is not None
         assert change.centre is not None
         assert change.radius_m is not None
-        chart = self._world.sky.chart
-        reach = math.hypot(*chart.cell_of(change.centre)) + change.radius_m / chart.cell_m
+        zone_map = self._world.traffic.zone_map
+        reach = math.hypot(*zone_map.cell_of(change.centre)) + change.radius_m / zone_map.cell_m
         if reach > _FARTHEST_ZONE_CELLS:
-            limit_km = _FARTHEST_ZONE_CELLS * chart.cell_m / 1000
+            limit_km = _FARTHEST_ZONE_CELLS * zone_map.cell_m / 1000
             raise RefusalError(f"the zone reaches past the limit of {limit_km:g} km from the hub")
         polygons = circle(change.centre, change.radius_m)
         same_id = [zone.polygons for zone in self._board.zones if zone.id == change.zone]
@@ -144,15 +144,17 @@ class Changes:
     def _obstacle_on_board(self, parcel: Parcel, dropoff: tuple[float, float], now_s: float) -> str:
         """A UAV can always reach the hub nearest to the old address, and swap there."""
         assert parcel.uav is not None
-        world, chart = self._world, self._world.sky.chart
-        frame, goal = world.airframe(parcel.uav, now_s), chart.cell_of(dropoff)
-        if obstacle := chart.obstacle_between(frame.cell, dropoff):
+        world, zone_map = self._world, self._world.traffic.zone_map
+        frame, goal = world.airframe(parcel.uav, now_s), zone_map.cell_of(dropoff)
+        if obstacle := zone_map.obstacle_between(frame.cell, dropoff):
             return obstacle
-        old = chart.way_out(chart.cell_of(parcel.order.dropoff))
-        hub = min(chart.hubs, key=lambda hub: chart.distance_m(old, hub))
-        flown_m = chart.distance_m(hub, goal) + min(chart.distance_m(goal, h) for h in chart.hubs)
+        old = zone_map.way_out(zone_map.cell_of(parcel.order.dropoff))
+        hub = min(zone_map.hubs, key=lambda hub: zone_map.distance_m(old, hub))
+        flown_m = zone_map.distance_m(hub, goal) + min(
+            zone_map.distance_m(goal, h) for h in zone_map.hubs
+        )
         durations = world.physics.durations
-        need_s = flown_m / chart.cell_m * frame.pace.slowest_s
+        need_s = flown_m / zone_map.cell_m * frame.pace.slowest_s
         if need_s + durations.of("dropoff").bounds(durations.alpha)[1] > frame.build.battery_s:
             return f"the new address is out of range for {parcel.uav}, which has the parcel"
         return ""

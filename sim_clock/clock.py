@@ -20,8 +20,8 @@ from protocol.messages.orders import AllClosed, ParcelCreated, ParcelUpdate, Wit
 from protocol.names import ALL, AUCTIONEER, BUS, CLOCK, LOG
 from protocol.participant import Draft
 from sim_clock.changes import Changes, RefusalError
-from sim_clock.event_queue import Agenda, Event, Kind
-from sim_clock.traffic_token import TokenKeeper
+from sim_clock.event_queue import Event, EventKind, EventQueue
+from sim_clock.traffic_token import TrafficToken
 from sim_clock.world import World
 from sim_clock.zone_board import ZoneBoard
 
@@ -32,21 +32,21 @@ class Clock:
         self._heartbeat_s = briefing.heartbeat_s
         self._world = World(briefing.physics, briefing.seed, briefing.start_hubs, briefing.spares)
         self._board = ZoneBoard(briefing)
-        self._world.sky.set_zones(self._board.zones, self._now_s)
+        self._world.traffic.set_zones(self._board.zones, self._now_s)
         self._has_had_zones = bool(self._board.zones)
-        self._keeper = TokenKeeper(self._world.sky)
+        self._keeper = TrafficToken(self._world.traffic)
         self._changes = Changes(self._world, self._board)
         self._busy: dict[str, int] = {}  # With the message that started the action.
         self._awaited: dict[int, str] = {}  # Orders, by the pickup that came too soon.
         self._is_closing = False
-        self._agenda = Agenda()
-        self._agenda.add(Event(self._now_s + self._heartbeat_s, Kind.TICK, 0))
+        self._events = EventQueue()
+        self._events.add(Event(self._now_s + self._heartbeat_s, EventKind.TICK, 0))
         self._faults = _with_restarts(briefing.faults)
         for index, fault in enumerate(self._faults):
-            self._agenda.add(Event(max(fault.at_s, self._now_s), Kind.FAULT, index))
+            self._events.add(Event(max(fault.at_s, self._now_s), EventKind.FAULT, index))
         self._script = briefing.changes
         for index, change in enumerate(self._script):
-            self._agenda.add(Event(max(change.at_s, self._now_s), Kind.CHANGE, index))
+            self._events.add(Event(max(change.at_s, self._now_s), EventKind.CHANGE, index))
 
     def restore(self, message: Message) -> None:
         """The same messages lead to the same world."""
@@ -61,7 +61,9 @@ class Clock:
             case Idle(next_s=next_s):
                 return self._advance(math.inf if next_s is None else next_s)
             case SetTimer(at_s=at_s):
-                self._agenda.add(Event(max(at_s, self._now_s), Kind.TIMER, message.seq, sender))
+                self._events.add(
+                    Event(max(at_s, self._now_s), EventKind.TIMER, message.seq, sender)
+                )
             case StartAction() as request:
                 return self._start(sender, request, message.seq)
             case ReadAircraft():
@@ -86,31 +88,31 @@ class Clock:
     def _advance(self, delayed_s: float) -> list[Draft]:
         if self._is_closing and not self._busy:
             return [Draft(ALL, RunOver())]
-        self._now_s = min(self._agenda.next_s(), delayed_s, self._board.next_s, self._keeper.due_s)
+        self._now_s = min(self._events.next_s(), delayed_s, self._board.next_s, self._keeper.due_s)
         drafts = [Draft(BUS, Advance(to_s=self._now_s))]
         self._board.update(self._now_s)
-        for event in self._agenda.pop_due(self._now_s, Kind.CHANGE):
+        for event in self._events.pop_due(self._now_s, EventKind.CHANGE):
             drafts += [Draft(LOG, self._script[event.key]), *self._change(self._script[event.key])]
         drafts += self._post_zones()
-        for event in self._agenda.pop_due(self._now_s):
+        for event in self._events.pop_due(self._now_s):
             drafts += self._happen(event)
         return drafts
 
     def _happen(self, event: Event) -> list[Draft]:
-        if event.kind is Kind.FAULT:
+        if event.kind is EventKind.FAULT:
             return [Draft(BUS, self._faults[event.key])]
-        if event.kind is Kind.TIMER:
+        if event.kind is EventKind.TIMER:
             return [Draft(event.owner, Timer(), event.key)]
-        if event.kind is Kind.PARCEL_READY:
+        if event.kind is EventKind.PARCEL_READY:
             return [Draft(event.owner, ParcelReady(order=self._awaited.pop(event.key)), event.key)]
-        if event.kind is Kind.TICK:
-            self._agenda.add(Event(event.at_s + self._heartbeat_s, Kind.TICK, 0))
+        if event.kind is EventKind.TICK:
+            self._events.add(Event(event.at_s + self._heartbeat_s, EventKind.TICK, 0))
             return [Draft(ALL, Tick())]
         return self._finish(event.owner, event.key)
 
     def _start(self, uav: str, request: StartAction, seq: int) -> list[Draft]:
-        reason = self._world.objection(uav, request, self._now_s)
-        if request.kind == "fly" and self._world.sky.has_separation:
+        reason = self._world.refusal_reason(uav, request, self._now_s)
+        if request.kind == "fly" and self._world.traffic.has_separation:
             reason = reason or (
                 None if self._keeper.holder == uav else "it does not hold the token"
             )
@@ -118,8 +120,8 @@ class Clock:
         if reason:
             if reason == NOT_READY and request.order:
                 self._awaited[seq] = request.order
-                self._agenda.add(
-                    Event(self._world.ready_s(request.order), Kind.PARCEL_READY, seq, uav)
+                self._events.add(
+                    Event(self._world.ready_s(request.order), EventKind.PARCEL_READY, seq, uav)
                 )
             aircraft = self._world.aircraft(uav, self._now_s)
             refusal = ActionRefused(
@@ -129,7 +131,7 @@ class Clock:
         if self._is_closing:  # Or a UAV that was cut off could keep the run from ending.
             return []
         end_s = self._world.start(uav, request, self._now_s)
-        self._agenda.add(Event(end_s, Kind.ACTION_END, seq, uav))
+        self._events.add(Event(end_s, EventKind.ACTION_END, seq, uav))
         self._busy[uav] = seq
         if request.kind == "pickup" and request.order:
             return [Draft(AUCTIONEER, ParcelUpdate(order=request.order, state="taken", uav=uav))]
@@ -154,19 +156,19 @@ class Clock:
 
     def _post_zones(self) -> list[Draft]:
         """UAVs hear where their flights now end before they hear of the zones."""
-        sky, zones = self._world.sky, self._board.zones
-        if zones == sky.zones:
+        traffic, zones = self._world.traffic, self._board.zones
+        if zones == traffic.zones:
             return []
         self._has_had_zones = True
-        return [*map(self._recall, sky.set_zones(zones, self._now_s)), *self._zones_for(ALL)]
+        return [*map(self._recall, traffic.set_zones(zones, self._now_s)), *self._zones_for(ALL)]
 
     def _recall(self, uav: str) -> Draft:
         """End its flight as soon as it can be."""
         end_s = self._world.cut_short(uav, self._now_s)
         if end_s is not None:
-            self._agenda.add(Event(end_s, Kind.ACTION_END, self._busy[uav], uav))
+            self._events.add(Event(end_s, EventKind.ACTION_END, self._busy[uav], uav))
             return self._report(uav)
-        self._agenda.cancel(Kind.ACTION_END, uav)
+        self._events.cancel(EventKind.ACTION_END, uav)
         aircraft = self._world.aircraft(uav, self._now_s)
         refusal = ActionRefused(kind="fly", order=None, reason="called off", aircraft=aircraft)
         return Draft(uav, refusal, self._busy.pop(uav))
@@ -175,7 +177,7 @@ class Clock:
         return Draft(uav, AircraftReport(aircraft=self._world.aircraft(uav, self._now_s)))
 
     def _zones_for(self, name: str) -> list[Draft]:
-        return [Draft(name, Zones(zones=self._world.sky.zones))] if self._has_had_zones else []
+        return [Draft(name, Zones(zones=self._world.traffic.zones))] if self._has_had_zones else []
 
 
 def _with_restarts(faults: tuple[Fault, ...]) -> list[Fault]:

@@ -5,7 +5,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 
-class Kind(IntEnum):
+class EventKind(IntEnum):
     """Events of one instant happen in this order."""
 
     CHANGE = -1
@@ -16,20 +16,20 @@ class Kind(IntEnum):
     TICK = 4
 
 
-_ONE_EACH = (Kind.ACTION_END, Kind.TIMER)
+_ONE_EACH = (EventKind.ACTION_END, EventKind.TIMER)
 
 
 class Event(NamedTuple):
     at_s: float
-    kind: Kind
+    kind: EventKind
     key: int  # The message that asked for it, or its place in the script.
     owner: str = ""
 
 
-class Agenda:
+class EventQueue:
     def __init__(self) -> None:
         self._events: list[Event] = []
-        self._latest: dict[tuple[Kind, str], Event] = {}
+        self._latest: dict[tuple[EventKind, str], Event] = {}
 
     def add(self, event: Event) -> None:
         """A timer or an action's end replaces its owner's last one."""
@@ -37,7 +37,7 @@ class Agenda:
         if event.kind in _ONE_EACH:
             self._latest[event.kind, event.owner] = event
 
-    def cancel(self, kind: Kind, owner: str) -> None:
+    def cancel(self, kind: EventKind, owner: str) -> None:
         del self._latest[kind, owner]
 
     def next_s(self) -> float:
@@ -46,7 +46,7 @@ class Agenda:
             heapq.heappop(self._events)
         return self._events[0].at_s
 
-    def pop_due(self, now_s: float, last_kind: Kind = Kind.TICK) -> list[Event]:
+    def pop_due(self, now_s: float, last_kind: EventKind = EventKind.TICK) -> list[Event]:
         due = []
         while self._events and self._events[0][:2] <= (now_s, last_kind):
             event = heapq.heappop(self._events)

@@ -6,16 +6,16 @@ from itertools import pairwise
 from typing import NamedTuple, Self
 
 from airspace.cells import Cell, cells_of, length_of, octile, swept, turns_of
-from airspace.reservations import Passage
+from airspace.reservations import FlightPlan
 
 
 class Flight(NamedTuple):
-    passage: Passage
+    flight_plan: FlightPlan
     cell_s: float  # What a cell's width really takes.
 
     @property
     def end_s(self) -> float:
-        return self.passage.depart_s + length_of(self.passage.path) * self.cell_s
+        return self.flight_plan.depart_s + length_of(self.flight_plan.path) * self.cell_s
 
     def cells_ahead(self, now_s: float) -> set[Cell]:
         moves = pairwise(self._timetable())
@@ -23,13 +23,13 @@ class Flight(NamedTuple):
 
     def cut_short(self, now_s: float, others: Collection["Flight"]) -> Self:
         """It lands in the next cell where, looking down, it sees none of the `others`."""
-        below = [other for other in others if other.passage.level < self.passage.level]
+        below = [other for other in others if other.flight_plan.level < self.flight_plan.level]
         cells = []
         for cell, at_s in self._timetable():
             cells.append(cell)
             if at_s >= now_s and not any(other._is_near(cell, at_s) for other in below):
                 break
-        return self._replace(passage=self.passage._replace(path=turns_of(cells)))
+        return self._replace(flight_plan=self.flight_plan._replace(path=turns_of(cells)))
 
     def _is_near(self, cell: Cell, at_s: float) -> bool:
         for (a, from_s), (b, until_s) in pairwise(self._timetable()):
@@ -40,7 +40,7 @@ class Flight(NamedTuple):
         return False
 
     def _timetable(self) -> Iterator[tuple[Cell, float]]:
-        last, flown = self.passage.path[0], 0.0
-        for cell in cells_of(self.passage.path):
+        last, flown = self.flight_plan.path[0], 0.0
+        for cell in cells_of(self.flight_plan.path):
             last, flown = cell, flown + octile(last, cell)
-            yield cell, self.passage.depart_s + flown * self.cell_s
+            yield cell, self.flight_plan.depart_s + flown * self.cell_s

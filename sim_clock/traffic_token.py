@@ -5,16 +5,16 @@ import math
 from protocol.messages.airspace import Token, TokenExpired
 from protocol.names import LOG
 from protocol.participant import Draft
-from sim_clock.traffic_service import Sky
+from sim_clock.traffic_service import TrafficService
 
 _LEASE_S = 1.0
 
 
-class TokenKeeper:
-    def __init__(self, sky: Sky) -> None:
+class TrafficToken:
+    def __init__(self, traffic: TrafficService) -> None:
         self.holder: str | None = None
         self.due_s = math.inf
-        self._sky = sky
+        self._traffic = traffic
         self._queue: dict[str, int] = {}  # With the message that asked.
 
     def ask(self, uav: str, seq: int) -> None:
@@ -31,6 +31,6 @@ class TokenKeeper:
             self.take_back(self.holder)
         if self.holder is None and self._queue:
             self.holder, self.due_s = next(iter(self._queue)), now_s + _LEASE_S
-            token = Token(reservations=self._sky.reservations(self.holder, now_s))
+            token = Token(reservations=self._traffic.reservations(self.holder, now_s))
             drafts.append(Draft(self.holder, token, self._queue.pop(self.holder)))
         return drafts

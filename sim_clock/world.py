@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from airspace.cells import Cell, length_of
-from airspace.reservations import Pace, Passage
+from airspace.reservations import FlightPlan, Pace
 from protocol import names
 from protocol.briefings import Physics
 from protocol.messages import Order
@@ -21,7 +21,7 @@ from protocol.messages.orders import ParcelState, ParcelUpdate, WithdrawParcel
 from protocol.settings import FleetSettings
 from sim_clock.flights import Flight
 from sim_clock.nature import Nature
-from sim_clock.traffic_service import Sky
+from sim_clock.traffic_service import TrafficService
 
 CANCELLED = "the customer cancelled it"
 
@@ -57,9 +57,9 @@ class World:
         spares: Collection[str] = (),
     ) -> None:
         self.physics = physics
-        self.sky = Sky(physics)
+        self.traffic = TrafficService(physics)
         self.parcels: dict[str, Parcel] = {}  # Only those still in the world.
-        self._grid = physics.chart()
+        self._grid = physics.zone_map()
         self._start_hubs = start_hubs
         self._spares = spares
         self._nature = Nature(physics, seed)
@@ -121,10 +121,10 @@ class World:
         return frame
 
     def flying_for(self, order: str) -> list[str]:
-        actions = ((uav, self._airframes[uav].action) for uav in self.sky.flights)
+        actions = ((uav, self._airframes[uav].action) for uav in self.traffic.flights)
         return [uav for uav, action in actions if action and action.order == order]
 
-    def objection(self, uav: str, request: StartAction, now_s: float) -> str | None:
+    def refusal_reason(self, uav: str, request: StartAction, now_s: float) -> str | None:
         """Why the action cannot start, if it cannot."""
         frame = self.airframe(uav, now_s)
         if frame.action:
@@ -132,11 +132,11 @@ class World:
         if frame.parcel and frame.parcel.state == "lost":
             return WRITTEN_OFF
         if request.kind == "fly":
-            return self._objection_to_flight(uav, request, now_s)
+            return self._reason_to_refuse_flight(uav, request, now_s)
         if request.kind == "swap":
             return None if frame.cell in self._grid.hubs else "not at a hub"
         if request.kind == "pickup":
-            return self._objection_to_pickup(frame, request, now_s)
+            return self._reason_to_refuse_pickup(frame, request, now_s)
         if frame.parcel is None or frame.parcel.order.id != request.order:
             return "that parcel is not on board"
         if frame.parcel.is_cancelled:
@@ -161,13 +161,13 @@ class World:
 
     def cut_short(self, uav: str, now_s: float) -> float | None:
         """When its flight now ends. None if it had not taken off, and is called off."""
-        frame, planned = self._airframes[uav], self.sky.flights[uav]
+        frame, planned = self._airframes[uav], self.traffic.flights[uav]
         assert frame.action is not None
-        if (flight := self.sky.cut_short(uav, now_s)) is None:
+        if (flight := self.traffic.cut_short(uav, now_s)) is None:
             frame.action = None
             return None
         if flight != planned:
-            fields = self._along(flight.passage) | {"is_cut_short": True}
+            fields = self._along(flight.flight_plan) | {"is_cut_short": True}
             frame.action = frame.action.model_copy(update=fields)
         return max(flight.end_s, now_s)
 
@@ -176,7 +176,7 @@ class World:
         action, frame.action = frame.action, None
         assert action is not None
         self._wait(frame, action.start_s)
-        self.sky.land(uav, now_s)
+        self.traffic.land(uav, now_s)
         frame.cell = self._grid.cell_of(action.target)
         frame.battery_s -= now_s - action.start_s
         frame.since_s = now_s
@@ -196,7 +196,7 @@ class World:
             return None
         if action.kind == "dropoff":
             return ParcelUpdate(order=action.order, state="delivered", uav=uav)
-        cause = self.sky.chart.obstacle_between(frame.cell, parcel.order.dropoff)
+        cause = self.traffic.zone_map.obstacle_between(frame.cell, parcel.order.dropoff)
         cause = (
             CANCELLED if parcel.is_cancelled else cause or "no-fly zones kept it from the drop-off"
         )
@@ -209,26 +209,26 @@ class World:
         )
 
     def _take_off(self, uav: str, request: StartAction, factor: float) -> float:
-        frame, sky = self._airframes[uav], self.sky
+        frame, traffic = self._airframes[uav], self.traffic
         assert frame.action is not None
         ends, speed_m_s = self._ends(frame, request), frame.build.speed_m_s
-        passage = sky.passage(request, ends, frame.pace, frame.action.start_s)
+        flight_plan = traffic.flight_plan(request, ends, frame.pace, frame.action.start_s)
         cell_s = factor * self._grid.cell_m / speed_m_s
-        if sky.has_separation:  # The aircraft keeps to its reservation.
+        if traffic.has_separation:  # The aircraft keeps to its reservation.
             cell_s = min(max(cell_s, frame.pace.fastest_s), frame.pace.slowest_s)
-        flight = sky.flights[uav] = Flight(passage, cell_s)
-        if sky.zones or sky.has_separation:
-            frame.action = frame.action.model_copy(update=self._along(passage))
+        flight = traffic.flights[uav] = Flight(flight_plan, cell_s)
+        if traffic.zones or traffic.has_separation:
+            frame.action = frame.action.model_copy(update=self._along(flight_plan))
             return flight.end_s
         distance_m = self._grid.distance_m(*ends)
         fields = {"target": self._grid.centre_of(ends[1]), "km": distance_m / 1000}
         frame.action = frame.action.model_copy(update=fields)
-        return passage.depart_s + factor * distance_m / speed_m_s
+        return flight_plan.depart_s + factor * distance_m / speed_m_s
 
-    def _along(self, passage: Passage) -> dict[str, object]:
-        path = tuple(map(self._grid.centre_of, passage.path))
-        km = length_of(passage.path) * self._grid.cell_m / 1000
-        fields = {"start_s": passage.depart_s, "level": passage.level}
+    def _along(self, flight_plan: FlightPlan) -> dict[str, object]:
+        path = tuple(map(self._grid.centre_of, flight_plan.path))
+        km = length_of(flight_plan.path) * self._grid.cell_m / 1000
+        fields = {"start_s": flight_plan.depart_s, "level": flight_plan.level}
         return {**fields, "target": path[-1], "path": path, "km": km}
 
     def _wait(self, frame: Airframe, until_s: float) -> None:
@@ -239,22 +239,25 @@ class World:
     def _ends(self, frame: Airframe, request: StartAction) -> tuple[Cell, Cell]:
         return frame.cell, self._grid.cell_of(request.target) if request.target else frame.cell
 
-    def _objection_to_flight(self, uav: str, request: StartAction, now_s: float) -> str | None:
+    def _reason_to_refuse_flight(self, uav: str, request: StartAction, now_s: float) -> str | None:
         frame = self._airframes[uav]
-        ends, sky = self._ends(frame, request), self.sky
+        ends, traffic = self._ends(frame, request), self.traffic
         if ends[0] == ends[1]:
             return "the flight leads nowhere"
         if self._grid.distance_m(*ends) / frame.build.speed_m_s > frame.build.battery_s:
             return BEYOND_ANY_BATTERY
-        passage = sky.passage(request, ends, frame.pace, now_s)
-        if objection := sky.objection(uav, passage, ends, now_s):
-            return objection
+        flight_plan = traffic.flight_plan(request, ends, frame.pace, now_s)
+        if refusal_reason := traffic.refusal_reason(uav, flight_plan, ends, now_s):
+            return refusal_reason
         # A UAV may ask just as a zone is posted, and mean a shorter way than there now is.
-        if sky.zones and length_of(passage.path) * frame.pace.slowest_s > frame.battery_s + 0.01:
+        if (
+            traffic.zones
+            and length_of(flight_plan.path) * frame.pace.slowest_s > frame.battery_s + 0.01
+        ):
             return "the battery does not last the way round the no-fly zones"
         return None
 
-    def _objection_to_pickup(
+    def _reason_to_refuse_pickup(
         self, frame: Airframe, request: StartAction, now_s: float
     ) -> str | None:
         parcel = self.parcels.get(request.order or "")

@@ -13,7 +13,7 @@ from skybid.analysis.results import Summary, write_results
 from skybid.experiments import require_extra
 from skybid.experiments.grid import build_grid, factors_of
 from skybid.experiments.measures import checked_measures
-from skybid.experiments.runner import Venue
+from skybid.experiments.runner import RunOptions
 from skybid.experiments.sweep_file import DEFAULT_SEEDS, Sweep, load_sweep
 from skybid.run_folder import Launch, RunFolder
 from skybid.runtime.local import play_locally
@@ -65,14 +65,14 @@ def load_scenario(
 
 def run(scenario: Scenario | StrPath | None = None, *, out: StrPath | None = None) -> RunResult:
     """Play a scenario, or a scenario file, in this process. `out` keeps the run folder."""
-    evening = prepare(_scenario(scenario))
+    instance = prepare(_scenario(scenario))
     with tempfile.TemporaryDirectory(prefix="skybid-run-") as scratch:
         launch = Launch(transport="local", started_wall_s=time.time())
-        folder = RunFolder.create(Path(out or scratch), evening, launch)
+        folder = RunFolder.create(Path(out or scratch), instance, launch)
         try:
-            play_locally(folder, evening)
+            play_locally(folder, instance)
         finally:
-            summary = write_results(folder, evening)
+            summary = write_results(folder, instance)
         tables = folder.orders_path.read_bytes(), folder.actions_path.read_bytes()
     return RunResult(summary, *tables, _path(out))
 
@@ -101,8 +101,8 @@ def sweep(
     if not (grid or cases) or not all(isinstance(given or {}, Mapping) for given in (grid, cases)):
         raise InputError('a sweep needs cases, or a grid such as {"fleet.uavs": [4, 10]}')
     built = build_grid(_scenario(scenario), factors_of(grid or {}, cases or {}), seeds)
-    venue = Venue(_path(out), workers, scheduler, progress)
-    return _play(Sweep(title, built, checked_measures(measures)), venue)
+    run_options = RunOptions(_path(out), workers, scheduler, progress)
+    return _play(Sweep(title, built, checked_measures(measures)), run_options)
 
 
 def sweep_file(
@@ -115,7 +115,7 @@ def sweep_file(
 ) -> "SweepResult":
     """As `sweep`, for the sweep that a TOML file describes."""
     require_extra()
-    return _play(load_sweep(Path(path)), Venue(_path(out), workers, scheduler, progress))
+    return _play(load_sweep(Path(path)), RunOptions(_path(out), workers, scheduler, progress))
 
 
 def reproduce(
@@ -134,20 +134,20 @@ def reproduce(
     from skybid.experiments.results import SweepResult
     from skybid.experiments.thesis.reproduce import plan, run_studies
 
-    venue = Venue(_path(out), workers, scheduler, progress)
+    run_options = RunOptions(_path(out), workers, scheduler, progress)
     names = [only] if isinstance(only, str) else list(only)
-    found = run_studies(plan(names, quick, full, runs), venue)
+    found = run_studies(plan(names, quick, full, runs), run_options)
     return {
-        name: SweepResult(samples, venue.out and venue.out / "grids" / name)
+        name: SweepResult(samples, run_options.out and run_options.out / "grids" / name)
         for name, samples in found.items()
     }
 
 
-def _play(planned: Sweep, venue: Venue) -> "SweepResult":
+def _play(planned: Sweep, run_options: RunOptions) -> "SweepResult":
     from skybid.experiments.results import SweepResult
     from skybid.experiments.sweep import run_sweep
 
-    return SweepResult(run_sweep(planned, venue), venue.out)
+    return SweepResult(run_sweep(planned, run_options), run_options.out)
 
 
 def _scenario(given: Scenario | StrPath | None) -> Scenario:

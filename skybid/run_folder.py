@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from protocol.log import LogReader, LogWriter
 from protocol.messages.base import Model, Position
-from skybid.scenario.instance import Evening, prepare
+from skybid.scenario.instance import Instance, prepare
 from skybid.scenario.scenario_file import (
     copy_name,
     load_scenario,
@@ -21,14 +21,14 @@ from skybid.support.errors import InputError
 from skybid.support.text import printable
 from skybid.support.version import BEFORE_RUNS_SAID, VERSION
 
-Transport = Literal["zmq", "local", "compose"]
+TransportName = Literal["zmq", "local", "compose"]
 
 
 class Launch(Model):
     """How the run is played, none of which changes what happens in it."""
 
     format: Literal[1] = 1
-    transport: Transport
+    transport: TransportName
     speed: float | None = None
     listen: str | None = None  # HOST:PORT for the bus, which otherwise takes a loopback port.
     started_wall_s: float
@@ -56,9 +56,9 @@ class RunFolder:
         return folder
 
     @classmethod
-    def create(cls, path: Path, evening: Evening, launch: Launch) -> Self:
+    def create(cls, path: Path, instance: Instance, launch: Launch) -> Self:
         """Make a run folder at a path that is new or an empty folder."""
-        if evening.scenario.demand.stays_open and launch.speed is None:
+        if instance.scenario.demand.stays_open and launch.speed is None:
             raise InputError("demand.stays_open: needs a speed, or its time would race for ever")
         folder = cls(path)
         try:
@@ -68,7 +68,7 @@ class RunFolder:
             folder.launch_path.touch(exist_ok=False)  # Of two runs that race, one loses here.
             launch = launch.model_copy(update={"version": VERSION})
             folder.launch_path.write_text(launch.model_dump_json(indent=2) + "\n")
-            folder._keep(evening)
+            folder._keep(instance)
         except FileExistsError:
             raise InputError(f"{path}: already exists; choose another --out") from None
         except OSError as error:
@@ -76,7 +76,7 @@ class RunFolder:
         folder.seal_log()
         return folder
 
-    def evening(self) -> Evening:
+    def instance(self) -> Instance:
         return prepare(load_scenario(self.scenario_path))
 
     def hubs(self) -> list[Position]:
@@ -102,16 +102,16 @@ class RunFolder:
         """Leave the log as one file. Nothing may be writing it."""
         LogWriter(self.log_path).close()
 
-    def _keep(self, evening: Evening) -> None:
+    def _keep(self, instance: Instance) -> None:
         """Copy the inputs, so that scenario.toml repeats the run wherever the folder goes."""
-        paths = {key: f"inputs/{copy_name(key)}" for key in evening.files}
+        paths = {key: f"inputs/{copy_name(key)}" for key in instance.files}
         for key, path in paths.items():
             (self.path / "inputs").mkdir(exist_ok=True)
-            (self.path / path).write_bytes(evening.files[key])
-        if evening.notes:
-            notes = "".join(f"{printable(note)}\n" for note in evening.notes)
+            (self.path / path).write_bytes(instance.files[key])
+        if instance.notes:
+            notes = "".join(f"{printable(note)}\n" for note in instance.notes)
             (self.path / "inputs" / "notes.txt").write_text(notes, encoding="utf-8")
-        resolved = with_changes(with_copies(evening.scenario, paths), {"area.hubs": evening.hubs})
+        resolved = with_changes(with_copies(instance.scenario, paths), {"area.hubs": instance.hubs})
         self.scenario_path.write_text(to_toml(resolved), encoding="utf-8")
 
 

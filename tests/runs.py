@@ -96,10 +96,10 @@ def play(path, orders=None, settings=None, **options):
         orders = write_orders(path.with_suffix(".csv"), orders)
     if orders is not None:
         changes["demand.orders"] = orders
-    evening = prepare(load_scenario(changes=changes | (settings or {})))
-    folder = RunFolder.create(path, evening, Launch(transport="local", started_wall_s=time.time()))
-    play_locally(folder, evening, **options)
-    write_results(folder, evening)
+    instance = prepare(load_scenario(changes=changes | (settings or {})))
+    folder = RunFolder.create(path, instance, Launch(transport="local", started_wall_s=time.time()))
+    play_locally(folder, instance, **options)
+    write_results(folder, instance)
     return Run(path)
 
 

@@ -5,10 +5,10 @@ from typing import cast
 
 from agents.auctioneer import order_changes, reasons, reconciliation
 from agents.auctioneer.auction import Auction, Steps, refuse_bid
-from agents.auctioneer.ledger import State
+from agents.auctioneer.ledger import Stage
 from agents.auctioneer.recovery import Recovery
 from agents.auctioneer.rounds import Reply
-from agents.auctioneer.state import Desk
+from agents.auctioneer.state import AuctioneerState
 from agents.mechanisms import mechanism_named
 from protocol import names
 from protocol.briefings import AuctioneerBriefing
@@ -30,8 +30,8 @@ from protocol.participant import Alarm, Draft
 
 class Auctioneer:
     def __init__(self, briefing: AuctioneerBriefing) -> None:
-        self._desk = Desk(briefing)
-        self._recovery = Recovery(self._desk)
+        self._state = AuctioneerState(briefing)
+        self._recovery = Recovery(self._state)
         self._procedure = mechanism_named(briefing.auction.mechanism).load_procedure()
         self._running: tuple[Auction, Steps] | None = None
         self._alarm = Alarm()
@@ -42,106 +42,109 @@ class Auctioneer:
         self._recovery.recall(message)
 
     def handle(self, message: Message) -> list[Draft]:
-        desk = self._desk
-        desk.now_s, desk.seq = message.time_s, max(desk.seq, message.seq)
+        state = self._state
+        state.now_s, state.seq = message.time_s, max(state.seq, message.seq)
         if message.sender in (names.BUS, *names.GROUND):
             self._from_ground(message)
         else:
             self._from_uav(message)
         self._advance_auction()
-        if desk.orders_ended and not desk.ledger.entries and not self._is_done:
+        if state.orders_ended and not state.ledger.entries and not self._is_done:
             self._is_done = True
-            desk.send(names.CLOCK, AllClosed())
-        drafts, desk.outbox = desk.outbox, []
+            state.send(names.CLOCK, AllClosed())
+        drafts, state.outbox = state.outbox, []
         return drafts + self._alarm.ring_by(self._next_wake_s())
 
     def _from_ground(self, message: Message) -> None:
-        desk = self._desk
+        state = self._state
         match message.body:
             case Timer():
                 self._alarm.clear()
                 self._wake()
             case Tick():
-                reconciliation.notice_silence(desk)
-                unheld = (*desk.ledger.in_state(State.OPEN), *desk.ledger.in_state(State.SUSPENDED))
-                reasons.note_hindrances(desk, unheld)
-                reconciliation.expire(desk, self._started_s)
+                reconciliation.notice_silence(state)
+                unheld = (
+                    *state.ledger.in_stage(Stage.OPEN),
+                    *state.ledger.in_stage(Stage.SUSPENDED),
+                )
+                reasons.note_hindrances(state, unheld)
+                reconciliation.expire(state, self._started_s)
             case ParcelUpdate() as update:
-                reconciliation.follow_parcel(desk, update, message.time_s)
+                reconciliation.follow_parcel(state, update, message.time_s)
             case OrderPlaced(order=order):
-                desk.ledger.add(order, desk.now_s)
-                desk.send(names.CUSTOMERS, OrderReceived(order=order.id))
-                desk.want_auction(self._last_batch_s + desk.settings.interval_s)
-                if desk.zones and order.id in desk.ledger.entries:
-                    order_changes.review(desk, [desk.ledger.entries[order.id]])
+                state.ledger.add(order, state.now_s)
+                state.send(names.CUSTOMERS, OrderReceived(order=order.id))
+                state.want_auction(self._last_batch_s + state.settings.interval_s)
+                if state.zones and order.id in state.ledger.entries:
+                    order_changes.review(state, [state.ledger.entries[order.id]])
             case OrderChanged(order=order):
-                order_changes.amend(desk, order)
+                order_changes.amend(state, order)
             case Zones(zones=zones):
-                order_changes.follow_zones(desk, zones)
+                order_changes.follow_zones(state, zones)
             case OrdersEnded():
-                desk.orders_ended = True
+                state.orders_ended = True
             case Joined(incarnation=incarnation):
-                self._started_s = desk.now_s
+                self._started_s = state.now_s
                 if incarnation > 1:
                     self._recovery.finish()
-                    desk.send(names.FLEET, RollCall())
+                    state.send(names.FLEET, RollCall())
 
     def _from_uav(self, message: Message) -> None:
-        desk, uav, body = self._desk, message.sender, message.body
-        desk.heard_s[uav] = desk.now_s
-        desk.suspects.discard(uav)
+        state, uav, body = self._state, message.sender, message.body
+        state.heard_s[uav] = state.now_s
+        state.suspects.discard(uav)
         if type(body) is Heartbeat:
             self._note_duty(uav, body.is_off_duty)
-            reconciliation.note_obstacle(desk, uav, body.holdings, body.obstacle)
-        if uav not in desk.fleet and uav not in desk.off_duty:
-            order_changes.welcome_back(desk, uav)
+            reconciliation.note_obstacle(state, uav, body.holdings, body.obstacle)
+        if uav not in state.fleet and uav not in state.off_duty:
+            order_changes.welcome_back(state, uav)
         if isinstance(body, Reply):
-            desk.round_trips.note_answer(uav, (body.auction, body.round), desk.now_s)
+            state.round_trips.note_answer(uav, (body.auction, body.round), state.now_s)
         if type(body) is Heartbeat:
-            reconciliation.reconcile(desk, message, body.holdings)
+            reconciliation.reconcile(state, message, body.holdings)
         elif type(body) is AuctionRequest:
             self._take_request(uav, body.order)
         elif self._running and self._running[0].rounds.accept(uav, cast(Reply, body)):
             self._running[0].take(message)
         elif type(body) is Reauction:
-            reconciliation.take_back(desk, uav, body.holdings, body.reason)
+            reconciliation.take_back(state, uav, body.holdings, body.reason)
         elif type(body) is AwardRefused:
-            reconciliation.take_back(desk, uav, {body.order: body.epoch})
+            reconciliation.take_back(state, uav, {body.order: body.epoch})
         elif type(body) is Bid:
-            refuse_bid(desk, uav, body, "its round is over, or was already answered")
+            refuse_bid(state, uav, body, "its round is over, or was already answered")
 
     def _note_duty(self, uav: str, is_off_duty: bool) -> None:
         if not is_off_duty:
-            self._desk.off_duty.discard(uav)
+            self._state.off_duty.discard(uav)
             return
-        reconciliation.stand_down(self._desk, uav)
+        reconciliation.stand_down(self._state, uav)
         if self._running:
             self._running[0].excuse(uav)
 
     def _take_request(self, uav: str, order: str | None) -> None:
-        desk = self._desk
-        if desk.ledger.has_open_orders:
-            desk.requests.add(uav)
+        state = self._state
+        if state.ledger.has_open_orders:
+            state.requests.add(uav)
             if order:
-                desk.volunteers[uav] = order
-            desk.want_auction(desk.now_s)
+                state.volunteers[uav] = order
+            state.want_auction(state.now_s)
         else:
-            desk.send(uav, Allocation(auction=desk.auctions, orders=()))
+            state.send(uav, Allocation(auction=state.auctions, orders=()))
 
     def _wake(self) -> None:
-        desk = self._desk
-        if desk.now_s < self._next_wake_s():
+        state = self._state
+        if state.now_s < self._next_wake_s():
             return
         if self._running:
             if not self._running[0].rounds.repeat():
                 self._running[0].give_up_round()
             return
-        desk.auction_due_s = desk.retry_due_s = math.inf
-        if desk.fleet and desk.ledger.has_open_orders:
-            desk.auctions += 1
-            auction = Auction(desk, desk.auctions)
+        state.auction_due_s = state.retry_due_s = math.inf
+        if state.fleet and state.ledger.has_open_orders:
+            state.auctions += 1
+            auction = Auction(state, state.auctions)
             if auction.is_batch:
-                self._last_batch_s = desk.now_s
+                self._last_batch_s = state.now_s
             self._running = auction, self._procedure(auction)
 
     def _advance_auction(self) -> None:
@@ -156,6 +159,6 @@ class Auctioneer:
 
     def _next_wake_s(self) -> float:
         """Even an auction that is due waits for the timer, to see all of this instant's news."""
-        desk = self._desk
-        due_s = self._running[0].rounds.deadline_s if self._running else desk.auction_due_s
-        return max(due_s, desk.now_s)
+        state = self._state
+        due_s = self._running[0].rounds.deadline_s if self._running else state.auction_due_s
+        return max(due_s, state.now_s)

@@ -13,7 +13,7 @@ from protocol.messages.base import ReasonCode
 _RECENT_S = 3600  # How long an order counts towards demand, and a repeat of it is known.
 
 
-class State(Enum):
+class Stage(Enum):
     OPEN = auto()  # Nobody holds it.
     SUSPENDED = auto()  # Off sale until a zone lifts, or a UAV is back in touch.
     AWARDED = auto()
@@ -24,11 +24,11 @@ class State(Enum):
 
 # A UAV that is cut off flies on, so a parcel can go on board whatever the ledger says.
 _NEXT = {
-    State.OPEN: {State.AWARDED, State.SUSPENDED, State.WITHDRAWING, State.ON_BOARD, State.CLOSED},
-    State.SUSPENDED: {State.OPEN, State.WITHDRAWING, State.ON_BOARD, State.CLOSED},
-    State.AWARDED: {State.OPEN, State.WITHDRAWING, State.ON_BOARD, State.CLOSED},
-    State.WITHDRAWING: {State.ON_BOARD, State.CLOSED},
-    State.ON_BOARD: {State.CLOSED},
+    Stage.OPEN: {Stage.AWARDED, Stage.SUSPENDED, Stage.WITHDRAWING, Stage.ON_BOARD, Stage.CLOSED},
+    Stage.SUSPENDED: {Stage.OPEN, Stage.WITHDRAWING, Stage.ON_BOARD, Stage.CLOSED},
+    Stage.AWARDED: {Stage.OPEN, Stage.WITHDRAWING, Stage.ON_BOARD, Stage.CLOSED},
+    Stage.WITHDRAWING: {Stage.ON_BOARD, Stage.CLOSED},
+    Stage.ON_BOARD: {Stage.CLOSED},
 }
 
 
@@ -44,10 +44,10 @@ class Reason(NamedTuple):
 
 
 @dataclass
-class Entry:
+class LedgerEntry:
     order: Order
     received_s: float  # When the order was placed, or last changed.
-    state: State = State.OPEN
+    stage: Stage = Stage.OPEN
     holder: str | None = None  # The latest one, which an open order no longer has.
     epoch: int = 0
     news_seq: int = 0  # What a UAV said before this message is out of date.
@@ -76,21 +76,23 @@ class Entry:
         self.unfit_kinds.clear()
 
     def is_held(self, uav: str, epoch: int) -> bool:
-        return self.state is State.AWARDED and self.holder == uav and self.epoch == epoch
+        return self.stage is Stage.AWARDED and self.holder == uav and self.epoch == epoch
 
 
 class Ledger:
     def __init__(self) -> None:
-        self.entries: dict[str, Entry] = {}
-        self._by_state: dict[State, dict[str, Entry]] = {state: {} for state in _NEXT}
-        self._by_holder: dict[str | None, dict[str, Entry]] = {}
+        self.entries: dict[str, LedgerEntry] = {}
+        self._by_stage: dict[Stage, dict[str, LedgerEntry]] = {stage: {} for stage in _NEXT}
+        self._by_holder: dict[str | None, dict[str, LedgerEntry]] = {}
         self.latest_orders: deque[Order] = deque(maxlen=20_000)
         self._latest_ids: set[str] = set()
 
     def add(self, order: Order, received_s: float) -> None:
         if order.id in self.entries or order.id in self._latest_ids:
             return
-        self.entries[order.id] = self._by_state[State.OPEN][order.id] = Entry(order, received_s)
+        self.entries[order.id] = self._by_stage[Stage.OPEN][order.id] = LedgerEntry(
+            order, received_s
+        )
         latest, since_s = self.latest_orders, order.placed_s - _RECENT_S
         # One older order stays, to show that the run is that old.
         while len(latest) == latest.maxlen or (len(latest) > 1 and latest[1].placed_s < since_s):
@@ -100,25 +102,25 @@ class Ledger:
 
     @property
     def has_open_orders(self) -> bool:
-        return bool(self._by_state[State.OPEN])
+        return bool(self._by_stage[Stage.OPEN])
 
-    def in_state(self, state: State) -> list[Entry]:
-        return list(self._by_state[state].values())
+    def in_stage(self, stage: Stage) -> list[LedgerEntry]:
+        return list(self._by_stage[stage].values())
 
-    def awarded_to(self, uav: str) -> list[Entry]:
+    def awarded_to(self, uav: str) -> list[LedgerEntry]:
         return list(self._by_holder.get(uav, {}).values())
 
-    def move(self, entry: Entry, state: State, holder: str | None = None) -> None:
+    def move(self, entry: LedgerEntry, stage: Stage, holder: str | None = None) -> None:
         name = entry.order.id
-        if state not in _NEXT.get(entry.state, ()):
-            raise LedgerError(f"order {name!r} cannot go from {entry.state} to {state}")
-        del self._by_state[entry.state][name]
-        if entry.state is State.AWARDED:
+        if stage not in _NEXT.get(entry.stage, ()):
+            raise LedgerError(f"order {name!r} cannot go from {entry.stage} to {stage}")
+        del self._by_stage[entry.stage][name]
+        if entry.stage is Stage.AWARDED:
             del self._by_holder[entry.holder][name]
-        entry.state, entry.holder = state, holder or entry.holder
-        if state is State.CLOSED:
+        entry.stage, entry.holder = stage, holder or entry.holder
+        if stage is Stage.CLOSED:
             del self.entries[name]
             return
-        self._by_state[state][name] = entry
-        if state is State.AWARDED:
+        self._by_stage[stage][name] = entry
+        if stage is Stage.AWARDED:
             self._by_holder.setdefault(entry.holder, {})[name] = entry

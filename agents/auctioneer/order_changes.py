@@ -2,66 +2,66 @@
 
 from collections.abc import Iterable
 
-from agents.auctioneer.ledger import Entry, Reason, State
-from agents.auctioneer.state import Desk
+from agents.auctioneer.ledger import LedgerEntry, Reason, Stage
+from agents.auctioneer.state import AuctioneerState
 from protocol.messages import Order
 from protocol.messages.airspace import Zone
 
 
-def amend(desk: Desk, order: Order) -> None:
+def amend(state: AuctioneerState, order: Order) -> None:
     """Bids were for another order, so it is sold anew unless it is on board."""
-    entry = desk.ledger.entries.get(order.id)
+    entry = state.ledger.entries.get(order.id)
     if entry is None:
         return
-    desk.revoke(entry, "the order was changed")
-    entry.change(order, desk.now_s)
-    if entry.state is State.AWARDED:
-        desk.reopen(entry)
-    elif entry.state is State.OPEN:
-        desk.want_auction(desk.now_s)
-    review(desk, [entry])
+    state.revoke(entry, "the order was changed")
+    entry.change(order, state.now_s)
+    if entry.stage is Stage.AWARDED:
+        state.reopen(entry)
+    elif entry.stage is Stage.OPEN:
+        state.want_auction(state.now_s)
+    review(state, [entry])
 
 
-def follow_zones(desk: Desk, zones: tuple[Zone, ...]) -> None:
+def follow_zones(state: AuctioneerState, zones: tuple[Zone, ...]) -> None:
     """Other zones mean other ways, so what UAVs said of any order's range is void."""
-    desk.zones = zones
-    desk.zones_seq = desk.seq
-    for entry in desk.ledger.entries.values():
+    state.zones = zones
+    state.zones_seq = state.seq
+    for entry in state.ledger.entries.values():
         entry.unfit_kinds.clear()
         entry.detour = None
         entry.is_heard = False
-    review(desk, list(desk.ledger.entries.values()))
-    desk.want_auction(desk.now_s)
+    review(state, list(state.ledger.entries.values()))
+    state.want_auction(state.now_s)
 
 
-def welcome_back(desk: Desk, uav: str) -> None:
+def welcome_back(state: AuctioneerState, uav: str) -> None:
     """Count on a UAV, and let it hear of the orders that were held over."""
-    desk.enrol(uav)
-    desk.fleet.add(uav)
-    review(desk, desk.ledger.in_state(State.SUSPENDED))
-    desk.want_auction(desk.now_s)
+    state.enrol(uav)
+    state.fleet.add(uav)
+    review(state, state.ledger.in_stage(Stage.SUSPENDED))
+    state.want_auction(state.now_s)
 
 
-def review(desk: Desk, entries: Iterable[Entry]) -> None:
+def review(state: AuctioneerState, entries: Iterable[LedgerEntry]) -> None:
     """Take the orders that zones close off out of sale, and put the other suspended ones back."""
-    chart = desk.physics.chart(desk.zones)
+    zone_map = state.physics.zone_map(state.zones)
     for entry in entries:
-        if entry.state in (State.ON_BOARD, State.WITHDRAWING):
+        if entry.stage in (Stage.ON_BOARD, Stage.WITHDRAWING):
             continue
-        if obstacle := desk.zones and chart.obstacle(entry.order.pickup, entry.order.dropoff):
-            _shut_off(desk, entry, obstacle)
-        elif entry.state is State.SUSPENDED:
-            desk.reopen(entry)
+        if obstacle := state.zones and zone_map.obstacle(entry.order.pickup, entry.order.dropoff):
+            _shut_off(state, entry, obstacle)
+        elif entry.stage is Stage.SUSPENDED:
+            state.reopen(entry)
 
 
-def _shut_off(desk: Desk, entry: Entry, obstacle: str) -> None:
-    desk.revoke(entry, obstacle)
-    if entry.state is State.AWARDED or not entry.is_overdue:
+def _shut_off(state: AuctioneerState, entry: LedgerEntry, obstacle: str) -> None:
+    state.revoke(entry, obstacle)
+    if entry.stage is Stage.AWARDED or not entry.is_overdue:
         entry.hindrance = Reason("zone", obstacle)
-    if entry.state is State.AWARDED:
-        desk.ledger.move(entry, State.OPEN)
-    lasting = desk.physics.chart(zone for zone in desk.zones if zone.is_permanent)
+    if entry.stage is Stage.AWARDED:
+        state.ledger.move(entry, Stage.OPEN)
+    lasting = state.physics.zone_map(zone for zone in state.zones if zone.is_permanent)
     if for_good := lasting.obstacle(entry.order.pickup, entry.order.dropoff):
-        desk.withdraw(entry, Reason("zone", for_good))
-    elif entry.state is State.OPEN:
-        desk.suspend(entry, obstacle)
+        state.withdraw(entry, Reason("zone", for_good))
+    elif entry.stage is Stage.OPEN:
+        state.suspend(entry, obstacle)

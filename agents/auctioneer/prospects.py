@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from airspace.zone_map import Chart
+from airspace.zone_map import ZoneMap
 from protocol.messages import Order
 from protocol.messages.base import ROUNDING_S, ReasonCode
 from protocol.settings import DurationSettings, FleetSettings
@@ -39,17 +39,17 @@ class Prospect(NamedTuple):
 def prospect_of(
     order: Order,
     from_s: float,
-    chart: Chart,
+    zone_map: ZoneMap,
     builds: Mapping[int, FleetSettings],
     durations: DurationSettings,
     max_risk: float,
 ) -> Prospect:
     """For a UAV of the best of these `builds`, by kind, that may set out at `from_s`."""
-    pickup = chart.cell_of(order.pickup)
-    dropoff = chart.cell_of(order.dropoff)
-    approach_m = min(chart.distance_m(hub, pickup) for hub in chart.hubs)
-    trip_m = chart.distance_m(pickup, dropoff)
-    round_m = approach_m + trip_m + min(chart.distance_m(dropoff, hub) for hub in chart.hubs)
+    pickup = zone_map.cell_of(order.pickup)
+    dropoff = zone_map.cell_of(order.dropoff)
+    approach_m = min(zone_map.distance_m(hub, pickup) for hub in zone_map.hubs)
+    trip_m = zone_map.distance_m(pickup, dropoff)
+    round_m = approach_m + trip_m + min(zone_map.distance_m(dropoff, hub) for hub in zone_map.hubs)
     best, middling, worst = _extremes(durations)
     lifting = {kind: build for kind, build in builds.items() if build.lifts(order.weight_kg)}
     able = {

@@ -7,8 +7,8 @@ its way while there was still time to set out. Hindrances are noted at each tick
 
 from collections.abc import Iterable
 
-from agents.auctioneer.ledger import Entry, Reason, State
-from agents.auctioneer.state import Desk
+from agents.auctioneer.ledger import LedgerEntry, Reason, Stage
+from agents.auctioneer.state import AuctioneerState
 from protocol import names
 from protocol.messages.base import ReasonCode
 from protocol.messages.orders import OrderHindered
@@ -32,70 +32,70 @@ def reason_for(code: ReasonCode) -> Reason:
     return Reason(code, _TEXTS[code])
 
 
-def final_reason(desk: Desk, entry: Entry) -> Reason:
+def final_reason(state: AuctioneerState, entry: LedgerEntry) -> Reason:
     """Why the order ends unserved, if it is given up now."""
-    obstacle = desk.prospect(entry).obstacle
+    obstacle = state.prospect(entry).obstacle
     if obstacle == "too_late" and entry.order.latest_s < entry.received_s:
         return Reason(obstacle, "the window was already shut")
     if obstacle:
         return reason_for(obstacle)
-    if entry.state is State.AWARDED and not entry.hindrance:
+    if entry.stage is Stage.AWARDED and not entry.hindrance:
         return Reason("too_late", f"the window shut before {entry.holder} picked it up")
     code, text = entry.hindrance or reason_for(_by_declines(entry))
     came_back = entry.holder and code in ("too_late", "too_risky", "fleet_busy")
     return Reason(code, f"{text} after it came back from {entry.holder}" if came_back else text)
 
 
-def give_up(desk: Desk, entry: Entry) -> None:
+def give_up(state: AuctioneerState, entry: LedgerEntry) -> None:
     """Withdraw the order, with its true reason."""
-    desk.withdraw(entry, final_reason(desk, entry))
+    state.withdraw(entry, final_reason(state, entry))
 
 
-def note_hindrances(desk: Desk, entries: Iterable[Entry]) -> None:
+def note_hindrances(state: AuctioneerState, entries: Iterable[LedgerEntry]) -> None:
     """Note what now keeps each of these orders, which nobody holds, from being flown."""
-    kind_of = desk.physics.fleet.kind_of
-    carriers = {entry.holder for entry in desk.ledger.in_state(State.ON_BOARD)}
-    in_touch = desk.fleet - desk.suspects
+    kind_of = state.physics.fleet.kind_of
+    carriers = {entry.holder for entry in state.ledger.in_stage(Stage.ON_BOARD)}
+    in_touch = state.fleet - state.suspects
     ready_kinds = set(map(kind_of, in_touch))
-    busy_kinds = {kind_of(u) for u in in_touch if u in carriers or desk.ledger.awarded_to(u)}
+    busy_kinds = {kind_of(u) for u in in_touch if u in carriers or state.ledger.awarded_to(u)}
     for entry in entries:
-        prospect = desk.prospect(entry)
+        prospect = state.prospect(entry)
         if entry.is_overdue or prospect.obstacle:
             continue
-        if desk.now_s > prospect.last_start_s and entry.hindrance:
-            _settle(desk, entry)
+        if state.now_s > prospect.last_start_s and entry.hindrance:
+            _settle(state, entry)
             continue
-        if by_zones := zone_hindrance(desk, entry):
+        if by_zones := zone_hindrance(state, entry):
             entry.hindrance = by_zones
         elif not prospect.kinds & ready_kinds:
-            is_shut_in = desk.zones and desk.off_duty
+            is_shut_in = state.zones and state.off_duty
             entry.hindrance = reason_for("zone" if is_shut_in else "no_uav")
         elif prospect.kinds & busy_kinds:
             entry.hindrance = reason_for("fleet_busy")
-        if desk.now_s > prospect.last_start_s:
-            _settle(desk, entry)
+        if state.now_s > prospect.last_start_s:
+            _settle(state, entry)
 
 
-def zone_hindrance(desk: Desk, entry: Entry) -> Reason | None:
+def zone_hindrance(state: AuctioneerState, entry: LedgerEntry) -> Reason | None:
     """How the posted zones keep a UAV from an order that it could serve without them."""
-    if not desk.zones or desk.prospect(entry).obstacle:
+    if not state.zones or state.prospect(entry).obstacle:
         return None
-    chart = desk.physics.chart(desk.zones)
-    if shut := chart.obstacle(entry.order.pickup, entry.order.dropoff):
+    zone_map = state.physics.zone_map(state.zones)
+    if shut := zone_map.obstacle(entry.order.pickup, entry.order.dropoff):
         return Reason("zone", shut)
     if entry.detour is None:
-        entry.detour = desk.prospect_on(chart, entry)
+        entry.detour = state.prospect_on(zone_map, entry)
     return reason_for("zone") if entry.detour.obstacle else None
 
 
-def _settle(desk: Desk, entry: Entry) -> None:
+def _settle(state: AuctioneerState, entry: LedgerEntry) -> None:
     """What happens from now on is not to blame. The log keeps that for a restart."""
     entry.is_overdue = True
     code, text = entry.hindrance or Reason("", "")
-    desk.send(names.LOG, OrderHindered(order=entry.order.id, reason_code=code, reason=text))
+    state.send(names.LOG, OrderHindered(order=entry.order.id, reason_code=code, reason=text))
 
 
-def _by_declines(entry: Entry) -> ReasonCode:
+def _by_declines(entry: LedgerEntry) -> ReasonCode:
     """For an order that only UAVs with nothing else to do have let go."""
     if "bundled" in entry.declines:
         return "bundled"

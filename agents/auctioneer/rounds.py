@@ -2,7 +2,7 @@
 
 import math
 
-from agents.auctioneer.state import Desk
+from agents.auctioneer.state import AuctioneerState
 from protocol import names
 from protocol.messages import Body
 from protocol.messages.auctions import (
@@ -25,11 +25,11 @@ _QUICK_ATTEMPTS = 4  # A lost message wants a quick repeat. After these, the lin
 
 
 class Rounds:
-    def __init__(self, desk: Desk, auction: int) -> None:
+    def __init__(self, state: AuctioneerState, auction: int) -> None:
         self.number = 0
         self.deadline_s = math.inf
-        self.invited = sorted(desk.fleet, key=names.rank)
-        self._desk = desk
+        self.invited = sorted(state.fleet, key=names.rank)
+        self._state = state
         self._auction = auction
         self._absent: set[str] = set()  # They missed a round, and sit out this auction.
         self._open: dict[tuple[str, str], Question] = {}
@@ -42,14 +42,14 @@ class Rounds:
     def ask(self, uav: str, question: Question) -> None:
         # An award must go out even so: until it is answered or given up, nothing can undo it.
         if uav not in self._absent or type(question) is Award:
-            self._desk.send(uav, question)
+            self._state.send(uav, question)
             self._await(uav, question)
 
     def ask_all(self, question: Question) -> None:
         # A price list names its own audience.
-        is_for_all = len(self.invited) == len(self._desk.fleet) or type(question) is PriceList
+        is_for_all = len(self.invited) == len(self._state.fleet) or type(question) is PriceList
         if is_for_all:
-            self._desk.send(names.FLEET, question)
+            self._state.send(names.FLEET, question)
         for uav in self.invited:
             if not is_for_all:
                 self.ask(uav, question)
@@ -68,18 +68,18 @@ class Rounds:
 
     def repeat(self) -> bool:
         """Ask the open questions again, unless the attempts are used up."""
-        desk = self._desk
-        if self._attempts >= desk.liveness.attempts:
+        state = self._state
+        if self._attempts >= state.liveness.attempts:
             return False
         for (uav, _), question in self._open.items():
-            desk.send(uav, question)
+            state.send(uav, question)
         self._start_attempt()
         return True
 
     def give_up(self) -> list[tuple[str, Question]]:
         unanswered = [(uav, question) for (uav, _), question in self._open.items()]
         self._absent.update(uav for uav, _ in unanswered)
-        self._desk.suspects.update(uav for uav, _ in unanswered)
+        self._state.suspects.update(uav for uav, _ in unanswered)
         self._open.clear()
         return unanswered
 
@@ -93,17 +93,17 @@ class Rounds:
 
     def _await(self, uav: str, question: Question) -> None:
         self._open[uav, _subject(question)] = question
-        desk = self._desk
+        state = self._state
         if self._attempts == 0:
-            desk.round_trips.note_question((self._auction, self.number), desk.now_s)
+            state.round_trips.note_question((self._auction, self.number), state.now_s)
             self._start_attempt()
-        due_s = desk.now_s + desk.round_trips.expected_s(uav) + desk.liveness.reply_timeout_s
+        due_s = state.now_s + state.round_trips.expected_s(uav) + state.liveness.reply_timeout_s
         self.deadline_s = max(self.deadline_s, due_s)
 
     def _start_attempt(self) -> None:
         self._attempts += 1
         backoff = 2 ** max(0, self._attempts - _QUICK_ATTEMPTS)
-        self.deadline_s = self._desk.now_s + self._desk.liveness.reply_timeout_s * backoff
+        self.deadline_s = self._state.now_s + self._state.liveness.reply_timeout_s * backoff
 
 
 def _subject(body: Body) -> str:

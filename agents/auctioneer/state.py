@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from agents.auctioneer.ledger import Entry, Ledger, Reason, State
+from agents.auctioneer.ledger import Ledger, LedgerEntry, Reason, Stage
 from agents.auctioneer.prospects import Prospect, prospect_of
 from agents.auctioneer.round_trips import RoundTrips
-from airspace.zone_map import Chart
+from airspace.zone_map import ZoneMap
 from protocol import names
 from protocol.briefings import AuctioneerBriefing
 from protocol.messages import Body
@@ -17,7 +17,7 @@ from protocol.messages.orders import WithdrawParcel
 from protocol.participant import Draft
 
 
-class Desk:
+class AuctioneerState:
     def __init__(self, briefing: AuctioneerBriefing) -> None:
         self.settings = briefing.auction
         self.physics = briefing.physics
@@ -44,7 +44,7 @@ class Desk:
         self.follows_deliveries = False
         self.orders_ended = False
         self.outbox: list[Draft] = []
-        self._open_air = self.physics.chart()
+        self._open_air = self.physics.zone_map()
 
     def send(self, recipient: str, body: Body) -> None:
         self.outbox.append(Draft(recipient, body))
@@ -69,40 +69,42 @@ class Desk:
             for entry in self.ledger.entries.values():
                 entry.prospect = entry.detour = None
 
-    def prospect(self, entry: Entry) -> Prospect:
+    def prospect(self, entry: LedgerEntry) -> Prospect:
         """What a free UAV at a hub could have made of the order as it came in, with no zones."""
         if entry.prospect is None:
             entry.prospect = self.prospect_on(self._open_air, entry)
         return entry.prospect
 
-    def prospect_on(self, chart: Chart, entry: Entry) -> Prospect:
+    def prospect_on(self, zone_map: ZoneMap, entry: LedgerEntry) -> Prospect:
         """As `prospect`, round the zones of a chart."""
         durations = self.physics.durations
         max_risk = self.settings.max_risk
-        return prospect_of(entry.order, entry.received_s, chart, self.builds, durations, max_risk)
+        return prospect_of(
+            entry.order, entry.received_s, zone_map, self.builds, durations, max_risk
+        )
 
-    def reopen(self, entry: Entry, hindrance: Reason | None = None) -> None:
+    def reopen(self, entry: LedgerEntry, hindrance: Reason | None = None) -> None:
         """Put an order on sale again. A `hindrance` is why its holder did not deliver it."""
-        self.ledger.move(entry, State.OPEN)
+        self.ledger.move(entry, Stage.OPEN)
         entry.news_seq = self.seq
         entry.offered_in = 0
         entry.is_heard = False
         entry.hindrance = hindrance or entry.hindrance
         self.want_auction(self.now_s)
 
-    def revoke(self, entry: Entry, reason: str) -> None:
+    def revoke(self, entry: LedgerEntry, reason: str) -> None:
         """Tell its holder, if it has one."""
-        if entry.state is State.AWARDED and entry.holder:
+        if entry.stage is Stage.AWARDED and entry.holder:
             self.send(entry.holder, Revoke(order=entry.order.id, epoch=entry.epoch, reason=reason))
 
-    def suspend(self, entry: Entry, while_: str) -> None:
+    def suspend(self, entry: LedgerEntry, while_: str) -> None:
         """Take an open order off sale, until `amendments.review` finds that it may go back."""
-        self.ledger.move(entry, State.SUSPENDED)
+        self.ledger.move(entry, Stage.SUSPENDED)
         self.send(names.LOG, OrderSuspended(order=entry.order.id, reason=while_))
 
-    def withdraw(self, entry: Entry, reason: Reason) -> None:
+    def withdraw(self, entry: LedgerEntry, reason: Reason) -> None:
         """The order closes only when the world confirms that its parcel was still waiting."""
-        self.ledger.move(entry, State.WITHDRAWING)
+        self.ledger.move(entry, Stage.WITHDRAWING)
         self.send(
             names.CLOCK,
             WithdrawParcel(order=entry.order.id, reason=reason.text, reason_code=reason.code),

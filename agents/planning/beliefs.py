@@ -36,7 +36,7 @@ class Beliefs:
         self.physics = physics
         self.zones = zones
         self.fleet = physics.fleet
-        self.grid = physics.chart(zones)
+        self.grid = physics.zone_map(zones)
         self.hubs = self.grid.hubs
         self.alpha = physics.durations.alpha
         self._packed_row = lru_cache(maxsize=max(2048, 20 * self.fleet.uavs))(self._pack_row)

@@ -21,7 +21,7 @@ class Quote(NamedTuple):
     plan: Plan
 
 
-class Quotes:
+class Insertions:
     """The ways to add one order to a plan (the thesis's algorithm 1), cheapest first.
 
     Only the best bid is ever sent, so an option's risk is worked out only once a lower bound on

@@ -26,7 +26,7 @@ from agents.planning.tables import (
     TOO_HEAVY,
     TRIP_M,
     VARIANCE,
-    Route,
+    RouteArray,
 )
 from stnu.histogram import Floats
 from stnu.jit import compiled
@@ -55,7 +55,7 @@ def is_feasible(jobs: Floats, times: Floats, start: Floats, job: int) -> bool:
 
 
 @compiled
-def infeasible(jobs: Floats, times: Floats, start: Floats) -> Route:
+def infeasible(jobs: Floats, times: Floats, start: Floats) -> RouteArray:
     found, count = np.empty(len(jobs), np.int64), 0
     for job in range(len(jobs)):
         if not is_feasible(jobs, times, start, job):

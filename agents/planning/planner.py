@@ -10,7 +10,7 @@ from agents.planning import legs, routing, tables
 from agents.planning.beliefs import Beliefs
 from agents.planning.risk import Measure
 from agents.planning.rules import Outlook, Rule
-from agents.planning.start_state import Commitment
+from agents.planning.start_state import StartState
 from protocol.messages import Order
 from protocol.messages.auctions import DeclineReason
 from protocol.messages.base import ROUNDING_S
@@ -47,25 +47,25 @@ class Planner:
         self,
         beliefs: Beliefs,
         policy: Policy,
-        commitment: Commitment,
+        start_state: StartState,
         orders: Sequence[Order],
         tally: Tally,
     ) -> None:
         self._tally = tally
         self.policy = policy
-        self.commitment = commitment
+        self.start_state = start_state
         self.orders = orders
         self.jobs_by_id = {order.id: job for job, order in enumerate(orders)}
         self._is_bounded = beliefs.is_bounded
-        self._jobs, pickups, dropoffs = beliefs.tabulate(orders, commitment.now_s)
-        for order in commitment.delays.keys() & self.jobs_by_id.keys():
+        self._jobs, pickups, dropoffs = beliefs.tabulate(orders, start_state.now_s)
+        for order in start_state.delays.keys() & self.jobs_by_id.keys():
             late = self._jobs[self.jobs_by_id[order]]
             if late[tables.READY_S] <= ROUNDING_S:  # Or the kitchen has since named a later time.
-                late[tables.READY_S], late[tables.DELAY] = 0.0, commitment.delays[order]
-        ends = np.concatenate([dropoffs, [commitment.cell]])
+                late[tables.READY_S], late[tables.DELAY] = 0.0, start_state.delays[order]
+        ends = np.concatenate([dropoffs, [start_state.cell]])
         self._hops = np.minimum(beliefs.grid.distances_m(ends, pickups), tables.NO_WAY_M)
-        self._times = commitment.times
-        self.tables = self._jobs, self._hops, self._times, commitment.start
+        self._times = start_state.times
+        self.tables = self._jobs, self._hops, self._times, start_state.start
 
     def arrange(self, route: Route) -> Plan:
         """The route with its best place for a swap. It may be too risky even so."""
@@ -89,14 +89,14 @@ class Planner:
             risk = 0.0
         else:
             self._tally.risk_checks += 1
-            success = measure.success(self.chain(route, first_swap), self.commitment.shapes)
+            success = measure.success(self.chain(route, first_swap), self.start_state.shapes)
             risk = round(1 - success, _RISK_DIGITS)
         outlook = Outlook(option[routing.MAKESPAN_S], option[routing.DISTANCE_M], risk)
         return Plan(route, first_swap, outlook)
 
     def chain(self, route: Route, first_swap: int) -> Floats:
         """The schedule as a chain STNU, in the table form of `stnu.steps`."""
-        return routing.chain_of(*self.tables, _array(route), first_swap, self.commitment.steps)
+        return routing.chain_of(*self.tables, _array(route), first_swap, self.start_state.steps)
 
     def arrangements(self, route: Route) -> list[list[float]]:
         return list(routing.arrangements(*self.tables, _array(route)).tolist())
@@ -116,7 +116,7 @@ class Planner:
     def set_out_s(self, job: int) -> float:
         """When to leave for the plan's first order, if no swap comes before it."""
         wait_s = legs.set_out_s(self._jobs, self._times, job, self._hops[-1, job])
-        return self.commitment.now_s + wait_s
+        return self.start_state.now_s + wait_s
 
     def certain_wait_s(self, plan: Plan) -> float:
         """How much later the plan could begin and, in the worst case, end no later."""
@@ -126,19 +126,19 @@ class Planner:
 
     def infeasible(self) -> dict[str, DeclineReason]:
         """The orders that no UAV of this kind could ever fly."""
-        jobs = legs.infeasible(self._jobs, self._times, self.commitment.start)
+        jobs = legs.infeasible(self._jobs, self._times, self.start_state.start)
         return {self.orders[job].id: self._why_infeasible(job) for job in jobs.tolist()}
 
     def obstacle(self, job: int) -> DeclineReason | None:
         """What rules an order out whatever the schedule, if anything does."""
         if self._jobs[job, tables.LATEST_S] < 0:
             return "window_shut"
-        is_feasible = legs.is_feasible(self._jobs, self._times, self.commitment.start, job)
+        is_feasible = legs.is_feasible(self._jobs, self._times, self.start_state.start, job)
         return None if is_feasible else self._why_infeasible(job)
 
     def _why_infeasible(self, job: int) -> DeclineReason:
         return "too_heavy" if self._jobs[job, tables.TOO_HEAVY] else "out_of_range"
 
 
-def _array(jobs: Sequence[int]) -> tables.Route:
+def _array(jobs: Sequence[int]) -> tables.RouteArray:
     return np.array(jobs, np.int64)

@@ -19,14 +19,14 @@ class Stop(NamedTuple):
     unloads: bool = False
 
 
-class Errands(NamedTuple):
+class RequiredStops(NamedTuple):
     stops: list[Stop]
     obstacle: str = ""  # Why it can go no further.
 
 
-def errands_of(
+def required_stops(
     beliefs: Beliefs, aircraft: Aircraft, cell: Cell, battery_s: float, now_s: float
-) -> Errands:
+) -> RequiredStops:
     """From a cell, with so much battery, for the parcel that the `aircraft` has."""
     stops, parcel = [], aircraft.parcel
     if beliefs.grid.is_blocked(cell):
@@ -34,18 +34,18 @@ def errands_of(
         stops.append(Stop("fly", outside, octile(cell, outside) * beliefs.grid.cell_m))
         cell, battery_s = outside, battery_s - beliefs.longest_s("fly", stops[0].distance_m)
         if battery_s < 0:
-            return Errands([], "the battery does not last the way out of a no-fly zone")
+            return RequiredStops([], "the battery does not last the way out of a no-fly zone")
     if parcel is None:
-        return Errands(stops)
+        return RequiredStops(stops)
     if not aircraft.must_return_parcel and (way := _delivery(beliefs, parcel, cell, battery_s)):
-        return Errands(stops + way)
+        return RequiredStops(stops + way)
     may_return = beliefs.fleet.returns_parcels and now_s >= parcel.latest_s
     if aircraft.must_return_parcel or may_return:
         hub = beliefs.nearest_hub(cell)
         if reaches_hub(beliefs, cell, battery_s) or not beliefs.zones:
-            return Errands([*stops, Stop("swap", hub, beliefs.distance_m(cell, hub), True)])
+            return RequiredStops([*stops, Stop("swap", hub, beliefs.distance_m(cell, hub), True)])
     obstacle = beliefs.grid.obstacle_between(cell, parcel.dropoff)
-    return Errands(stops, obstacle or "no-fly zones leave no way that the battery lasts")
+    return RequiredStops(stops, obstacle or "no-fly zones leave no way that the battery lasts")
 
 
 def reaches_hub(beliefs: Beliefs, cell: Cell, battery_s: float) -> bool:

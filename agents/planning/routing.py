@@ -39,7 +39,7 @@ from agents.planning.tables import (
     TO_HUB_M,
     TRIP_M,
     VARIANCE,
-    Route,
+    RouteArray,
 )
 from stnu import steps
 from stnu.histogram import Floats
@@ -57,7 +57,9 @@ _TOLERANCE_S = 1e-6
 
 
 @compiled
-def arrangements(jobs: Floats, hops: Floats, times: Floats, start: Floats, route: Route) -> Floats:
+def arrangements(
+    jobs: Floats, hops: Floats, times: Floats, start: Floats, route: RouteArray
+) -> Floats:
     """The options for a route's first swap."""
     options = np.zeros((_EARLIER_SWAPS + 2, SLACK_S + 1))
     swaps = np.zeros(len(route), np.int64)
@@ -66,7 +68,7 @@ def arrangements(jobs: Floats, hops: Floats, times: Floats, start: Floats, route
 
 @compiled
 def insertions(
-    jobs: Floats, hops: Floats, times: Floats, start: Floats, route: Route, offered: Route
+    jobs: Floats, hops: Floats, times: Floats, start: Floats, route: RouteArray, offered: RouteArray
 ) -> Floats:
     """Every way to add one of the `offered` jobs that has a chance of being on time."""
     positions = min(len(route) + 1, _POSITIONS)
@@ -99,8 +101,8 @@ def insertions(
 
 @compiled
 def swaps_of(
-    jobs: Floats, hops: Floats, times: Floats, start: Floats, route: Route, first_swap: int
-) -> Route:
+    jobs: Floats, hops: Floats, times: Floats, start: Floats, route: RouteArray, first_swap: int
+) -> RouteArray:
     """For each job of the route, the hub of the swap that comes before it, or NO_HUB."""
     swaps = np.zeros(len(route), np.int64)
     _walk(jobs, hops, times, start, route, first_swap, swaps)
@@ -113,7 +115,7 @@ def chain_of(
     hops: Floats,
     times: Floats,
     start: Floats,
-    route: Route,
+    route: RouteArray,
     first_swap: int,
     committed: Floats,
 ) -> Floats:
@@ -179,7 +181,13 @@ def _add_step(
 
 @compiled
 def _fits_between_neighbours(
-    jobs: Floats, hops: Floats, times: Floats, start: Floats, route: Route, job: int, position: int
+    jobs: Floats,
+    hops: Floats,
+    times: Floats,
+    start: Floats,
+    route: RouteArray,
+    job: int,
+    position: int,
 ) -> bool:
     """A quick test that rules out most positions."""
     previous = route[position - 1] if position else -1
@@ -200,8 +208,8 @@ def _add_options(
     hops: Floats,
     times: Floats,
     start: Floats,
-    route: Route,
-    swaps: Route,
+    route: RouteArray,
+    swaps: RouteArray,
     options: Floats,
     row: int,
 ) -> int:
@@ -235,9 +243,9 @@ def _walk(
     hops: Floats,
     times: Floats,
     start: Floats,
-    route: Route,
+    route: RouteArray,
     first_swap: int,
-    swaps: Route,
+    swaps: RouteArray,
 ) -> tuple[float, float, float, float]:
     """Fill in `swaps`. Return the makespan, the distance, a floor under the risk, and the slack."""
     soonest_s, mean_s, latest_s, variance = start[LOW], start[MEAN], start[HIGH], start[VARIANCE]

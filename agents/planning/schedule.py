@@ -5,7 +5,7 @@ from operator import attrgetter
 
 from agents.planning.beliefs import Beliefs
 from agents.planning.planner import Plan, Planner, Policy, Tally
-from agents.planning.start_state import Commitment
+from agents.planning.start_state import StartState
 from protocol.messages import Order
 from protocol.messages.flight import Aircraft
 
@@ -40,17 +40,17 @@ class Schedule:
 
     def plan(self, now_s: float, offers: Collection[Order] = ()) -> tuple[Planner, Plan]:
         """The plan as of now, by a planner that also knows the `offers`."""
-        commitment = None
-        if self._current and self._current[0].commitment.now_s == now_s:
-            known, commitment = self._current[0].jobs_by_id, self._current[0].commitment
+        start_state = None
+        if self._current and self._current[0].start_state.now_s == now_s:
+            known, start_state = self._current[0].jobs_by_id, self._current[0].start_state
             if all(map(known.__contains__, map(_ID, offers))):
                 return self._current
-        commitment = commitment or Commitment(
+        start_state = start_state or StartState(
             self._beliefs, self._aircraft_at(now_s), now_s, self.awaited.values(), self.hold_s
         )
         held = {order.id for order in self.orders}
         orders = [*self.orders, *(order for order in offers if order.id not in held)]
-        planner = Planner(self._beliefs, self.policy, commitment, orders, self.tally)
+        planner = Planner(self._beliefs, self.policy, start_state, orders, self.tally)
         self._current = planner, planner.arrange(tuple(range(len(self.orders))))
         return self._current
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from agents.planning import tables
 from agents.planning.beliefs import KINDS, Beliefs
-from agents.planning.required_stops import Stop, errands_of, reaches_hub
+from agents.planning.required_stops import Stop, reaches_hub, required_stops
 from protocol.messages import Order
 from protocol.messages.flight import Action, Aircraft
 from stnu import steps
@@ -16,7 +16,7 @@ from stnu.histogram import moments, remainder
 _NO_WINDOW = -math.inf, math.inf
 
 
-class Commitment:
+class StartState:
     """The first steps of the UAV's STNU, and the state in which they leave it.
 
     They have no deadline: giving other orders back cannot help the parcel on board.
@@ -49,12 +49,12 @@ class Commitment:
         self.delivers = action is not None and action.kind == "dropoff"
         if action and action.order and action.kind in ("dropoff", "swap"):
             aircraft = aircraft.model_copy(update={"parcel": None})
-        errands = errands_of(beliefs, aircraft, self.cell, self._battery_s, now_s)
-        for stop in errands.stops:
+        required = required_stops(beliefs, aircraft, self.cell, self._battery_s, now_s)
+        for stop in required.stops:
             self._call_at(stop)
         # Zones keep it from its drop-off or from every hub, so it can plan nothing further.
         self.is_shut_in = bool(beliefs.zones) and (
-            bool(errands.obstacle) or not reaches_hub(beliefs, self.cell, self._battery_s)
+            bool(required.obstacle) or not reaches_hub(beliefs, self.cell, self._battery_s)
         )
         # For each parcel that is known to be late, its kitchen's row of `times`.
         self.delays = {order.id: self._await(now_s - order.available_s) for order in awaited}

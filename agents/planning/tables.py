@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from stnu import steps
 
-Route = NDArray[np.int64]
+RouteArray = NDArray[np.int64]
 
 # Rows of `times`. A flight's is for one metre, and HOLD is what others' reservations add to each.
 # Each late parcel adds a row of its own.

@@ -27,7 +27,7 @@ _REMEMBER_S = 3 * 3600  # Longer than any message is delayed.
 Question = ReauctionCall | Announcement | BidRequest | PriceList
 
 
-class Trader:
+class AuctionClient:
     def __init__(self, bidder: Bidder, pilot: Pilot) -> None:
         self._bidder = bidder
         self._schedule = bidder.schedule
@@ -58,7 +58,7 @@ class Trader:
 
     def take_award(self, award: Award, now_s: float) -> AwardAck | AwardRefused:
         auction, number, order, epoch = award.auction, award.round, award.order.id, award.epoch
-        if reason := self._objection(award, now_s):
+        if reason := self._refusal_reason(award, now_s):
             return AwardRefused(
                 auction=auction, round=number, order=order, epoch=epoch, reason=reason
             )
@@ -103,7 +103,9 @@ class Trader:
         reasons = self._bidder.why_not(self._on_sale, now_s)
         return Decline(auction=auction, round=number, reasons=reasons)
 
-    def _objection(self, award: Award, now_s: float) -> DeclineReason | Literal["stale"] | None:
+    def _refusal_reason(
+        self, award: Award, now_s: float
+    ) -> DeclineReason | Literal["stale"] | None:
         order, is_held = award.order.id, award.order.id in self.holdings()
         known = self._epochs.get(order, 0)
         if award.epoch < known or (award.epoch == known and not is_held):

@@ -2,7 +2,7 @@
 
 import math
 
-from agents.planning.insertions import Quote, Quotes
+from agents.planning.insertions import Insertions, Quote
 from agents.planning.planner import Policy
 from agents.planning.risk import measure_for
 from agents.planning.rules import rule_named
@@ -19,7 +19,7 @@ class Bidder:
     def __init__(self, settings: AuctionSettings, schedule: Schedule) -> None:
         self.settings = settings
         self.schedule = schedule
-        self._quotes: Quotes | None = None
+        self._quotes: Insertions | None = None
 
     @classmethod
     def policy(cls, settings: AuctionSettings) -> Policy:
@@ -59,10 +59,10 @@ class Bidder:
         """The UAV has nothing to do. What to tell the auctioneer, and when to be called again."""
         return None, math.inf
 
-    def quotes(self, orders: dict[str, Order], now_s: float) -> Quotes:
+    def quotes(self, orders: dict[str, Order], now_s: float) -> Insertions:
         """The ways to add one of these orders. They are kept for as long as the plan is."""
         planner, plan = self.schedule.plan(now_s, orders.values())
         quotes = self._quotes
         if quotes is None or quotes.plan is not plan or not quotes.has_all(orders):
-            quotes = self._quotes = Quotes(planner, plan, orders)
+            quotes = self._quotes = Insertions(planner, plan, orders)
         return quotes

@@ -5,8 +5,8 @@ from statistics import fmean
 
 from agents.planning.beliefs import Beliefs
 from airspace.cells import Path
-from airspace.cooperative import delay_s, plan_passage
-from airspace.reservations import Passage, Reservations
+from airspace.cooperative import delay_s, plan_flight_plan
+from airspace.reservations import FlightPlan, Reservations
 from protocol.messages.airspace import Token
 
 _REMEMBERED_FLIGHTS = 20
@@ -23,12 +23,14 @@ class Navigator:
 
     def reserve(
         self, beliefs: Beliefs, token: Token, path: Path, spare_s: float, now_s: float
-    ) -> Passage:
+    ) -> FlightPlan:
         """A way round may use up to `spare_s` of battery."""
         physics = beliefs.physics
-        wish = Passage(path, 0, now_s, physics.pace_of(beliefs.fleet))
-        taken = Reservations(physics.passages(token.reservations), now_s)
+        wish = FlightPlan(path, 0, now_s, physics.pace_of(beliefs.fleet))
+        taken = Reservations(physics.flight_plans(token.reservations), now_s)
         spare_cells = max(spare_s, 0) / wish.pace.slowest_s
-        passage = plan_passage(beliefs.grid, taken, wish, physics.airspace.levels, spare_cells)
-        self._delays_s.append(delay_s(passage, wish))
-        return passage
+        flight_plan = plan_flight_plan(
+            beliefs.grid, taken, wish, physics.airspace.levels, spare_cells
+        )
+        self._delays_s.append(delay_s(flight_plan, wish))
+        return flight_plan

@@ -1,7 +1,7 @@
 """Flies the schedule, early-first, and keeps track of the aircraft."""
 
 from agents.planning.beliefs import Beliefs
-from agents.planning.required_stops import Stop, errands_of, home_s
+from agents.planning.required_stops import Stop, home_s, required_stops
 from agents.planning.schedule import Schedule
 from agents.planning.tables import NO_HUB, RECHECK_S
 from agents.uav.navigator import Navigator
@@ -13,7 +13,7 @@ from protocol.messages.flight import MAX_PATH_TURNS, Action, ActionKind, Aircraf
 
 NOTHING_TO_DO = float("inf")
 
-Step = StartAction | TokenRequest | float  # A time is when to look again.
+NextMove = StartAction | TokenRequest | float  # A time is when to look again.
 
 
 class Pilot:
@@ -40,12 +40,14 @@ class Pilot:
         battery_s = aircraft.battery_s - drain * (now_s - self._read_s)
         return aircraft.model_copy(update={"battery_s": battery_s})
 
-    def act(self, schedule: Schedule, now_s: float, token: Token | None = None) -> Step:
+    def act(self, schedule: Schedule, now_s: float, token: Token | None = None) -> NextMove:
         """An action that it gives is taken as started. Under separation, a flight needs a token."""
         if self.aircraft is None or self.aircraft.action:
             return NOTHING_TO_DO
         self._token, aircraft = token, self.aircraft_at(now_s)
-        stops, obstacle = errands_of(self.beliefs, aircraft, self._cell, aircraft.battery_s, now_s)
+        stops, obstacle = required_stops(
+            self.beliefs, aircraft, self._cell, aircraft.battery_s, now_s
+        )
         if stops:
             return self._call_at(stops[0], aircraft.parcel, now_s)
         if obstacle:
@@ -63,7 +65,7 @@ class Pilot:
             return now_s + RECHECK_S
         return self._start("pickup", pickup, order, now_s)
 
-    def _call_at(self, stop: Stop, parcel: Order | None, now_s: float) -> Step:
+    def _call_at(self, stop: Stop, parcel: Order | None, now_s: float) -> NextMove:
         is_there = self._cell == stop.cell
         if stop.kind == "dropoff" and parcel:
             opens_s = parcel.earliest_s - self.beliefs.shortest_dropoff_s
@@ -81,7 +83,7 @@ class Pilot:
             return parcel.latest_s
         return NOTHING_TO_DO
 
-    def _rest(self, aircraft: Aircraft, wants_swap: bool, now_s: float) -> Step:
+    def _rest(self, aircraft: Aircraft, wants_swap: bool, now_s: float) -> NextMove:
         """An idle UAV perches where it is, unless that would drain it.
 
         While a passing zone shuts its hub and the next is far, it waits for as long as its battery
@@ -105,14 +107,14 @@ class Pilot:
     def _hub_worth_waiting_for(self) -> Cell | None:
         """The nearest but for passing zones, if going elsewhere takes longer than a delivery."""
         beliefs = self.beliefs
-        lasting = beliefs.physics.chart(zone for zone in beliefs.zones if zone.is_permanent)
+        lasting = beliefs.physics.zone_map(zone for zone in beliefs.zones if zone.is_permanent)
         hub = min(beliefs.hubs, key=lambda hub: lasting.distance_m(self._cell, hub))
         usual_s = beliefs.longest_s("fly", lasting.distance_m(self._cell, hub))
         handovers_s = beliefs.longest_s("pickup") + beliefs.longest_s("dropoff")
         is_far = home_s(beliefs, self._cell) > usual_s + handovers_s
         return hub if is_far and hub != beliefs.nearest_hub(self._cell) else None
 
-    def _return_home(self, aircraft: Aircraft, now_s: float) -> Step:
+    def _return_home(self, aircraft: Aircraft, now_s: float) -> NextMove:
         beliefs, home = self.beliefs, self._home
         if home is None or aircraft.is_retired or beliefs.nearest_hub(self._cell) == home:
             self._home = None
@@ -121,7 +123,7 @@ class Pilot:
             return NOTHING_TO_DO
         return self._start("swap", home, None, now_s)
 
-    def _start(self, kind: ActionKind, at: Cell, order: Order | None, now_s: float) -> Step:
+    def _start(self, kind: ActionKind, at: Cell, order: Order | None, now_s: float) -> NextMove:
         """Start the action, or the flight to where it takes place."""
         beliefs, aircraft = self.beliefs, self.aircraft_at(now_s)
         grid, order_id, start_s = beliefs.grid, order.id if order else None, now_s
@@ -129,7 +131,7 @@ class Pilot:
         if at != self._cell:
             request = StartAction(kind="fly", order=order_id, target=grid.centre_of(at))
             is_leaving = kind == "fly"
-            distance_m = (beliefs.physics.chart() if is_leaving else beliefs).distance_m(
+            distance_m = (beliefs.physics.zone_map() if is_leaving else beliefs).distance_m(
                 self._cell, at
             )
         spare_s = aircraft.battery_s - beliefs.longest_s(request.kind, distance_m or 1.0)

@@ -15,14 +15,14 @@ _COLUMNS = [tables.KIND, LOW, HIGH, RELEASE, EARLIEST, LATEST]
 
 def expected_arrival_s(planner: Planner, plan: Plan, order: str) -> float | None:
     """When its drop-off ends, with mean durations."""
-    commitment = planner.commitment
-    if commitment.parcel and commitment.parcel.id == order:
-        wait_s = commitment.start[tables.MEAN] if commitment.delivers else None
+    start_state = planner.start_state
+    if start_state.parcel and start_state.parcel.id == order:
+        wait_s = start_state.start[tables.MEAN] if start_state.delivers else None
     elif (job := planner.jobs_by_id.get(order)) in plan.route:
         wait_s = planner.arrange(plan.route[: plan.route.index(job) + 1]).outlook.makespan_s
     else:
         wait_s = None
-    return None if wait_s is None else round(commitment.now_s + float(wait_s), 1)
+    return None if wait_s is None else round(start_state.now_s + float(wait_s), 1)
 
 
 def report_of(planner: Planner, plan: Plan) -> PlanReport:

@@ -5,7 +5,7 @@ from typing import Literal
 from agents.mechanisms import mechanism_named
 from agents.planning.beliefs import beliefs_about, beliefs_under
 from agents.planning.schedule import Schedule
-from agents.uav.auction_client import Question, Trader
+from agents.uav.auction_client import AuctionClient, Question
 from agents.uav.pilot import Pilot
 from agents.uav.report import expected_arrival_s, report_of
 from protocol.briefings import UavBriefing
@@ -46,7 +46,7 @@ class Uav:
         self._pilot = Pilot(beliefs)
         self._schedule = Schedule(beliefs, bidder.policy(settings), self._pilot.aircraft_at)
         self._bidder = bidder(settings, self._schedule)
-        self._trader = Trader(self._bidder, self._pilot)
+        self._client = AuctionClient(self._bidder, self._pilot)
         self._alarm = Alarm()
         self._is_off_duty = False
 
@@ -95,7 +95,7 @@ class Uav:
         aircraft = self._pilot.aircraft_at(now_s)
         if aircraft.is_retired and self._schedule.is_free(now_s):
             return []
-        self._trader.forget_old_orders(now_s)
+        self._client.forget_old_orders(now_s)
         return [self._heartbeat(), *self._effort()]
 
     def _learn_zones(self, news: Zones, now_s: float) -> list[Draft]:
@@ -119,11 +119,11 @@ class Uav:
         if self._is_off_duty:
             return self._answer_off_duty(message)
         if isinstance(body, Question):
-            answer = self._trader.answer(body, now_s)
+            answer = self._client.answer(body, now_s)
         elif type(body) is Award:
-            answer = self._trader.take_award(body, now_s)
+            answer = self._client.take_award(body, now_s)
         elif type(body) is Revoke:
-            self._trader.take_revocation(body)
+            self._client.take_revocation(body)
         elif type(body) is Allocation:
             self._bidder.take_allocation(body, now_s)
         elif type(body) is RollCall:
@@ -139,7 +139,7 @@ class Uav:
     def _answer_off_duty(self, message: Message) -> list[Draft]:
         body, pilot = message.body, self._pilot
         if type(body) is Revoke and body.reason == ORDER_CLOSED:
-            if pilot.obstacle and body.order in self._trader.holdings():
+            if pilot.obstacle and body.order in self._client.holdings():
                 pilot.aircraft = None  # It was written off with its parcel.
             return []
         return [self._heartbeat()] if isinstance(body, Question | Award | RollCall) else []
@@ -164,7 +164,7 @@ class Uav:
     def _weigh_duty(self, aircraft: Aircraft, now_s: float) -> list[Draft]:
         """A UAV that is retired, or shut in by zones, gives everything back and bids no more."""
         has_zones, was_off_duty = bool(self._pilot.beliefs.zones), self._is_off_duty
-        is_shut_in = has_zones and self._schedule.plan(now_s)[0].commitment.is_shut_in
+        is_shut_in = has_zones and self._schedule.plan(now_s)[0].start_state.is_shut_in
         self._is_off_duty = aircraft.is_retired or is_shut_in
         if self._is_off_duty == was_off_duty:
             return []
@@ -177,7 +177,7 @@ class Uav:
     def _give_back(
         self, orders: list[Order], reason: Literal["risk", "zone", "off_duty"]
     ) -> list[Draft]:
-        holdings = self._trader.claims(orders)
+        holdings = self._client.claims(orders)
         return [Draft(AUCTIONEER, Reauction(holdings=holdings, reason=reason))] if holdings else []
 
     def _take_refusal(self, refusal: ActionRefused, now_s: float) -> list[Draft]:
@@ -187,7 +187,7 @@ class Uav:
             self._schedule.await_parcel()
             return self._observe(refusal.aircraft, now_s)
         if refusal.kind == "pickup" and refusal.aircraft.parcel is None:
-            gone = {o: e for o, e in self._trader.holdings().items() if o == refusal.order}
+            gone = {o: e for o, e in self._client.holdings().items() if o == refusal.order}
             notice = Draft(AUCTIONEER, Reauction(holdings=gone, reason="parcel_gone"))
             return [notice, *self._observe(refusal.aircraft, now_s)]
         if refusal.reason in (WRITTEN_OFF, BEYOND_ANY_BATTERY):
@@ -225,7 +225,7 @@ class Uav:
 
     def _heartbeat(self) -> Draft:
         heartbeat = Heartbeat(
-            holdings=self._trader.holdings(),
+            holdings=self._client.holdings(),
             is_off_duty=self._is_off_duty,
             obstacle=self._pilot.obstacle,
         )

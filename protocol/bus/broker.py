@@ -10,7 +10,7 @@ from protocol.briefings import Briefings
 from protocol.bus.history import history
 from protocol.bus.pacer import Pacer
 from protocol.bus.router import Router
-from protocol.bus.transport import Arrival, Transport, Wave, Welcome
+from protocol.bus.transport import Connected, Transport, Wave, Welcome
 from protocol.log import LogReader, LogWriter
 from protocol.messages import Message
 from protocol.messages.control import Advance, Fault, Idle, Joined, Left, Refused, RunOver
@@ -149,7 +149,7 @@ class Broker:
         router, news = self._router, self._transport.news()
         if not news and not router.restarts:
             return []
-        notes = [Draft(names.LOG, item) for item in news if not isinstance(item, Arrival)]
+        notes = [Draft(names.LOG, item) for item in news if not isinstance(item, Connected)]
         gone = {item.name for item in news if isinstance(item, Left)}
         latest = {item.name: item for item in news if not isinstance(item, Refused)}
         joins: dict[str, Draft] = {}
@@ -158,7 +158,7 @@ class Broker:
             if name != names.BUS and name not in router.left_at_s and name not in gone:
                 joins[name] = self._join(name, fresh=True, cause=fault.seq)
         for name, item in latest.items():
-            if isinstance(item, Arrival) and name not in joins:
+            if isinstance(item, Connected) and name not in joins:
                 remembers = item.incarnation == router.incarnations.get(name)
                 if not (remembers and name in router.present and name not in gone):
                     # A UAV's protocol survives lost messages. The others start again from the log.

@@ -4,7 +4,7 @@ import time
 from collections.abc import Collection
 
 from protocol.bus.host import Factory, Host
-from protocol.bus.transport import Arrival, News, Wave
+from protocol.bus.transport import Connected, News, Wave
 from protocol.participant import Draft
 
 
@@ -17,7 +17,7 @@ class LocalTransport:
     def gather(self, expected: Collection[str], resuming: bool) -> None:
         for name in expected:
             host = self._hosts.setdefault(name, Host(self._build))
-            self._news.append(Arrival(name, host.incarnation))
+            self._news.append(Connected(name, host.incarnation))
 
     def exchange(self, wave: Wave) -> dict[str, list[Draft]]:
         for name in wave.fresh:  # A UAV may be added during the run.

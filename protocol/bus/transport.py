@@ -17,14 +17,14 @@ class Welcome(Model):
     history: tuple[Message, ...]
 
 
-class Arrival(NamedTuple):
+class Connected(NamedTuple):
     """A host has connected. A new process has incarnation 0."""
 
     name: str
     incarnation: int
 
 
-News = Arrival | Left | Refused
+News = Connected | Left | Refused
 
 
 class Wave(NamedTuple):

@@ -25,7 +25,7 @@ class Incoming(NamedTuple):
     frame: Frame | None  # None if it was refused.
 
 
-class Gate:
+class ZmqServer:
     def __init__(self, keyring: Keyring, silence_wall_s: float) -> None:
         self.on_refusal: Callable[[str, str], None] = lambda name, reason: None
         self._keyring = keyring

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import structlog
 
 from protocol import names
-from protocol.bus.transport import Arrival, News, Wave
-from protocol.bus.zmq_server import Gate, Incoming
+from protocol.bus.transport import Connected, News, Wave
+from protocol.bus.zmq_server import Incoming, ZmqServer
 from protocol.codec import Answer, Delivery, Goodbye, Hello, encode
 from protocol.messages.control import Left, Refused
 from protocol.participant import Draft
@@ -31,9 +31,9 @@ class _Peer:
     is_blank: bool  # A new process, which can take no wave without a welcome.
 
 
-class RemoteTransport:
-    def __init__(self, gate: Gate, liveness: LivenessSettings) -> None:
-        self._gate = gate
+class ZmqTransport:
+    def __init__(self, server: ZmqServer, liveness: LivenessSettings) -> None:
+        self._server = server
         self._liveness = liveness
         self._peers: dict[str, _Peer] = {}
         self._routes: dict[str, bytes] = {}  # Of each name's latest process, here or not.
@@ -43,7 +43,7 @@ class RemoteTransport:
         self._wave = Wave(0, {}, (), lambda name: NotImplemented)
         self._awaited: set[str] = set()
         self._answers: dict[str, list[Draft]] = {}
-        gate.on_refusal = self._refuse
+        server.on_refusal = self._refuse
 
     def gather(self, expected: Collection[str], resuming: bool) -> None:
         started_wall_s = progress_wall_s = time.monotonic()
@@ -93,7 +93,7 @@ class RemoteTransport:
     def dismiss_all(self) -> None:
         self.pause(_PROBE_WALL_S)
         for route in self._routes.values():
-            self._gate.send(route, encode(Goodbye(reason="run_over")))
+            self._server.send(route, encode(Goodbye(reason="run_over")))
 
     def _deliver(self, name: str) -> None:
         peer, wave = self._peers.get(name), self._wave
@@ -107,13 +107,13 @@ class RemoteTransport:
             messages=tuple(wave.inboxes[name]),
             welcome=wave.welcome(name) if is_welcome else None,
         )
-        if not self._gate.send(peer.route, encode(delivery)):
+        if not self._server.send(peer.route, encode(delivery)):
             self._drop(name, "its connection is gone")
 
     def _probe(self, is_overdue: bool) -> None:
         """Sending is the only way to learn that a connection has closed."""
         for name in sorted(self._awaited.intersection(self._peers)):
-            if not self._gate.send(self._peers[name].route, b""):
+            if not self._server.send(self._peers[name].route, b""):
                 self._drop(name, "its connection is gone")
             elif is_overdue and name != names.CLOCK:
                 self._drop(name, f"no answer for {self._liveness.answer_wall_s:g} s of wall time")
@@ -130,7 +130,7 @@ class RemoteTransport:
             self._awaited.discard(name)
 
     def _listen(self, timeout_wall_s: float) -> None:
-        incoming = self._gate.receive(timeout_wall_s)
+        incoming = self._server.receive(timeout_wall_s)
         if incoming is None:
             return
         name, route, frame = incoming
@@ -155,24 +155,24 @@ class RemoteTransport:
         if hello.name != name:
             reason = f"claims to be {hello.name[:100]} with the key of {name}"
             self._refuse(name, reason)
-            self._gate.send(route, encode(Goodbye(reason="refused", detail=reason)))
+            self._server.send(route, encode(Goodbye(reason="refused", detail=reason)))
             return
         if route in self._replaced:
-            self._gate.send(route, encode(Goodbye(reason="replaced")))
+            self._server.send(route, encode(Goodbye(reason="replaced")))
             return
-        if not self._gate.send(route, b""):
+        if not self._server.send(route, b""):
             # It was left unread on a connection that has since closed. If its sender is back,
             # ZeroMQ has renamed the old route, which must not pass for a new process.
             return
         if (older := self._routes.get(name, route)) != route:
             self._replaced.add(older)
-            self._gate.send(older, encode(Goodbye(reason="replaced")))
+            self._server.send(older, encode(Goodbye(reason="replaced")))
             self._peers.pop(name, None)
         if name not in self._peers:
             _log.info("participant connected", name=name, incarnation=hello.incarnation)
             self._routes[name] = route
             self._peers[name] = _Peer(route, is_blank=hello.incarnation == 0)
-            self._news.append(Arrival(name, hello.incarnation))
+            self._news.append(Connected(name, hello.incarnation))
         if name in self._awaited:  # The wave may have gone down with an earlier connection.
             self._deliver(name)
 

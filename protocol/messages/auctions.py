@@ -6,7 +6,15 @@ one. `holdings` map orders to epochs.
 
 from typing import Literal
 
-from protocol.messages.base import Content, Count, Order, OrderId, Probability, Text, unsaid
+from protocol.messages.base import (
+    Content,
+    Count,
+    Order,
+    OrderId,
+    Probability,
+    Text,
+    omit_if_default,
+)
 
 DeclineReason = Literal[
     "window_shut",
@@ -159,8 +167,8 @@ class Heartbeat(Content):
 
     type: Literal["heartbeat"] = "heartbeat"
     holdings: Holdings
-    is_off_duty: bool = unsaid(False)
-    obstacle: Text = unsaid("")
+    is_off_duty: bool = omit_if_default(False)
+    obstacle: Text = omit_if_default("")
 
     def order_ids(self) -> list[str]:
         """Only one that tells of an obstacle is news of an order."""

@@ -37,7 +37,7 @@ ReasonCode = Literal[
 ]
 
 
-def unsaid(default: Any) -> Any:
+def omit_if_default(default: Any) -> Any:
     """A field that is left out at its default, so that a peer from before it is none the wiser."""
     return Field(default, exclude_if=lambda value: value == default)
 

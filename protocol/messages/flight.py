@@ -13,7 +13,7 @@ from protocol.messages.base import (
     Position,
     Text,
     Time,
-    unsaid,
+    omit_if_default,
 )
 
 ActionKind = Literal["fly", "pickup", "dropoff", "swap"]
@@ -37,9 +37,9 @@ class Action(Model):
     origin: Position
     target: Position
     km: float
-    path: tuple[Position, ...] = unsaid(())
-    level: Count = unsaid(0)
-    is_cut_short: bool = unsaid(False)
+    path: tuple[Position, ...] = omit_if_default(())
+    level: Count = omit_if_default(0)
+    is_cut_short: bool = omit_if_default(False)
 
 
 class Aircraft(Model):
@@ -49,8 +49,8 @@ class Aircraft(Model):
     battery_s: float
     parcel: Order | None = None
     action: Action | None = None
-    is_retired: bool = unsaid(False)
-    must_return_parcel: bool = unsaid(False)
+    is_retired: bool = omit_if_default(False)
+    must_return_parcel: bool = omit_if_default(False)
 
 
 class StartAction(Content):
@@ -63,9 +63,9 @@ class StartAction(Content):
     kind: ActionKind
     order: OrderId | None = None
     target: Position | None = None
-    path: Annotated[tuple[Position, ...], Field(max_length=MAX_PATH_TURNS)] = unsaid(())
-    level: Count = unsaid(0)
-    depart_s: Time | None = unsaid(None)
+    path: Annotated[tuple[Position, ...], Field(max_length=MAX_PATH_TURNS)] = omit_if_default(())
+    level: Count = omit_if_default(0)
+    depart_s: Time | None = omit_if_default(None)
 
 
 class ActionEnded(Content):

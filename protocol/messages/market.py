@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from protocol.messages.auctions import DeclineReason
-from protocol.messages.base import Content, Count, Model, Order, OrderId, Text, unsaid
+from protocol.messages.base import Content, Count, Model, Order, OrderId, Text, omit_if_default
 
 MAX_PACKAGE_ORDERS = 6
 
@@ -19,7 +19,7 @@ class AuctionRequest(Content):
     """
 
     type: Literal["auction_request"] = "auction_request"
-    order: OrderId | None = unsaid(None)
+    order: OrderId | None = omit_if_default(None)
 
 
 class PriceList(Content):
@@ -75,8 +75,8 @@ class Allocation(Content):
     type: Literal["allocation"] = "allocation"
     auction: Count
     orders: tuple[OrderId, ...]
-    further: tuple[Order, ...] = unsaid(())
-    spare: tuple[OrderId, ...] = unsaid(())
+    further: tuple[Order, ...] = omit_if_default(())
+    spare: tuple[OrderId, ...] = omit_if_default(())
 
     def order_ids(self) -> list[str]:
         return list(self.orders)

@@ -2,7 +2,16 @@
 
 from typing import Literal
 
-from protocol.messages.base import Content, Order, OrderId, ReasonCode, Status, Text, Time, unsaid
+from protocol.messages.base import (
+    Content,
+    Order,
+    OrderId,
+    ReasonCode,
+    Status,
+    Text,
+    Time,
+    omit_if_default,
+)
 
 ParcelState = Literal["waiting", "taken", "delivered", "withdrawn", "cancelled", "lost"]
 
@@ -37,7 +46,7 @@ class WithdrawParcel(Content):
     order: OrderId
     reason: Text
     write_off: bool = False
-    reason_code: ReasonCode = unsaid("")
+    reason_code: ReasonCode = omit_if_default("")
 
 
 class ParcelUpdate(Content):
@@ -48,7 +57,7 @@ class ParcelUpdate(Content):
     state: ParcelState
     uav: Text | None = None
     reason: Text = ""
-    reason_code: ReasonCode = unsaid("")
+    reason_code: ReasonCode = omit_if_default("")
 
 
 class OrderClosed(Content):
@@ -58,7 +67,7 @@ class OrderClosed(Content):
     reason: Text = ""
     uav: Text | None = None
     delivered_s: Time | None = None
-    reason_code: ReasonCode = unsaid("")
+    reason_code: ReasonCode = omit_if_default("")
 
 
 class OrderHindered(Content):

@@ -7,7 +7,7 @@ from airspace.cells import octile, open_path
 from protocol import names
 from protocol.briefings import Physics
 from protocol.messages.flight import ActionEnded
-from skybid.scenario.orders.plain import Cell, csv_text
+from skybid.scenario.orders.plain import CellValue, csv_text
 
 _COLUMNS = (
     *("uav", "kind", "order", "start_s", "end_s"),
@@ -20,9 +20,9 @@ class ActionTable:
 
     def __init__(self, physics: Physics, has_zones: bool) -> None:
         self.km = 0.0
-        self._airspace, self._grid = physics.airspace, physics.chart()
+        self._airspace, self._grid = physics.airspace, physics.zone_map()
         self._has_legs = has_zones or physics.airspace.separation
-        self._rows: list[tuple[float, str, list[Cell]]] = []
+        self._rows: list[tuple[float, str, list[CellValue]]] = []
 
     def add(self, uav: str, end_s: float, ended: ActionEnded) -> None:
         self.km += ended.action.km
@@ -35,7 +35,7 @@ class ActionTable:
 
     def _legs(
         self, uav: str, end_s: float, ended: ActionEnded
-    ) -> Iterator[tuple[float, str, list[Cell]]]:
+    ) -> Iterator[tuple[float, str, list[CellValue]]]:
         action, grid = ended.action, self._grid
         places, shares = [action.origin, action.target], [0.0, 1.0]
         if self._has_legs and action.km:
@@ -45,7 +45,7 @@ class ActionTable:
         span_s = end_s - action.start_s
         for (origin, before), (target, after) in pairwise(zip(places, shares, strict=True)):
             start_s, left_s = action.start_s + before * span_s, (1 - after) * span_s
-            cells: list[Cell] = [uav, action.kind, action.order]
+            cells: list[CellValue] = [uav, action.kind, action.order]
             cells += [round(start_s, 3), round(end_s - left_s, 3), *origin, *target]
             cells += [round(action.km * (after - before), 5)]
             cells += [round(ended.aircraft.battery_s + left_s, 3)]

@@ -17,7 +17,7 @@ _TYPES = (
 _MAX_MESSAGES = 1500
 
 
-class Entry(BaseModel):
+class RoundLine(BaseModel):
     round: int
     who: str
     what: str
@@ -29,13 +29,13 @@ class AuctionRecord(BaseModel):
     number: int
     seq: int
     time_s: float
-    entries: list[Entry]
+    entries: list[RoundLine]
     outcome: str
 
 
 def auction_from(log: Archive, opening: Message) -> AuctionRecord:
     assert isinstance(opening.body, auctions.AuctionOpened)
-    entries: list[Entry] = []
+    entries: list[RoundLine] = []
     outcome, heard = "It has not closed.", 0
     for message in islice(log.messages(after=opening.seq, types=_TYPES), _MAX_MESSAGES):
         body, heard = message.body, heard + 1
@@ -56,7 +56,7 @@ def auction_from(log: Archive, opening: Message) -> AuctionRecord:
     )
 
 
-def _entry(message: Message, last_round: int) -> Entry | None:
+def _entry(message: Message, last_round: int) -> RoundLine | None:
     body, who, orders, detail = message.body, message.sender, message.body.order_ids(), ""
     number = getattr(body, "round", None) or last_round
     match body:
@@ -86,4 +86,4 @@ def _entry(message: Message, last_round: int) -> Entry | None:
             who, what = message.recipient, "pencils in"
         case _:
             return None
-    return Entry(round=number, who=who, what=what, orders=orders, detail=detail)
+    return RoundLine(round=number, who=who, what=what, orders=orders, detail=detail)

@@ -19,8 +19,8 @@ from protocol.messages.orders import OrderClosed, OrderPlaced
 from skybid.analysis.action_table import ActionTable
 from skybid.analysis.old_reasons import reason_code_of
 from skybid.run_folder import RunFolder
-from skybid.scenario.instance import Evening
-from skybid.scenario.orders.plain import Cell, Rejected, Rows, columns_of, csv_text
+from skybid.scenario.instance import Instance
+from skybid.scenario.orders.plain import CellValue, Rejected, Rows, columns_of, csv_text
 from skybid.support.text import counted, printable
 from skybid.support.version import BEFORE_RUNS_SAID
 
@@ -74,14 +74,14 @@ class Summary(BaseModel):
         )
 
 
-def write_results(folder: RunFolder, evening: Evening) -> Summary:
-    orders = {order.id: order for order in evening.orders}
+def write_results(folder: RunFolder, instance: Instance) -> Summary:
+    orders = {order.id: order for order in instance.orders}
     outcomes: dict[str, OrderClosed] = {}
     efforts: Counter[str] = Counter()
     live: list[Order] = []
     notices_s: dict[str, float] = {}
     with folder.log() as log:
-        actions = ActionTable(evening.physics, log.count(["zones"]) > 0)
+        actions = ActionTable(instance.physics, log.count(["zones"]) > 0)
         for message in log.messages(types=_READ_TYPES):
             if isinstance(body := message.body, OrderClosed):
                 outcomes[body.order] = body
@@ -101,7 +101,7 @@ def write_results(folder: RunFolder, evening: Evening) -> Summary:
         last_wall_s = [entry.wall_s for entry in log.entries(after=log.last_seq() - 1)]
         started_wall_s = folder.launch().started_wall_s
         latest = [
-            orders[row.id] if isinstance(row, Order) else row for row in [*evening.rows, *live]
+            orders[row.id] if isinstance(row, Order) else row for row in [*instance.rows, *live]
         ]
         columns = columns_of(latest)
         rows = list(_order_rows(latest, columns, outcomes, log.is_over()))
@@ -145,7 +145,7 @@ def _delivered(order: Order, uav: str, at_s: float) -> OrderClosed:
 
 def _order_rows(
     rows: Rows, columns: Sequence[str], outcomes: dict[str, OrderClosed], is_over: bool
-) -> Iterator[list[Cell]]:
+) -> Iterator[list[CellValue]]:
     unfinished = "the run was ended before it was placed" if is_over else "the run was stopped"
     for row in rows:
         if isinstance(row, Rejected):

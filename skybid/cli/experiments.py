@@ -17,7 +17,7 @@ from skybid.support.text import counted, printable
 
 if TYPE_CHECKING:
     from skybid.experiments.results import Samples
-    from skybid.experiments.runner import Venue
+    from skybid.experiments.runner import RunOptions
     from skybid.experiments.sweep_file import Sweep
 
 _MAX_ROWS = 60  # Of a table in the terminal.
@@ -44,10 +44,10 @@ def sweep(
 ) -> None:
     """Play a grid of settings with paired seeds, and write its tables and report."""
     _begin()
-    from skybid.experiments.runner import Venue
+    from skybid.experiments.runner import RunOptions
     from skybid.experiments.sweep_file import load_sweep
 
-    _play(load_sweep(file, seeds), Venue(out or _RUNS / file.stem, workers, scheduler))
+    _play(load_sweep(file, seeds), RunOptions(out or _RUNS / file.stem, workers, scheduler))
 
 
 def compare(
@@ -82,7 +82,7 @@ def compare(
     _begin()
     from skybid.experiments.grid import build_grid, setting
     from skybid.experiments.measures import HEADLINES
-    from skybid.experiments.runner import Venue
+    from skybid.experiments.runner import RunOptions
     from skybid.experiments.sweep_file import Sweep
     from skybid.run_folder import new_run_path
     from skybid.scenario.instance import prepare
@@ -112,10 +112,10 @@ def compare(
     grid = build_grid(base, [setting("auction.mechanism", mechanisms)], seeds)
     if len(grid.cells) == 1:
         raise InputError(f"name a second mechanism; there are {', '.join(MECHANISMS)}")
-    venue = Venue(out, workers, scheduler)
-    venue.check()
+    run_options = RunOptions(out, workers, scheduler)
+    run_options.check()
     title = f"{', '.join(mechanisms)} compared"
-    _play(Sweep(title, grid, HEADLINES), venue._replace(out=out or new_run_path(_RUNS)))
+    _play(Sweep(title, grid, HEADLINES), run_options._replace(out=out or new_run_path(_RUNS)))
 
 
 def reproduce(
@@ -137,7 +137,7 @@ def reproduce(
     """Play the experiments of Rizzo's thesis, and set the results beside its own."""
     _begin()
     from skybid.experiments.document import table_text
-    from skybid.experiments.runner import Venue
+    from skybid.experiments.runner import RunOptions
     from skybid.experiments.thesis.hypotheses import verdicts_table
     from skybid.experiments.thesis.reproduce import plan, run_studies
 
@@ -146,7 +146,7 @@ def reproduce(
     # A lesser selection has a folder of its own, since it may not replace a greater one.
     marks = [*sorted(set(names)), *["quick"] * quick, *["full"] * full, *[f"{runs}"] * bool(runs)]
     folder = out or _RUNS / "-".join(["thesis", *marks])
-    found = run_studies(planned, Venue(folder, workers, scheduler))
+    found = run_studies(planned, RunOptions(folder, workers, scheduler))
     if "tables" in planned.studies:
         typer.echo(table_text(verdicts_table(found)) + "\n")
     _end(found.values(), folder)
@@ -159,18 +159,18 @@ def _begin() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
 
 
-def _play(planned: "Sweep", venue: "Venue") -> None:
+def _play(planned: "Sweep", run_options: "RunOptions") -> None:
     from skybid.experiments.document import table_text
     from skybid.experiments.report import means_table, pairs_table
     from skybid.experiments.sweep import run_sweep
 
-    samples = run_sweep(planned, venue)
+    samples = run_sweep(planned, run_options)
     means = means_table(samples, planned.measures, _MAX_ROWS)
     for table in (means, pairs_table(samples, planned.measures[0], _MAX_ROWS)):
         if table.rows:
             typer.echo(table_text(table) + "\n")
-    assert venue.out
-    _end([samples], venue.out)
+    assert run_options.out
+    _end([samples], run_options.out)
 
 
 def _end(studies: Iterable["Samples"], folder: Path) -> None:

@@ -118,11 +118,11 @@ def size(
         zones,
         zone,
     )
-    evening = prepare(settings)
-    if settings.faults or not evening.orders:
+    instance = prepare(settings)
+    if settings.faults or not instance.orders:
         raise InputError("a fleet is sized on a scenario that has some orders and no faults")
     folder = _new_folder(out)
-    for line in evening.describe_reading():
+    for line in instance.describe_reading():
         typer.echo(line, err=True)
     tried: list[Fleet] = []
     with fleet_player(settings, seeds) as play:
@@ -134,7 +134,7 @@ def size(
             return fleet
 
         # With fewer, some hub or kind has no UAV yet, and doubling may seem to gain nothing.
-        first = max(_FIRST_FLEET, len(evening.hubs), sum(k.count for k in settings.fleet.kinds))
+        first = max(_FIRST_FLEET, len(instance.hubs), sum(k.count for k in settings.fleet.kinds))
         answer, fleets = search(play_and_tell, share, first, max_uavs)
     best = answer or max(fleets, key=lambda fleet: fleet.share)
     verdict = f"The smallest fleet for {100 * share:g}% on time has {counted(best.uavs, 'UAV')}"
@@ -142,7 +142,7 @@ def size(
         verdict = f"No fleet reached {100 * share:g}%: the best had {best.share:.1%} on time"
     report.write_plot(folder / "size.png", fleets, prices, share, verdict)
     typer.echo("\n".join(report.table_lines(fleets, prices)))
-    typer.echo("Hubs: " + "; ".join(f"{lat}, {lon}" for lat, lon in evening.hubs))
+    typer.echo("Hubs: " + "; ".join(f"{lat}, {lon}" for lat, lon in instance.hubs))
     typer.echo(printable(f"Table and plot: {folder / 'sizes.csv'}, {folder / 'size.png'}"))
     if answer is None:
         raise RunError(f"{verdict}; {_obstacle(best, fleets[-1].uavs == max_uavs)}")

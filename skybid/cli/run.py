@@ -21,12 +21,12 @@ from skybid.support.text import counted, printable
 if TYPE_CHECKING:
     from skybid.analysis.results import Summary
     from skybid.run_folder import RunFolder
-    from skybid.scenario.instance import Evening
+    from skybid.scenario.instance import Instance
 
 _WATCHABLE_SPEED = 60
 
 
-class Transport(StrEnum):
+class TransportChoice(StrEnum):
     ZMQ = "zmq"
     LOCAL = "local"
 
@@ -43,8 +43,8 @@ def run(
     rule: options.Rule = None,
     risk: options.Risk = None,
     transport: Annotated[
-        Transport, typer.Option(help="A process for each participant, or one for all.")
-    ] = Transport.ZMQ,
+        TransportChoice, typer.Option(help="A process for each participant, or one for all.")
+    ] = TransportChoice.ZMQ,
     speed: options.Speed = None,
     view: Annotated[
         bool, typer.Option("--view", help="Watch it in the browser, at --speed 60 by default.")
@@ -97,7 +97,7 @@ def run(
             *(changes or []),
             "demand.stays_open=true",
         ]
-    evening = prepare(
+    instance = prepare(
         options.scenario(
             scenario,
             changes,
@@ -115,17 +115,17 @@ def run(
             zone,
         )
     )
-    fleet = names.participant_names(evening.scenario.all_uavs)
-    if transport is Transport.LOCAL and (listen or external):
+    fleet = names.participant_names(instance.scenario.all_uavs)
+    if transport is TransportChoice.LOCAL and (listen or external):
         raise InputError("--listen and --external need --transport zmq")
     for name in external or []:
         if name not in fleet:
             raise InputError(f"--external {name}: expected clock, auctioneer, customers or a UAV")
-    if transport is Transport.ZMQ:
-        check_fleet_size(evening.scenario.all_uavs, uavs_per_process)
-        make_room(evening.scenario.all_uavs, uavs_per_process)
+    if transport is TransportChoice.ZMQ:
+        check_fleet_size(instance.scenario.all_uavs, uavs_per_process)
+        make_room(instance.scenario.all_uavs, uavs_per_process)
     if speed is None:
-        speed = 1 if evening.scenario.demand.stays_open else _WATCHABLE_SPEED if view else None
+        speed = 1 if instance.scenario.demand.stays_open else _WATCHABLE_SPEED if view else None
     launch = Launch(
         transport=transport.value,
         speed=checked_speed(speed),
@@ -133,25 +133,25 @@ def run(
         started_wall_s=started_wall_s,
     )
     with interrupts_held():
-        folder = RunFolder.create(out or new_run_path(Path("runs")), evening, launch)
+        folder = RunFolder.create(out or new_run_path(Path("runs")), instance, launch)
         folder.keys_path.mkdir(mode=0o700)
     with ExitStack() as viewer:
         try:
-            _introduce(evening, folder.path)
+            _introduce(instance, folder.path)
             if view or api:
                 viewer.enter_context(serving(folder, port, opens_browser=view))
-            with show_progress(folder, len(evening.orders)):
-                if transport is Transport.ZMQ:
-                    is_steered = view or api or evening.scenario.demand.stays_open
+            with show_progress(folder, len(instance.orders)):
+                if transport is TransportChoice.ZMQ:
+                    is_steered = view or api or instance.scenario.demand.stays_open
                     play_with_processes(
-                        folder, evening, external or [], uavs_per_process, is_steered
+                        folder, instance, external or [], uavs_per_process, is_steered
                     )
                 else:
                     from skybid.runtime.local import play_locally
 
-                    play_locally(folder, evening)
+                    play_locally(folder, instance)
         finally:
-            summary = _wind_up(folder, evening)
+            summary = _wind_up(folder, instance)
         typer.echo(summary.describe(folder.path))
         if view:
             typer.echo("The page stays up until Ctrl-C.", err=True)
@@ -159,24 +159,24 @@ def run(
                 threading.Event().wait()
 
 
-def _wind_up(folder: "RunFolder", evening: "Evening") -> "Summary":
+def _wind_up(folder: "RunFolder", instance: "Instance") -> "Summary":
     from skybid.analysis.results import write_results
 
     with interrupts_held():
         shutil.rmtree(folder.keys_path, ignore_errors=True)
         folder.seal_log()
-        summary = write_results(folder, evening)
+        summary = write_results(folder, instance)
         if not summary.complete:
             typer.echo(printable(f"Stopped. The run so far is in {folder.path}"), err=True)
     return summary
 
 
-def _introduce(evening: "Evening", path: Path) -> None:
-    scenario, hubs = evening.scenario, len(evening.hubs)
+def _introduce(instance: "Instance", path: Path) -> None:
+    scenario, hubs = instance.scenario, len(instance.hubs)
     fleet = f"{counted(scenario.fleet.uavs, 'UAV')} ({scenario.auction.mechanism})"
     fleet += f" and {hubs} hubs" if hubs > 1 else ""
-    playing = f"Playing {counted(len(evening.orders), 'order')} with {fleet} into {path}"
-    typer.echo("\n".join([*evening.describe_reading(), printable(playing)]), err=True)
+    playing = f"Playing {counted(len(instance.orders), 'order')} with {fleet} into {path}"
+    typer.echo("\n".join([*instance.describe_reading(), printable(playing)]), err=True)
     if scenario.demand.stays_open:
         run = shlex.quote(str(path))
         hints = f"It stays up for `skybid order submit {run}`, until `skybid fleet end {run}`"

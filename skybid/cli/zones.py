@@ -45,11 +45,11 @@ def zones(
         zones=file,
         zone=zone,
     )
-    evening = prepare_orders(settings)
-    for reading in evening.describe_reading():
+    instance = prepare_orders(settings)
+    for reading in instance.describe_reading():
         typer.echo(reading, err=True)
-    survey = Survey(found, evening.scenario, evening.hubs, evening.orders)
-    is_dated = evening.scenario.zones.time_zero is not None
+    survey = Survey(found, instance.scenario, instance.hubs, instance.orders)
+    is_dated = instance.scenario.zones.time_zero is not None
     rows = [
         {
             "id": finding.zone.id,

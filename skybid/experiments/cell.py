@@ -14,7 +14,7 @@ Files = Mapping[str, bytes]  # By the name that a cell's scenario gives them.
 
 
 @dataclass(frozen=True)
-class Cell:
+class SweepCell:
     key: str  # The same for any two cells that play the same runs.
     toml: str
     files: Files
@@ -37,21 +37,21 @@ class Packer:
         self._files: dict[str, bytes] = {}
         self._sources: dict[tuple[str, str], str] = {}
 
-    def pack(self, scenario: Scenario) -> Cell:
+    def pack(self, scenario: Scenario) -> SweepCell:
         table = scenario.table.model_dump_json()
         source = scenario.demand, table, scenario.area.centre, scenario.area.hubs, scenario.zones
         if source not in self._inputs:
-            evening = prepare(scenario)
-            read = evening.files
+            instance = prepare(scenario)
+            read = instance.files
             names = {key: copy_name(key, f"-{_digest(data)}") for key, data in read.items()}
-            self._inputs[source] = names, evening.scenario.zones
+            self._inputs[source] = names, instance.scenario.zones
             self._files = {names[key]: data for key, data in read.items()} | self._files
         names, zones = self._inputs[source]
         scenario = scenario.model_copy(update={"zones": zones})  # With the date of the orders.
         toml = to_toml(with_changes(with_copies(scenario, names), {"seed": 1}))
         code = self._code(scenario)
         key = _digest("\0".join([release(), toml, code]).encode())
-        return Cell(key, toml, {name: self._files[name] for name in names.values()}, code)
+        return SweepCell(key, toml, {name: self._files[name] for name in names.values()}, code)
 
     def _code(self, scenario: Scenario) -> str:
         """Plug-ins' source, so that runs from before an edit are not taken for those after it."""

@@ -15,8 +15,8 @@ import dask.config
 import structlog
 from distributed import Client, KilledWorker, LocalCluster, as_completed
 
-from skybid.experiments.cell import Cell, Files, release
-from skybid.experiments.trial import Row, Trial, play
+from skybid.experiments.cell import Files, SweepCell, release
+from skybid.experiments.trial import Trial, TrialRow, play
 from skybid.support.errors import InputError, RunError
 from skybid.support.signals import interrupts_held
 
@@ -32,7 +32,7 @@ _LOCAL_CONFIG = {
 
 def play_on_dask(
     trials: Sequence[Trial], workers: int, scheduler: str | None
-) -> Generator[tuple[Trial, Row]]:
+) -> Generator[tuple[Trial, TrialRow]]:
     """As they finish. The run of a worker that dies is given to another."""
     with _remote(scheduler) if scheduler else _local(workers) as client:
         suspects = []
@@ -52,7 +52,7 @@ def play_on_dask(
             raise RunError("the Dask scheduler went away") from error
 
 
-def _spread(client: Any, trials: Sequence[Trial]) -> Iterator[tuple[Trial, Row | None]]:
+def _spread(client: Any, trials: Sequence[Trial]) -> Iterator[tuple[Trial, TrialRow | None]]:
     """A trial has no row if too many workers died while they held it."""
     waiting, finished = iter(trials), as_completed(loop=client.loop)
     sent: dict[Any, Trial] = {}
@@ -79,11 +79,13 @@ def _spread(client: Any, trials: Sequence[Trial]) -> Iterator[tuple[Trial, Row |
         top_up()
 
 
-def _play(key: str, toml: str, files: Files, seed: int, expected_release: str, code: str) -> Row:
-    return play(Cell(key, toml, files, code), seed, expected_release)
+def _play(
+    key: str, toml: str, files: Files, seed: int, expected_release: str, code: str
+) -> TrialRow:
+    return play(SweepCell(key, toml, files, code), seed, expected_release)
 
 
-def _row(future: Any) -> Row | None:
+def _row(future: Any) -> TrialRow | None:
     try:
         return dict(future.result())
     except KilledWorker:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from skybid.experiments.cell import Cell, Packer
+from skybid.experiments.cell import Packer, SweepCell
 from skybid.scenario.scenario_file import with_changes
 from skybid.scenario.settings import Scenario
 from skybid.support.errors import InputError
@@ -30,10 +30,10 @@ class Factor(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Grid:
+class SweepGrid:
     base: Scenario
     factors: Mapping[str, tuple[Level, ...]]
-    cells: Mapping[tuple[Level, ...], Cell]
+    cells: Mapping[tuple[Level, ...], SweepCell]
     seeds: tuple[int, ...]
 
 
@@ -42,7 +42,7 @@ def build_grid(
     factors: Sequence[Factor],
     seeds: int | Iterable[int],
     packer: Packer | None = None,
-) -> Grid:
+) -> SweepGrid:
     """Every cell is checked here, so that no bad setting shows itself an hour into the sweep."""
     chosen = _checked_seeds(seeds, base.seed)
     _check_size(factors, len(chosen))
@@ -51,7 +51,7 @@ def build_grid(
     for combination in itertools.product(*(factor.levels.items() for factor in factors)):
         changes = {key: value for _, level in combination for key, value in level.items()}
         cells[tuple(label for label, _ in combination)] = packer.pack(with_changes(base, changes))
-    return Grid(base, {factor.name: tuple(factor.levels) for factor in factors}, cells, chosen)
+    return SweepGrid(base, {factor.name: tuple(factor.levels) for factor in factors}, cells, chosen)
 
 
 def setting(key: str, values: Iterable[Any]) -> Factor:

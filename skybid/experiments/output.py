@@ -8,7 +8,7 @@ import pandas as pd
 
 from skybid.experiments.cell import release
 from skybid.experiments.document import Section
-from skybid.experiments.grid import Grid
+from skybid.experiments.grid import SweepGrid
 from skybid.experiments.page import to_html
 from skybid.experiments.results import SweepResult
 from skybid.experiments.store import FOLDER_FORMAT, write_file
@@ -24,7 +24,7 @@ def write_tables(folder: Path, result: SweepResult) -> None:
 
 
 def write_report(
-    folder: Path, title: str, sections: Sequence[Section], grids: Iterable[Grid]
+    folder: Path, title: str, sections: Sequence[Section], grids: Iterable[SweepGrid]
 ) -> None:
     """With what it takes to repeat any one run."""
     cells = [cell for grid in grids for cell in grid.cells.values()]

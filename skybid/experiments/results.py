@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from skybid.experiments import statistics
-from skybid.experiments.grid import Grid, Level
+from skybid.experiments.grid import Level, SweepGrid
 from skybid.experiments.measures import COLUMNS, COUNTS, MEASURES
 from skybid.experiments.statistics import Comparison, Sample
 from skybid.experiments.store import RunKey
-from skybid.experiments.trial import Row
+from skybid.experiments.trial import TrialRow
 
 Levels = tuple[Level, ...]  # One of each factor: a cell's place in the grid.
 
@@ -21,7 +21,7 @@ Levels = tuple[Level, ...]  # One of each factor: a cell's place in the grid.
 class Samples:
     """Each cell's values, seed by seed."""
 
-    def __init__(self, grid: Grid, rows: Mapping[RunKey, Row]) -> None:
+    def __init__(self, grid: SweepGrid, rows: Mapping[RunKey, TrialRow]) -> None:
         self.grid = grid
         self.rows = {
             levels: [rows.get((cell.key, seed), {}) for seed in grid.seeds]

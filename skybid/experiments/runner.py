@@ -12,9 +12,9 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from skybid.experiments.cell import release
-from skybid.experiments.grid import Grid
+from skybid.experiments.grid import SweepGrid
 from skybid.experiments.store import RunKey, claim
-from skybid.experiments.trial import Row, Trial, play
+from skybid.experiments.trial import Trial, TrialRow, play
 from skybid.support.errors import InputError, RunError
 from skybid.support.signals import interrupts_held
 from skybid.support.text import counted, printable
@@ -26,7 +26,7 @@ _LINE_EVERY_WALL_S = 10.0  # Where there is no terminal to redraw.
 _Outcome = TypeVar("_Outcome")
 
 
-class Venue(NamedTuple):
+class RunOptions(NamedTuple):
     """Where a sweep is played and kept, none of which changes its results."""
 
     out: Path | None = None
@@ -51,14 +51,14 @@ class Venue(NamedTuple):
             raise InputError(f"--workers {self.workers}: should be from 1 to {MAX_WORKERS}")
 
 
-def conduct(
-    grids: Sequence[Grid],
+def run_trials(
+    grids: Sequence[SweepGrid],
     kind: str,
-    venue: Venue,
-    conclude: Callable[[Mapping[RunKey, Row]], _Outcome],
+    run_options: RunOptions,
+    conclude: Callable[[Mapping[RunKey, TrialRow]], _Outcome],
 ) -> _Outcome:
     """Play the grids, and hand their rows to `conclude`: all, or those up to an interruption."""
-    venue.check()
+    run_options.check()
     # Seed by seed, so that the two runs of a pair meet much the same load on the machine.
     trials = sorted(
         (
@@ -70,41 +70,41 @@ def conduct(
         key=lambda trial: trial.seed,
     )
     planned = {(trial.cell.key, trial.seed): trial for trial in trials}
-    console = Console(stderr=True, quiet=not venue.progress, highlight=False)
+    console = Console(stderr=True, quiet=not run_options.progress, highlight=False)
     with (
         tempfile.TemporaryDirectory(prefix="skybid-sweep-") as scratch,
-        claim(venue.out or Path(scratch), kind, planned.keys()) as journal,
+        claim(run_options.out or Path(scratch), kind, planned.keys()) as journal,
     ):
         left = [trial for key, trial in planned.items() if key not in journal.rows]
         kept = f", after {len(journal.rows):,} played before" if journal.rows else ""
-        into = f" into {venue.out}" if venue.out else ""
+        into = f" into {run_options.out}" if run_options.out else ""
         console.out(printable(f"Playing {counted(len(left), 'run')}{into}{kept}"))
         try:
             with (
                 _progress(console, len(journal.rows), len(planned)) as advance,
-                closing(_play(left, venue)) as played,
+                closing(_play(left, run_options)) as played,
             ):
                 for trial, row in played:
                     with interrupts_held():
                         journal.add((trial.cell.key, trial.seed), row)
                     advance()
         except (KeyboardInterrupt, RunError):
-            if venue.out and journal.rows:
+            if run_options.out and journal.rows:
                 done = f"{len(journal.rows):,} of {counted(len(planned), 'run')}"
                 console.out(
-                    printable(f"Stopped at {done}. To resume, repeat with --out {venue.out}")
+                    printable(f"Stopped at {done}. To resume, repeat with --out {run_options.out}")
                 )
                 conclude(journal.rows)
             raise
         return conclude(journal.rows)
 
 
-def _play(trials: Sequence[Trial], venue: Venue) -> Generator[tuple[Trial, Row]]:
-    workers = min(venue.workers or _cores(), len(trials))
-    if workers > 1 or (trials and venue.scheduler):
+def _play(trials: Sequence[Trial], run_options: RunOptions) -> Generator[tuple[Trial, TrialRow]]:
+    workers = min(run_options.workers or _cores(), len(trials))
+    if workers > 1 or (trials and run_options.scheduler):
         from skybid.experiments.cluster import play_on_dask
 
-        yield from play_on_dask(trials, workers, venue.scheduler)
+        yield from play_on_dask(trials, workers, run_options.scheduler)
     else:
         yield from ((trial, play(*trial, release())) for trial in trials)
 

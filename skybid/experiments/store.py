@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from skybid.experiments.cell import release
-from skybid.experiments.trial import Row
+from skybid.experiments.trial import TrialRow
 from skybid.support.errors import InputError, RunError
 
 FOLDER_FORMAT = 1
@@ -28,9 +28,11 @@ class Journal:
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
         kept = db.execute("SELECT cell, seed, row FROM runs")
-        self.rows: dict[RunKey, Row] = {(cell, seed): json.loads(row) for cell, seed, row in kept}
+        self.rows: dict[RunKey, TrialRow] = {
+            (cell, seed): json.loads(row) for cell, seed, row in kept
+        }
 
-    def add(self, key: RunKey, row: Row) -> None:
+    def add(self, key: RunKey, row: TrialRow) -> None:
         if "error" not in row:
             self._db.execute("INSERT INTO runs VALUES (?, ?, ?)", (*key, json.dumps(row)))
         self.rows[key] = row

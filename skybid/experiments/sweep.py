@@ -5,19 +5,19 @@ from collections.abc import Mapping
 from skybid.experiments.output import write_report, write_tables
 from skybid.experiments.report import sweep_sections
 from skybid.experiments.results import Samples, SweepResult
-from skybid.experiments.runner import Venue, conduct
+from skybid.experiments.runner import RunOptions, run_trials
 from skybid.experiments.store import RunKey
 from skybid.experiments.sweep_file import Sweep
-from skybid.experiments.trial import Row
+from skybid.experiments.trial import TrialRow
 
 
-def run_sweep(sweep: Sweep, venue: Venue) -> Samples:
-    def conclude(rows: Mapping[RunKey, Row]) -> Samples:
+def run_sweep(sweep: Sweep, run_options: RunOptions) -> Samples:
+    def conclude(rows: Mapping[RunKey, TrialRow]) -> Samples:
         samples = Samples(sweep.grid, rows)
-        if venue.out:
-            write_tables(venue.out, SweepResult(samples, venue.out))
+        if run_options.out:
+            write_tables(run_options.out, SweepResult(samples, run_options.out))
             sections = sweep_sections(samples, sweep.measures)
-            write_report(venue.out, sweep.title, sections, [sweep.grid])
+            write_report(run_options.out, sweep.title, sections, [sweep.grid])
         return samples
 
-    return conduct([sweep.grid], "sweep", venue, conclude)
+    return run_trials([sweep.grid], "sweep", run_options, conclude)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from skybid.experiments.grid import Factor, Grid, build_grid, factors_of
+from skybid.experiments.grid import Factor, SweepGrid, build_grid, factors_of
 from skybid.experiments.measures import checked_measures
 from skybid.scenario.scenario_file import FILE_SETTINGS, load_scenario, with_changes
 from skybid.scenario.settings import Scenario
@@ -23,7 +23,7 @@ _FILE_SETTINGS = list(FILE_SETTINGS.values())
 
 class Sweep(NamedTuple):
     title: str
-    grid: Grid
+    grid: SweepGrid
     measures: tuple[str, ...]  # Those that the report leads with.
 
 

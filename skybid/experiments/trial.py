@@ -13,7 +13,7 @@ from protocol.messages import Message
 from protocol.messages.auctions import AuctionClosed, AuctionOpened
 from protocol.participant import Draft, Participant
 from skybid.analysis.results import write_results
-from skybid.experiments.cell import Cell, release
+from skybid.experiments.cell import SweepCell, release
 from skybid.experiments.plugin_source import source_digest
 from skybid.run_folder import Launch, RunFolder
 from skybid.runtime.local import play_locally
@@ -22,14 +22,14 @@ from skybid.scenario.instance import prepare
 from skybid.scenario.scenario_file import load_scenario
 from skybid.support.errors import InputError, RunError
 
-Row = dict[str, Any]  # A run's measures, or only "error".
+TrialRow = dict[str, Any]  # A run's measures, or only "error".
 
 # Runs that shared a process would be no faster, and would be charged for each other's time.
 _ONE_AT_A_TIME = threading.Lock()
 
 
 class Trial(NamedTuple):
-    cell: Cell
+    cell: SweepCell
     seed: int
 
 
@@ -68,7 +68,7 @@ class _TimedAuctioneer:
         return drafts
 
 
-def play(cell: Cell, seed: int, expected_release: str) -> Row:
+def play(cell: SweepCell, seed: int, expected_release: str) -> TrialRow:
     """A failure is a row like any other, so that it costs the sweep only this run."""
     if release() != expected_release:
         return {"error": f"the worker has skybid {release()}, and not {expected_release}"}
@@ -82,18 +82,18 @@ def play(cell: Cell, seed: int, expected_release: str) -> Row:
         return {"error": f"{error!r} at {Path(place.filename).name}:{place.lineno}"}
 
 
-def _measure(cell: Cell, seed: int, scratch: Path) -> Row:
+def _measure(cell: SweepCell, seed: int, scratch: Path) -> TrialRow:
     for name, content in cell.contents():
         (scratch / name).write_bytes(content)
     scenario = load_scenario(scratch / cell.scenario_name, {"seed": seed})
     if source_digest(scenario.auction) != cell.code:
         raise RunError("the worker's copy of the plug-in differs from the one that the sweep has")
-    evening = prepare(scenario)
+    instance = prepare(scenario)
     launch = Launch(transport="local", started_wall_s=time.time())
-    folder, stopwatch = RunFolder.create(scratch / "run", evening, launch), _Stopwatch()
-    play_locally(folder, evening, stopwatch.build)
+    folder, stopwatch = RunFolder.create(scratch / "run", instance, launch), _Stopwatch()
+    play_locally(folder, instance, stopwatch.build)
     cpu_s = time.thread_time() - (stopwatch.started_cpu_s or 0)
-    summary = write_results(folder, evening)
+    summary = write_results(folder, instance)
     return summary.model_dump(mode="json", exclude={"format"}) | {
         "km_per_delivery": round(summary.km / summary.on_time, 6) if summary.on_time else None,
         "auction_cpu_s": round(statistics.fmean(stopwatch.batches_cpu_s or [0]), 6),

@@ -25,7 +25,7 @@ def main(kind: str, path: Path, rest: list[str]) -> None:
 
         with tied_to_launcher(RunFolder(path)):
             run_bus(RunFolder(path))
-    elif kind == "nursery":
+    elif kind in ("forkserver", "nursery"):  # The second is its name in release 0.1.
         from protocol.settings import AuctionSettings
         from skybid.nodes.forkserver import raise_fleet
 

@@ -15,8 +15,8 @@ import zmq
 from protocol import names
 from protocol.bus.broker import Broker
 from protocol.bus.keys import Keyring, Ticket, new_ticket
-from protocol.bus.zmq_server import Gate
-from protocol.bus.zmq_transport import RemoteTransport
+from protocol.bus.zmq_server import ZmqServer
+from protocol.bus.zmq_transport import ZmqTransport
 from protocol.log import LogWriter
 from skybid.analysis.results import Summary, write_results
 from skybid.run_folder import RunFolder
@@ -31,23 +31,23 @@ _WATCH_WALL_S = 0.5
 
 
 def run_bus(folder: RunFolder, hand_out: Callable[[Ticket], None] = lambda ticket: None) -> Summary:
-    evening, launch, keyring = folder.evening(), folder.launch(), Keyring(folder.keys_path)
-    liveness = evening.scenario.liveness
+    instance, launch, keyring = folder.instance(), folder.launch(), Keyring(folder.keys_path)
+    liveness = instance.scenario.liveness
     raise_limit()
-    with closing(Gate(keyring, liveness.silence_wall_s)) as gate:
+    with closing(ZmqServer(keyring, liveness.silence_wall_s)) as server:
         # First, since holding the port is what keeps a second bus away from the log.
-        _listen(gate, keyring, launch.listen)
+        _listen(server, keyring, launch.listen)
         folder.summary_path.unlink(missing_ok=True)  # A stopped run is going on.
-        for name in names.participant_names(evening.scenario.all_uavs):
+        for name in names.participant_names(instance.scenario.all_uavs):
             hand_out(keyring.issue(name))
-        transport, log = RemoteTransport(gate, liveness), LogWriter(folder.log_path)
+        transport, log = ZmqTransport(server, liveness), LogWriter(folder.log_path)
         try:
-            requests = Requests(folder, {order.id for order in evening.orders})
-            Broker(evening.briefings(), log, transport, launch.speed, requests).run()
+            requests = Requests(folder, {order.id for order in instance.orders})
+            Broker(instance.briefings(), log, transport, launch.speed, requests).run()
             transport.dismiss_all()
         finally:
             log.close()
-            summary = write_results(folder, evening)
+            summary = write_results(folder, instance)
     structlog.get_logger().info("run over", on_time=summary.on_time, orders=summary.orders)
     shutil.rmtree(folder.keys_path)  # The folder can now be passed on.
     return summary
@@ -78,7 +78,7 @@ def tied_to_launcher(folder: RunFolder) -> Iterator[None]:
             processes.stop_all(but=[names.BUS])
 
 
-def _listen(gate: Gate, keyring: Keyring, listen: str | None) -> None:
+def _listen(server: ZmqServer, keyring: Keyring, listen: str | None) -> None:
     if ticket := keyring.read(names.BUS):
         addresses = [ticket.address]
     else:
@@ -87,7 +87,7 @@ def _listen(gate: Gate, keyring: Keyring, listen: str | None) -> None:
         addresses = [f"tcp://{listen}"] if listen else [f"tcp://127.0.0.1:{port}" for port in ports]
     for address in addresses:
         try:
-            gate.bind(ticket, address)
+            server.bind(ticket, address)
         except zmq.ZMQError as error:
             fault = zmq.strerror(error.errno or 0)
             continue

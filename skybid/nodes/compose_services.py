@@ -22,7 +22,7 @@ from skybid.run_folder import Launch, RunFolder
 from skybid.runtime.containers import BUS_ADDRESS, BUS_PORT, RUN_NAME, TICKETS, USER_ID
 from skybid.runtime.launch_options import checked_speed
 from skybid.runtime.progress import show_progress
-from skybid.scenario.instance import Evening, prepare
+from skybid.scenario.instance import Instance, prepare
 from skybid.scenario.scenario_file import load_scenario
 from skybid.support.errors import InputError
 from skybid.support.version import VERSION
@@ -38,15 +38,15 @@ def set_up(runs: Path) -> None:
 
     The last run is then kept under a number.
     """
-    evening, speed = _read_environment()
+    instance, speed = _read_environment()
     if len(list(Path(TICKETS).iterdir())) != len(
-        names.participant_names(evening.scenario.all_uavs)
+        names.participant_names(instance.scenario.all_uavs)
     ):
         raise InputError(
             "fleet.uavs differs from the services; `skybid compose --uavs N` sets both"
         )
     folder = RunFolder(runs / RUN_NAME)
-    if _can_resume(folder, evening):
+    if _can_resume(folder, instance):
         launch = folder.launch().model_copy(update={"speed": speed})
         folder.launch_path.write_text(launch.model_dump_json(indent=2) + "\n")
         _log.info(f"going on with the unfinished run in runs/{RUN_NAME}")
@@ -57,7 +57,7 @@ def set_up(runs: Path) -> None:
         _put_aside(folder)
         listen = f"0.0.0.0:{BUS_PORT}"
         launch = Launch(transport="compose", speed=speed, listen=listen, started_wall_s=time.time())
-        RunFolder.create(folder.path, evening, launch)
+        RunFolder.create(folder.path, instance, launch)
         folder.keys_path.mkdir()
         _take_back_tickets(is_over=False)
     folder.container_path.write_text(socket.gethostname() + "\n")
@@ -70,7 +70,7 @@ def serve_bus(runs: Path) -> None:
     if folder.is_over() and not folder.keys_path.exists():
         _log.info("the run is over; `docker compose up` starts another")
         return
-    with _playing(folder), show_progress(folder, len(folder.evening().orders)):
+    with _playing(folder), show_progress(folder, len(folder.instance().orders)):
         summary = run_bus(folder, _hand_out)
     _take_back_tickets(is_over=True)  # This tells those that were cut off that the run is over.
     print(summary.describe(Path("runs") / RUN_NAME))
@@ -84,7 +84,7 @@ def serve_view(runs: Path) -> None:
         signal.pause()
 
 
-def _read_environment() -> tuple[Evening, float | None]:
+def _read_environment() -> tuple[Instance, float | None]:
     try:
         speed = checked_speed(float(os.environ["SKYBID_SPEED"]))
     except ValueError:
@@ -95,9 +95,9 @@ def _read_environment() -> tuple[Evening, float | None]:
         return prepare(load_scenario(path)), speed
 
 
-def _can_resume(folder: RunFolder, evening: Evening) -> bool:
+def _can_resume(folder: RunFolder, instance: Instance) -> bool:
     with suppress(InputError, LogError):
-        is_same = folder.evening().briefings() == evening.briefings()
+        is_same = folder.instance().briefings() == instance.briefings()
         return (
             is_same
             and folder.launch().version == VERSION

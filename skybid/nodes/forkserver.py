@@ -76,7 +76,7 @@ def _live(name: str, processes: Processes) -> None:
 
 @contextmanager
 def _exit_on_crash() -> Iterator[None]:
-    """A child must never unwind into the nursery's own code."""
+    """A child must never unwind into the fork server's own code."""
     try:
         yield
     except BaseException:

@@ -19,7 +19,7 @@ from skybid.support.text import clock_time
 _START_UP_WALL_S = 60.0
 
 
-class State(NamedTuple):
+class ProcessState(NamedTuple):
     name: str
     pid: int | None
     alive: bool
@@ -28,7 +28,7 @@ class State(NamedTuple):
 class Machine(Protocol):
     """Where the participants run."""
 
-    def states(self) -> dict[str, State]: ...
+    def states(self) -> dict[str, ProcessState]: ...
 
     def kill(self, name: str) -> None: ...
 
@@ -47,12 +47,14 @@ class Control:
 
             self._machine = Containers(folder)
 
-    def states(self) -> list[State]:
+    def states(self) -> list[ProcessState]:
         if self._transport == "local":
             return []
         states = self._machine.states()
         added = sorted(states.keys() - set(self._fleet), key=names.rank)
-        return [states.get(name, State(name, None, False)) for name in (*self._fleet, *added)]
+        return [
+            states.get(name, ProcessState(name, None, False)) for name in (*self._fleet, *added)
+        ]
 
     def describe(self) -> str:
         with self._folder.log() as log:
@@ -105,10 +107,10 @@ class _ThisMachine:
         self._folder = folder
         self._processes = Processes(folder.path)
 
-    def states(self) -> dict[str, State]:
+    def states(self) -> dict[str, ProcessState]:
         processes = self._processes
         return {
-            name: State(name, processes.pid(name), processes.find(name) is not None)
+            name: ProcessState(name, processes.pid(name), processes.find(name) is not None)
             for name in processes.names()
             if names.role_of(name)
         }

@@ -8,8 +8,8 @@ from collections.abc import Collection
 from protocol import names
 from skybid.nodes import READY_FOR_ZONES
 from skybid.run_folder import RunFolder
-from skybid.runtime.processes import LAUNCHER, NURSERY, Processes, is_crash
-from skybid.scenario.instance import Evening
+from skybid.runtime.processes import FORKSERVER, LAUNCHER, Processes, is_crash
+from skybid.scenario.instance import Instance
 from skybid.support.errors import InputError, RunError
 from skybid.support.signals import interrupts_held
 
@@ -29,7 +29,7 @@ def check_fleet_size(uavs: int, per_process: int = 1) -> None:
 
 def play_with_processes(
     folder: RunFolder,
-    evening: Evening,
+    instance: Instance,
     external: Collection[str] = (),
     uavs_per_process: int = 1,
     is_steered: bool = False,
@@ -40,21 +40,21 @@ def play_with_processes(
     waiting for a zone to open, so the processes load the route finder before they start.
     """
     processes = Processes(folder.path)
-    scenario = evening.scenario
+    scenario = instance.scenario
     own = [name for name in names.participant_names(scenario.all_uavs) if name not in external]
     uavs = [name for name in own if name not in names.GROUND]
     starts = range(0, len(uavs), uavs_per_process)
     groups = [",".join(uavs[start : start + uavs_per_process]) for start in starts]
-    has_zones = bool(evening.zones) or any(c.kind == "open_zone" for c in scenario.changes)
+    has_zones = bool(instance.zones) or any(c.kind == "open_zone" for c in scenario.changes)
     preparation = [READY_FOR_ZONES] if has_zones or is_steered else []
     children: dict[str, subprocess.Popen[bytes]] = {}
-    # A zone may be opened in any paced run, and the nursery compiles the route finder for all.
+    # A zone may be opened in any paced run, and the fork server compiles the route finder for all.
     for_uavs = [READY_FOR_ZONES] if preparation or folder.launch().speed else []
     try:
         with interrupts_held():
             processes.record(LAUNCHER, os.getpid())
             settings = scenario.auction.model_dump_json()
-            children[NURSERY] = processes.start(NURSERY, settings, *groups, *for_uavs)
+            children[FORKSERVER] = processes.start(FORKSERVER, settings, *groups, *for_uavs)
             children[names.BUS] = processes.start(names.BUS)
             for name in (name for name in own if name in names.GROUND):
                 extra = [] if name == names.CUSTOMERS else preparation

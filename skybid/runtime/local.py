@@ -8,25 +8,25 @@ from protocol.log import LogWriter
 from skybid.run_folder import RunFolder
 from skybid.runtime.participants import build
 from skybid.runtime.requests import Requests
-from skybid.scenario.instance import Evening
+from skybid.scenario.instance import Instance
 
 _COMMIT_EVERY_WALL_S = 0.2  # Nothing outlives this process, so only a watcher needs the log.
 
 
-def play_locally(folder: RunFolder, evening: Evening, factory: Factory = build) -> None:
-    warm_up(evening.scenario.auction)  # Or the first auction would be charged for it.
-    if evening.scenario.demand.stays_open:  # Or whoever opens the first zone would be.
+def play_locally(folder: RunFolder, instance: Instance, factory: Factory = build) -> None:
+    warm_up(instance.scenario.auction)  # Or the first auction would be charged for it.
+    if instance.scenario.demand.stays_open:  # Or whoever opens the first zone would be.
         from airspace import obstacles
 
         obstacles.warm_up()
     log = LogWriter(folder.log_path, _COMMIT_EVERY_WALL_S)
     try:
         Broker(
-            evening.briefings(),
+            instance.briefings(),
             log,
             LocalTransport(factory),
             folder.launch().speed,
-            Requests(folder, {order.id for order in evening.orders}),
+            Requests(folder, {order.id for order in instance.orders}),
         ).run()
     finally:
         log.close()

@@ -15,7 +15,7 @@ import psutil
 
 from protocol import names
 
-NURSERY = "nursery"
+FORKSERVER = "forkserver"
 LAUNCHER = "launcher"
 
 _GRACE_WALL_S = 2.0
@@ -36,8 +36,8 @@ class Processes:
         return self._run / "keys" / f"{name}.json"
 
     def start(self, name: str, *extra: str, detach: bool = False) -> "subprocess.Popen[bytes]":
-        """Start a participant, the bus or the nursery. None of them hears Ctrl-C."""
-        if name in (names.BUS, NURSERY):
+        """Start a participant, the bus or the fork server. None of them hears Ctrl-C."""
+        if name in (names.BUS, FORKSERVER):
             arguments = [name, str(self._run), *extra]
         else:
             arguments = ["participant", str(self.ticket_path(name)), *extra]

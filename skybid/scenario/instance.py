@@ -39,7 +39,7 @@ _UNIX_S = 1e9  # Times past this count from 1970.
 
 
 @dataclass(frozen=True)
-class Evening:
+class Instance:
     scenario: Scenario
     hubs: tuple[Point, ...]
     start_hubs: tuple[int, ...]
@@ -111,29 +111,29 @@ def _under_heading(heading: object, lines: Sequence[str]) -> list[str]:
     return [printable(f"{heading}:"), *indented] if lines else []
 
 
-def prepare(scenario: Scenario) -> Evening:
-    evening = prepare_orders(scenario)
+def prepare(scenario: Scenario) -> Instance:
+    instance = prepare_orders(scenario)
     if (path := scenario.zones.file) is None:
         if scenario.zones.only:
             raise InputError("--zone picks from a file of zones; name one with --zones")
-        return evening
+        return instance
     from skybid.scenario.zones.reader import MAX_ZONES_BYTES, read_zones
     from skybid.scenario.zones.survey import Survey
 
     data = read_bytes(path, MAX_ZONES_BYTES)
-    zones, hubs = read_zones(data, path), evening.hubs
-    survey, moves = Survey(zones, evening.scenario, hubs, evening.orders), list[str]()
+    zones, hubs = read_zones(data, path), instance.hubs
+    survey, moves = Survey(zones, instance.scenario, hubs, instance.orders), list[str]()
     if isinstance(scenario.area.hubs, int):
         hubs, moves = survey.hubs_in_the_open()
     if moves:  # The run folder will hold the new places, and must lead to the same evening.
         area = scenario.area.model_copy(update={"hubs": hubs})
-        evening = prepare_orders(scenario.model_copy(update={"area": area}))
-        survey = Survey(zones, evening.scenario, hubs, evening.orders)
-    plans, files = survey.plans(), {**evening.files, "zones": data}
-    return replace(evening, files=files, zones=plans, zone_notes=(*survey.notes(), *moves))
+        instance = prepare_orders(scenario.model_copy(update={"area": area}))
+        survey = Survey(zones, instance.scenario, hubs, instance.orders)
+    plans, files = survey.plans(), {**instance.files, "zones": data}
+    return replace(instance, files=files, zones=plans, zone_notes=(*survey.notes(), *moves))
 
 
-def prepare_orders(scenario: Scenario) -> Evening:
+def prepare_orders(scenario: Scenario) -> Instance:
     """An evening without its zones."""
     _check_plugins(scenario.auction)
     demand, hubs = scenario.demand, scenario.area.hubs
@@ -172,7 +172,7 @@ def prepare_orders(scenario: Scenario) -> Evening:
     scale_notes = describe_fit(scenario.auction, auction, usual_s)
     scenario = scenario.model_copy(update={"auction": auction})
     rows = [*rows, *submitted]
-    return Evening(scenario, hubs, start_hubs, rows, files, notes, scale_notes=scale_notes)
+    return Instance(scenario, hubs, start_hubs, rows, files, notes, scale_notes=scale_notes)
 
 
 def _dated(scenario: Scenario, time_zero: datetime | None) -> Scenario:

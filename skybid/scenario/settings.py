@@ -21,7 +21,7 @@ from agents.mechanisms import MECHANISMS
 from agents.planning.rules import RULES
 from agents.plugins import PLUGIN_NAME
 from protocol import names
-from protocol.messages.base import Model, Position, unsaid
+from protocol.messages.base import Model, Position, omit_if_default
 from protocol.messages.changes import Change
 from protocol.messages.control import Fault
 from protocol.settings import (
@@ -79,7 +79,7 @@ class DemandSettings(Model):
     window_s: float = Field(600, ge=0, le=1e9)
     restaurants: Path | None = None
     homes: Path | None = None
-    stays_open: bool = unsaid(False)
+    stays_open: bool = omit_if_default(False)
 
 
 def _checked_time_zero(moment: datetime) -> datetime:
@@ -112,9 +112,9 @@ class Scenario(Model):
     auction: AuctionSettings = AuctionSettings()
     liveness: LivenessSettings = LivenessSettings()
     faults: tuple[Fault, ...] = ()
-    airspace: AirspaceSettings = unsaid(AirspaceSettings())
-    zones: ZoneSettings = unsaid(ZoneSettings())
-    changes: tuple[Change, ...] = unsaid(())
+    airspace: AirspaceSettings = omit_if_default(AirspaceSettings())
+    zones: ZoneSettings = omit_if_default(ZoneSettings())
+    changes: tuple[Change, ...] = omit_if_default(())
 
     @property
     def script(self) -> list[Change]:

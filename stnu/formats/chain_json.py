@@ -5,7 +5,7 @@ import math
 from stnu.chain import Chain, Step
 from stnu.durations import Duration, Empirical, LogNormal, Normal, Uniform, check_interval
 from stnu.formats.faults import MAX_STEPS, at, number
-from stnu.formats.records import Record, parse_json
+from stnu.formats.records import JsonObject, parse_json
 
 _MAX_SAMPLES = 100_000
 _PARAMETERS = {
@@ -19,17 +19,17 @@ _KEYS = (*_ALL_PARAMETERS, "distribution", "earliest", "latest", "release", "nam
 
 
 def parse(text: str, alpha: float) -> Chain:
-    document = Record(parse_json(text), ("steps",), others=True)
+    document = JsonObject(parse_json(text), ("steps",), others=True)
     if "steps" not in document and "constraints" in document:
         raise ValueError("it holds a network, not a chain of steps")
     steps = []
     for position, item in enumerate(document.items("steps", MAX_STEPS), 1):
         with at(f"step {position}"):
-            steps.append(_step(Record(item, _KEYS), alpha))
+            steps.append(_step(JsonObject(item, _KEYS), alpha))
     return Chain(steps, alpha=alpha)
 
 
-def _step(record: Record, alpha: float) -> Step:
+def _step(record: JsonObject, alpha: float) -> Step:
     duration = _duration(record)
     check_interval(*duration.bounds(alpha))
     earliest, latest = record.number("earliest", -math.inf), record.number("latest", math.inf)
@@ -38,7 +38,7 @@ def _step(record: Record, alpha: float) -> Step:
     return Step(duration, earliest, latest, record.number("release", 0.0))
 
 
-def _duration(record: Record) -> Duration:
+def _duration(record: JsonObject) -> Duration:
     kind = record.choice(
         "distribution", _PARAMETERS, "empirical" if "samples" in record else "uniform"
     )

@@ -8,7 +8,7 @@ from decimal import Decimal
 from stnu.durations import Duration, Normal, Uniform, check_interval
 from stnu.formats.faults import MAX_CONSTRAINTS, MAX_EVENTS, NETWORK_FORMATS, at, number, quoted
 from stnu.formats.names import unused_name
-from stnu.formats.records import Record, parse_json
+from stnu.formats.records import JsonObject, parse_json
 from stnu.network import Constraint, Link, Network
 
 _ORIGIN = "0"
@@ -20,7 +20,7 @@ _MILLI_DIGITS = 3  # Distributions are in seconds, and all else is in millisecon
 
 def parse(text: str, alpha: float, tolerance: float) -> Network:
     """The network in `text`. Node 0 is its origin, unless the file has events come before it."""
-    document = Record(parse_json(text), ("nodes", "constraints", "origin"), others=True)
+    document = JsonObject(parse_json(text), ("nodes", "constraints", "origin"), others=True)
     if "nodes" not in document and "steps" in document:
         raise ValueError("it holds a chain of steps, not a network")
     if "constraints" not in document and ("links" in document or "edges" in document):
@@ -34,7 +34,7 @@ def parse(text: str, alpha: float, tolerance: float) -> Network:
     domains: dict[str, Constraint] = {}
     for position, node in enumerate(nodes, 1):
         with at(f"item {position} of nodes"):
-            record = Record(node, _NODE_KEYS, others=True)
+            record = JsonObject(node, _NODE_KEYS, others=True)
             event = _name_node(record, events, taken, listed)
             if "min_domain" in record or "max_domain" in record:
                 domains[event] = _domain(record, node_0, event)
@@ -46,7 +46,7 @@ def parse(text: str, alpha: float, tolerance: float) -> Network:
         free.add_constraint(domain.start, domain.end, domain.low, domain.high)
     for position, edge in enumerate(edges, 1):
         with at(f"constraint {position}"):
-            _add_edge(free, Record(edge, _EDGE_KEYS, others=True), events)
+            _add_edge(free, JsonObject(edge, _EDGE_KEYS, others=True), events)
     if "origin" in document:
         return _from_node_0(free, node_0)
     if _puts_events_before(free, node_0):
@@ -79,7 +79,7 @@ def _from_node_0(free: Network, node_0: str) -> Network:
     return network
 
 
-def _identifier(record: Record, key: str) -> str:
+def _identifier(record: JsonObject, key: str) -> str:
     value = record[key]
     if isinstance(value, float) and value.is_integer():
         value = int(value)
@@ -88,7 +88,7 @@ def _identifier(record: Record, key: str) -> str:
     return str(value).strip()
 
 
-def _name_node(node: Record, events: dict[str, str], taken: set[str], listed: set[str]) -> str:
+def _name_node(node: JsonObject, events: dict[str, str], taken: set[str], listed: set[str]) -> str:
     identifier = _identifier(node, "node_id")
     event = str(node["event"]) if "event" in node else identifier
     if identifier in listed:
@@ -103,14 +103,14 @@ def _name_node(node: Record, events: dict[str, str], taken: set[str], listed: se
     return event
 
 
-def _domain(node: Record, node_0: str, event: str) -> Constraint:
+def _domain(node: JsonObject, node_0: str, event: str) -> Constraint:
     high = node.number("max_domain", math.inf)
     low = node.number("min_domain", 0.0 if high >= 0 else -math.inf)
     check_interval(low, high)
     return Constraint(node_0, event, low, high)
 
 
-def _add_edge(network: Network, edge: Record, events: dict[str, str]) -> None:
+def _add_edge(network: Network, edge: JsonObject, events: dict[str, str]) -> None:
     start, end = (_event(edge, key, events) for key in ("first_node", "second_node"))
     kind = edge.choice("type", ("stc", "stcu", "pstc"), "stc")
     if "distribution" in edge or kind == "pstc":
@@ -121,7 +121,7 @@ def _add_edge(network: Network, edge: Record, events: dict[str, str]) -> None:
         network.add_constraint(start, end, edge.number("min_duration"), edge.number("max_duration"))
 
 
-def _event(edge: Record, key: str, events: dict[str, str]) -> str:
+def _event(edge: JsonObject, key: str, events: dict[str, str]) -> str:
     identifier = _identifier(edge, key)
     if identifier not in events:
         raise ValueError(f"{key} {quoted(identifier)} is not among the nodes")
@@ -130,7 +130,7 @@ def _event(edge: Record, key: str, events: dict[str, str]) -> str:
 
 def _duration(distribution: object) -> Duration:
     with at("distribution"):
-        name = Record(distribution, ("name",), others=True)["name"]
+        name = JsonObject(distribution, ("name",), others=True)["name"]
         match = _DISTRIBUTION.fullmatch(str(name).strip())
         if not match:
             raise ValueError(f"the name must be N_mean_sd or U_low_high, got {quoted(name)}")

@@ -9,7 +9,7 @@ from functools import lru_cache
 from stnu.formats.faults import check_count, number, quoted
 
 
-class Record:
+class JsonObject:
     """A JSON object with `known` keys. A null is the same as no value."""
 
     def __init__(self, value: object, known: tuple[str, ...], *, others: bool = False) -> None:

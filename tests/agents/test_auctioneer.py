@@ -3,7 +3,7 @@
 import pytest
 
 from agents.auctioneer.auctioneer import Auctioneer
-from agents.auctioneer.ledger import Ledger, LedgerError, State
+from agents.auctioneer.ledger import Ledger, LedgerError, Stage
 from protocol.briefings import AuctioneerBriefing
 from protocol.messages import Message
 from protocol.messages.auctions import AwardAck, Bid, Decline, Heartbeat, Reauction
@@ -16,7 +16,7 @@ from tests.runs import order
 FLEET = ["uav-10", "uav-2", "uav-3"]
 
 
-class Stage:
+class Harness:
     def __init__(self, *orders):
         auction = AuctionSettings(mechanism="ptessi")
         briefing = AuctioneerBriefing(
@@ -56,67 +56,67 @@ class Stage:
 
 
 def test_a_round_closes_on_the_last_answer_and_only_outdated_bids_are_asked_again():
-    stage = Stage("a", "b")
-    assert stage.bid("uav-10", "a", 1) == stage.bid("uav-3", "b", 5) == []
-    assert stage.bid("uav-2", "a", 2) == [
+    harness = Harness("a", "b")
+    assert harness.bid("uav-10", "a", 1) == harness.bid("uav-3", "b", 5) == []
+    assert harness.bid("uav-2", "a", 2) == [
         ("award", "uav-10"),
         ("bid_request", "uav-2"),
         ("bid_request", "uav-10"),
     ]
-    assert stage.last[1].sold == ("a",)
+    assert harness.last[1].sold == ("a",)
 
 
 @pytest.mark.parametrize("fleet", [FLEET, FLEET[::-1]])
 def test_a_tie_goes_to_the_lowest_number_whoever_answers_first(fleet):
-    stage = Stage("a")
-    assert [stage.bid(uav, "a", 1) for uav in fleet][-1] == [("award", "uav-2")]
+    harness = Harness("a")
+    assert [harness.bid(uav, "a", 1) for uav in fleet][-1] == [("award", "uav-2")]
 
 
 def test_a_bid_that_arrives_in_a_later_round_is_refused_and_wins_nothing():
-    stage = Stage("a", "b")
+    harness = Harness("a", "b")
     for uav in FLEET:
-        stage.bid(uav, "a", 1)
-    assert stage.bid("uav-3", "b", -100, round=1) == [("bid_refused", "uav-3")]
-    stage.tell("uav-2", AwardAck(auction=1, round=2, order="a", epoch=1))
-    assert [stage.bid(uav, "b", 1, round=2) for uav in FLEET][-1] == [("award", "uav-2")]
+        harness.bid(uav, "a", 1)
+    assert harness.bid("uav-3", "b", -100, round=1) == [("bid_refused", "uav-3")]
+    harness.tell("uav-2", AwardAck(auction=1, round=2, order="a", epoch=1))
+    assert [harness.bid(uav, "b", 1, round=2) for uav in FLEET][-1] == [("award", "uav-2")]
 
 
 def test_a_winner_that_dies_before_it_acknowledges_loses_the_order_to_a_higher_epoch():
-    stage = Stage("a")
+    harness = Harness("a")
     for uav in FLEET:
-        stage.bid(uav, "a", 1)
-    assert stage.ring() == [("award", "uav-2")]
-    while ("auction_closed", "log") not in stage.ring():
+        harness.bid(uav, "a", 1)
+    assert harness.ring() == [("award", "uav-2")]
+    while ("auction_closed", "log") not in harness.ring():
         pass
-    stage.now_s = 120
+    harness.now_s = 120
     for uav in ("uav-10", "uav-3"):
-        stage.tell(uav, Heartbeat(holdings={}))
-    assert stage.tell("clock", Tick()) == [("uav_silent", "log")]
-    stage.ring()
-    stage.bid("uav-10", "a", 2, auction=2)
-    assert stage.bid("uav-3", "a", 1, auction=2) == [("award", "uav-3")]
-    assert stage.last[0].epoch == 2
-    assert stage.tell("uav-2", Heartbeat(holdings={"a": 1})) == [("revoke", "uav-2")]
-    assert stage.tell("uav-2", Reauction(holdings={"a": 1}, reason="risk")) == []
+        harness.tell(uav, Heartbeat(holdings={}))
+    assert harness.tell("clock", Tick()) == [("uav_silent", "log")]
+    harness.ring()
+    harness.bid("uav-10", "a", 2, auction=2)
+    assert harness.bid("uav-3", "a", 1, auction=2) == [("award", "uav-3")]
+    assert harness.last[0].epoch == 2
+    assert harness.tell("uav-2", Heartbeat(holdings={"a": 1})) == [("revoke", "uav-2")]
+    assert harness.tell("uav-2", Reauction(holdings={"a": 1}, reason="risk")) == []
 
 
 def test_an_order_is_not_dropped_while_some_uav_has_not_been_heard_on_it():
-    stage = Stage("a")
+    harness = Harness("a")
     for uav in FLEET[:2]:
-        stage.tell(uav, Decline(auction=1, round=1, reasons={"a": "too_late"}))
-    while ("auction_closed", "log") not in stage.ring():
+        harness.tell(uav, Decline(auction=1, round=1, reasons={"a": "too_late"}))
+    while ("auction_closed", "log") not in harness.ring():
         pass
-    assert ("withdraw_parcel", "clock") not in stage.heard
-    while ("announcement", "fleet") not in stage.ring():
+    assert ("withdraw_parcel", "clock") not in harness.heard
+    while ("announcement", "fleet") not in harness.ring():
         pass
     for uav in FLEET:
-        said = stage.tell(uav, Decline(auction=2, round=1, reasons={"a": "too_late"}))
+        said = harness.tell(uav, Decline(auction=2, round=1, reasons={"a": "too_late"}))
     assert ("withdraw_parcel", "clock") in said
 
 
 def test_the_ledger_refuses_an_impossible_change():
     ledger = Ledger()
     ledger.add(order("a"), 0)
-    ledger.move(ledger.entries["a"], State.ON_BOARD, "uav-1")
+    ledger.move(ledger.entries["a"], Stage.ON_BOARD, "uav-1")
     with pytest.raises(LedgerError):
-        ledger.move(ledger.entries["a"], State.OPEN)
+        ledger.move(ledger.entries["a"], Stage.OPEN)

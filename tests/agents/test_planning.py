@@ -60,7 +60,7 @@ def prices_of_everything(bidder, offers):
             route = (*plan.route[:at], job, *plan.route[at:])
             for option in planner.arrangements(route):
                 chain = planner.chain(route, int(option[routing.FIRST_SWAP]))
-                risk = 1 - policy.measure.success(chain, planner.commitment.shapes)
+                risk = 1 - policy.measure.success(chain, planner.start_state.shapes)
                 after = Outlook(option[routing.MAKESPAN_S], option[routing.DISTANCE_M], risk)
                 if risk <= policy.max_risk and not planner.obstacle(job):
                     prices.append(policy.rule.bid(plan.outlook, after))
@@ -74,7 +74,7 @@ def test_the_bidding_grid_is_fine_enough(distribution):
         rng = random.Random(seed)
         orders = [random_order(rng, f"o{n}", 350 + 620 * n) for n in range(rng.randint(1, 5))]
         planner, plan = bidder_with(orders, None, distribution).schedule.plan(0)
-        chain, shapes = planner.chain(plan.route, plan.first_swap), planner.commitment.shapes
+        chain, shapes = planner.chain(plan.route, plan.first_swap), planner.start_state.shapes
         if 0 < plan.outlook.risk < 1:
             errors.append(abs(1 - exact_success(chain, shapes, 1024) - plan.outlook.risk))
     assert len(errors) > 30

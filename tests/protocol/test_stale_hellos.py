@@ -7,8 +7,8 @@ import pytest
 import zmq
 
 from protocol.bus.keys import Keyring, new_ticket
-from protocol.bus.zmq_server import Gate
-from protocol.bus.zmq_transport import RemoteTransport
+from protocol.bus.zmq_server import ZmqServer
+from protocol.bus.zmq_transport import ZmqTransport
 from protocol.codec import Hello, encode
 from protocol.settings import LivenessSettings
 
@@ -34,15 +34,15 @@ def bus(tmp_path, monkeypatch):
         socket.connect(ticket.address)
         return socket
 
-    with closing(Gate(keyring, silence_wall_s=60)) as gate:
-        gate.bind(own, own.address)
-        yield gate, connect
+    with closing(ZmqServer(keyring, silence_wall_s=60)) as server:
+        server.bind(own, own.address)
+        yield server, connect
         context.destroy(linger=0)
 
 
 def test_hellos_from_an_earlier_connection_do_not_replace_their_own_sender(bus):
-    gate, connect = bus
-    transport = RemoteTransport(gate, LivenessSettings())
+    server, connect = bus
+    transport = ZmqTransport(server, LivenessSettings())
     earlier = connect(b"one process")
     earlier.send(HELLO)
     transport.gather(["uav-1"], resuming=False)
@@ -56,7 +56,7 @@ def test_hellos_from_an_earlier_connection_do_not_replace_their_own_sender(bus):
     later = connect(b"one process")
     later.send(HELLO)
     routes = set()
-    receive = gate.receive
+    receive = server.receive
 
     def slowly(timeout_wall_s):
         later.poll(1)
@@ -64,7 +64,7 @@ def test_hellos_from_an_earlier_connection_do_not_replace_their_own_sender(bus):
             routes.add(incoming.route)
         return incoming
 
-    gate.receive = slowly
+    server.receive = slowly
     for _ in range(200):
         if len(routes) < 2:
             transport.pause(0.05)

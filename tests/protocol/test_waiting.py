@@ -12,7 +12,7 @@ from protocol.bus.zmq_server import Incoming
 from protocol.codec import Answer, Hello
 from protocol.messages.control import Idle
 from protocol.settings import DAY_S, LivenessSettings
-from skybid.analysis.invariants.records import Record
+from skybid.analysis.invariants.records import LogRecord
 from skybid.analysis.invariants.sequence import Sequence
 from skybid.runtime.participants import build
 from tests.runs import play
@@ -42,12 +42,12 @@ class BusyUav:
 
 @pytest.mark.parametrize("busy_wall_s", [80, 7200])
 def test_probes_never_fill_a_busy_participant_s_queue(monkeypatch, busy_wall_s):
-    gate = BusyUav(busy_wall_s)
-    monkeypatch.setattr(zmq_transport, "time", SimpleNamespace(monotonic=lambda: gate.wall_s))
-    transport = zmq_transport.RemoteTransport(gate, LivenessSettings(answer_wall_s=DAY_S))
+    server = BusyUav(busy_wall_s)
+    monkeypatch.setattr(zmq_transport, "time", SimpleNamespace(monotonic=lambda: server.wall_s))
+    transport = zmq_transport.ZmqTransport(server, LivenessSettings(answer_wall_s=DAY_S))
     transport.gather(["uav-1"], resuming=False)
     assert transport.exchange(Wave(1, {"uav-1": []}, (), None)) == {"uav-1": []}
-    assert gate.unread < ZMQ_QUEUE_FRAMES / 4
+    assert server.unread < ZMQ_QUEUE_FRAMES / 4
 
 
 def test_a_clock_that_ignores_the_bus_for_a_second_fills_no_log(tmp_path):
@@ -69,6 +69,6 @@ def test_a_clock_that_ignores_the_bus_for_a_second_fills_no_log(tmp_path):
 def test_verify_finds_a_bus_that_idles_in_a_loop():
     checker = Sequence({})
     for seq in range(1, 100):
-        checker.see(Record(seq, 0, "bus", 0, "clock", None, "idle", {}))
+        checker.see(LogRecord(seq, 0, "bus", 0, "clock", None, "idle", {}))
     (breach,) = checker.breaches
     assert "no clock answers" in breach

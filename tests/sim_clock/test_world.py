@@ -26,7 +26,7 @@ def world_with_parcel(**fleet):
 
 
 def do(world, request, now_s, uav="uav-1"):
-    assert world.objection(uav, request, now_s) is None
+    assert world.refusal_reason(uav, request, now_s) is None
     end_s = world.start(uav, request, now_s)
     world.finish(uav, end_s)
     return end_s
@@ -55,16 +55,16 @@ def test_an_order_meets_the_same_luck_whoever_carries_it_and_whenever():
 
 def test_the_world_refuses_what_cannot_be_done():
     world = world_with_parcel()
-    assert world.objection("uav-1", PICKUP, 10) == "the parcel is not ready"
-    assert world.objection("uav-1", DROPOFF, 60) == "that parcel is not on board"
+    assert world.refusal_reason("uav-1", PICKUP, 10) == "the parcel is not ready"
+    assert world.refusal_reason("uav-1", DROPOFF, 60) == "that parcel is not on board"
     now_s = do(world, PICKUP, 60)
-    assert world.objection("uav-2", PICKUP, now_s) == "the parcel is gone"
-    assert world.objection("uav-1", DROPOFF, now_s) == "not at the drop-off"
+    assert world.refusal_reason("uav-2", PICKUP, now_s) == "the parcel is gone"
+    assert world.refusal_reason("uav-1", DROPOFF, now_s) == "not at the drop-off"
     assert world.withdraw(WithdrawParcel(order="a", reason="too late")) is None
     now_s = do(world, FLIGHT, now_s)
-    assert world.objection("uav-1", StartAction(kind="swap"), now_s) == "not at a hub"
+    assert world.refusal_reason("uav-1", StartAction(kind="swap"), now_s) == "not at a hub"
     world.start("uav-1", DROPOFF, now_s)
-    assert world.objection("uav-1", DROPOFF, now_s) == "another action is under way"
+    assert world.refusal_reason("uav-1", DROPOFF, now_s) == "another action is under way"
 
 
 @pytest.mark.parametrize("idle_drain", [0, 0.25])

@@ -25,7 +25,7 @@ def test_its_log_opens_whole_and_verifies(stored):
 
 def test_its_results_still_follow_from_its_log(stored):
     orders, actions, summary = stored.orders, stored.actions, stored.summary
-    write_results(stored.folder, stored.folder.evening())
+    write_results(stored.folder, stored.folder.instance())
     assert stored.actions == actions
     assert stored.summary.items() >= summary.items()
     assert stored.orders.keys() == orders.keys()

@@ -139,9 +139,9 @@ def test_a_worker_plays_a_plug_in_as_it_now_is_or_not_at_all(tmp_path, monkeypat
         (folder / "edited_rule.py").write_text(rule)
         (folder / "edited_weights.py").write_text(f"SIGN = {sign}\n")
 
-    def sweep(**venue):
+    def sweep(**run_options):
         scenario = small({"auction.rule": "edited_rule:Edited"})
-        return skybid.sweep(scenario, {"fleet.uavs": [3]}, seeds=2, **venue)
+        return skybid.sweep(scenario, {"fleet.uavs": [3]}, seeds=2, **run_options)
 
     monkeypatch.chdir(tmp_path)
     with cluster(tmp_path / "far", {}) as (address, _):

@@ -185,7 +185,7 @@ def test_set_takes_several_settings_and_named_options_win(tmp_path):
         "--out",
         tmp_path,
     )
-    scenario = Run(tmp_path).folder.evening().scenario
+    scenario = Run(tmp_path).folder.instance().scenario
     assert (scenario.fleet.uavs, scenario.durations.pickup_s) == (1, (5, 5))
     assert scenario.auction.rule == "sum-dist"
 

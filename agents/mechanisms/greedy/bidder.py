@@ -61,5 +61,5 @@ class GreedyBidder(Bidder):
 
     def _longest_wait_s(self, planner: Planner) -> float:
         """Too short for another order's handovers, but at least the time between auctions."""
-        handovers_s = planner.commitment.times[[tables.PICKUP, tables.DROPOFF], tables.HIGH].sum()
+        handovers_s = planner.start_state.times[[tables.PICKUP, tables.DROPOFF], tables.HIGH].sum()
         return max(float(handovers_s), self.settings.review_s)

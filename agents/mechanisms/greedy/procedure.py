@@ -14,4 +14,4 @@ def sell(auction: Auction) -> Steps:
         yield
         yield from ptessi.award_in_turn(auction, one_each=True)
         has_lot = bool(auction.free_uavs()) and auction.turn_to_next_lot()
-    auction.desk.retry_within(auction.settings.review_s)  # Booked orders fall due in silence.
+    auction.state.retry_within(auction.settings.review_s)  # Booked orders fall due in silence.

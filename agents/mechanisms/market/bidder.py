@@ -145,7 +145,7 @@ class MarketBidder(Bidder):
         for order in self._infeasible:
             price_of[jobs_by_id[order]] = math.inf
         price_of[:held] = 0.0
-        parcel = planner.commitment.parcel
+        parcel = planner.start_state.parcel
         if parcel and parcel.id in jobs_by_id:
             price_of[jobs_by_id[parcel.id]] = math.inf
         guide = [
@@ -159,8 +159,8 @@ class MarketBidder(Bidder):
             market.packages,
         )  # fmt: skip
         self.schedule.tally.bid_evaluations += len(self._orders)
-        is_free, packages = self.schedule.is_free(planner.commitment.now_s), []
-        soon_s = planner.commitment.now_s + _SOON_STEPS * self.settings.step_s
+        is_free, packages = self.schedule.is_free(planner.start_state.now_s), []
+        soon_s = planner.start_state.now_s + _SOON_STEPS * self.settings.step_s
         for (swaps_first, *route), value in zip(routes.tolist(), values.tolist(), strict=True):
             orders = tuple(planner.orders[job].id for job in route if job != search.NONE)
             key, value = tuple(sorted(orders)), round(value, 4)

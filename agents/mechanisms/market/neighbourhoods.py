@@ -9,7 +9,7 @@ from itertools import chain, islice
 
 import numpy as np
 
-from agents.auctioneer.ledger import Entry, State
+from agents.auctioneer.ledger import LedgerEntry, Stage
 from airspace.projection import Projection
 from protocol import names
 from protocol.briefings import Physics
@@ -26,29 +26,29 @@ _HANDLING_STEPS = 4 / 3  # About what an order takes besides straight flight.
 _PICKUP, _DROPOFF, _WINDOW = slice(0, 2), slice(2, 4), slice(4, 6)
 
 
-class Board:
+class Neighbourhoods:
     def __init__(self, physics: Physics, settings: AuctionSettings) -> None:
         self.packages: dict[str, tuple[str, ...]] = {}
         self._settings = settings.market
         self._handling_s = _HANDLING_STEPS * settings.step_s
         self._map = Projection(physics.hubs[0])
         self._speed_m_s = physics.fleet.speed_m_s
-        self._entries: list[Entry] = []
+        self._entries: list[LedgerEntry] = []
         self._rows: dict[str, int] = {}
         self._table = np.empty((0, 6))
         self._is_spare = np.empty(0, np.bool_)
         self._owners: dict[int, str] = {}
         self._places: dict[str, tuple[float, float]] = {}  # Each UAV's last drop-off.
 
-    def redraw(self, entries: Iterable[Entry], fleet: Set[str]) -> None:
+    def redraw(self, entries: Iterable[LedgerEntry], fleet: Set[str]) -> None:
         self._entries = list(entries)
         self._rows = {entry.order.id: row for row, entry in enumerate(self._entries)}
         self._table = np.array([self._row(entry.order) for entry in self._entries]).reshape(-1, 6)
         self._is_spare, self._owners = np.ones(len(self._entries), np.bool_), {}
         packages, self.packages = self.packages, {}
-        self.pencil_in({uav: orders for uav, orders in packages.items() if uav in fleet})
+        self.assign_provisionally({uav: orders for uav, orders in packages.items() if uav in fleet})
 
-    def pencil_in(self, packages: dict[str, tuple[str, ...]]) -> None:
+    def assign_provisionally(self, packages: dict[str, tuple[str, ...]]) -> None:
         """Replace these UAVs' packages."""
         for uav in packages:
             for row in self._rows_of(uav):
@@ -68,7 +68,7 @@ class Board:
             self._owners.pop(row, None)
             self._is_spare[row] = False
 
-    def circle(self, askers: Sequence[str], fleet: Set[str], now_s: float) -> list[str]:
+    def neighbourhood(self, askers: Sequence[str], fleet: Set[str], now_s: float) -> list[str]:
         """Some of those that asked, and those whose orders the first of them could take over."""
         size = self._settings.circle
         if len(fleet) <= size:
@@ -81,19 +81,19 @@ class Board:
                 members[uav] = None
         return sorted(members, key=names.rank)
 
-    def offers(self, circle: Sequence[str], now_s: float) -> list[Entry]:
+    def offers(self, neighbourhood: Sequence[str], now_s: float) -> list[LedgerEntry]:
         """The circle's own orders, and the spare ones that lie best on its way."""
-        own = [row for uav in circle for row in self._rows_of(uav)]
+        own = [row for uav in neighbourhood for row in self._rows_of(uav)]
         spare = np.flatnonzero(self._is_spare & (self._table[:, -1] >= now_s))
         room = max(self._settings.offers - len(own), self._settings.offers // 4)
         if len(spare) > room:
             ends = np.column_stack([self._table[own, _DROPOFF], self._table[own, _WINDOW].mean(1)])
-            spots = np.concatenate([self._spots(circle, now_s), ends])
+            spots = np.concatenate([self._spots(neighbourhood, now_s), ends])
             spare = spare[_in_turn(self._lost_s(self._table[spare], spots), room)]
         entries = (self._entries[row] for row in sorted([*own, *spare.tolist()]))
-        return [entry for entry in entries if entry.state is State.OPEN]
+        return [entry for entry in entries if entry.stage is Stage.OPEN]
 
-    def further(self, uav: str, offered: Set[str], now_s: float) -> list[Entry]:
+    def further(self, uav: str, offered: Set[str], now_s: float) -> list[LedgerEntry]:
         """For an idle UAV: the open orders that lie best for it, of those it was not offered."""
         if len(offered) >= len(self._entries):
             return []
@@ -102,7 +102,7 @@ class Board:
         wanted = (
             entry
             for entry in entries
-            if entry.state is State.OPEN
+            if entry.stage is Stage.OPEN
             and entry.order.id not in offered
             and entry.order.latest_s > now_s
         )

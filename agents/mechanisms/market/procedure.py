@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from agents.auctioneer.auction import Auction, Steps
-from agents.auctioneer.ledger import Entry, State
-from agents.auctioneer.state import Desk
-from agents.mechanisms.market.neighbourhoods import Board
+from agents.auctioneer.ledger import LedgerEntry, Stage
+from agents.auctioneer.state import AuctioneerState
+from agents.mechanisms.market.neighbourhoods import Neighbourhoods
 from agents.mechanisms.market.time_prices import time_prices
 from agents.mechanisms.market.winner_determination import Book
 from protocol import names
@@ -23,25 +23,25 @@ _PROMISE_BONUS = 4.0  # In deliveries.
 def sell(auction: Auction) -> Steps:
     auction.keep_unsold()
     if "market" not in auction.memory:
-        auction.memory["market"] = Market(auction.desk)
+        auction.memory["market"] = Market(auction.state)
     yield from auction.memory["market"].trade(auction)
 
 
 class Market:
     """What carries over from one auction to the next. A restart loses it, at little cost."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
-        self._settings = desk.settings.market
-        self._board = Board(desk.physics, desk.settings)
+    def __init__(self, state: AuctioneerState) -> None:
+        self._state = state
+        self._settings = state.settings.market
+        self._neighbourhoods = Neighbourhoods(state.physics, state.settings)
         self._prices: dict[str, float] = {}
         self._time_prices: tuple[float, ...] = ()
         self._told_s: dict[str, float] = {}  # When each idle UAV last heard of further orders.
         self._reviewed_s = -math.inf
 
     def trade(self, auction: Auction) -> Steps:
-        desk = self._desk
-        if auction.has_unheard_orders or desk.now_s > self._reviewed_s + desk.settings.review_s:
+        state = self._state
+        if auction.has_unheard_orders or state.now_s > self._reviewed_s + state.settings.review_s:
             self._review()
         askers = auction.requests - self._take_volunteers(auction)
         if auction.volunteers:
@@ -51,59 +51,67 @@ class Market:
         elif auction.has_unheard_orders:  # They came back, or zones changed.
             askers.update(auction.free_uavs())
         waiting = sorted(askers, key=names.rank)
-        while waiting := [uav for uav in waiting if uav in desk.fleet and uav not in desk.suspects]:
-            circle = self._board.circle(waiting, desk.fleet - desk.suspects, desk.now_s)
-            yield from self._trade_in(auction, circle, self._board.offers(circle, desk.now_s))
-            waiting = [uav for uav in waiting if uav not in circle]
+        while waiting := [
+            uav for uav in waiting if uav in state.fleet and uav not in state.suspects
+        ]:
+            neighbourhood = self._neighbourhoods.neighbourhood(
+                waiting, state.fleet - state.suspects, state.now_s
+            )
+            yield from self._trade_in(
+                auction, neighbourhood, self._neighbourhoods.offers(neighbourhood, state.now_s)
+            )
+            waiting = [uav for uav in waiting if uav not in neighbourhood]
 
     def _take_volunteers(self, auction: Auction) -> set[str]:
         """Award idle UAVs the open orders that they offered to fly, and return the winners."""
         winners = set()
         for uav in auction.free_uavs() if auction.volunteers else ():
-            entry = self._desk.ledger.entries.get(auction.volunteers.get(uav, ""))
-            if entry and entry.state is State.OPEN:
+            entry = self._state.ledger.entries.get(auction.volunteers.get(uav, ""))
+            if entry and entry.stage is Stage.OPEN:
                 auction.add_to_lot([entry])
-                self._board.note_award(uav, entry.order)
+                self._neighbourhoods.note_award(uav, entry.order)
                 auction.award(uav, entry.order.id, 0.0)
                 winners.add(uav)
         return winners
 
     def _review(self) -> None:
-        desk, ledger = self._desk, self._desk.ledger
-        self._reviewed_s = desk.now_s
-        horizon_s = _HORIZON_STEPS * desk.settings.step_s
+        state, ledger = self._state, self._state.ledger
+        self._reviewed_s = state.now_s
+        horizon_s = _HORIZON_STEPS * state.settings.step_s
         near = (
             entry
-            for entry in ledger.in_state(State.OPEN)
-            if entry.order.earliest_s - desk.now_s
-            < max(horizon_s, 2 * desk.prospect(entry).duration_s)
+            for entry in ledger.in_stage(Stage.OPEN)
+            if entry.order.earliest_s - state.now_s
+            < max(horizon_s, 2 * state.prospect(entry).duration_s)
         )
-        self._board.redraw(near, desk.fleet)
+        self._neighbourhoods.redraw(near, state.fleet)
         self._prices = {o: price for o, price in self._prices.items() if o in ledger.entries}
         self._time_prices = time_prices(
-            list(ledger.latest_orders), desk.now_s, len(desk.fleet), desk.physics, desk.settings
+            list(ledger.latest_orders), state.now_s, len(state.fleet), state.physics, state.settings
         )
 
-    def _trade_in(self, auction: Auction, circle: list[str], entries: list[Entry]) -> Steps:
+    def _trade_in(
+        self, auction: Auction, neighbourhood: list[str], entries: list[LedgerEntry]
+    ) -> Steps:
         orders = [entry.order.id for entry in entries]
         bonuses = np.array([_PROMISE_BONUS * entry.is_promised for entry in entries])
         prices = np.array([self._prices.get(order, 0.0) for order in orders])
-        book = Book(circle, orders, prices, bonuses)
-        auction.invite_only(circle)
+        book = Book(neighbourhood, orders, prices, bonuses)
+        auction.invite_only(neighbourhood)
         auction.add_to_lot(entries)
         for number in range(self._settings.rounds if orders else 0):
             price_list = PriceList(
                 auction=auction.number,
                 round=auction.rounds.number,
-                audience=tuple(circle),
+                audience=tuple(neighbourhood),
                 orders=() if number else tuple(entry.order for entry in entries),
                 prices=tuple(prices.round(3).tolist()),
                 time_prices=() if number else self._time_prices,
             )
             auction.rounds.ask_all(price_list)
             yield
-            if self._desk.suspects:
-                book.withdraw(self._desk.suspects)
+            if self._state.suspects:
+                book.withdraw(self._state.suspects)
             if not _collect(auction, book):
                 break
             prices += _PRICE_STEP * (book.prices() - prices)
@@ -111,51 +119,59 @@ class Market:
         for order in orders:
             auction.note_decline(order, "outbid")
         winners = book.winners()
-        self._allocate(auction, circle, orders, winners)
+        self._allocate(auction, neighbourhood, orders, winners)
         if self._settings.promise:
             self._promise(entries, winners)
         yield
 
     def _allocate(
-        self, auction: Auction, circle: list[str], offered: list[str], won: Mapping[str, Package]
+        self,
+        auction: Auction,
+        neighbourhood: list[str],
+        offered: list[str],
+        won: Mapping[str, Package],
     ) -> None:
-        desk, board, free = self._desk, self._board, auction.free_uavs()
-        packages = {uav: won[uav].orders if uav in won else () for uav in circle}
-        changed = {uav for uav in circle if packages[uav] != board.packages.get(uav, ())}
-        board.pencil_in(packages)
+        state, neighbourhoods, free = self._state, self._neighbourhoods, auction.free_uavs()
+        packages = {uav: won[uav].orders if uav in won else () for uav in neighbourhood}
+        changed = {
+            uav for uav in neighbourhood if packages[uav] != neighbourhoods.packages.get(uav, ())
+        }
+        neighbourhoods.assign_provisionally(packages)
         at_once = {u: p.at_once for u, p in won.items() if auction.is_on_sale(p.at_once or "")}
         for uav, orders in packages.items():
             allocation = Allocation(auction=auction.number, orders=orders)
             if uav in free and uav not in at_once:
                 allocation = self._with_left_overs(auction, allocation, uav, offered)
             if uav in free or uav in auction.requests or uav in changed:
-                desk.send(uav, allocation)
+                state.send(uav, allocation)
         for uav, order in at_once.items():
             assert order is not None
-            board.note_award(uav, desk.ledger.entries[order].order)
+            neighbourhoods.note_award(uav, state.ledger.entries[order].order)
             auction.award(uav, order, won[uav].value)
 
     def _with_left_overs(
         self, auction: Auction, allocation: Allocation, uav: str, offered: list[str]
     ) -> Allocation:
         """Prices and circles are only estimates, so an idle UAV may offer to fly what they left."""
-        desk = self._desk
+        state = self._state
         further: tuple[Order, ...] = ()
         # One that is only drawn into others' circles is told no more often than if it asked.
-        is_due = desk.now_s >= self._told_s.get(uav, -math.inf) + desk.settings.review_s / 2
+        is_due = state.now_s >= self._told_s.get(uav, -math.inf) + state.settings.review_s / 2
         if is_due or uav in auction.requests or auction.has_unheard_orders:
-            self._told_s[uav] = desk.now_s
-            further = tuple(e.order for e in self._board.further(uav, set(offered), desk.now_s))
-        spare = filter(self._board.is_spare, [*offered, *(order.id for order in further)])
+            self._told_s[uav] = state.now_s
+            further = tuple(
+                e.order for e in self._neighbourhoods.further(uav, set(offered), state.now_s)
+            )
+        spare = filter(self._neighbourhoods.is_spare, [*offered, *(order.id for order in further)])
         return allocation.model_copy(update={"further": further, "spare": tuple(spare)})
 
-    def _promise(self, entries: Sequence[Entry], won: Mapping[str, Package]) -> None:
+    def _promise(self, entries: Sequence[LedgerEntry], won: Mapping[str, Package]) -> None:
         planned = {order for package in won.values() for order in package.orders}
         for entry in entries:
-            is_live = entry.state in (State.OPEN, State.AWARDED)
+            is_live = entry.stage in (Stage.OPEN, Stage.AWARDED)
             if entry.order.id in planned and is_live and not entry.is_promised:
                 entry.is_promised = True
-                self._desk.send(names.CUSTOMERS, OrderAccepted(order=entry.order.id))
+                self._state.send(names.CUSTOMERS, OrderAccepted(order=entry.order.id))
 
 
 def _collect(auction: Auction, book: Book) -> bool:

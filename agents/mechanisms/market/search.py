@@ -31,7 +31,7 @@ from agents.planning.tables import (
     TO_HUB_M,
     TRIP_M,
     VARIANCE,
-    Route,
+    RouteArray,
 )
 from protocol.messages.market import MAX_PACKAGE_ORDERS
 from stnu.histogram import Floats
@@ -60,7 +60,7 @@ def best_schedules(
     time_costs: Floats,
     step_s: float,
     charge_weight: float,
-    guide: Route,
+    guide: RouteArray,
     held: int,
     beam: int,
     count: int,

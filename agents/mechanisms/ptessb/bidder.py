@@ -1,6 +1,6 @@
 """Bids on bundles (Rizzo 2021, algorithm 3). A bundle goes by the name of its first order."""
 
-from agents.planning.insertions import Quote, Quotes
+from agents.planning.insertions import Insertions, Quote
 from agents.planning.planner import Plan
 from agents.planning.schedule import Schedule
 from agents.uav.bidder import Bidder
@@ -45,18 +45,18 @@ class BundleBidder(Bidder):
         bundle = self._bundles.get(order.id, (order.id,))
         earlier = bundle[: bundle.index(order.id)]
         ends = [at + 1 for at, held in enumerate(self.schedule.orders) if held.id in earlier]
-        if quote := Quotes(planner, plan, [order.id], max(ends, default=0)).best([order.id]):
+        if quote := Insertions(planner, plan, [order.id], max(ends, default=0)).best([order.id]):
             self.schedule.adopt(quote.plan)
         return quote is not None
 
-    def _price(self, bundle: tuple[str, ...], quotes: Quotes) -> Quote | None:
+    def _price(self, bundle: tuple[str, ...], quotes: Insertions) -> Quote | None:
         planner = quotes.planner
         first = last = quotes.best_of(bundle[:1])
         for order in bundle[1:]:
             if last is None:
                 break
             position = last.plan.route.index(planner.jobs_by_id[last.order.id]) + 1
-            last = Quotes(planner, last.plan, [order], position).best([order])
+            last = Insertions(planner, last.plan, [order], position).best([order])
         if first is None or last is None:
             return None
         price = planner.policy.rule.bid(quotes.plan.outlook, last.plan.outlook) / len(bundle)

@@ -22,13 +22,13 @@ _NO_ORDERING_S = 1e12  # The thesis's M.
 
 
 def sell(auction: Auction) -> Steps:
-    desk = auction.desk
+    state = auction.state
     # An order that no UAV can fly, or only other UAVs can, would take its bundle down with it.
     by_kinds: dict[frozenset[int], list[Order]] = defaultdict(list)
     for order in auction.on_sale:
-        entry = desk.ledger.entries[order.id]
-        prospect = desk.prospect(entry)
-        is_hopeless = prospect.obstacle or reasons.zone_hindrance(desk, entry)
+        entry = state.ledger.entries[order.id]
+        prospect = state.prospect(entry)
+        is_hopeless = prospect.obstacle or reasons.zone_hindrance(state, entry)
         if order.latest_s > auction.now_s and not is_hopeless:
             by_kinds[prospect.kinds].append(order)
     groups = (bundle(orders, auction.physics, auction.settings) for orders in by_kinds.values())

@@ -4,7 +4,7 @@ from functools import cache, partial
 from typing import Any
 
 from skybid.analysis.invariants.flying import build_of
-from skybid.analysis.invariants.records import Checker, Record
+from skybid.analysis.invariants.records import Checker, LogRecord
 
 _ROUNDING_S = 0.01
 
@@ -18,7 +18,7 @@ class Aircraft(Checker):
         self._used_s: dict[str, float] = {}
         self._free_s: dict[str, float] = {}
 
-    def on_action_ended(self, record: Record) -> None:
+    def on_action_ended(self, record: LogRecord) -> None:
         uav, action = record.recipient, record.body["action"]
         kind, order = action["kind"], action["order"]
         if action["start_s"] < self._free_s.get(uav, action["start_s"]):

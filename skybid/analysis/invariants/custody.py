@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from typing import Any
 
-from skybid.analysis.invariants.records import Checker, Record
+from skybid.analysis.invariants.records import Checker, LogRecord
 
 _TICKS_TO_SETTLE = 3
 
@@ -33,7 +33,7 @@ class Custody(Checker):
         self._epochs: dict[str, int] = {}
         self._ticks: Counter[str] = Counter()
 
-    def on_fault(self, record: Record) -> None:
+    def on_fault(self, record: LogRecord) -> None:
         fault = record.body
         if fault["kind"] in ("partition", "noise"):
             until_s = math.inf if fault["until_s"] is None else fault["until_s"]
@@ -42,42 +42,42 @@ class Custody(Checker):
         elif fault["target"] == "auctioneer":
             self._auctioneer_is_up = False
 
-    def on_left(self, record: Record) -> None:
+    def on_left(self, record: LogRecord) -> None:
         self._auctioneer_is_up &= record.body["name"] != "auctioneer"
 
-    def on_joined(self, record: Record) -> None:
+    def on_joined(self, record: LogRecord) -> None:
         self._auctioneer_is_up |= record.recipient == "auctioneer"
         self._ticks.clear()
 
-    def on_heartbeat(self, record: Record) -> None:
+    def on_heartbeat(self, record: LogRecord) -> None:
         self._claims[record.sender] = record.body["holdings"]
         self._can_bid |= not record.body.get("is_off_duty")
 
-    def on_order_placed(self, record: Record) -> None:
+    def on_order_placed(self, record: LogRecord) -> None:
         self._in_care[record.body["order"]["id"]] = "the auctioneer"
 
-    def on_order_suspended(self, record: Record) -> None:
+    def on_order_suspended(self, record: LogRecord) -> None:
         self._in_care.pop(record.body["order"], None)
 
-    def on_announcement(self, record: Record) -> None:
+    def on_announcement(self, record: LogRecord) -> None:
         for order in record.body["orders"]:
             self._in_care.pop(order["id"], None)
 
-    def on_auction_closed(self, record: Record) -> None:
+    def on_auction_closed(self, record: LogRecord) -> None:
         for order in record.body["unsold"]:
             self._in_care.pop(order, None)
 
-    def on_award(self, record: Record) -> None:
+    def on_award(self, record: LogRecord) -> None:
         order, epoch = record.body["order"]["id"], record.body["epoch"]
         # An award is repeated until it is answered, even if its order has gone off sale.
         if order not in self._settled and epoch != self._epochs.get(order):
             self._in_care[order], self._epochs[order] = record.recipient, epoch
 
-    def on_parcel_update(self, record: Record) -> None:
+    def on_parcel_update(self, record: LogRecord) -> None:
         self._settled.add(record.body["order"])
         self._in_care.pop(record.body["order"], None)
 
-    def on_tick(self, record: Record) -> None:
+    def on_tick(self, record: LogRecord) -> None:
         claims = self._claims if self._can_bid else {}
         self._claims, self._can_bid = {}, False
         is_calm = self._auctioneer_is_up and record.time_s > self._disturbed_until_s

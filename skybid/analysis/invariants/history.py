@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from skybid.analysis.invariants.records import Checker, Record
+from skybid.analysis.invariants.records import Checker, LogRecord
 from skybid.analysis.invariants.trajectories import Plane
 
 AUCTIONEER = "auctioneer"
@@ -47,7 +47,7 @@ class Life:
     was_bundled: bool = False
     was_cancelled: bool = False
     was_not_ready: bool = False
-    end: Record | None = None
+    end: LogRecord | None = None
     holders: set[str] = field(default_factory=set)
 
 
@@ -69,7 +69,7 @@ class History(Checker):
         self._open: dict[tuple[str, str], Span] = {}
         self._posted: dict[str, Posting] = {}
 
-    def see(self, record: Record) -> None:
+    def see(self, record: LogRecord) -> None:
         self.end_s = record.time_s
         super().see(record)
 
@@ -77,7 +77,7 @@ class History(Checker):
         """With those of its link."""
         return [*self.troubles[uav], *self.troubles[LINKS]]
 
-    def on_joined(self, record: Record) -> None:
+    def on_joined(self, record: LogRecord) -> None:
         name = record.recipient
         if name not in self.joined_s:
             self.joined_s[name] = record.time_s
@@ -87,11 +87,11 @@ class History(Checker):
         self._note_trouble(name, "down", record.time_s, True)  # A restart may take no time.
         self._note_trouble(name, "down", record.time_s, False)
 
-    def on_left(self, record: Record) -> None:
+    def on_left(self, record: LogRecord) -> None:
         self.has_faults = True
         self._note_trouble(record.body["name"], "down", record.time_s, True)
 
-    def on_fault(self, record: Record) -> None:
+    def on_fault(self, record: LogRecord) -> None:
         fault = record.body
         self.has_faults = True
         if fault["kind"] == "kill":
@@ -102,51 +102,51 @@ class History(Checker):
             tail_s = fault["delay_s"] + fault["jitter_s"]
             self.troubles[name].append(Span(record.time_s, until_s + tail_s))
 
-    def on_heartbeat(self, record: Record) -> None:
+    def on_heartbeat(self, record: LogRecord) -> None:
         is_off_duty = record.body.get("is_off_duty", False)
         self._note_trouble(record.sender, "off duty", record.time_s, is_off_duty)
         self._note_work(record.sender, record.time_s, bool(record.body["holdings"]))
         for order in record.body["holdings"]:
             self._note_held(order, record.sender, record.time_s)
 
-    def on_award(self, record: Record) -> None:
+    def on_award(self, record: LogRecord) -> None:
         self._note_work(record.recipient, record.time_s, True)
         self._note_held(record.body["order"]["id"], record.recipient, record.time_s)
 
-    def on_reauction(self, record: Record) -> None:
+    def on_reauction(self, record: LogRecord) -> None:
         for order in record.body["holdings"]:
             self._note_held(order, record.sender, record.time_s)
 
-    def on_uav_silent(self, record: Record) -> None:
+    def on_uav_silent(self, record: LogRecord) -> None:
         self._note_work(record.body["uav"], record.time_s, False)
         self.troubles[record.body["uav"]].append(Span(record.time_s, record.time_s))
         for order in record.body["orders"]:
             self._note_held(order, record.body["uav"], record.time_s)
 
-    def on_announcement(self, record: Record) -> None:
+    def on_announcement(self, record: LogRecord) -> None:
         for bundle in record.body["bundles"]:
             for life in filter(None, map(self.lives.get, bundle)):
                 life.was_bundled = True
 
-    def on_order_placed(self, record: Record) -> None:
+    def on_order_placed(self, record: LogRecord) -> None:
         order = record.body["order"]
         self.lives.setdefault(order["id"], Life(order, record.time_s, record.time_s))
 
-    def on_order_changed(self, record: Record) -> None:
+    def on_order_changed(self, record: LogRecord) -> None:
         if life := self.lives.get(record.body["order"]["id"]):
             life.order = record.body["order"]
             life.received_s = life.free_s = record.time_s
 
-    def on_change_outcome(self, record: Record) -> None:
+    def on_change_outcome(self, record: LogRecord) -> None:
         is_cancelled = record.body["kind"] == "cancel" and not record.body["refusal"]
         if is_cancelled and (life := self.lives.get(record.body["order"])):
             life.was_cancelled = True
 
-    def on_order_closed(self, record: Record) -> None:
+    def on_order_closed(self, record: LogRecord) -> None:
         if life := self.lives.get(record.body["order"]):
             life.end = record
 
-    def on_zones(self, record: Record) -> None:
+    def on_zones(self, record: LogRecord) -> None:
         zones = {repr(zone): zone for zone in record.body["zones"]}
         for key in self._posted.keys() - zones.keys():
             self._posted.pop(key).span.until_s = record.time_s
@@ -156,22 +156,22 @@ class History(Checker):
             self._posted[key] = Posting(Span(record.time_s), corners)
             self.postings.append(self._posted[key])
 
-    def on_start_action(self, record: Record) -> None:
+    def on_start_action(self, record: LogRecord) -> None:
         if (rests := self.rests[record.sender]) and rests[-1].until_s == math.inf:
             rests[-1].until_s = record.time_s
         hold_s = record.body.get("depart_s", record.time_s) - record.time_s
         self.longest_hold_s = max(self.longest_hold_s, hold_s)
 
-    def on_action_refused(self, record: Record) -> None:
+    def on_action_refused(self, record: LogRecord) -> None:
         if record.body["reason"] != _NOT_READY:
             self.on_aircraft(record)
         elif life := self.lives.get(record.body["order"]):  # Waiting for it is no rest.
             life.was_not_ready = True
 
-    def on_action_ended(self, record: Record) -> None:
+    def on_action_ended(self, record: LogRecord) -> None:
         self.on_aircraft(record)
 
-    def on_aircraft(self, record: Record) -> None:
+    def on_aircraft(self, record: LogRecord) -> None:
         aircraft, rests = record.body["aircraft"], self.rests[record.recipient]
         is_resting = bool(rests) and rests[-1].until_s == math.inf
         if not (is_resting or aircraft["action"] or aircraft["parcel"]):

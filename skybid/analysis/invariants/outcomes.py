@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from skybid.analysis.invariants.records import Checker, Record
+from skybid.analysis.invariants.records import Checker, LogRecord
 from skybid.analysis.invariants.trajectories import Plane
 
 _ROUNDING_S = 0.002
@@ -15,23 +15,23 @@ class Outcomes(Checker):
         self._placed: dict[str, dict[str, Any]] = {}
         self._closed: set[str] = set()
         self._taken: set[str] = set()
-        self._dropoffs: dict[str, Record] = {}
+        self._dropoffs: dict[str, LogRecord] = {}
         self._cancelled: set[str] = set()
         self._plane = Plane(scenario)
 
-    def on_order_placed(self, record: Record) -> None:
+    def on_order_placed(self, record: LogRecord) -> None:
         order = record.body["order"]
         if self._placed.setdefault(order["id"], order) is not order:
             self.report(record, f"order {order['id']} is placed twice")
 
-    def on_order_changed(self, record: Record) -> None:
+    def on_order_changed(self, record: LogRecord) -> None:
         self._placed[record.body["order"]["id"]] = record.body["order"]
 
-    def on_change_outcome(self, record: Record) -> None:
+    def on_change_outcome(self, record: LogRecord) -> None:
         if record.body["kind"] == "cancel" and not record.body["refusal"]:
             self._cancelled.add(record.body["order"])
 
-    def on_action_ended(self, record: Record) -> None:
+    def on_action_ended(self, record: LogRecord) -> None:
         kind, order = record.body["action"]["kind"], record.body["action"]["order"]
         if kind in ("pickup", "dropoff") and order in self._closed:
             self.report(record, f"order {order} has a {kind} after it was closed")
@@ -44,7 +44,7 @@ class Outcomes(Checker):
         elif kind == "dropoff":
             self._dropoffs[order] = record
 
-    def on_order_closed(self, record: Record) -> None:
+    def on_order_closed(self, record: LogRecord) -> None:
         body, order, status = record.body, record.body["order"], record.body["status"]
         if order in self._closed or order not in self._placed:
             self.report(record, f"order {order} is closed twice, or was never placed")
@@ -58,12 +58,12 @@ class Outcomes(Checker):
         if dropoff and (body["uav"], body["delivered_s"]) != (dropoff.recipient, dropoff.time_s):
             self.report(record, f"order {order} is booked to the wrong UAV or time")
 
-    def on_run_over(self, record: Record) -> None:
+    def on_run_over(self, record: LogRecord) -> None:
         for order in self._placed:
             if order not in self._closed:
                 self.report(record, f"the run is over, but order {order} never ended")
 
-    def _check_handover(self, record: Record, kind: str, order: dict[str, Any]) -> None:
+    def _check_handover(self, record: LogRecord, kind: str, order: dict[str, Any]) -> None:
         action = record.body["action"]
         address = self._plane.place((order[f"{kind}_lat"], order[f"{kind}_lon"]))
         if abs(address - self._plane.place(action["origin"])) > self.scenario["area"]["cell_m"]:

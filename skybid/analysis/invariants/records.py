@@ -11,7 +11,7 @@ from protocol.log_file import open_for_reading
 _PAGE_ROWS = 5000
 
 
-class Record(NamedTuple):
+class LogRecord(NamedTuple):
     seq: int
     time_s: float
     sender: str
@@ -29,20 +29,22 @@ class Checker:
         self.scenario = scenario
         self.breaches: list[str] = []
 
-    def see(self, record: Record) -> None:
+    def see(self, record: LogRecord) -> None:
         if handler := getattr(self, f"on_{record.type}", None):
             handler(record)
 
-    def report(self, record: Record, breach: str) -> None:
+    def report(self, record: LogRecord, breach: str) -> None:
         self.breaches.append(f"message {record.seq} at {record.time_s:.0f} s: {breach}")
 
 
-def records(path: Path) -> Iterator[Record]:
-    query = f"SELECT {', '.join(Record._fields)} FROM messages WHERE seq > ? ORDER BY seq LIMIT ?"
+def records(path: Path) -> Iterator[LogRecord]:
+    query = (
+        f"SELECT {', '.join(LogRecord._fields)} FROM messages WHERE seq > ? ORDER BY seq LIMIT ?"
+    )
     with closing(open_for_reading(path)) as db:
         after = 0
         while rows := db.execute(query, (after, _PAGE_ROWS)).fetchall():
-            yield from (Record._make((*row[:-1], json.loads(row[-1]))) for row in rows)
+            yield from (LogRecord._make((*row[:-1], json.loads(row[-1]))) for row in rows)
             after = rows[-1][0]
 
 

@@ -5,7 +5,7 @@ from bisect import bisect_left
 from itertools import pairwise
 from typing import Any
 
-from skybid.analysis.invariants.records import Checker, Record
+from skybid.analysis.invariants.records import Checker, LogRecord
 from skybid.analysis.invariants.trajectories import Plane, Trajectory
 
 _TOLERANCE = 0.995  # Positions are rounded, and this plane is not the grid's.
@@ -21,7 +21,7 @@ class Separation(Checker):
         self._least_m = _TOLERANCE * scenario["area"]["cell_m"]
         self._landed: list[Trajectory] = []
 
-    def on_action_ended(self, record: Record) -> None:
+    def on_action_ended(self, record: LogRecord) -> None:
         if not self._is_on or record.body["action"]["kind"] != "fly":
             return
         flight = Trajectory(record, self._plane)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from skybid.analysis.invariants.records import Checker, Record
+from skybid.analysis.invariants.records import Checker, LogRecord
 
 _MAX_UNANSWERED_IDLES = 20
 
@@ -10,13 +10,13 @@ _MAX_UNANSWERED_IDLES = 20
 class Sequence(Checker):
     def __init__(self, scenario: dict[str, Any]) -> None:
         super().__init__(scenario)
-        self._last: Record | None = None
+        self._last: LogRecord | None = None
         self._auction = 0
         self._idles = 0
         self._awards: dict[str, tuple[int, str, int, int]] = {}
         self._accepted: dict[tuple[str, int, str], int] = {}
 
-    def see(self, record: Record) -> None:
+    def see(self, record: LogRecord) -> None:
         last, self._last = self._last, record
         if record.seq != (last.seq if last else 0) + 1:
             self.report(record, "messages before it are missing")
@@ -26,20 +26,20 @@ class Sequence(Checker):
             self.report(record, "its cause comes after it")
         super().see(record)
 
-    def on_idle(self, record: Record) -> None:
+    def on_idle(self, record: LogRecord) -> None:
         self._idles += 1
         if self._idles == _MAX_UNANSWERED_IDLES:
             self.report(record, "the bus keeps asking for time to move, and no clock answers")
 
-    def on_advance(self, record: Record) -> None:
+    def on_advance(self, record: LogRecord) -> None:
         self._idles = 0
 
-    def on_auction_opened(self, record: Record) -> None:
+    def on_auction_opened(self, record: LogRecord) -> None:
         if record.body["auction"] <= self._auction:
             self.report(record, f"the id of auction {record.body['auction']} is used again")
         self._auction = record.body["auction"]
 
-    def on_award(self, record: Record) -> None:
+    def on_award(self, record: LogRecord) -> None:
         body, order = record.body, record.body["order"]["id"]
         award = body["epoch"], record.recipient, body["auction"], body["round"]
         last = self._awards.get(order)
@@ -47,7 +47,7 @@ class Sequence(Checker):
             self.report(record, f"order {order} is awarded anew at the old epoch {award[0]}")
         self._awards[order] = award
 
-    def on_award_ack(self, record: Record) -> None:
+    def on_award_ack(self, record: LogRecord) -> None:
         order, epoch = record.body["order"], record.body["epoch"]
         key = record.sender, record.incarnation, order
         if epoch < self._accepted.get(key, 0):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import Any
 
-from skybid.analysis.invariants.records import Record
+from skybid.analysis.invariants.records import LogRecord
 
 
 class Plane:
@@ -27,7 +27,7 @@ class Plane:
 class Trajectory:
     """Of an `action_ended` flight. It keeps one pace and, without a path, flies diagonal first."""
 
-    def __init__(self, record: Record, plane: Plane) -> None:
+    def __init__(self, record: LogRecord, plane: Plane) -> None:
         action = record.body["action"]
         self.uav, self.level = record.recipient, action.get("level", 0)
         self.start_s, self.end_s = action["start_s"], record.time_s

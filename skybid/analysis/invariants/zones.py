@@ -8,7 +8,7 @@ from typing import Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from skybid.analysis.invariants.records import Checker, Record
+from skybid.analysis.invariants.records import Checker, LogRecord
 from skybid.analysis.invariants.trajectories import Plane, Trajectory
 
 _OCTILE_EXCESS = 1.083  # The most by which a grid path is longer than a straight line.
@@ -31,7 +31,7 @@ class Zones(Checker):
         self._posted: dict[str, _Posting] = {}
         self._free_s: dict[str, float] = {}
 
-    def on_zones(self, record: Record) -> None:
+    def on_zones(self, record: LogRecord) -> None:
         zones = {json.dumps(zone): zone for zone in record.body["zones"]}
         for key in self._posted.keys() - zones.keys():
             self._posted.pop(key).until_s = record.time_s
@@ -41,7 +41,7 @@ class Zones(Checker):
             self._posted[key] = _Posting(zone["id"], self._shape(zone["polygons"]), from_s)
             self._postings.append(self._posted[key])
 
-    def on_action_ended(self, record: Record) -> None:
+    def on_action_ended(self, record: LogRecord) -> None:
         free_s = self._free_s.get(record.recipient, -math.inf)
         self._free_s[record.recipient] = record.time_s
         known = [posting for posting in self._postings if posting.until_s >= free_s]

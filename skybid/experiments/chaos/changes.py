@@ -8,17 +8,17 @@ from typing import Any
 
 from airspace.projection import Point, Projection
 from protocol.messages import Order
-from skybid.scenario.instance import Evening
+from skybid.scenario.instance import Instance
 
 _ORDER_KINDS = ("cancel", "cancel", "move", "move", "delay", "submit")
 _OTHER_KINDS = ("open_zone", "open_zone", "add_uav", "retire")
 
 
 def draw_changes(
-    rng: random.Random, evening: Evening, span_s: float, zones_path: Path | None
+    rng: random.Random, instance: Instance, span_s: float, zones_path: Path | None
 ) -> dict[str, Any]:
     """Settings to add to the evening's. They aim at its addresses, hubs and ways."""
-    drawer = _Drawer(rng, evening, span_s)
+    drawer = _Drawer(rng, instance, span_s)
     changes = [c for number in range(rng.choice([0, 2, 5, 10])) for c in drawer.changes(number)]
     settings: dict[str, Any] = {
         "changes": changes,
@@ -34,19 +34,19 @@ def draw_changes(
 
 
 class _Drawer:
-    def __init__(self, rng: random.Random, evening: Evening, span_s: float) -> None:
-        self._rng, self._evening, self._span_s = rng, evening, span_s
+    def __init__(self, rng: random.Random, instance: Instance, span_s: float) -> None:
+        self._rng, self._instance, self._span_s = rng, instance, span_s
 
     def changes(self, number: int) -> list[dict[str, Any]]:
         rng = self._rng
-        order, kind = rng.choice(self._evening.orders), rng.choice(_ORDER_KINDS + _OTHER_KINDS)
+        order, kind = rng.choice(self._instance.orders), rng.choice(_ORDER_KINDS + _OTHER_KINDS)
         change: dict[str, Any] = {"kind": kind, "at_s": self._moment_of(order)}
         if kind == "open_zone":
             change |= {"zone": f"z{number}", "centre": self._place_of(order)}
             lifted_s = change["at_s"] + rng.choice([5, 200, 900])
             lifting = {"kind": "close_zone", "zone": change["zone"], "at_s": lifted_s}
             return [change | {"radius_m": rng.choice([30, 300, 900])}, lifting][: rng.randint(1, 2)]
-        uav = f"uav-{rng.randint(1, self._evening.scenario.fleet.uavs)}"
+        uav = f"uav-{rng.randint(1, self._instance.scenario.fleet.uavs)}"
         dropoff = self._near(order.dropoff, rng.choice([30, 1000, 1000, 12_000]))
         fields: dict[str, dict[str, Any]] = {
             "cancel": {"order": order.id},
@@ -66,7 +66,7 @@ class _Drawer:
     def zone(self, number: int) -> dict[str, Any]:
         """A thin wall, a block, or a ring that shuts its middle in."""
         rng = self._rng
-        order, turn = rng.choice(self._evening.orders), rng.uniform(0, math.pi)
+        order, turn = rng.choice(self._instance.orders), rng.uniform(0, math.pi)
         to_degrees = Projection(self._place_of(order)).to_degrees
         sides_m = rng.choice([[(2, 3000)], [(400, 600)], [(500, 500), (480, 480)]])
         rings = []
@@ -95,7 +95,7 @@ class _Drawer:
             (order.pickup_lat + order.dropoff_lat) / 2,
             (order.pickup_lon + order.dropoff_lon) / 2,
         )
-        places = [order.pickup, order.dropoff, midway, midway, self._evening.hubs[0]]
+        places = [order.pickup, order.dropoff, midway, midway, self._instance.hubs[0]]
         return self._near(self._rng.choice(places), 200)
 
     def _near(self, place: Point, reach_m: float) -> Point:

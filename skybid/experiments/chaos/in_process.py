@@ -87,17 +87,17 @@ def chaos_scenario(seed: int, zones_path: Path | None = None) -> Scenario:
 def try_seed(seed: int, out: Path | None = None) -> list[str]:
     """What broke. The run is kept only if `out` is given."""
     with tempfile.TemporaryDirectory(prefix="skybid-chaos-") as scratch:
-        evening = prepare(chaos_scenario(seed, Path(scratch) / "zones.json"))
+        instance = prepare(chaos_scenario(seed, Path(scratch) / "zones.json"))
         launch = Launch(transport="local", started_wall_s=time.time())
-        folder = RunFolder.create(out or Path(scratch) / "run", evening, launch)
+        folder = RunFolder.create(out or Path(scratch) / "run", instance, launch)
         crashes = []
         try:
-            play_locally(folder, evening, _build_watched)
+            play_locally(folder, instance, _build_watched)
         except Exception as error:  # A crash is a finding like any other.
             place = traceback.extract_tb(error.__traceback__)[-1]
             crashes.append(f"{error!r} at {Path(place.filename).name}:{place.lineno}")
         if out:
-            write_results(folder, evening)
+            write_results(folder, instance)
         return crashes + breaches(folder.log_path, load_scenario(folder.scenario_path).model_dump())
 
 

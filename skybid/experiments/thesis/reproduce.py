@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from skybid.experiments.document import Figure, Section
-from skybid.experiments.grid import Grid, build_grid
+from skybid.experiments.grid import SweepGrid, build_grid
 from skybid.experiments.output import write_report, write_tables
 from skybid.experiments.page import to_markdown
 from skybid.experiments.report import describe_runs, failures_section, settings_table
 from skybid.experiments.results import Samples, SweepResult
-from skybid.experiments.runner import Venue, conduct
+from skybid.experiments.runner import RunOptions, run_trials
 from skybid.experiments.statistics import FEWEST_PAIRS
 from skybid.experiments.store import RunKey, write_file
 from skybid.experiments.thesis import sensitivity
@@ -18,7 +18,7 @@ from skybid.experiments.thesis.baseline import read_baseline
 from skybid.experiments.thesis.designs import SETTINGS, designs
 from skybid.experiments.thesis.hypotheses import Found
 from skybid.experiments.thesis.tables import read_tables
-from skybid.experiments.trial import Row
+from skybid.experiments.trial import TrialRow
 from skybid.scenario.scenario_file import load_scenario
 from skybid.support.errors import InputError
 
@@ -57,12 +57,12 @@ STUDIES = {
 }
 
 
-class Plan(NamedTuple):
+class StudyPlan(NamedTuple):
     studies: Mapping[str, Study]
-    grids: Mapping[str, Grid]
+    grids: Mapping[str, SweepGrid]
 
 
-def plan(only: Sequence[str], quick: bool, full: bool, runs: int | None) -> Plan:
+def plan(only: Sequence[str], quick: bool, full: bool, runs: int | None) -> StudyPlan:
     if unknown := [name for name in only if name not in STUDIES]:
         raise InputError(
             f"--only: no study is named {unknown[0]!r}; there are {', '.join(STUDIES)}"
@@ -77,20 +77,20 @@ def plan(only: Sequence[str], quick: bool, full: bool, runs: int | None) -> Plan
         for grid, factors in designs(full).items():
             if grid.startswith(study.grids):
                 grids[grid] = build_grid(base, factors, seeds)
-    return Plan(studies, grids)
+    return StudyPlan(studies, grids)
 
 
-def run_studies(planned: Plan, venue: Venue) -> Found:
-    def conclude(rows: Mapping[RunKey, Row]) -> Found:
+def run_studies(planned: StudyPlan, run_options: RunOptions) -> Found:
+    def conclude(rows: Mapping[RunKey, TrialRow]) -> Found:
         found = {name: Samples(grid, rows) for name, grid in planned.grids.items()}
-        if venue.out:
-            _write(venue.out, planned, found)
+        if run_options.out:
+            _write(run_options.out, planned, found)
         return found
 
-    return conduct(list(planned.grids.values()), "reproduction", venue, conclude)
+    return run_trials(list(planned.grids.values()), "reproduction", run_options, conclude)
 
 
-def _write(folder: Path, planned: Plan, found: Found) -> None:
+def _write(folder: Path, planned: StudyPlan, found: Found) -> None:
     for name, samples in found.items():
         write_tables(folder / "grids" / name, SweepResult(samples, None))
     sections = [

@@ -11,7 +11,7 @@ from protocol import names
 from protocol.bus.keys import Keyring
 from skybid.run_folder import RunFolder
 from skybid.runtime.containers import BUS_ADDRESS, DNS_OPTIONS, USER_ID
-from skybid.runtime.control import State, issue_ticket
+from skybid.runtime.control import ProcessState, issue_ticket
 from skybid.support.errors import InputError, RunError
 
 _PROJECT = "com.docker.compose.project"
@@ -24,9 +24,11 @@ class Containers:
     def __init__(self, folder: RunFolder) -> None:
         self._folder = folder
 
-    def states(self) -> dict[str, State]:
+    def states(self) -> dict[str, ProcessState]:
         return {
-            name: State(name, container["State"]["Pid"] or None, container["State"]["Running"])
+            name: ProcessState(
+                name, container["ProcessState"]["Pid"] or None, container["ProcessState"]["Running"]
+            )
             for name, container in self._by_name().items()
         }
 

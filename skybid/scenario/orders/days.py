@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from protocol.settings import DAY_S
 from skybid.scenario.orders.census import Sighting, proven_order
 from skybid.scenario.orders.datetimes import Day, Moment, parse_moment
-from skybid.scenario.orders.records import Record
+from skybid.scenario.orders.records import FileRow
 from skybid.scenario.orders.stamps import UNIX_S, Stamp, Stamps
 from skybid.scenario.orders.table import Row, Table
 from skybid.scenario.orders.table_settings import DateOrder, TableSettings
@@ -34,7 +34,7 @@ class Days:
         self._anchor_at = anchor.at if anchor else None
         self._date_at = dates.at if dates and "month" not in table.columns else None
 
-    def key(self, record: Record) -> str | None:
+    def key(self, record: FileRow) -> str | None:
         """A text that only rows within `slack` of each other share, if one is quick to find."""
         cells = record.cells
         try:

@@ -7,7 +7,7 @@ from pathlib import Path
 from airspace.projection import Point, Projection
 from protocol.messages import Order
 from skybid.scenario.orders.header import Layout
-from skybid.scenario.orders.plain import Cell, Rows
+from skybid.scenario.orders.plain import CellValue, Rows
 from skybid.scenario.orders.screening import (
     MAX_ORDERS,
     Screen,
@@ -37,13 +37,13 @@ def read_grubhub(folder: Path, centre: Point) -> tuple[Rows, list[str]]:
     middle_m = [statistics.median(axis) for axis in zip(*places_m.values(), strict=True)]
     map_ = Projection(centre)
 
-    def position(prefix: str, east_m: float, north_m: float) -> dict[str, Cell]:
+    def position(prefix: str, east_m: float, north_m: float) -> dict[str, CellValue]:
         lat, lon = map_.to_degrees(east_m - middle_m[0], north_m - middle_m[1])
         return {f"{prefix}_lat": lat, f"{prefix}_lon": lon}
 
     screen = Screen()
     for row in orders.rows:
-        cells: dict[str, Cell] = {"id": from_cell(row.cells["order"])}
+        cells: dict[str, CellValue] = {"id": from_cell(row.cells["order"])}
         try:
             cells |= position("dropoff", *_metres(orders, row))
             if row.cells["restaurant"] not in places_m:

@@ -18,7 +18,7 @@ from skybid.scenario.orders.columns import (
     match_columns,
     unit_named,
 )
-from skybid.scenario.orders.records import Record, Sheet
+from skybid.scenario.orders.records import FileRow, Sheet
 from skybid.support.errors import InputError
 
 _LINES_ABOVE_HEADER = 30
@@ -31,7 +31,7 @@ class Candidate(NamedTuple):
     """A line that may be the header, with the first rows below it."""
 
     headings: list[str]
-    sample: list[Record]
+    sample: list[FileRow]
 
     def cells_under(self, at: int) -> list[str]:
         """The sample's cells in one column, without the empty ones."""
@@ -78,7 +78,7 @@ class Header(NamedTuple):
         """The column of each field."""
         return {field: matches[0] for field, matches in self.matches.items()}
 
-    def records(self) -> Iterator[Record]:
+    def records(self) -> Iterator[FileRow]:
         """The filled rows below the header."""
         return islice(_filled(self.sheet), self.rank + 1, None)
 
@@ -127,7 +127,7 @@ def _named(sheets: Sequence[Sheet], name: str | None, path: Path) -> list[Sheet]
     return chosen
 
 
-def _filled(sheet: Sheet) -> Iterator[Record]:
+def _filled(sheet: Sheet) -> Iterator[FileRow]:
     return (record for record in sheet.read() if record.fault or any(map(str.strip, record.cells)))
 
 
@@ -135,7 +135,7 @@ def _shortfall(header: Header) -> tuple[int, int]:
     return len(header.missing), -len(header.matches)
 
 
-def _with_units(headings: list[str], below: Record) -> list[str] | None:
+def _with_units(headings: list[str], below: FileRow) -> list[str] | None:
     """The headings with the units that the row below gives them, if that is all that it holds."""
     cells = [cell.strip(" ()[]") for cell in below.cells[: len(headings)]]
     units = {at: cell for at, cell in enumerate(cells) if unit_named(cell, _UNITS_IN_A_ROW)}
@@ -150,14 +150,14 @@ def _with_units(headings: list[str], below: Record) -> list[str] | None:
 
 def _best_line(sheet: Sheet, layout: Layout) -> Header:
     """The first line that has every needed column, or else the one that comes closest."""
-    opening: list[Record] = []
+    opening: list[FileRow] = []
     try:
         opening.extend(islice(_filled(sheet), _LINES_ABOVE_HEADER + _SAMPLE_ROWS))
     except InputError:
         if not sheet.is_delimited:  # A text that is split at the wrong mark may not be valid CSV.
             raise
     headers = []
-    for rank, record in enumerate(opening[:_LINES_ABOVE_HEADER] or [Record(0, [])]):
+    for rank, record in enumerate(opening[:_LINES_ABOVE_HEADER] or [FileRow(0, [])]):
         headings = [cell.strip() for cell in record.cells[: records.MAX_COLUMNS]]
         last = rank
         if opening[rank + 1 :] and (with_units := _with_units(headings, opening[rank + 1])):

@@ -18,7 +18,7 @@ from skybid.scenario.orders.records import (
     cell_text,
     too_many_rows,
 )
-from skybid.scenario.orders.texts import Text
+from skybid.scenario.orders.texts import TextFile
 from skybid.support.errors import InputError
 
 _MAX_LISTS = 20
@@ -32,7 +32,7 @@ _SHARED_KEY = re.compile(
 )
 
 
-def json_sheets(text: Text, max_rows: int | None) -> list[Sheet]:
+def json_sheets(text: TextFile, max_rows: int | None) -> list[Sheet]:
     """One for JSON lines or an array. For one object, a sheet for each list that it wraps.
 
     Raises `InputError` if such a list is longer than `max_rows`.
@@ -61,7 +61,7 @@ def _is_json_lines(first: str, second: str) -> bool:
     return second.startswith("{") and "[" not in first  # Only its first line is broken.
 
 
-def _lines(text: Text) -> Objects:
+def _lines(text: TextFile) -> Objects:
     for number, line in enumerate(text.lines(), 1):
         if line.strip():
             try:
@@ -70,12 +70,12 @@ def _lines(text: Text) -> Objects:
                 yield number, ValueError(f"is not valid JSON ({getattr(error, 'msg', error)})")
 
 
-def _items(text: Text, prefix: str) -> Objects:
+def _items(text: TextFile, prefix: str) -> Objects:
     with _parsing(text) as stream:
         yield from enumerate(ijson.items(stream, prefix, multiple_values=True), 1)
 
 
-def _outline(text: Text, max_rows: int | None) -> tuple[list[str], dict[str, str]]:
+def _outline(text: TextFile, max_rows: int | None) -> tuple[list[str], dict[str, str]]:
     """The dotted names of the outermost lists of objects, and the cells that they all share."""
     names: dict[str, None] = {}
     shared: dict[str, str] = {}
@@ -134,7 +134,7 @@ class _Utf8:
 
 
 @contextmanager
-def _parsing(text: Text) -> Iterator[_Utf8]:
+def _parsing(text: TextFile) -> Iterator[_Utf8]:
     try:
         with text.open() as file:
             yield _Utf8(iter(partial(file.read, 2**16), ""))

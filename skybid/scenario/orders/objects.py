@@ -6,7 +6,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from skybid.scenario.orders.records import MAX_COLUMNS, MoreColumnsError, Record, cell_text
+from skybid.scenario.orders.records import MAX_COLUMNS, FileRow, MoreColumnsError, cell_text
 from skybid.support.errors import InputError
 
 Objects = Iterable[tuple[int, Any]]  # Each with its number. A ValueError stands for a broken one.
@@ -28,24 +28,24 @@ class ObjectRows:
         self._shared = dict(shared or {})
         self._keys: dict[str, None] = {}
 
-    def __call__(self) -> Iterator[Record]:
+    def __call__(self) -> Iterator[FileRow]:
         """The header comes from the first objects. A later key raises `MoreColumnsError`, once."""
         self._learn_keys(islice(self._objects(), _OBJECTS_FOR_HEADER))
         keys = list(self._keys)
-        yield Record(0, keys)
+        yield FileRow(0, keys)
         objects = iter(self._objects())
         for number, item in objects:
             try:
                 rows = self._rows(item)
             except (ValueError, RecursionError) as error:
-                yield Record(number, [], str(error))
+                yield FileRow(number, [], str(error))
                 continue
             for cells in rows:
                 if not cells.keys() <= self._keys.keys():
                     self._learn_keys([(number, item)])
                     self._learn_keys(objects)
                     raise MoreColumnsError
-                yield Record(number, [cells.get(key, "") for key in keys])
+                yield FileRow(number, [cells.get(key, "") for key in keys])
 
     def _learn_keys(self, objects: Objects) -> None:
         for _, item in objects:

@@ -17,7 +17,7 @@ from skybid.scenario.orders.plain import (
     COLUMNS,
     OPTIONAL_COLUMNS,
     REASON_COLUMN,
-    Cell,
+    CellValue,
     Rejected,
     Rows,
 )
@@ -144,8 +144,8 @@ class OrderRows:
         self._defaults["no id: named order-N, where N counts the file's orders"] += 1
         return name
 
-    def _as_written(self, row: Row) -> dict[str, Cell]:
-        cells: dict[str, Cell] = {
+    def _as_written(self, row: Row) -> dict[str, CellValue]:
+        cells: dict[str, CellValue] = {
             field: from_cell(row.cells[field]) or None
             for field in _PLAIN_FIELDS
             if field in row.cells
@@ -159,12 +159,12 @@ class OrderRows:
                         cells[field] = self._table.number(row, field)
         return cells
 
-    def _cells(self, row: Row, name: str) -> tuple[dict[str, Cell], str]:
+    def _cells(self, row: Row, name: str) -> tuple[dict[str, CellValue], str]:
         """The row's values, or else its cells as far as they can be read, and what stopped that."""
         try:
             if row.fault:
                 raise ValueError(row.fault)
-            cells: dict[str, Cell] = {"id": name}
+            cells: dict[str, CellValue] = {"id": name}
             cells["pickup_lat"], cells["pickup_lon"] = self._positions.read(row, "pickup")
             cells["dropoff_lat"], cells["dropoff_lon"] = self._positions.read(row, "dropoff")
             cells["weight_kg"] = self._weights.kg(row)
@@ -176,7 +176,7 @@ class OrderRows:
             self._defaults[f"no pickup: from the depot at {lat:g}, {lon:g}"] += 1
         return cells, ""
 
-    def _times_s(self, row: Row) -> dict[str, Cell]:
+    def _times_s(self, row: Row) -> dict[str, CellValue]:
         anchor_s = self._anchors_s.get(row.line)
         if "placed_s" not in row.cells:
             placed_s = self.axis.start_s

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from protocol.messages import Order
 from skybid.support.text import to_cell
 
-Cell = str | float | None
+CellValue = str | float | None
 
 OPTIONAL_COLUMNS = ("ready_s", "weight_kg")
 COLUMNS = tuple(name for name in Order.model_fields if name not in OPTIONAL_COLUMNS)
@@ -18,7 +18,7 @@ REASON_COLUMN = "skybid_rejected"  # Lets a run folder's copy remember its unusa
 class Rejected(NamedTuple):
     """An unusable row, with what could not be read left as it was written."""
 
-    cells: Mapping[str, Cell]
+    cells: Mapping[str, CellValue]
     reason: str
 
 
@@ -30,7 +30,7 @@ def columns_of(rows: Rows) -> list[str]:
     return [*COLUMNS, *used]
 
 
-def cell_of(row: Order | Rejected, column: str) -> Cell:
+def cell_of(row: Order | Rejected, column: str) -> CellValue:
     return row.cells.get(column) if isinstance(row, Rejected) else getattr(row, column)
 
 
@@ -44,7 +44,7 @@ def plain_table(rows: Rows) -> bytes:
     return csv_text(columns, cells).encode()
 
 
-def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[CellValue]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(header)
@@ -52,7 +52,7 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
     return text.getvalue()
 
 
-def _text(value: Cell) -> str:
+def _text(value: CellValue) -> str:
     if isinstance(value, str):
         return to_cell(value)
     return "" if value is None else repr(value).removesuffix(".0")

@@ -17,7 +17,7 @@ from skybid.scenario.orders.census import Census
 from skybid.scenario.orders.layout import OrderLayout
 from skybid.scenario.orders.order_rows import OrderRows, without_rejected
 from skybid.scenario.orders.plain import Rows
-from skybid.scenario.orders.records import Record, TooManyRowsError
+from skybid.scenario.orders.records import FileRow, TooManyRowsError
 from skybid.scenario.orders.screening import SpanError, check_file, fewer_days
 from skybid.scenario.orders.selection import Selection, with_ways_to_pick
 from skybid.scenario.orders.sources import Source
@@ -59,7 +59,7 @@ def _read(
     depot: Point | None,
     window_s: float,
     table: Table,
-    records: Iterator[Record],
+    records: Iterator[FileRow],
 ) -> tuple[Rows, list[str], datetime | None]:
     selection = Selection(table, settings, depot)
     table = selection.pick(records, partial(_check_span_so_far, settings, depot))

@@ -24,7 +24,7 @@ class Exact(str):
     __slots__ = ()
 
 
-class Record(NamedTuple):
+class FileRow(NamedTuple):
     """A row of a file. Its cells may have spaces round them."""
 
     line: int
@@ -35,7 +35,7 @@ class Record(NamedTuple):
 class Sheet(NamedTuple):
     """A worksheet, a list in a JSON file, or one way to split a text."""
 
-    read: Callable[[], Iterator[Record]]  # From the top, at every call.
+    read: Callable[[], Iterator[FileRow]]  # From the top, at every call.
     name: str = ""
     is_delimited: bool = False
 

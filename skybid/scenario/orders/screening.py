@@ -13,7 +13,7 @@ from airspace.projection import Projection
 from protocol.messages import Order
 from protocol.settings import DAY_S
 from skybid.scenario.orders.advice import set_option
-from skybid.scenario.orders.plain import Cell, Rejected, Rows
+from skybid.scenario.orders.plain import CellValue, Rejected, Rows
 from skybid.scenario.orders.records import TooManyRowsError
 from skybid.scenario.places import median_place
 from skybid.support.errors import InputError
@@ -38,7 +38,7 @@ class Screen:
         self.rows: Rows = []
         self._lines_by_id: dict[str, int] = {}
 
-    def add(self, line: int, cells: Mapping[str, Cell], fault: str = "") -> None:
+    def add(self, line: int, cells: Mapping[str, CellValue], fault: str = "") -> None:
         try:
             if fault:
                 raise ValueError(fault)
@@ -47,7 +47,7 @@ class Screen:
             cause = describe(error)[0] if isinstance(error, ValidationError) else error
             self.rows.append(Rejected(cells, f"row {line}: {cause}"))
 
-    def _order(self, line: int, cells: Mapping[str, Cell]) -> Order:
+    def _order(self, line: int, cells: Mapping[str, CellValue]) -> Order:
         order = Order.model_validate(cells)
         if _ERROR_CELL.fullmatch(order.id):
             raise ValueError(f"the id is the error cell {order.id}")

@@ -14,7 +14,7 @@ from skybid.scenario.orders.columns import match_columns
 from skybid.scenario.orders.days import Days
 from skybid.scenario.orders.layout import ORDER_NUMBER_FIELD, UNREAD_DATE
 from skybid.scenario.orders.positions import Positions
-from skybid.scenario.orders.records import Record
+from skybid.scenario.orders.records import FileRow
 from skybid.scenario.orders.table import Row, Table
 from skybid.scenario.orders.table_settings import DateOrder, TableSettings, date_range
 from skybid.support.errors import InputError
@@ -51,12 +51,12 @@ class Selection:
         self._last = ("", "")  # The last row's id, and why it was left out.
         self._undated_line = 0
         self._doubtful: set[int] = set()  # Lines that may be in range by only one date order.
-        self._far: dict[str | None, Record] = {}  # By `Days.key`, the last of a day far off.
+        self._far: dict[str | None, FileRow] = {}  # By `Days.key`, the last of a day far off.
         self._others: dict[tuple[date, ...], Row] = {}  # The first of each day that is left out.
         self._firsts: dict[object, Row] = {}  # And of each that is kept.
         self._values: dict[str, None] = {}  # Others in the column of `table.where`.
 
-    def pick(self, every: Iterator[Record], try_rows: Callable[[Table], None]) -> Table:
+    def pick(self, every: Iterator[FileRow], try_rows: Callable[[Table], None]) -> Table:
         """The rows that may be wanted. Raises `InputError` as soon as they pass a limit.
 
         Now and then `try_rows` gets a row of each day so far, and may refuse the file early.
@@ -167,7 +167,7 @@ class Selection:
             f"its headings: {', '.join(repr(text[:40]) for text in headings[:30] if text)}"
         )
 
-    def _wanted(self, record: Record) -> Row | None:
+    def _wanted(self, record: FileRow) -> Row | None:
         if not self._settings.picks_rows:
             return self._table.row(record, self._total)
         id_column = self._table.columns.get(self._id_field)
@@ -180,14 +180,14 @@ class Selection:
         reason, row = self._judge(record)
         return self._verdict(record, own_id, reason, row)
 
-    def _verdict(self, record: Record, own_id: str, reason: str, row: Row | None) -> Row | None:
+    def _verdict(self, record: FileRow, own_id: str, reason: str, row: Row | None) -> Row | None:
         self._last = own_id, reason
         if reason:
             self._left_out[reason] += 1
             return None
         return row or self._table.row(record, self._total)
 
-    def _judge(self, record: Record) -> tuple[str, Row | None]:
+    def _judge(self, record: FileRow) -> tuple[str, Row | None]:
         """Why the row is not wanted, or "". The cheapest tests come first."""
         if self._where_at is not None:
             value = _cell(record, self._where_at)
@@ -204,7 +204,7 @@ class Selection:
             return reason, None
         return ("" if self._is_near(row) else "near"), row
 
-    def _judge_day(self, record: Record, row: Row, key: str | None) -> str:
+    def _judge_day(self, record: FileRow, row: Row, key: str | None) -> str:
         days = self.days.candidates(row)
         if not days:
             self._undated_line = self._undated_line or row.line
@@ -244,5 +244,5 @@ class Selection:
         return f"{self._settings.near_km:g} km (table.near_km) of {lat:g}, {lon:g}"
 
 
-def _cell(record: Record, at: int) -> str:
+def _cell(record: FileRow, at: int) -> str:
     return record.cells[at].strip() if at < len(record.cells) else ""

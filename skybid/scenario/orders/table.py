@@ -11,7 +11,7 @@ from skybid.scenario.orders import records
 from skybid.scenario.orders.columns import Match
 from skybid.scenario.orders.header import Candidate, Header, Layout, find_header
 from skybid.scenario.orders.numerals import parse_amount, parse_degrees
-from skybid.scenario.orders.records import Exact, MoreColumnsError, Record
+from skybid.scenario.orders.records import Exact, FileRow, MoreColumnsError
 from skybid.scenario.orders.sheets import open_sheets
 from skybid.scenario.orders.sources import Source
 from skybid.scenario.orders.table_settings import TableSettings
@@ -46,7 +46,7 @@ class Table:
     rows: list[Row]
     decimal_mark: str = "."
 
-    def row(self, record: Record, number: int = 0) -> Row:
+    def row(self, record: FileRow, number: int = 0) -> Row:
         """The record's cells by field, with a fault if they may have slipped."""
         cells = [cell if type(cell) is Exact else cell.strip() for cell in record.cells]
         fault = record.fault
@@ -103,7 +103,7 @@ def stream_table(
     layout: Layout,
     settings: TableSettings,
     max_rows: int | None,
-    consume: Callable[[Table, Iterator[Record]], _Result],
+    consume: Callable[[Table, Iterator[FileRow]], _Result],
 ) -> _Result:
     """What `consume` makes of a table that has only its first rows, and of all its records.
 
@@ -117,7 +117,7 @@ def stream_table(
                 return consume(_first_rows(header, path, layout), header.records())
 
 
-def _every_row(table: Table, every: Iterator[Record]) -> Table:
+def _every_row(table: Table, every: Iterator[FileRow]) -> Table:
     rows = list(map(table.row, islice(every, records.MAX_ROWS + 1)))
     if len(rows) > records.MAX_ROWS:
         raise records.too_many_rows(table.path, records.MAX_ROWS)

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field
 
-from protocol.messages.base import Model, Position, unsaid
+from protocol.messages.base import Model, Position, omit_if_default
 from skybid.scenario.orders.columns import ORDER_FIELDS
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -75,7 +75,7 @@ class TableSettings(Model):
     member: str | None = None
     where: Annotated[str, AfterValidator(_checked_condition)] | None = None
     near: Position | None = None
-    near_km: Annotated[float, Field(gt=0, le=1000)] = unsaid(25)
+    near_km: Annotated[float, Field(gt=0, le=1000)] = omit_if_default(25)
     year: int | None = Field(None, ge=1971, le=2200)
     duration_unit: Literal["s", "min", "h", "days"] | None = None
     weight_unit: Literal["kg", "g", "lb", "oz", "mg", "t"] | None = None

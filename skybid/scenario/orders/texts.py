@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from skybid.scenario.orders import records
-from skybid.scenario.orders.records import MAX_LINE_CHARACTERS, Record, Sheet
+from skybid.scenario.orders.records import MAX_LINE_CHARACTERS, FileRow, Sheet
 from skybid.scenario.orders.sources import Source, open_source
 from skybid.support.errors import InputError
 from skybid.support.files import chunks_of, find_encoding
@@ -16,7 +16,7 @@ from skybid.support.files import chunks_of, find_encoding
 _SEPARATORS = ",;\t|"
 
 
-class Text(NamedTuple):
+class TextFile(NamedTuple):
     """A file that is known to be text, and is never held whole."""
 
     source: Source
@@ -38,7 +38,7 @@ class Text(NamedTuple):
                 yield line.rstrip("\x1a")
 
 
-def checked_text(source: Source, path: Path, encoding: str | None) -> Text:
+def checked_text(source: Source, path: Path, encoding: str | None) -> TextFile:
     """Raises `InputError` if the file is not text, or has too many lines."""
 
     def chunks() -> Iterator[bytes]:
@@ -50,15 +50,15 @@ def checked_text(source: Source, path: Path, encoding: str | None) -> Text:
                     raise records.too_many_lines(path)
                 yield chunk
 
-    return Text(source, path, find_encoding(chunks(), path, encoding))
+    return TextFile(source, path, find_encoding(chunks(), path, encoding))
 
 
-def delimited_sheets(text: Text) -> list[Sheet]:
+def delimited_sheets(text: TextFile) -> list[Sheet]:
     """The text as split by each usual mark. Its header will tell which is right."""
     return [Sheet(partial(_records, text, mark), is_delimited=True) for mark in _SEPARATORS]
 
 
-def _records(text: Text, separator: str) -> Iterator[Record]:
+def _records(text: TextFile, separator: str) -> Iterator[FileRow]:
     pending: list[str] = []
 
     def lines() -> Iterator[str]:
@@ -73,7 +73,7 @@ def _records(text: Text, separator: str) -> Iterator[Record]:
             if len(pending) > 1 or (cells and cells[-1].endswith("\n")):
                 next(csv.reader(pending, delimiter=separator, skipinitialspace=True, strict=True))
             if cells:
-                yield Record(line, cells)
+                yield FileRow(line, cells)
             line += len(pending)
             pending.clear()
     except csv.Error as error:

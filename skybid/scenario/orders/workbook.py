@@ -12,7 +12,7 @@ from typing import IO, Any
 import openpyxl
 
 from skybid.scenario.orders import records, sources
-from skybid.scenario.orders.records import Record, Sheet, cell_text
+from skybid.scenario.orders.records import FileRow, Sheet, cell_text
 from skybid.support.errors import InputError
 from skybid.support.files import chunks_of
 
@@ -43,7 +43,7 @@ def _check_size(archive: zipfile.ZipFile, path: Path, max_rows: int | None) -> N
                 raise records.too_many_rows(path, max_rows)
 
 
-def _records(sheet: Any, path: Path) -> Iterator[Record]:
+def _records(sheet: Any, path: Path) -> Iterator[FileRow]:
     sheet.reset_dimensions()  # Some programs state a size that leaves rows out.
     rows = sheet.iter_rows(values_only=True)
     for line in range(1, _LAST_EXCEL_ROW + 1):
@@ -51,7 +51,7 @@ def _records(sheet: Any, path: Path) -> Iterator[Record]:
             values = next(rows, None)
         if values is None:
             return
-        yield Record(line, list(map(_text, values)))
+        yield FileRow(line, list(map(_text, values)))
 
 
 @contextmanager

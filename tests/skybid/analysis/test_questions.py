@@ -81,7 +81,7 @@ def test_replay_finds_nothing_until_the_bidding_rule_is_changed(eventful, monkey
     honest = RULES["max-t"].bid
     monkeypatch.setattr(RULES["max-t"], "bid", lambda *arguments: honest(*arguments) + 1e-6)
     with eventful.folder.log() as log:
-        found = replay(log, eventful.folder.evening().briefings(), [])
+        found = replay(log, eventful.folder.instance().briefings(), [])
     assert found.logged == eventful.messages("bid")[0]
     assert found.replayed.body.price == pytest.approx(found.logged.body.price + 1e-6, abs=1e-9)
 
@@ -91,7 +91,7 @@ def test_a_run_with_any_faults_replays(tmp_path, seed):
     try_seed(seed, tmp_path / "run")
     folder = RunFolder(tmp_path / "run")
     with folder.log() as log:
-        assert replay(log, folder.evening().briefings(), []) is None
+        assert replay(log, folder.instance().briefings(), []) is None
 
 
 def test_diff_shows_the_setting_and_the_first_message_that_differ(eventful, tmp_path):

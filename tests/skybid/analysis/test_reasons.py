@@ -91,4 +91,4 @@ def test_too_risky_agrees_with_simulation():
             window = 0, np.quantile(ends_s, 1 - max_risk - shift)
             each = order("a", (out_km, 0), (out_km + on_km, 0), window)
             laws = {0: FleetSettings()}, DurationSettings(), max_risk
-            assert prospect_of(each, 0, physics().chart(), *laws).obstacle == obstacle
+            assert prospect_of(each, 0, physics().zone_map(), *laws).obstacle == obstacle

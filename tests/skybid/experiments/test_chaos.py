@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from agents.auctioneer import reconciliation
 from agents.auctioneer.recovery import Recovery
-from agents.uav.auction_client import Trader
+from agents.uav.auction_client import AuctionClient
 from skybid.cli import app
 from skybid.experiments.chaos.in_process import chaos_scenario, try_seed
 from tests.runs import play, skybid
@@ -36,7 +36,7 @@ def first_breach(pattern, kind, target):
 
 
 def test_without_epoch_fencing_the_checker_fails(monkeypatch):
-    monkeypatch.setattr(Trader, "take_revocation", lambda self, revoke: None)
+    monkeypatch.setattr(AuctionClient, "take_revocation", lambda self, revoke: None)
     assert first_breach("is held by uav-. and uav-.", "partition", "uav")
 
 
@@ -50,7 +50,7 @@ def test_without_the_auctioneers_recovery_the_checker_fails_and_says_how_to_repe
 
 
 def test_without_a_heartbeat_timeout_the_checker_fails(monkeypatch):
-    monkeypatch.setattr(reconciliation, "notice_silence", lambda desk: None)
+    monkeypatch.setattr(reconciliation, "notice_silence", lambda state: None)
     monkeypatch.setattr("skybid.experiments.chaos.in_process._MAX_MESSAGES", 10_000)
     assert first_breach("left waiting on uav", "kill", "uav")
 

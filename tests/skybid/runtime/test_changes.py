@@ -102,7 +102,7 @@ def test_a_repeated_submit_makes_one_order_and_the_folder_repeats_the_run(run_wi
     submit = {"kind": "submit", "order": "new", "pickup": place(1, 1), "dropoff": place(2, 2)}
     run = run_with(submit | {"at_s": 500}, submit | {"at_s": 600})
     assert (run.summary["on_time"], run.orders["new"]["placed_s"]) == (3, "500")
-    assert run.folder.evening().orders[-1].id == "new"
+    assert run.folder.instance().orders[-1].id == "new"
 
 
 @pytest.mark.parametrize(

@@ -4,12 +4,12 @@ from collections import defaultdict
 
 import pytest
 
-from airspace.reservations import Pace, Passage
+from airspace.reservations import FlightPlan, Pace
 from protocol.briefings import UavBriefing
 from protocol.messages.airspace import Token
 from protocol.settings import AirspaceSettings
 from sim_clock.flights import Flight
-from sim_clock.traffic_service import Sky
+from sim_clock.traffic_service import TrafficService
 from skybid.analysis.invariants.verify import breaches
 from skybid.runtime.participants import build
 from skybid.scenario.scenario_file import load_scenario
@@ -92,15 +92,15 @@ def test_a_reservation_ends_with_its_flight_whatever_becomes_of_its_uav(play_che
 @pytest.mark.parametrize("level", [0, 2])
 def test_nobody_takes_off_through_a_uav_that_is_coming_down(level):
     physics = physics_of().model_copy(update={"airspace": AirspaceSettings(separation=True)})
-    sky, pace = Sky(physics), Pace(5, 8)
-    sky.flights["uav-1"] = Flight(Passage(((9, 0), (0, 0)), level, 0, pace), 6)
+    sky, pace = TrafficService(physics), Pace(5, 8)
+    sky.flights["uav-1"] = Flight(FlightPlan(((9, 0), (0, 0)), level, 0, pace), 6)
     sky.land("uav-1", 54)
 
-    def objection(uav, now_s):
+    def refusal_reason(uav, now_s):
         path = (0, 0), (0, 5)
-        return sky.objection(uav, Passage(path, 0, now_s, pace), path, now_s)
+        return sky.refusal_reason(uav, FlightPlan(path, 0, now_s, pace), path, now_s)
 
-    assert objection("uav-2", 54) == "the path is reserved"
+    assert refusal_reason("uav-2", 54) == "the path is reserved"
     assert len(sky.reservations("uav-2", 54)) == 1
-    assert objection("uav-1", 54) is objection("uav-2", 60) is None
+    assert refusal_reason("uav-1", 54) is refusal_reason("uav-2", 60) is None
     assert sky.reservations("uav-2", 60) == ()

@@ -6,7 +6,7 @@ import math
 import pytest
 import shapely
 
-from sim_clock.traffic_service import Sky
+from sim_clock.traffic_service import TrafficService
 from tests.runs import at_once, order, place, play
 
 A = order("a", (1, 0), (5, 0), (1300, 2500))
@@ -72,7 +72,7 @@ def test_a_flight_turns_away_from_a_zone_that_opens_ahead(play_checked):
 
 def test_the_invariant_finds_a_flight_that_does_not_turn_away(play_checked, tmp_path, monkeypatch):
     changes = [opening(loaded_s(play_checked) + 30, (3.5, 0))]
-    monkeypatch.setattr(Sky, "cut_short", lambda sky, uav, now_s: sky.flights[uav])
+    monkeypatch.setattr(TrafficService, "cut_short", lambda sky, uav, now_s: sky.flights[uav])
     run = play(tmp_path / "blind", [A], {"fleet.uavs": 1, "changes": changes})
     assert "uav-1 flew inside the no-fly zone fire" in run.breaches()[0]
 

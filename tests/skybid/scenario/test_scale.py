@@ -10,7 +10,7 @@ from skybid.scenario.scenario_file import load_scenario, with_changes
 from tests.runs import order, play
 
 
-def evening(path, mechanism, time, distance):
+def instance(path, mechanism, time, distance):
     rng = random.Random(3)
 
     def spot():
@@ -38,7 +38,7 @@ def evening(path, mechanism, time, distance):
 @pytest.mark.parametrize("mechanism", MECHANISMS)
 def test_ten_times_the_time_or_a_tenth_changes_no_count(tmp_path, mechanism):
     scales = [(1, 1), (0.1, 1), (10, 10), (1, 0.1)]
-    runs = [evening(tmp_path / f"run-{n}", mechanism, *scale) for n, scale in enumerate(scales)]
+    runs = [instance(tmp_path / f"run-{n}", mechanism, *scale) for n, scale in enumerate(scales)]
     counts = [run.summary["on_time"] for run in runs]
     assert 25 < counts[0] < 60
     assert counts == pytest.approx([counts[0]] * len(scales), rel=0.03)

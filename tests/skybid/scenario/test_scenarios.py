@@ -58,10 +58,10 @@ def test_orders_are_drawn_from_the_places_beside_the_scenario(tmp_path):
     (tmp_path / "r.csv").write_text("Latitude,Longitude,name\n60.17,24.94,a\n60.18,24.95,b\n")
     (tmp_path / "h.csv").write_text("lat,lon\n60.16,24.93\n")
     (tmp_path / "s.toml").write_text('[demand]\nrestaurants = "r.csv"\nhomes = "h.csv"')
-    evening = prepare(load_scenario(tmp_path / "s.toml"))
-    assert {order.pickup for order in evening.orders} == {(60.17, 24.94), (60.18, 24.95)}
-    assert {order.dropoff for order in evening.orders} == {(60.16, 24.93)}
-    assert evening.hubs[0] == pytest.approx((60.175, 24.945))
+    instance = prepare(load_scenario(tmp_path / "s.toml"))
+    assert {order.pickup for order in instance.orders} == {(60.17, 24.94), (60.18, 24.95)}
+    assert {order.dropoff for order in instance.orders} == {(60.16, 24.93)}
+    assert instance.hubs[0] == pytest.approx((60.175, 24.945))
 
 
 def test_the_built_in_evening_has_its_batches_windows_and_mean_trip():

@@ -23,9 +23,9 @@ def test_a_small_extract_gives_its_restaurant_and_its_home(tmp_path):
     (tmp_path / "town.osm").write_text(TOWN)
     done = skybid("city", "town.osm", cwd=tmp_path)
     assert "1 further off are left out" in done.stdout
-    evening = prepare(load_scenario(tmp_path / "town" / "scenario.toml"))
-    assert {(o.pickup, o.dropoff) for o in evening.orders} == {((60.17, 24.94), (60.185, 24.955))}
-    assert evening.hubs == ((60.17, 24.94),)
+    instance = prepare(load_scenario(tmp_path / "town" / "scenario.toml"))
+    assert {(o.pickup, o.dropoff) for o in instance.orders} == {((60.17, 24.94), (60.185, 24.955))}
+    assert instance.hubs == ((60.17, 24.94),)
     assert "already exists" in skybid("city", "town.osm", cwd=tmp_path, check=False).stderr
 
 

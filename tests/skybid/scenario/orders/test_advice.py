@@ -103,7 +103,7 @@ def saved(tmp_path, content):
     return str(tmp_path / "orders")
 
 
-def evening(path, fix=()):
+def instance(path, fix=()):
     return prepare(options.scenario(None, list(fix[1::2]), path))
 
 
@@ -112,8 +112,8 @@ def test_every_fix_of_a_refusal_works(tmp_path, case):
     content, field, expected = REFUSED[case]
     path = saved(tmp_path, content)
     with pytest.raises(InputError) as refusal:
-        evening(path)
-    fixed = [evening(path, fix).orders[-1] for fix in advised(str(refusal.value))]
+        instance(path)
+    fixed = [instance(path, fix).orders[-1] for fix in advised(str(refusal.value))]
     assert [getattr(order, field) for order in fixed] == expected
 
 
@@ -121,19 +121,19 @@ def test_every_fix_of_a_refusal_works(tmp_path, case):
 def test_a_note_says_how_to_use_what_it_passed_over(tmp_path, case):
     content, field, expected = NOTED[case]
     path = saved(tmp_path, content)
-    first = evening(path)
+    first = instance(path)
     assert getattr(first.orders[-1], field) != expected
     fix = advised("\n".join(first.notes))[0]
-    assert getattr(evening(path, fix).orders[-1], field) == expected
+    assert getattr(instance(path, fix).orders[-1], field) == expected
 
 
 def test_too_many_orders_are_refused_with_a_day_that_the_file_has(tmp_path, monkeypatch):
     monkeypatch.setattr(screening, "MAX_ORDERS", 1)
     path = saved(tmp_path, trips("time", f"{DAY} 18:30", "2024-03-14 18:30"))
     with pytest.raises(InputError) as refusal:
-        evening(path)
+        instance(path)
     (fix,) = advised(str(refusal.value))
-    assert len(evening(path, fix).orders) == 1
+    assert len(instance(path, fix).orders) == 1
 
 
 def test_run_takes_its_own_advice(tmp_path):

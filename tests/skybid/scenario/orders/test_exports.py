@@ -59,7 +59,7 @@ def test_the_same_orders_give_the_same_flights_however_they_were_saved(tmp_path,
     (tmp_path / "orders").write_bytes(SAVED[form])
     run = play(tmp_path / "run", tmp_path / "orders", {"fleet.uavs": 3})
     assert run.actions == flights
-    assert run.folder.evening().orders == read(as_csv(table()))
+    assert run.folder.instance().orders == read(as_csv(table()))
 
 
 def test_clock_times_pass_midnight_in_any_order_of_rows():

@@ -97,7 +97,7 @@ def test_local_times_meet_a_dated_ban(tmp_path, settings, on_time):
     changes = {"zones.file": tmp_path / "ban.json", "fleet.uavs": 2, **settings}
     run = play(tmp_path / "run", tmp_path / "o.csv", changes)
     assert (run.summary["orders"], run.summary["on_time"]) == (2, on_time)
-    assert len(run.folder.evening().zones) == 1 - on_time // 2
+    assert len(run.folder.instance().zones) == 1 - on_time // 2
 
 
 def test_a_window_that_shut_before_the_placing_is_rejected():

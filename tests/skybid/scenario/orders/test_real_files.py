@@ -28,9 +28,9 @@ def test_a_day_of_wolt(shared, tmp_path, audit):
 
 
 def test_rappi(shared):
-    evening = prepare(load_scenario(changes={"demand.orders": shared / "data/rappi/orders.csv"}))
-    assert (len(evening.rows), len(evening.orders)) == (844, 844 - 255)
-    assert all(0 < order.latest_s - order.placed_s <= 4 * 3600 for order in evening.orders)
+    instance = prepare(load_scenario(changes={"demand.orders": shared / "data/rappi/orders.csv"}))
+    assert (len(instance.rows), len(instance.orders)) == (844, 844 - 255)
+    assert all(0 < order.latest_s - order.placed_s <= 4 * 3600 for order in instance.orders)
 
 
 def test_a_grubhub_day_keeps_its_metres_and_minutes(shared, tmp_path, audit):

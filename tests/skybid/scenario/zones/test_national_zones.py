@@ -51,8 +51,8 @@ def survey(saved):
         scenario = load_scenario(
             changes={"zones.file": saved(content), "demand.orders": 1, **changes}
         )
-        evening = prepare(scenario)
-        return bool(evening.zones), "\n".join(evening.zone_notes[1:])
+        instance = prepare(scenario)
+        return bool(instance.zones), "\n".join(instance.zone_notes[1:])
 
     return survey
 

@@ -45,7 +45,7 @@ def listing(path, *options):
     return json.loads(at_once("zones", path, "--json", *options))
 
 
-def evening(path, **settings):
+def instance(path, **settings):
     return prepare(load_scenario(changes={"zones.file": path, **settings}))
 
 
@@ -61,16 +61,16 @@ def test_every_public_file_loads_with_its_published_shares(shared):
 
 def test_zones_that_shut_the_hub_or_most_of_the_city_are_named(shared, file_of):
     with pytest.raises(InputError, match=r"hub is shut by 7.2 \(99.6%.*7.82 .*7.83 "):
-        evening(shared / "data" / "geozones" / "amsterdam.geojson")
+        instance(shared / "data" / "geozones" / "amsterdam.geojson")
     most = feature({"type": "Polygon", "coordinates": [square(-3, -3, 6), square(-1, -1, 2)]})
-    assert "88.9% of the area is shut, mostly by z " in evening(file_of(most)).zone_notes[-1]
+    assert "88.9% of the area is shut, mostly by z " in instance(file_of(most)).zone_notes[-1]
 
 
 def test_a_hub_that_we_placed_moves_out_of_a_small_zone_and_a_given_one_does_not(file_of):
     path = file_of(feature({"type": "Point", "coordinates": HUB[::-1]}, radius_m=300))
-    assert "so it moves 45" in evening(path).zone_notes[-1]
+    assert "so it moves 45" in instance(path).zone_notes[-1]
     with pytest.raises(InputError, match="the hub is shut by z"):
-        evening(path, **{"area.hubs": [HUB]})
+        instance(path, **{"area.hubs": [HUB]})
 
 
 @pytest.mark.parametrize(
@@ -101,7 +101,7 @@ def test_shapes_have_their_areas(file_of, geometry, km2):
     ],
 )
 def test_height_limits_are_held_against_the_cruise_height(file_of, volume, settings, applies):
-    assert bool(evening(file_of(ed269(volume)), **settings).zones) == applies
+    assert bool(instance(file_of(ed269(volume)), **settings).zones) == applies
 
 
 def periods_h(term, day="2026-05-04T00:00:00Z"):  # A Monday.
@@ -135,7 +135,7 @@ def test_the_orders_date_the_zones_in_the_run_folder_and_in_a_sweep(file_of, tmp
     path.unlink()
     for name, content in cell.contents():
         (tmp_path / name).write_bytes(content)
-    for again in (run.folder.evening(), prepare(load_scenario(tmp_path / cell.scenario_name))):
+    for again in (run.folder.instance(), prepare(load_scenario(tmp_path / cell.scenario_name))):
         assert again.zones[0].periods_s == ((18.5 * HOUR_S, None),)
 
 
@@ -145,7 +145,7 @@ def test_zones_are_picked_by_id_or_name(file_of):
     for word, ids in (("1", ["1"]), ("harbour", ["1"]), ("east", ["12"]), ("Harb", ["1", "12"])):
         assert [zone["id"] for zone in listing(path, "--zone", word)] == ids
     with pytest.raises(InputError, match=r"no zone with the id or name 'Harbor'; did you mean"):
-        evening(path, **{"zones.only": ["Harbor"]})
+        instance(path, **{"zones.only": ["Harbor"]})
     spread = spread_settings(["--zone", "1", "12", "s.toml", "--seed", "2"])
     assert spread == ["--zone", "1", "--zone", "12", "s.toml", "--seed", "2"]
 
@@ -176,10 +176,10 @@ def test_an_empty_file_is_called_so():
 )
 def test_a_bad_file_is_refused_with_its_cause(file_of, content, cause):
     with pytest.raises(InputError, match=cause):
-        evening(file_of(content))
+        instance(file_of(content))
 
 
 def test_a_chart_past_the_limit_is_refused(file_of):
     wide = feature({"type": "Polygon", "coordinates": [square(1, 1, 30)]})
     with pytest.raises(InputError, match="past the limit of 16,000,000"):
-        evening(file_of(wide), **{"area.cell_m": 5})
+        instance(file_of(wide), **{"area.cell_m": 5})
