@@ -1,7 +1,7 @@
 """Paths on an eight-neighbour grid that has no edge."""
 
 import math
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 Cell = tuple[int, int]  # Columns east and rows north of the origin.
@@ -15,13 +15,6 @@ def octile(start: Cell, goal: Cell) -> float:
     """The length in cells of a shortest path when nothing is in the way."""
     across, up = abs(start[0] - goal[0]), abs(start[1] - goal[1])
     return max(across, up) + DIAGONAL_EXTRA * min(across, up)
-
-
-def path_length(start: Cell, goal: Cell, blocked: Set[Cell]) -> float:
-    """The length in cells of a shortest path that cuts no blocked corner; infinite if none."""
-    from airspace.obstacles import Obstacles
-
-    return Obstacles(list(blocked)).length(start, goal) if blocked else octile(start, goal)
 
 
 def open_path(start: Cell, goal: Cell) -> Path:

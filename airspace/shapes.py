@@ -7,8 +7,8 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from airspace.outlines import Outline
 from airspace.projection import Point, Projection
-from airspace.zone_map import Outline
 
 _AROUND = np.array([(dx, dy) for dx in (-1, 0, 1) for dy in (-1, 0, 1)])
 _MARGIN_CELLS = 0.01  # Positions are rounded, and a path must be clear even so.

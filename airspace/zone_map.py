@@ -1,26 +1,14 @@
 """The grid with no-fly zones on it."""
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
 
 from airspace.cells import Cell
 from airspace.grid import Grid
-from airspace.projection import Point, Projection
+from airspace.outlines import Outline
+from airspace.projection import Point
 
-Ring = tuple[Point, ...]
-Outline = tuple[tuple[Ring, ...], ...]  # Polygons, each an outer ring and then its holes.
-
-_CIRCLE_SIDES = 64
 _NAMED_ZONES = 4
-
-
-def circle(centre: Point, radius_m: float) -> Outline:
-    """A polygon that encloses the circle."""
-    step, to_degrees = 2 * math.pi / _CIRCLE_SIDES, Projection(centre).to_degrees
-    reach_m = radius_m / math.cos(step / 2)
-    angles = (step * (side % _CIRCLE_SIDES) for side in range(_CIRCLE_SIDES + 1))
-    return ((tuple(to_degrees(reach_m * math.cos(a), reach_m * math.sin(a)) for a in angles),),)
 
 
 class ZoneMap(Grid):
@@ -73,5 +61,5 @@ class ZoneMap(Grid):
 def zone_map_of(
     hubs: tuple[Point, ...], cell_m: float, zones: tuple[tuple[str, Outline], ...]
 ) -> ZoneMap:
-    """A chart never changes, so the participants of one process share it and its searches."""
+    """A zone map never changes, so the participants of one process share it and its searches."""
     return ZoneMap(hubs, cell_m, zones)

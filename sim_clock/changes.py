@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from airspace.zone_map import circle
+from airspace.outlines import circle
 from protocol.messages.airspace import Zone
 from protocol.messages.changes import NO_SUCH_PARCEL, Change, OrderChanged
 from protocol.messages.orders import OrderPlaced, OrdersEnded, ParcelUpdate

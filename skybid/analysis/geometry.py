@@ -8,8 +8,8 @@ import shapely
 from shapely.affinity import translate
 from shapely.geometry.polygon import orient
 
+from airspace.outlines import Outline
 from airspace.projection import Point
-from airspace.zone_map import Outline
 
 Geometry = dict[str, Any]
 

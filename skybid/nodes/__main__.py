@@ -4,7 +4,7 @@ import signal
 import sys
 from pathlib import Path
 
-from skybid.nodes import READY_FOR_ZONES
+from skybid.runtime import READY_FOR_ZONES
 
 
 def main(kind: str, path: Path, rest: list[str]) -> None:

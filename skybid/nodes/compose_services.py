@@ -16,9 +16,9 @@ import structlog
 from protocol import names
 from protocol.bus.keys import Ticket
 from protocol.log import LogError
-from skybid.nodes import END_NOTE
 from skybid.nodes.bus import run_bus
 from skybid.run_folder import Launch, RunFolder
+from skybid.runtime import END_NOTE, VIEW_PORT
 from skybid.runtime.containers import BUS_ADDRESS, BUS_PORT, RUN_NAME, TICKETS, USER_ID
 from skybid.runtime.launch_options import checked_speed
 from skybid.runtime.progress import show_progress
@@ -26,7 +26,6 @@ from skybid.scenario.instance import Instance, prepare
 from skybid.scenario.scenario_file import load_scenario
 from skybid.support.errors import InputError
 from skybid.support.version import VERSION
-from skybid.web import DEFAULT_PORT
 
 _UP_MARK_WALL_S = 10.0  # How much later than `setup` its fellow service may start.
 
@@ -80,7 +79,7 @@ def serve_view(runs: Path) -> None:
     from skybid.web.server import serving
 
     # Compose publishes this on the host's loopback alone.
-    with serving(RunFolder.open(runs / RUN_NAME), DEFAULT_PORT, host="0.0.0.0"):
+    with serving(RunFolder.open(runs / RUN_NAME), VIEW_PORT, host="0.0.0.0"):
         signal.pause()
 
 

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from protocol.bus.client import NoBusError, serve
 from protocol.bus.keys import Ticket
-from skybid.nodes import END_NOTE
+from skybid.runtime import END_NOTE
 from skybid.runtime.participants import build
 from skybid.support.errors import InputError, RunError
 

@@ -1,38 +1,18 @@
 """Looks at a live run's processes, and kills or starts them."""
 
-import time
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple, Protocol
 
 import psutil
 
 from protocol import names
-from protocol.bus.keys import Keyring, Ticket
+from protocol.bus.keys import Ticket
 from skybid.run_folder import RunFolder
+from skybid.runtime.machine import Machine, ProcessState, issue_ticket, wait_for
 from skybid.runtime.processes import LAUNCHER, Processes
 from skybid.scenario.scenario_file import load_scenario
-from skybid.support.errors import InputError, RunError
+from skybid.support.errors import InputError
 from skybid.support.text import clock_time
-
-_START_UP_WALL_S = 60.0
-
-
-class ProcessState(NamedTuple):
-    name: str
-    pid: int | None
-    alive: bool
-
-
-class Machine(Protocol):
-    """Where the participants run."""
-
-    def states(self) -> dict[str, ProcessState]: ...
-
-    def kill(self, name: str) -> None: ...
-
-    def start(self, name: str) -> None: ...
 
 
 class Control:
@@ -65,7 +45,7 @@ class Control:
     def kill(self, name: str) -> None:
         self._check(name)
         if name in self._fleet and self._transport == "zmq":
-            _wait_for(lambda: name in self._machine.states(), f"{name} has not been started")
+            wait_for(lambda: name in self._machine.states(), f"{name} has not been started")
         state = self._machine.states().get(name)
         if state is None:
             raise InputError(f"{self._folder.path}: has no process named {name} on this machine")
@@ -119,7 +99,7 @@ class _ThisMachine:
         if process := self._processes.find(name):
             with suppress(psutil.NoSuchProcess):
                 process.kill()
-        _wait_for(lambda: not self._processes.find(name), f"{name} does not die")
+        wait_for(lambda: not self._processes.find(name), f"{name} does not die")
 
     def start(self, name: str) -> None:
         if name != names.BUS:
@@ -127,7 +107,7 @@ class _ThisMachine:
         processes = self._processes
         if processes.find(LAUNCHER):
             request = processes.ask_launcher_to_start(name)
-            _wait_for(
+            wait_for(
                 lambda: not (request.exists() and processes.find(LAUNCHER)),
                 f"`skybid run` does not answer, and will start {name} when it does",
             )
@@ -137,20 +117,3 @@ class _ThisMachine:
             if not self._folder.keys_path.exists():
                 raise InputError(f"{self._folder.path}: the run ended")
         processes.start(name, detach=True)
-
-
-def issue_ticket(folder: RunFolder, name: str) -> Ticket:
-    keyring = Keyring(folder.keys_path)
-    try:
-        _wait_for(keyring.path_of(names.BUS).exists, "the bus has not started")
-        return keyring.issue(name)
-    except OSError as error:
-        raise InputError(f"{folder.keys_path}: cannot be used ({error.strerror})") from error
-
-
-def _wait_for(condition: Callable[[], bool], complaint: str) -> None:
-    deadline_wall_s = time.monotonic() + _START_UP_WALL_S
-    while not condition():
-        if time.monotonic() > deadline_wall_s:
-            raise RunError(complaint)
-        time.sleep(0.01)

@@ -6,8 +6,8 @@ import time
 from collections.abc import Collection
 
 from protocol import names
-from skybid.nodes import READY_FOR_ZONES
 from skybid.run_folder import RunFolder
+from skybid.runtime import READY_FOR_ZONES
 from skybid.runtime.processes import FORKSERVER, LAUNCHER, Processes, is_crash
 from skybid.scenario.instance import Instance
 from skybid.support.errors import InputError, RunError

@@ -5,7 +5,6 @@ from importlib.util import find_spec
 from skybid.support.errors import InputError
 
 OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-DEFAULT_PORT = 8050
 
 
 def require_extra() -> None:

@@ -12,9 +12,9 @@ from contextlib import contextmanager, suppress
 import uvicorn
 
 from skybid.run_folder import RunFolder
+from skybid.runtime import VIEW_PORT
 from skybid.runtime.requests import token_of
 from skybid.support.errors import InputError
-from skybid.web import DEFAULT_PORT
 from skybid.web.app import make_app
 
 _TILE_URL = re.compile(r"https?://[\w.:-]+/\S*\{z\}\S*", re.ASCII)
@@ -58,7 +58,7 @@ def serving(
 def _listening(host: str, port: int | None) -> socket.socket:
     if port is None:
         with suppress(OSError):
-            return socket.create_server((host, DEFAULT_PORT))
+            return socket.create_server((host, VIEW_PORT))
     try:
         return socket.create_server((host, port or 0))
     except OSError as error:

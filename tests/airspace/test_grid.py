@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 from airspace import Grid
-from airspace.cells import octile, path_length
+from airspace.cells import octile
 from airspace.projection import Projection
 
 
@@ -27,18 +27,18 @@ def test_a_star_agrees_with_dijkstra_round_random_obstacles():
         start, goal, *walls = rng.sample(
             list(itertools.product(range(10), repeat=2)), 2 + seed // 2
         )
-        lengths.append(path_length(start, goal, set(walls)))
+        lengths.append(Grid((0, 0), 1, walls).distance_m(start, goal))
         assert lengths[-1] == pytest.approx(dijkstra(start, goal, set(walls)))
     assert math.inf in lengths
 
 
-def test_in_open_air_every_way_of_measuring_gives_the_a_star_length():
+def test_in_open_air_every_way_of_measuring_gives_dijkstra_s_length():
     rng = random.Random(1)
-    cells = [(rng.randint(-30, 30), rng.randint(-30, 30)) for _ in range(8)]
+    cells = [(rng.randint(-2, 10), rng.randint(-2, 10)) for _ in range(8)]
     table = Grid((52.37, 4.89), 100).distances_m(cells, cells)
     for (row, start), (column, goal) in itertools.product(enumerate(cells), repeat=2):
         assert table[row, column] == 100 * octile(start, goal)
-        assert octile(start, goal) == pytest.approx(path_length(start, goal, set()))
+        assert octile(start, goal) == pytest.approx(dijkstra(start, goal, set()))
 
 
 def test_degrees_have_their_published_lengths():

@@ -10,11 +10,11 @@ from pathlib import Path
 import tomli_w
 
 from protocol import names
+from skybid.runtime import VIEW_PORT
 from skybid.runtime.containers import BUS_PORT, DNS_OPTIONS, INPUTS, RUNS, TICKETS, UP_MARK
 from skybid.scenario.scale import given_settings
 from skybid.scenario.scenario_file import FILE_SETTINGS, copy_name, setting_of
 from skybid.scenario.settings import Scenario
-from skybid.web import DEFAULT_PORT
 
 _PACKAGES = ("agents", "airspace", "protocol", "sim_clock", "skybid", "stnu")
 _BUILD_FILES = ("pyproject.toml", "README.md", "docker/Dockerfile")
@@ -116,7 +116,7 @@ def compose_text(
         runs=RUNS,
         up_mark=UP_MARK,
         dns_options=json.dumps(DNS_OPTIONS),
-        view_port=DEFAULT_PORT,
+        view_port=VIEW_PORT,
         tickets="\n".join(f"  - {ticket}" for ticket in tickets),
         context=_quoted(_relative(context, folder)),
         speed=speed,

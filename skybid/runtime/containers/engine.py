@@ -11,7 +11,7 @@ from protocol import names
 from protocol.bus.keys import Keyring
 from skybid.run_folder import RunFolder
 from skybid.runtime.containers import BUS_ADDRESS, DNS_OPTIONS, USER_ID
-from skybid.runtime.control import ProcessState, issue_ticket
+from skybid.runtime.machine import ProcessState, issue_ticket
 from skybid.support.errors import InputError, RunError
 
 _PROJECT = "com.docker.compose.project"

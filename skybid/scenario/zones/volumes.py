@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from airspace.zone_map import Outline, Ring, circle
+from airspace.outlines import Outline, Ring, circle
 from skybid.scenario.zones.esri import as_geojson
 from skybid.scenario.zones.fields import Fields
 from skybid.scenario.zones.heights import limits_of
