@@ -1,4 +1,4 @@
-"""What each change does to the world, or why it is refused. docs/live.md has the table."""
+"""What each change does to the world, or why it is refused. docs/guides/live.md has the table."""
 
 import math
 from collections.abc import Callable

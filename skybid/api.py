@@ -1,4 +1,4 @@
-"""Runs and sweeps from Python. docs/experiments.md has examples."""
+"""Runs and sweeps from Python. docs/guides/experiments.md has examples."""
 
 import io
 import os

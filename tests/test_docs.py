@@ -10,11 +10,11 @@ from protocol.messages import BODY_TYPES
 from skybid.scenario.scenario_file import load_scenario, plain_settings
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def page(name):
-    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+    return next((ROOT / "docs").rglob(name)).read_text(encoding="utf-8")
 
 
 def test_every_setting_is_documented_with_its_default():

@@ -1,4 +1,4 @@
-"""Every message of the protocol. docs/protocol.md says who sends which, and when."""
+"""Every message of the protocol. docs/reference/protocol.md says who sends which, and when."""
 
 from protocol.messages.base import Order
 from protocol.messages.envelope import BODY_TYPES, PROTOCOL_VERSION, Body, Message

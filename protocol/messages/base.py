@@ -17,7 +17,7 @@ Count = Annotated[int, Field(ge=0, lt=2**53)]
 OrderId = Annotated[str, Field(min_length=1, max_length=100)]
 Text = Annotated[str, Field(max_length=500)]
 Status = Literal["on_time", "late", "early", "unserved", "rejected", "cancelled", "lost"]
-# Why an order was not delivered. docs/faults.md says what each means. A delivered order has "".
+# Why an order was not delivered; the manual says what each means. A delivered order has "".
 ReasonCode = Literal[
     "",
     "too_heavy",

@@ -66,7 +66,7 @@ class Samples:
 
 
 class SweepResult:
-    """What a sweep found. docs/experiments.md explains the tables' columns."""
+    """What a sweep found. docs/guides/experiments.md explains the tables' columns."""
 
     def __init__(self, samples: Samples, folder: Path | None) -> None:
         self._samples = samples

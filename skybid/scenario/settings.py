@@ -1,4 +1,4 @@
-"""Every setting of a run. docs/scenario.md explains them."""
+"""Every setting of a run. docs/reference/scenario.md explains them."""
 
 from contextlib import suppress
 from datetime import UTC, datetime

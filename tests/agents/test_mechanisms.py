@@ -126,7 +126,7 @@ def test_a_bundle_is_priced_by_the_order_and_needs_room_for_all():
 
 @pytest.fixture
 def example_folder(tmp_path):
-    page = (Path(__file__).parents[2] / "docs" / "mechanisms.md").read_text()
+    page = (Path(__file__).parents[2] / "docs/concepts/mechanisms.md").read_text()
     (tmp_path / "my_auction.py").write_text(re.search(r"```python\n(.*?)```", page, re.S)[1])
     return tmp_path, re.search(r"^skybid (run .*my_auction.*)$", page, re.M)[1].split()
 

@@ -1,7 +1,7 @@
 import doctest
 from pathlib import Path
 
-MANUAL = Path(__file__).resolve().parents[2] / "docs/stnu.md"
+MANUAL = Path(__file__).resolve().parents[2] / "docs/reference/stnu.md"
 
 
 def test_the_manuals_examples_print_what_it_says(tmp_path, monkeypatch):

@@ -59,7 +59,7 @@ def _checked_condition(text: str) -> str:
 
 
 class TableSettings(Model):
-    """docs/scenario.md explains each setting."""
+    """docs/reference/scenario.md explains each setting."""
 
     columns: Annotated[dict[str, str], AfterValidator(_checked_fields)] = Field(
         default_factory=dict

@@ -8,7 +8,7 @@ import pytest
 from skybid.experiments.thesis.reproduce import STUDIES
 from tests.skybid.experiments.support import ROOT
 
-MANUAL = ROOT / "docs/experiments.md"
+MANUAL = ROOT / "docs/guides/experiments.md"
 
 
 def blocks(language):
