@@ -84,6 +84,8 @@ def _try_seeds(seeds: range, jobs: int, out: Path | None, real: bool) -> Iterato
     context = multiprocessing.get_context("spawn")
     with context.Pool(min(jobs, len(seeds)), _leave_ctrl_c_to_the_parent) as pool:
         yield from pool.imap(attempt, seeds, chunksize=1 if real else 5)
+        pool.close()  # A worker that is terminated as it exits prints a traceback.
+        pool.join()
 
 
 def _leave_ctrl_c_to_the_parent() -> None:

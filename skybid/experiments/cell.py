@@ -38,6 +38,7 @@ class Packer:
         self._sources: dict[tuple[str, str], str] = {}
 
     def pack(self, scenario: Scenario) -> SweepCell:
+        code = self._code(scenario)  # First, as it loads any plug-in that was edited anew.
         table = scenario.table.model_dump_json()
         source = scenario.demand, table, scenario.area.centre, scenario.area.hubs, scenario.zones
         if source not in self._inputs:
@@ -49,7 +50,6 @@ class Packer:
         names, zones = self._inputs[source]
         scenario = scenario.model_copy(update={"zones": zones})  # With the date of the orders.
         toml = to_toml(with_changes(with_copies(scenario, names), {"seed": 1}))
-        code = self._code(scenario)
         key = _digest("\0".join([release(), toml, code]).encode())
         return SweepCell(key, toml, {name: self._files[name] for name in names.values()}, code)
 
