@@ -8,6 +8,7 @@ its way while there was still time to set out. Hindrances are noted at each tick
 from collections.abc import Iterable
 
 from agents.auctioneer.ledger import LedgerEntry, Reason, Stage
+from agents.auctioneer.prospects import Prospect
 from agents.auctioneer.state import AuctioneerState
 from protocol import names
 from protocol.messages.base import ReasonCode
@@ -72,6 +73,8 @@ def note_hindrances(state: AuctioneerState, entries: Iterable[LedgerEntry]) -> N
             entry.hindrance = reason_for("zone" if is_shut_in else "no_uav")
         elif prospect.kinds & busy_kinds:
             entry.hindrance = reason_for("fleet_busy")
+        elif entry.hindrance == reason_for("fleet_busy") and _has_time_to_spare(state, prospect):
+            entry.hindrance = None
         if state.now_s > prospect.last_start_s:
             _settle(state, entry)
 
@@ -86,6 +89,12 @@ def zone_hindrance(state: AuctioneerState, entry: LedgerEntry) -> Reason | None:
     if entry.detour is None:
         entry.detour = state.prospect_on(zone_map, entry)
     return reason_for("zone") if entry.detour.obstacle else None
+
+
+def _has_time_to_spare(state: AuctioneerState, prospect: Prospect) -> bool:
+    """Whether a UAV that is free now could still go to a hub and swap before it sets out."""
+    swap_s = state.physics.durations.swap_s[1]
+    return state.now_s + prospect.duration_s + swap_s < prospect.last_start_s
 
 
 def _settle(state: AuctioneerState, entry: LedgerEntry) -> None:

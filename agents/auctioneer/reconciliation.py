@@ -142,9 +142,19 @@ def _reason_to_write_off(
     is_gone = _is_silent(state, uav) if uav in state.off_duty else uav not in state.fleet
     if is_gone and hope_s < since_s and _last_hope_s(entry) < state.now_s:
         return Reason("uav_silent", f"{uav} fell silent with the parcel on board")
-    if entry.obstacle and _last_hope_s(entry) < since_s:
+    if entry.obstacle and _last_hope_s(entry) < since_s and not _may_be_needed(state, entry):
         return Reason("zone", f"{entry.obstacle[:450]}; the parcel is on board of {uav}")
     return None
+
+
+def _may_be_needed(state: AuctioneerState, entry: LedgerEntry) -> bool:
+    """Whether to keep an aircraft that zones hold up. A write-off would take it out of service."""
+    if all(zone.is_permanent for zone in state.zones):
+        return False
+    is_work_left = not state.orders_ended or any(
+        other.stage is not Stage.ON_BOARD for other in state.ledger.entries.values()
+    )
+    return is_work_left and state.now_s < _last_hope_s(entry) + MAX_AHEAD_S
 
 
 def _last_hope_s(entry: LedgerEntry) -> float:

@@ -51,7 +51,7 @@ class Pilot:
         if stops:
             return self._call_at(stops[0], aircraft.parcel, now_s)
         if obstacle:
-            return self._sit_tight(aircraft.parcel, obstacle, now_s)
+            return self._sit_tight(aircraft, obstacle, now_s)
         if not schedule.orders:
             return self._rest(self.aircraft, schedule.wants_swap or aircraft.is_retired, now_s)
         planner, plan = schedule.plan(now_s)
@@ -76,12 +76,23 @@ class Pilot:
             stop.kind, stop.cell, parcel if stop.unloads and is_there else None, now_s
         )
 
-    def _sit_tight(self, parcel: Order | None, obstacle: str, now_s: float) -> float:
-        """Until a zone lifts, or it is time to take the parcel back."""
+    def _sit_tight(self, aircraft: Aircraft, obstacle: str, now_s: float) -> NextMove:
+        """Until a zone lifts, it is time to take the parcel back, or waiting would strand it."""
+        beliefs = self.beliefs
+        parcel = aircraft.parcel
         self.obstacle = obstacle if parcel else ""
-        if parcel and self.beliefs.fleet.returns_parcels and now_s < parcel.latest_s:
-            return parcel.latest_s
-        return NOTHING_TO_DO
+        until_s = NOTHING_TO_DO
+        if parcel and beliefs.fleet.returns_parcels and now_s < parcel.latest_s:
+            until_s = parcel.latest_s
+        spare_s = aircraft.battery_s - home_s(beliefs, self._cell)
+        is_charged = aircraft.battery_s >= beliefs.fleet.battery_s
+        is_at_hub = self._cell in beliefs.hubs
+        if beliefs.fleet.idle_drain == 0 or spare_s < -ROUNDING_S or (is_at_hub and is_charged):
+            return until_s
+        wait_s = spare_s / beliefs.fleet.idle_drain - RECHECK_S
+        if wait_s > ROUNDING_S and not is_at_hub:
+            return min(until_s, now_s + wait_s)
+        return self._start("swap", beliefs.nearest_hub(self._cell), None, now_s)
 
     def _rest(self, aircraft: Aircraft, wants_swap: bool, now_s: float) -> NextMove:
         """An idle UAV perches where it is, unless that would drain it.

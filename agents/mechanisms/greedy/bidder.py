@@ -37,8 +37,8 @@ class GreedyBidder(Bidder):
             job, finish_s = int(option[routing.JOB]), option[routing.MAKESPAN_S]
             slack_s = planner.orders[job].latest_s - now_s - finish_s
             is_plain = option[routing.FIRST_SWAP] == routing.WHEN_NEEDED
-            is_certain = option[routing.SLACK_S] >= 0
-            if is_plain and (slack_s >= settings.greedy_slack_s or is_certain):
+            is_sure = option[routing.SLACK_S] >= _best_slack_s(planner, planner.orders[job])
+            if is_plain and (slack_s >= settings.greedy_slack_s or is_sure):
                 offers.append((finish_s + settings.greedy_slack_weight * slack_s, job, option))
         for price, job, option in sorted(offers):
             plan = planner.plan_of((job,), option)
@@ -63,3 +63,10 @@ class GreedyBidder(Bidder):
         """Too short for another order's handovers, but at least the time between auctions."""
         handovers_s = planner.start_state.times[[tables.PICKUP, tables.DROPOFF], tables.HIGH].sum()
         return max(float(handovers_s), self.settings.review_s)
+
+
+def _best_slack_s(planner: Planner, order: Order) -> float:
+    """Zero, or less if the window is so narrow that the drop-off alone may miss it."""
+    dropoff = planner.start_state.times[tables.DROPOFF]
+    spread_s = float(dropoff[tables.HIGH] - dropoff[tables.LOW])
+    return min(order.latest_s - order.earliest_s - spread_s, 0.0)

@@ -179,7 +179,11 @@ class MarketBidder(Bidder):
     def _start_s(self, planner: Planner, job: int) -> float:
         """When a free UAV would set out for a job, or never if its exact risk is too high."""
         if job not in self._starts_s:
-            risk = planner.arrange((job,)).outlook.risk
-            is_safe = risk < 1 and risk <= self.settings.max_risk  # Or it would refuse the award.
-            self._starts_s[job] = planner.set_out_s(job) if is_safe else math.inf
+            plan = planner.arrange((job,))
+            start_s = planner.set_out_s(job)
+            if plan.outlook.risk == 1 or plan.outlook.risk > self.settings.max_risk:
+                start_s = math.inf  # It would refuse the award.
+            elif planner.swaps(plan)[0]:  # The search, which is rougher, saw no need for one.
+                start_s = planner.start_state.now_s + planner.certain_wait_s(plan)
+            self._starts_s[job] = start_s
         return self._starts_s[job]

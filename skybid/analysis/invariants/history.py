@@ -104,6 +104,7 @@ class History(Checker):
 
     def on_heartbeat(self, record: LogRecord) -> None:
         is_off_duty = record.body.get("is_off_duty", False)
+        self._note_trouble(record.sender, "silent", record.time_s, False)
         self._note_trouble(record.sender, "off duty", record.time_s, is_off_duty)
         self._note_work(record.sender, record.time_s, bool(record.body["holdings"]))
         for order in record.body["holdings"]:
@@ -119,7 +120,7 @@ class History(Checker):
 
     def on_uav_silent(self, record: LogRecord) -> None:
         self._note_work(record.body["uav"], record.time_s, False)
-        self.troubles[record.body["uav"]].append(Span(record.time_s, record.time_s))
+        self._note_trouble(record.body["uav"], "silent", record.time_s, True)
         for order in record.body["orders"]:
             self._note_held(order, record.body["uav"], record.time_s)
 

@@ -83,8 +83,12 @@ class _Case:
 
     def _fleet_busy(self) -> str:
         trip = self._trip
-        if not self._meets(span for spans in self._history.work.values() for span in spans):
+        work = [span for spans in self._history.work.values() for span in spans]
+        if not self._meets(work):
             return "no UAV had another order"
+        since_s = min(self._last_chance_s(), self._until_s)
+        if not self._history.has_faults and all(span.until_s < since_s for span in work):
+            return f"no UAV had another order after {since_s:.0f} s"
         is_possible = any(
             build.soonest_end_s(build.nearest_hub(trip.pickup), self._life.received_s, trip)
             <= trip.latest_s
@@ -92,6 +96,18 @@ class _Case:
             if trip.weight_kg <= build.payload_kg
         )
         return "" if is_possible else "no free UAV at a hub could have served it"
+
+    def _last_chance_s(self) -> float:
+        """A UAV that is free by then has ample time to go to a hub, swap and fly the order."""
+        trip = self._trip
+        needs_s = (
+            2 * build.longest_to_door_s(build.nearest_hub(trip.pickup), trip)
+            + 2 * build.dropoff_s.high
+            + build.swap_s.high
+            for build in self._builds.values()
+        )
+        heartbeat_s: float = self._history.scenario["liveness"]["heartbeat_s"]
+        return trip.latest_s - max(needs_s) - 3 * heartbeat_s
 
     def _bundled(self) -> str:
         return "" if self._life.was_bundled else "it was in no bundle"

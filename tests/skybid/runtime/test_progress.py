@@ -170,3 +170,61 @@ def test_chaos_finds_a_greedy_uav_that_waits_on_a_booking(monkeypatch):
     monkeypatch.setattr(GreedyBidder, "_longest_wait_s", lambda self, planner: 1e9)
     seeds = (seed for seed in range(1, 2000) if chaos_scenario(seed).auction.mechanism == "greedy")
     assert any("sat idle" in breach for seed in seeds for breach in try_seed(seed))
+
+
+@pytest.mark.parametrize("mechanism", ["ptessi-re", "greedy", "market"])
+def test_a_zone_that_holds_a_parcel_up_for_an_hour_costs_no_aircraft(tmp_path, mechanism):
+    orders = [order("held", window=(0, 1000)), order("next", (0, 1), (0, 2), (5000, 9000), 5000)]
+    run = play(
+        tmp_path / "run", orders, using(mechanism) | {"changes": zone((2, 0), 300, 200, 4000)}
+    )
+    assert served(run) == 1
+    assert run.orders["held"]["status"] == "late"
+
+
+@pytest.mark.parametrize("mechanism", ["ptessi-re", "greedy", "market"])
+def test_a_uav_that_drains_as_it_waits_on_a_zone_waits_at_the_hub(tmp_path, mechanism):
+    settings = {"changes": zone((2, 0), 300, 200, 7000), "fleet.idle_drain": 0.5}
+    run = play(tmp_path / "run", [order("a", window=(0, 9000))], using(mechanism) | settings)
+    assert served(run) == 1
+
+
+def test_an_aircraft_that_was_written_off_is_a_true_reason(tmp_path):
+    kill = {"kind": "kill", "target": "uav-1", "at_s": 100, "until_s": 4000}
+    orders = [order("lost", window=(0, 1000)), order("next", window=(5000, 9000), placed=5000)]
+    run = play(tmp_path / "run", orders, using("greedy") | {"faults": [kill]})
+    assert (served(run), run.orders["next"]["reason_code"]) == (0, "no_uav")
+
+
+@pytest.mark.parametrize("mechanism", ["ptessi", "greedy", "market"])
+def test_a_window_that_is_narrower_than_a_drop_off_varies_is_tried(tmp_path, mechanism):
+    run = play(tmp_path / "run", [order("a", window=(5000, 5060))], using(mechanism))
+    assert run.orders["a"]["delivered_s"]
+    assert run.breaches() == []
+
+
+@pytest.mark.parametrize("mechanism", ["greedy", "market"])
+def test_a_uav_sets_out_in_time_to_swap_at_a_hub_on_the_way(tmp_path, mechanism):
+    orders = [
+        order("far", (-3.1, -3.1), (-3, 1.2), (5000, 5200)),
+        order("first", (-1.1, -1.7), (0.5, -0.9), (0, 2000)),
+    ]
+    settings = {
+        "area.hubs": [HUB, place(-1.9, -0.3), place(-0.2, -1.5)],
+        "fleet.speed_km_h": 45,
+        "fleet.battery_s": 1500,
+        "fleet.idle_drain": 0.3,
+    }
+    assert served(play(tmp_path / "run", orders, using(mechanism) | settings)) == 2
+
+
+def test_a_fleet_that_was_busy_long_ago_is_not_the_reason(tmp_path, monkeypatch):
+    orders = [order("first", window=(0, 900)), order("shunned", window=(5000, 5600))]
+    best = GreedyBidder.best
+
+    def shun(bidder, on_sale, now_s):
+        return best(bidder, {name: on_sale[name] for name in on_sale.keys() - {"shunned"}}, now_s)
+
+    monkeypatch.setattr(GreedyBidder, "best", shun)
+    run = play(tmp_path / "run", orders, using("greedy"))
+    assert run.orders["shunned"]["reason_code"] != "fleet_busy"
