@@ -27,7 +27,7 @@ class Containers:
     def states(self) -> dict[str, ProcessState]:
         return {
             name: ProcessState(
-                name, container["ProcessState"]["Pid"] or None, container["ProcessState"]["Running"]
+                name, container["State"]["Pid"] or None, container["State"]["Running"]
             )
             for name, container in self._by_name().items()
         }
