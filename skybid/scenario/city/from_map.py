@@ -28,7 +28,9 @@ def make_city(
     hubs: int,
 ) -> tuple[Path, list[str]]:
     """Write a scenario and its places, as a folder or beside a .toml. Gives it, and some notes."""
-    path, prefix = (out, f"{out.stem}-") if out.suffix == ".toml" else (out / "scenario.toml", "")
+    is_folder = out.suffix != ".toml"
+    path = out / "scenario.toml" if is_folder else out
+    prefix = "" if is_folder else f"{out.stem}-"
     files = {kind: path.with_name(f"{prefix}{kind}.csv") for kind in ("restaurants", "homes")}
     for target in (path, *files.values()):
         if target.exists():
@@ -38,7 +40,8 @@ def make_city(
     found = mapped.found
     centre = centre or median_place(found["restaurants"])
     to_metres = Projection(centre).to_metres
-    kept, notes = {}, []
+    kept = {}
+    notes = []
     for kind, places in found.items():
         near = [place for place in places if math.hypot(*to_metres(place)) <= 1000 * radius_km]
         where = f"within {radius_km:g} km of {centre[0]}, {centre[1]}"
@@ -50,6 +53,8 @@ def make_city(
             notes[-1] += f"; {len(places) - len(near):,} further off are left out"
         if unplaced := mapped.unplaced[kind]:
             notes[-1] += f"; {unplaced:,} that the file gives no position are left out"
+        if partial := mapped.partial[kind]:
+            notes[-1] += f"; {partial:,} with corners missing from the file stand on the others"
         if len(kept[kind]) < len(near):
             notes[-1] += f"; an even sample of {len(kept[kind]):,} is kept"
     for kind, places in kept.items():

@@ -77,10 +77,17 @@ def _read_pbf(file: IO[bytes], places: Places) -> None:
     # As an absolute path, since osmium would fetch a name that looks like an address.
     source = osmium.io.File(str(Path(file.name).resolve()), "pbf")
     try:
-        features = osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.WAY).with_locations()
+        features = osmium.FileProcessor(source).with_locations()
+        if features.header.has_multiple_object_versions:
+            raise ValueError("it holds the map's history; run `osmium time-filter` on it first")
         for feature in features.with_filter(osmium.filter.KeyFilter("amenity", "building")):
             if kinds := places.kinds_of(feature.tags):
-                nodes: Any = feature.nodes if isinstance(feature, osmium.osm.Way) else [feature]
-                places.add(kinds, ((n.lat, n.lon) for n in nodes if n.location.valid()))
+                nodes: Any = []  # A relation has none.
+                if isinstance(feature, osmium.osm.Way):
+                    nodes = feature.nodes
+                elif isinstance(feature, osmium.osm.Node):
+                    nodes = [feature]
+                corners = [(node.lat, node.lon) for node in nodes if node.location.valid()]
+                places.add(kinds, corners, len(corners) < len(nodes))
     except (RuntimeError, osmium.InvalidLocationError) as error:
         raise ValueError(str(error)) from error

@@ -22,20 +22,31 @@ class Places:
     amenities: Collection[str]
     found: dict[str, list[Point]] = field(default_factory=lambda: {"restaurants": [], "homes": []})
     unplaced: dict[str, int] = field(default_factory=lambda: {"restaurants": 0, "homes": 0})
+    # Those of `found` that stand on only some of their corners.
+    partial: dict[str, int] = field(default_factory=lambda: {"restaurants": 0, "homes": 0})
 
     def kinds_of(self, tags: Any) -> tuple[str, ...]:
         """Which of "restaurants" and "homes" a feature with these tags is among."""
-        building = tags.get("building")
-        is_plain = building == "yes" and not any(key in tags for key in _OTHER_USES)
-        kinds = ("restaurants",) if tags.get("amenity") in self.amenities else ()
-        return (*kinds, "homes") if building in _DWELLINGS or is_plain else kinds
+        buildings = _values(tags, "building")
+        is_plain = buildings == {"yes"} and not any(key in tags for key in _OTHER_USES)
+        kinds = () if _values(tags, "amenity").isdisjoint(self.amenities) else ("restaurants",)
+        return (*kinds, "homes") if buildings & _DWELLINGS or is_plain else kinds
 
-    def add(self, kinds: Iterable[str], corners: Iterable[Point]) -> None:
-        """It stands at the mean of its corners. An extract may lack those beyond its edge."""
+    def add(self, kinds: Iterable[str], corners: Iterable[Point], is_partial: bool = False) -> None:
+        """Record a feature at the mean of its corners, or count it as unplaced if it has none.
+
+        `is_partial` says that the extract lacks some of them, as it may at its edge.
+        """
         distinct = set(corners)
         for kind in kinds:
             if distinct:
                 lats, lons = zip(*distinct, strict=True)
                 self.found[kind].append((round(fmean(lats), 6), round(fmean(lons), 6)))
+                self.partial[kind] += is_partial
             else:
                 self.unplaced[kind] += 1
+
+
+def _values(tags: Any, key: str) -> set[str]:
+    """A tag may hold several, as in amenity=restaurant;cafe."""
+    return {value.strip() for value in str(tags.get(key, "")).split(";")}

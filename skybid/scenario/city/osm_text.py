@@ -27,6 +27,8 @@ class _Element:
     node_ids: list[int] = field(default_factory=list)
     corners: list[Point] = field(default_factory=list)  # Those that it holds itself.
     centre: Point | None = None
+    version: int = 0  # 0 if the file does not say.
+    is_deleted: bool = False
 
 
 class _Map:
@@ -36,30 +38,56 @@ class _Map:
         self._places = places
         self._node_ids = array("q")
         self._degrees = array("d")  # The latitude and longitude of each.
+        self._node_versions = array("q")
+        self._revisions = {kind: array("q") for kind in _TYPES}  # Ids and their versions past 1.
         self._features: dict[tuple[str, int], tuple[tuple[str, ...], _Element]] = {}
 
     def add(self, element: _Element) -> None:
+        if element.version > 1:
+            self._revisions[element.type].extend((element.id, element.version))
+        if element.is_deleted:
+            return
         if element.type == "node" and element.corners:
             self._node_ids.append(element.id)
+            self._node_versions.append(element.version)
             self._degrees.extend(element.corners[0])
-        if element.type == "relation" and not (element.corners or element.centre):
-            return
         if element.tags and (kinds := self._places.kinds_of(element.tags)):
             element.tags.clear()
             # By its id, as Overpass prints an element again for each query that finds it.
-            self._features[element.type, element.id] = kinds, element
+            key = element.type, element.id
+            if key not in self._features or self._features[key][1].version <= element.version:
+                self._features[key] = kinds, element
 
     def finish(self) -> None:
+        self._drop_outdated()
+        nodes = self._wanted_nodes()
+        for kinds, element in self._features.values():
+            corners = element.corners or [nodes[i] for i in element.node_ids if i in nodes]
+            is_partial = len(corners) < max(len(element.node_ids), 1)
+            if element.centre and is_partial:
+                self._places.add(kinds, [element.centre])
+            else:
+                self._places.add(kinds, corners, is_partial)
+
+    def _drop_outdated(self) -> None:
+        """Merged extracts may hold a later version that is no restaurant or home, or is deleted."""
+        for kind, numbers in self._revisions.items():
+            revisions = np.array(numbers).reshape(-1, 2)
+            wanted = np.array([i for own, i in self._features if own == kind], np.int64)
+            for number, version in revisions[np.isin(revisions[:, 0], wanted)].tolist():
+                feature = self._features.get((kind, number))
+                if feature and 0 < feature[1].version < version:
+                    del self._features[kind, number]
+
+    def _wanted_nodes(self) -> dict[int, Point]:
+        """Where the latest version of each feature's corners is."""
         features = self._features.values()
         wanted = np.array([i for _, element in features for i in element.node_ids], np.int64)
         ids = np.array(self._node_ids)
-        is_wanted = np.isin(ids, wanted)
-        degrees = np.array(self._degrees).reshape(-1, 2)[is_wanted]
-        nodes = dict(zip(ids[is_wanted].tolist(), map(tuple, degrees.tolist()), strict=True))
-        for kinds, element in features:
-            corners = element.corners or [nodes[i] for i in element.node_ids if i in nodes]
-            is_partial = len(corners) < max(len(element.node_ids), 1)
-            self._places.add(kinds, [element.centre] if element.centre and is_partial else corners)
+        rows = np.flatnonzero(np.isin(ids, wanted))
+        rows = rows[np.argsort(np.array(self._node_versions)[rows], kind="stable")]
+        degrees = np.array(self._degrees).reshape(-1, 2)[rows]
+        return dict(zip(ids[rows].tolist(), map(tuple, degrees.tolist()), strict=True))
 
 
 class _XmlReader:
@@ -75,8 +103,14 @@ class _XmlReader:
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         element = self._element
         if name in _TYPES:
-            if attributes.get("action") != "delete" and attributes.get("visible") != "false":
-                self._element = _Element(name, int(attributes["id"]), corners=_points(attributes))
+            self._element = _Element(
+                name,
+                int(attributes["id"]),
+                corners=_points(attributes),
+                version=int(attributes.get("version") or 0),
+                is_deleted=attributes.get("action") == "delete"
+                or attributes.get("visible") == "false",
+            )
         elif element is None:
             if name == "remark":
                 self.parser.CharacterDataHandler = self._remark.append
@@ -145,6 +179,7 @@ def _json_element(item: Mapping[str, Any]) -> _Element:
         list(map(int, item.get("nodes", []))),
         [point for position in positions for point in _points(position)],
         next(iter(centres), None),
+        int(item.get("version") or 0),
     )
 
 

@@ -50,7 +50,7 @@ def test_an_unusable_extract_is_refused_and_leaves_nothing(tmp_path, content, ca
 def test_helsinki_plays(shared, tmp_path, audit):
     extract = shared / "data/osm-helsinki/Helsinki.osm.pbf"
     done = skybid("city", extract, "--hubs", 2, "--out", tmp_path / "h.toml")
-    assert "214 restaurants" in done.stdout
+    assert "215 restaurants" in done.stdout
     skybid("run", tmp_path / "h.toml", "--transport", "local", "--out", tmp_path / "run")
     assert Run(tmp_path / "run").summary["on_time"] > 100
     audit(Run(tmp_path / "run"))

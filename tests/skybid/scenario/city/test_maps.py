@@ -44,6 +44,9 @@ def zipped(content, name="town.osm"):
 
 
 SORTED = xml(DINER, CORNERS, house())
+SORTED_PARTS = DINER + CORNERS + house()
+FORMER = DINER.replace('"1"', '"7" version="1"')
+BANK = DINER.replace('"1"', '"7" version="2"').replace("restaurant", "bank")
 POSITIONS = [{"lat": 48.21, "lon": 16.31}, {"lat": 48.23, "lon": 16.33}]
 FORMS = {
     "sorted": SORTED,
@@ -56,6 +59,14 @@ FORMS = {
     "new in JOSM": SORTED.replace(b'id="', b'id="-').replace(b'ref="', b'ref="-'),
     "deleted in JOSM": xml(DINER.replace('"1"', '"7" action="delete"'), DINER, CORNERS, house()),
     "deleted upstream": xml(DINER.replace('"1"', '"7" visible="false"'), DINER, CORNERS, house()),
+    "several amenities": SORTED.replace(b'"restaurant"', b'"cafe; restaurant"'),
+    "a bank since": xml(FORMER, BANK, DINER, CORNERS, house()),
+    "a bank since, newest first": xml(BANK, FORMER, DINER, CORNERS, house()),
+    "deleted since": xml(FORMER, '<node id="7" version="2" visible="false"/>', SORTED_PARTS),
+    "a corner moved": xml(
+        SORTED_PARTS.replace('id="2"', 'id="2" version="2"'),
+        '<node id="2" version="1" lat="48" lon="16"/>',
+    ),
     "UTF-16": SORTED.decode().encode("utf-16"),
     "JSON": overpass_json(*({"type": "node", "id": i, **p} for i, p in enumerate(POSITIONS, 2))),
     "JSON geom": overpass_json(geometry=[*POSITIONS, None]),
@@ -87,7 +98,7 @@ def test_pbf_and_xml_of_a_real_city_give_the_same_places(shared, tmp_path):
     with osmium.SimpleWriter(tmp_path / "city.osm") as writer:
         osmium.apply(pbf, writer)
     places = osm.read_extract(pbf, ["restaurant"])
-    assert len(places.found["restaurants"]) == 214
+    assert len(places.found["restaurants"]) == 215
     assert osm.read_extract(tmp_path / "city.osm", ["restaurant"]) == places
 
 
@@ -119,6 +130,14 @@ def test_buildings_without_a_position_are_counted(saved, tmp_path):
     path = saved(xml(DINER, house(CENTRE), house().replace('"1"', '"5"')))
     told = at_once("city", path, "--out", tmp_path / "town")
     assert "1 home within 30 km of 48.2, 16.3; 1 that the file gives no position" in told
+
+
+def test_relations_and_houses_that_lack_corners_are_counted(saved, tmp_path):
+    hall = '<relation id="9"><tag k="amenity" v="restaurant"/></relation>'
+    path = saved(xml(DINER, hall, CORNERS, house(REFS + '<nd ref="99"/>')))
+    restaurants, homes, *_ = at_once("city", path, "--out", tmp_path / "town").splitlines()
+    assert "1 that the file gives no position" in restaurants
+    assert "1 with corners missing" in homes
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, zipped])
