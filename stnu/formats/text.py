@@ -12,6 +12,7 @@ _BINARY_STARTS = {
     b"\x1f\x8b": "a gzip archive",
     b"\x80\4": "a Python pickle",
     b"\x80\5": "a Python pickle",
+    b"PAR1": "a Parquet table",
 }
 
 
@@ -23,7 +24,8 @@ def read_text(path: Path) -> str:
         raise ValueError(f"it is larger than the limit of {MAX_BYTES // 10**6} MB")
     for start, kind in _BINARY_STARTS.items():
         if content.startswith(start):
-            raise ValueError(f"it is {kind}; we read {NETWORK_FORMATS}, unpacked")
+            state = ", unpacked" if kind.endswith("archive") else ""
+            raise ValueError(f"it is {kind}; we read {NETWORK_FORMATS}{state}")
     declared = _DECLARED.match(content)
     encoding: str = json.detect_encoding(content)
     # A declaration that reads as ASCII cannot be right about UTF-16.

@@ -243,3 +243,9 @@ def test_a_chain_file_holds_every_kind_of_step(saved):
 def test_a_malformed_chain_names_its_step_and_fault(saved, steps, cause):
     with pytest.raises(FormatError, match=f"input: .*{cause}"):
         stnu.read_chain(saved(json.dumps({"steps": steps})))
+
+
+def test_a_parquet_table_is_named(tmp_path):
+    (tmp_path / "net").write_bytes(b"PAR1\x15\xff")
+    with pytest.raises(stnu.FormatError, match="it is a Parquet table; we read"):
+        stnu.read(tmp_path / "net")
