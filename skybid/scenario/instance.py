@@ -31,6 +31,7 @@ from skybid.scenario.places import read_places
 from skybid.scenario.scale import delivery_s, describe_fit, fitted
 from skybid.scenario.script import submitted_orders
 from skybid.scenario.settings import Scenario
+from skybid.scenario.zones.time_zero import check_time_zero
 from skybid.support.errors import InputError
 from skybid.support.files import read_bytes
 from skybid.support.text import printable
@@ -145,7 +146,11 @@ def prepare_orders(scenario: Scenario) -> Instance:
         usual = orders = [row for row in rows if isinstance(row, Order)]
         pickups, dropoffs = [o.pickup for o in orders], [o.dropoff for o in orders]
         is_unix = bool(orders) and orders[0].placed_s >= _UNIX_S
-        scenario = _dated(scenario, datetime.fromtimestamp(0, UTC) if is_unix else time_zero)
+        if is_unix:
+            time_zero = datetime.fromtimestamp(0, UTC)
+        if scenario.zones.file:
+            notes += check_time_zero(scenario.zones.time_zero, time_zero, demand.orders)
+        scenario = _dated(scenario, time_zero)
     else:
         places = {}
         for kind, path in (("restaurants", demand.restaurants), ("homes", demand.homes)):

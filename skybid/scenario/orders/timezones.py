@@ -3,7 +3,7 @@
 import re
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
-from zoneinfo import ZoneInfo
+from zoneinfo import ZoneInfo, available_timezones
 
 from airspace.projection import Point
 
@@ -66,6 +66,11 @@ def zone_named(name: str, local: tzinfo | None = None) -> tzinfo | None:
         return UTC
     if re.fullmatch(r"[+-]\d{3}", upper):  # Three hours, or 300 minutes.
         return None
+    if shown := re.fullmatch(r"\(((?:UTC|GMT)[^()]*)\) ?(.+)", upper):
+        return _zone_of_city(zone_named(shown[1]), shown[2])
+    if re.fullmatch(r"[+-]?\d\d?\.(0|5|75)", upper):  # Hours, as a column of numbers has them.
+        minutes = round(60 * abs(float(upper)))
+        upper = f"{'-' if upper[0] == '-' else '+'}{minutes // 60}:{minutes % 60:02}"
     if upper.isdigit():
         upper = f"+{upper}" if len(upper) <= 2 else ""
     if offset := re.fullmatch(rf"(?:UTC|GMT)? ?{OFFSET}", upper):
@@ -80,6 +85,18 @@ def zone_named(name: str, local: tzinfo | None = None) -> tzinfo | None:
         return ZoneInfo(key)
     except (KeyError, ValueError, OSError):
         return None
+
+
+def _zone_of_city(winter: tzinfo | None, cities: str) -> tzinfo | None:
+    """Windows and Rails show "(GMT+01:00) Amsterdam" all year, so only the city tells the zone."""
+    names = [city.strip().removesuffix(" TIME") for city in re.split("[,(]", cities)]
+    names = [name.replace(" ", "_") for name in names]
+    keys = {key.rpartition("/")[2].upper(): key for key in sorted(available_timezones())}
+    for zone in (ZoneInfo(keys[name]) for name in names if name in keys):
+        seasons = [datetime(2024, month, 1) for month in (1, 7)]
+        if winter and winter.utcoffset(None) in map(zone.utcoffset, seasons):
+            return zone
+    return None
 
 
 def is_abbreviation(name: str) -> bool:

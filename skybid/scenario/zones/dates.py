@@ -1,5 +1,6 @@
 """Dates, times of day and days of the week, as files of zones write them."""
 
+import calendar
 import re
 from contextlib import suppress
 from datetime import UTC, datetime, time, timedelta, timezone
@@ -20,9 +21,12 @@ _SUN_EVENTS: dict[str, SunEvent] = {
 }
 _CLOCK = re.compile(
     r"(?P<hour>[01]?\d(?=:)|[01]\d|2[0-4]):?(?P<minute>[0-5]\d)"
-    r"(?::(?P<second>[0-5]\d)(?:[.,]\d+)?|\.\d+)?S? ?"
-    r"(?P<offset>Z|UTC|GMT|(?P<sign>[+-])(?P<hours>[01]\d):?(?P<minutes>[0-5]\d)?)?"
+    r"(?::(?P<second>[0-5]\d)(?:[.,]\d+)?|\.\d+)?S? ?(?:(?P<half>[AP])\.?M\.? ?)?"
+    r"(?P<offset>Z|UTC|GMT|(?:(?:UTC|GMT) ?)?(?P<sign>[+-])"
+    r"(?P<hours>[01]\d|(?<=[CT][+-])\d):?(?P<minutes>[0-5]\d)?)?"
 )
+_YEAR = re.compile(r"((?:19|20)\d\d|2100)(?:\.0)?")
+_MONTH = re.compile(r"((?:19|20)\d\d)[-/](0[1-9]|1[0-2])Z?")
 _DAY_AND_CLOCK = re.compile(r"(.{6,20}?)(?:(?:T|,? )(\d\d?:\d\d.*|\d{4} ?(?:Z|UTC))|(?<=\d)(Z))?")
 _DAY_FORMATS = (
     *("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y"),
@@ -32,15 +36,26 @@ _DIGIT_FORMATS = {8: "%Y%m%d", 10: "%y%m%d%H%M", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H
 
 
 class Dated(NamedTuple):
-    """A moment, or with `is_day` the midnight that starts a whole day."""
+    """A moment, or the midnight that starts a whole day, month or year of `days` days."""
 
     moment: datetime
-    is_day: bool = False
+    days: int = 0
+
+
+def may_be_year(value: object) -> bool:
+    """Whether the value is four digits such as 2026, which may also be the time 20:26."""
+    return bool(_YEAR.fullmatch(text(value)))
 
 
 def dated(value: object) -> Dated | None:
     """None if it is no date, or could be either of two, as 01/02/2026 could."""
     words = text(value).upper()
+    if found := _YEAR.fullmatch(words):
+        return Dated(datetime(int(found[1]), 1, 1), 365 + calendar.isleap(int(found[1])))
+    if found := _MONTH.fullmatch(words):
+        year, month = map(int, found.groups())
+        first = datetime(year, month, 1, tzinfo=UTC if words.endswith("Z") else None)
+        return Dated(first, calendar.monthrange(year, month)[1])
     with suppress(ValueError, OverflowError, OSError):
         if re.fullmatch(r"\d{8,14}(\.0)?", words):
             return _from_digits(words.removesuffix(".0"))
@@ -53,12 +68,18 @@ def dated(value: object) -> Dated | None:
 
 
 def clock_time(value: object) -> time | None:
-    """A time of day such as 18:00:00+02:00 or 1800, or None. 24:00 is 00:00."""
-    if not (found := _CLOCK.fullmatch(text(value).upper())):
+    """A time of day such as 18:00:00+02:00, 6:00 PM or 1800, or None. 24:00 is 00:00."""
+    words = text(value).upper()
+    if _MONTH.fullmatch(words) or not (found := _CLOCK.fullmatch(words)):
         return None
+    hour = int(found["hour"])
+    if found["half"]:
+        if hour > 12:
+            return None
+        hour = hour % 12 + 12 * (found["half"] == "P")
     offset = timedelta(hours=int(found["hours"] or 0), minutes=int(found["minutes"] or 0))
     clock = timezone(-offset if found["sign"] == "-" else offset) if found["offset"] else None
-    return time(int(found["hour"]) % 24, int(found["minute"]), int(found["second"] or 0), 0, clock)
+    return time(hour % 24, int(found["minute"]), int(found["second"] or 0), 0, clock)
 
 
 def time_of_day(value: object) -> time | SunEvent | None:
@@ -94,7 +115,7 @@ def _from_digits(digits: str) -> Dated | None:
     if len(digits) not in _DIGIT_FORMATS or not digits.startswith("2"):
         return None
     moment = datetime.strptime(digits, _DIGIT_FORMATS[len(digits)])
-    return Dated(moment.replace(tzinfo=UTC) if len(digits) == 10 else moment, len(digits) == 8)
+    return Dated(moment.replace(tzinfo=UTC) if len(digits) == 10 else moment, int(len(digits) == 8))
 
 
 def _from_parts(day: str, clock: str | None, utc: str | None) -> Dated | None:
@@ -106,7 +127,7 @@ def _from_parts(day: str, clock: str | None, utc: str | None) -> Dated | None:
         return None
     midnight = readings.pop()
     if clock is None:
-        return Dated(midnight.replace(tzinfo=UTC if utc else None), is_day=True)
+        return Dated(midnight.replace(tzinfo=UTC if utc else None), days=1)
     if (at := clock_time(clock)) is None:
         return None
     return Dated(datetime.combine(midnight, at) + timedelta(days=clock.startswith("24")))

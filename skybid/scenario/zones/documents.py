@@ -5,8 +5,10 @@ import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from types import MappingProxyType
 from typing import NamedTuple
 
+from skybid.scenario.zones.clocks import CLOCK_KEYS
 from skybid.scenario.zones.fields import Fields, Reading
 from skybid.scenario.zones.kml import features_of
 from skybid.scenario.zones.projections import system_of
@@ -33,6 +35,7 @@ class Document(NamedTuple):
     system: str | None = None  # Of its coordinates.
     unread_keys: tuple[str, ...] = ()
     is_partial: bool = False  # A server's page of a longer answer.
+    clock_keys: Json = MappingProxyType({})  # Those that name a time zone for all its zones.
 
 
 def documents_of(data: bytes, path: Path, limit_bytes: int) -> Iterator[Document]:
@@ -92,12 +95,13 @@ def _from_json(content: object) -> Document:
             return Document([content], system_of(content))
         raise ValueError(f"{_other_json(content)}; we read {FORMATS}")
     reading = Reading()
-    Fields(without(content, key, *_NOT_OF_ZONES), reading)
+    fields = Fields(without(content, key, *_NOT_OF_ZONES), reading)
+    clock_keys = {field.key: field.take() for field in fields.where(CLOCK_KEYS.__contains__)}
     holders = [content, *(p for p in [content.get("properties")] if isinstance(p, dict))]
     is_partial = any(holder.get("exceededTransferLimit") for holder in holders)
     is_partial |= content.get("totalPages") not in (None, 0, 1)
     entries = objects(content[key], key)
-    return Document(entries, system_of(content), reading.unread_keys(), is_partial)
+    return Document(entries, system_of(content), reading.unread_keys(), is_partial, clock_keys)
 
 
 def _other_json(content: Json) -> str:

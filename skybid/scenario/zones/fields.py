@@ -20,14 +20,15 @@ _TELLING_PARTS = re.compile(
     "date|time|valid|until|expir|effective|schedul|hour|workhr|period|perman|season|applicab"
     "|height|altit|elevation|ceiling|floor|lower|upper|limit|uom|activ(?!ity)|notam|ondemand"
     "|onrequest|h(oe|ö)he|grenze|g(ue|ü)ltig|hauteur|plafond|plancher|altura|fecha|hoogte"
+    "|offset|daylight|recur|repeat|rrule"
 )
 _TELLING_WORDS = re.compile(
     r"\b(from|to|start|end|begin|days?|when|tz|status|units?|datum|alt|levels?|top|bottom|base"
-    r"|min|max|agl|a?msl|ft|feet|buffer)\b"
+    r"|min|max|agl|a?msl|ft|feet|buffer|dst|utc|gmt)\b"
 )
 _TELLING_VALUES = re.compile(
     r"(?i)\d{4}-\d\d-\d\d([T ]\d\d:.*)?|\d\d?[./]\d\d?[./]\d{4}.{0,10}"
-    r"|\d+ ?(m|ft)( \w{3,4})?|FL ?\d+|SFC|GND"
+    r"|\d+ ?(m|ft)( \w{3,4})?|FL ?\d+|SFC|GND|A?MSL|AGL|FL|FT"
 )
 # When a record was written says nothing of when its zone applies.
 _BOOKKEEPING = re.compile(

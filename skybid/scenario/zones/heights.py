@@ -78,6 +78,11 @@ def limits_of(fields: Fields, is_standard: bool) -> Iterator[tuple[Limit, Limit]
                 yield NO_FLOOR, NO_CEILING
 
 
+def has_heights(fields: Fields) -> bool:
+    """Whether any key holds a floor or a ceiling."""
+    return any(_fields_for(fields, side, "value") for side in _SIDES)
+
+
 @lru_cache(maxsize=4096)
 def _role(plain: str) -> tuple[str, str] | None:
     """The side that a key is about, if only one, and whether it holds a value, unit or datum."""
@@ -91,7 +96,8 @@ def _role(plain: str) -> tuple[str, str] | None:
     if words & _UNIT_KEYS:
         return side, "unit"
     if words & _DATUM_KEYS:
-        return (side, "datum") if side or words & _FILLERS or plain == "reference" else None
+        is_of_heights = side or words & _FILLERS or plain in ("ref", "reference")
+        return (side, "datum") if is_of_heights else None
     is_vague = words <= {"min", "max", "minimum", "maximum", "up", "low", "val", "value"}
     return (side, "value") if side and not is_vague else None
 
@@ -155,7 +161,8 @@ def _terms_beside(fields: Fields, side: str, is_standard: bool) -> Iterator[_Ter
     """From the keys for this side's unit and reference, and then those for both sides."""
     for wanted in ((side, "unit"), (side, "datum"), ("", "unit"), ("", "datum")):
         for field in _fields_for(fields, *wanted):
-            if terms := _terms(text(field.value)):
+            terms = _terms(text(field.value))
+            if terms and (terms.datum or field.plain != "ref"):  # A ref may be a name, such as F.
                 field.take()
                 yield terms
             elif wanted[0] or (is_standard and "uom" in field.plain):

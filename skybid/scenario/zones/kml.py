@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
+from skybid.scenario.zones.dates import may_be_year
 from skybid.scenario.zones.values import Json, shown
 
 _CONTAINERS = ("kml", "Document", "Folder")
@@ -66,7 +67,9 @@ def _feature(placemark: Element, times: Json) -> Json:
 
 def _times(element: Element) -> Json:
     if (span := element.find("{*}TimeSpan")) is not None:
-        return {"TimeSpan": {end: span.findtext(f"{{*}}{end}") for end in ("begin", "end")}}
+        ends = {end: span.findtext(f"{{*}}{end}") for end in ("begin", "end")}
+        # KML has no times of day here, so its 2026 is a year. The key has to say so.
+        return {"TimeSpan": {f"{k} date" if may_be_year(v) else k: v for k, v in ends.items()}}
     when = element.findtext("{*}TimeStamp/{*}when")
     return {"TimeStamp.when": when} if when else {}
 

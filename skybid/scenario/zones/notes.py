@@ -27,7 +27,7 @@ def reading_notes(zones: Sequence[tuple[Geozone, Iterable[str]]]) -> list[str]:
         notes.append(
             f"keys that are not used, and so limit no zone: {', '.join(keys[:_MAX_KEYS])}{more}; "
             'to use one, give it to the zone as lower or upper ("400 FT AGL"), '
-            'or as start or end ("2026-05-04T18:00Z")'
+            'as start or end ("2026-05-04T18:00Z"), or as timezone ("Europe/Paris")'
         )
     return notes
 

@@ -84,7 +84,7 @@ def _zone(entry: Json, document: Document, path: Path, position: int) -> Geozone
         name = text(next(filter(None, map(fields.take, _NAME_KEYS)), None))
         zone_id = zone_id or name or f"zone-{position}"
         volumes = tuple(volumes_of(_geometry(entry), fields, document.system))
-        validity = validity_of(fields, _corners(volumes))
+        validity = validity_of(fields, fields.apart(document.clock_keys), _corners(volumes))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: zone {position} ({zone_id[:60]}): {error}") from error
     is_free = text(fields.take("restriction") or fields.take("type")).upper() == "NO_RESTRICTION"

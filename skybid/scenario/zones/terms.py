@@ -1,17 +1,18 @@
 """Reads a zone's dates and weekly hours from the keys of ED-269, ED-318 and national files."""
 
+import re
 from contextlib import suppress
 from datetime import UTC, datetime, time, timedelta, tzinfo
 from functools import lru_cache
 from typing import TypeVar
-from zoneinfo import ZoneInfo
 
 from airspace.projection import Point
 from protocol.messages.base import MAX_TIME_S
-from skybid.scenario.zones.dates import clock_time, dated, time_of_day, weekdays
+from skybid.scenario.zones.clocks import named_clocks
+from skybid.scenario.zones.dates import clock_time, dated, may_be_year, time_of_day, weekdays
 from skybid.scenario.zones.fields import Field, Fields, splitter
 from skybid.scenario.zones.validity import ALWAYS, WEEK, Hours, SunEvent, Term, Validity, unix_s
-from skybid.scenario.zones.values import Json, is_yes, number, objects, shown, text
+from skybid.scenario.zones.values import Json, is_no, is_yes, number, objects, shown, text
 
 _SIDES = {
     "start": {"start", "starts", "begin", "begins", "from", "since", "wef"},
@@ -31,14 +32,17 @@ _TERMS_KEYS = ("limitedapplicability", "applicability", "activationtimes", "vali
 _HOURS_KEYS = ("schedule", "dailyperiod", "operatinghours")
 _NO_END = ("PERM", "PERMANENT", "UFN")
 _ALL_HOURS = ("H24", "24/7")
+_REPEAT_KEY = re.compile(r"(is)?(recur|repeat|repetition).*|rrule|rdates?|freq(uency)?|periodicity")
+_RADIO = re.compile(r"(?i)\d{3}[.,]\d+|[km]hz")  # What an airspace's "frequency" mostly is.
 _DAY = timedelta(days=1)
 
 _Moment = TypeVar("_Moment", datetime, time)
 
 
-def validity_of(fields: Fields, corners: tuple[Point, ...]) -> Validity:
+def validity_of(fields: Fields, of_file: Fields, corners: tuple[Point, ...]) -> Validity:
     """The times that a zone's keys give. A value that is not understood sets no limit.
 
+    `of_file` has the keys that name a time zone for the whole file.
     A fault in our own keys, or in the dates of ED-269 and ED-318, is a ValueError.
     """
     from_s, until_s = (
@@ -50,7 +54,7 @@ def validity_of(fields: Fields, corners: tuple[Point, ...]) -> Validity:
     if from_s >= until_s:
         raise ValueError("until_s should be after from_s")
     entries = [fields.apart(entry) for entry in _objects(fields, _TERMS_KEYS)] or [fields]
-    terms = tuple(_TermReader(entry, fields).term() for entry in entries)
+    terms = tuple(term for entry in entries for term in _TermReader(entry, fields).terms(of_file))
     return Validity((from_s, until_s), () if Term() in terms else terms, corners)
 
 
@@ -72,13 +76,38 @@ def _side(plain: str) -> str | None:
     return sides[0] if len(sides) == 1 else None
 
 
+def _repeats(fields: Fields) -> list[Field]:
+    found = fields.where(_REPEAT_KEY.fullmatch)
+    return [f for f in found if not (is_no(f.take()) or _RADIO.search(str(f.value)[:200]))]
+
+
 class _TermReader:
     def __init__(self, fields: Fields, zone: Fields) -> None:
         self._fields = fields
         self._zone = zone
         self._assume = fields.reading.assume
 
-    def term(self) -> Term:
+    def terms(self, of_file: Fields) -> list[Term]:
+        """The term that the keys give, once for each time zone that they may mean."""
+        term = self._repeated(self._term())
+        clocks: list[tzinfo] = []
+        for fields in (self._fields, self._zone, of_file):  # The nearest that names any.
+            named = named_clocks(fields, term.lacks_offsets and not clocks)
+            clocks = clocks or named
+        return [term.on_clock(clock) for clock in clocks] or [term]
+
+    def _repeated(self, term: Term) -> Term:
+        """Rules of repetition are not read, so a term that repeats loses its end."""
+        for field in (f for each in (self._fields, self._zone) for f in _repeats(each)):
+            if term.end:
+                self._assume(
+                    f"{text(field.key)[:60]} is not read, so the zone is taken never to end; "
+                    "remove it, and give the days and hours under schedule"
+                )
+                return term._replace(end=None)
+        return term
+
+    def _term(self) -> Term:
         permanent = self._fields.take("permanent")
         if is_yes(permanent):
             with suppress(ValueError):  # Whatever stands beside it is not used.
@@ -103,17 +132,32 @@ class _TermReader:
     def _date(self, side: str) -> datetime | None:
         """The widest that the keys of this side give. Times of day alone are left to `_hours`."""
         found = self._side_fields(self._fields, side)
-        clocks = [field for field in found if clock_time(field.value)]
-        days = [field for field in found if not time_of_day(field.value)]
+        days = [field for field in found if not self._is_time_of_day(field, found)]
+        clocks = [field for field in found if field not in days and clock_time(field.value)]
         moments = [self._moment(field, side, clocks) for field in days]
         known = [moment for moment in moments if moment]
         if not known or len(known) < len(moments):
             return None
         return (min if side == "start" else max)(known, key=lambda moment: unix_s(moment, UTC))
 
+    def _is_time_of_day(self, field: Field, of_its_side: list[Field]) -> bool:
+        """2026 is 20:26 only beside its date, or where another value can only be a time."""
+        if not may_be_year(field.value):
+            return bool(time_of_day(field.value))
+        if "date" in field.plain or not clock_time(field.value):
+            return False
+        others = [other for other in self._fields.where(_side) if not may_be_year(other.value)]
+        return any(time_of_day(other.value) or other in of_its_side for other in others)
+
     def _moment(self, field: Field, side: str, clocks: list[Field]) -> datetime | None:
         value = field.take()
         if text(value).upper() in _NO_END:
+            return None
+        if may_be_year(value) and clock_time(value) and "date" not in field.plain:
+            self._assume(
+                f"{text(field.key)[:60]} could be a year or a time of day, so it sets no limit; "
+                "write it like 2026-01-01 or 20:26"
+            )
             return None
         found = dated(value)
         if found is None and field.key in _STANDARD_KEYS:
@@ -128,15 +172,15 @@ class _TermReader:
         if not 1970 <= found.moment.year < 9000:
             return None
         moment = found.moment
-        if found.is_day and clocks and (at := clock_time(clocks[0].take())):
+        if found.days == 1 and clocks and (at := clock_time(clocks[0].take())):
             self._assume(
                 "a date and a time in two keys are taken as one moment, not as daily hours"
             )
             moment = datetime.combine(moment, at, at.tzinfo or moment.tzinfo)
             moment += _DAY * (side == "end" and self._ends_next_day(at))
-        elif found.is_day and side == "end":
-            moment += _DAY
-        return self._on_its_clock(moment, field)
+        elif side == "end":
+            moment += found.days * _DAY
+        return _on_its_clock(moment, field)
 
     def _ends_next_day(self, end: time) -> bool:
         """As 22:00 to 02:00 may, on its last date."""
@@ -173,8 +217,7 @@ class _TermReader:
                 "hours without a clear start and end count as all of that day and the next"
             )
             days |= {(day + 1) % 7 for day in days}
-        midnight = self._on_its_clock(time(), None)
-        return Hours(days, midnight, midnight)
+        return Hours(days, time(), time())
 
     def _days(self, entry: Fields) -> frozenset[int]:
         field = entry.find("day", "days", "weekday", "weekdays", "dayofweek", "daysofweek")
@@ -192,22 +235,12 @@ class _TermReader:
         if len(found) != 1 or (when := time_of_day(found[0].value)) is None:
             return None
         found[0].take()
-        return self._on_its_clock(when, found[0]) if isinstance(when, time) else when
+        return _on_its_clock(when, found[0]) if isinstance(when, time) else when
 
     def _side_fields(self, fields: Fields, side: str) -> list[Field]:
         return fields.where(lambda plain: _side(plain) == side)
 
-    def _on_its_clock(self, moment: _Moment, field: Field | None) -> _Moment:
-        """With the time zone that its key or its zone names, if it has none of its own."""
-        if moment.tzinfo:
-            return moment
-        return moment.replace(tzinfo=UTC if field and "utc" in field.plain else self._named_clock())
 
-    def _named_clock(self) -> tzinfo | None:
-        for fields in (self._fields, self._zone):
-            if field := fields.find("timezone", "tz", "tzid"):
-                with suppress(KeyError, ValueError, OSError):
-                    clock = ZoneInfo(text(field.value))
-                    field.take()
-                    return clock
-        return None
+def _on_its_clock(moment: _Moment, field: Field) -> _Moment:
+    """In UTC, if it has no time zone and its key says so."""
+    return moment.replace(tzinfo=UTC) if "utc" in field.plain and not moment.tzinfo else moment

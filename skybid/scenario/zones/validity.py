@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar, cast
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from airspace.projection import Point
@@ -18,6 +18,8 @@ WEEK = frozenset(range(7))  # From Monday.
 
 _DAY = timedelta(days=1)
 _EPOCH = date(1970, 1, 1)
+
+_When = TypeVar("_When")
 
 
 class Hours(NamedTuple):
@@ -39,6 +41,17 @@ class Term(NamedTuple):
     end: datetime | None = None
     hours: tuple[Hours, ...] = ()  # Without any, all of the term.
 
+    @property
+    def lacks_offsets(self) -> bool:
+        """Whether some date or time does not say which time zone it is in."""
+        ends = [self.start, self.end, *(end for h in self.hours for end in (h.start, h.end))]
+        return any(isinstance(end, datetime | time) and end.tzinfo is None for end in ends)
+
+    def on_clock(self, clock: tzinfo) -> "Term":
+        """The term, with this time zone for each date and time that has none."""
+        hours = (Hours(h.days, _on(clock, h.start), _on(clock, h.end)) for h in self.hours)
+        return Term(_on(clock, self.start), _on(clock, self.end), tuple(hours))
+
 
 class Validity(NamedTuple):
     """All the times at which a zone is active."""
@@ -50,9 +63,7 @@ class Validity(NamedTuple):
     @property
     def lacks_offsets(self) -> bool:
         """Whether some date or time does not say which time zone it is in."""
-        dates = (end for term in self.terms for end in (term.start, term.end) if end)
-        hours = (end for term in self.terms for h in term.hours for end in (h.start, h.end))
-        return any(not isinstance(end, str) and end.tzinfo is None for end in (*dates, *hours))
+        return any(term.lacks_offsets for term in self.terms)
 
     def clocks(self, timezone_name: str | None) -> list[tzinfo]:
         """The time zones in which times without an offset count: that one, or UTC and local."""
@@ -82,6 +93,12 @@ class Validity(NamedTuple):
 def unix_s(moment: datetime, clock: tzinfo) -> float:
     """Seconds since 1970 of a moment, which is on `clock` unless it names its own."""
     return moment.replace(tzinfo=moment.tzinfo or clock).timestamp()
+
+
+def _on(clock: tzinfo, when: _When) -> _When:
+    if isinstance(when, datetime | time) and when.tzinfo is None:
+        return cast(_When, when.replace(tzinfo=clock))
+    return when
 
 
 @lru_cache(maxsize=1024)

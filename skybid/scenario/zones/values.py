@@ -58,6 +58,11 @@ def is_yes(value: object) -> bool:
     return text(value).upper() in ("YES", "Y", "TRUE", "1")
 
 
+def is_no(value: object) -> bool:
+    """Whether a flag is plainly off, as a boolean, a number or a word."""
+    return text(value).upper() in ("NO", "N", "FALSE", "0", "NEVER", "ONCE")
+
+
 def without(source: Json, *keys: str) -> Json:
     """A copy that lacks these keys."""
     return {key: value for key, value in source.items() if key not in keys}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from airspace.outlines import Outline, Ring, circle
 from skybid.scenario.zones.esri import as_geojson
 from skybid.scenario.zones.fields import Fields
-from skybid.scenario.zones.heights import limits_of
+from skybid.scenario.zones.heights import has_heights, limits_of
 from skybid.scenario.zones.limits import Limit
 from skybid.scenario.zones.projections import point_of, system_of
 from skybid.scenario.zones.values import Json, first, items, number, objects, shown, text
@@ -15,6 +15,7 @@ from skybid.scenario.zones.values import Json, first, items, number, objects, sh
 _LENGTHS_M = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
     **dict.fromkeys(("ft", "feet"), 0.3048),
+    **dict.fromkeys(("mi", "mile", "miles", "sm"), 1609.344),
     "km": 1000.0,
     "nm": 1852.0,
 }
@@ -83,12 +84,13 @@ def _radius_m(shape: Json, fields: Fields) -> float | None:
     if not found:
         return None
     field = max(found, key=lambda field: field.plain != "radius")
-    amount, unit = field.take(), field.plain.partition("radius")[2]
+    amount = field.take()
+    unit = field.plain.partition("radius")[2]
     if isinstance(amount, str) and (parts := re.fullmatch(r"([\d.]+) *([a-z]+)", amount.lower())):
         amount, unit = parts.groups()
     unit = unit or _radius_unit(shape, fields)
     if unit not in _LENGTHS_M:
-        raise ValueError(f"the radius's unit should be M, KM, FT or NM (got {shown(unit)})")
+        raise ValueError(f"the radius's unit should be M, KM, FT, MI or NM (got {shown(unit)})")
     return number(amount, "radius") * _LENGTHS_M[unit]
 
 
@@ -98,9 +100,15 @@ def _radius_unit(shape: Json, fields: Fields) -> str:
     if shape.get("type") == "Circle" and (unit := fields.take("uom", "uomdimensions")):
         return text(unit).lower()  # ED-269 gives a radius in the volume's unit.
     shared = fields.find("unit", "units", "uom")
-    if shared and text(shared.value).lower() in ("km", "nm"):  # No height is given in these.
-        return text(shared.take()).lower()
-    unit = "nm" if fields.is_notam else "m"
+    stated = text(shared.value).lower() if shared else ""
+    # No height is given in kilometres or miles. Feet and metres may be the heights' alone.
+    is_for_radius = _LENGTHS_M.get(stated, 0) >= 1000 or not has_heights(fields)
+    if shared and stated in _LENGTHS_M and is_for_radius:
+        shared.take()
+        return stated
     words = "nautical miles" if fields.is_notam else "metres"
-    fields.reading.assume(f"a radius with no unit is taken in {words}; radius_unit gives one")
-    return unit
+    assumption = f"a radius with no unit is taken in {words}"
+    if shared and _LENGTHS_M.get(stated, 1) < 1:
+        assumption += f", as {shared.key} may be that of the heights alone"
+    fields.reading.assume(f"{assumption}; radius_unit gives one")
+    return "nm" if fields.is_notam else "m"

@@ -14,6 +14,7 @@ from skybid.scenario.scenario_file import load_scenario
 from skybid.scenario.zones.reader import MAX_ZONES_BYTES, read_zones
 from skybid.support.errors import InputError
 from tests.runs import at_once, play
+from tests.skybid.scenario.orders.exports import trips
 from tests.skybid.scenario.zones.zone_files import (
     RING,
     esri,
@@ -371,3 +372,92 @@ def test_an_archive_that_unpacks_past_the_limit_is_refused_unparsed():
     bomb = gzip.compress(b" " * 2**20) * (MAX_ZONES_BYTES // 2**20 + 1)
     with pytest.raises(InputError, match="unpacks to more than the limit of 64 MB"):
         read_zones(bomb, Path("zones"))
+
+
+EVENING = {"start": "2026-05-04 18:00", "end": "2026-05-04 20:00"}
+
+
+@pytest.mark.parametrize(
+    ("keys", "hours"),
+    [
+        ({"start": "2026-05", "end": "2026-05"}, [(-72, 28 * 24)]),
+        ({"start_date": 2026, "end_date": "2026"}, [(-123 * 24, 242 * 24)]),
+        ({"start": "1800", "end": "2030"}, [(18, 20.5), (42, 44.5)]),
+        ({"start": "5/13/2026 6:00 PM"}, []),
+        ({"start": "4/30/2026 12:00 AM", "end": "4 May 2026 6:00 PM"}, [(-96, 18)]),
+        ({"start": "2026-05-04 18:00 GMT+2", "end": "2026-05-04 20:00 UTC-1"}, [(16, 21)]),
+        (EVENING | {"utc_offset": "-05:00"}, [(23, 25)]),
+        (EVENING | {"utc_offset": 5.5}, [(12.5, 14.5)]),
+        (EVENING | {"timezone": "GMT+2"}, [(16, 18)]),
+        (EVENING | {"timezone": "(GMT+01:00) Amsterdam, Berlin"}, [(16, 18)]),
+        (EVENING | {"time_reference": "EST"}, [(22, 25)]),
+        (EVENING | {"TIMEZONE": "UTC", "GMTOFFSET": "-5", "DST_CODE": 1}, [(17, 20), (22, 25)]),
+    ],
+)
+def test_months_years_and_time_zones_are_read(keys, hours):
+    assert hours_of(geojson(**keys), timezone="UTC") == hours
+    assert zone_of(geojson(**keys)).unread_keys == ()
+
+
+def test_a_year_in_kml_is_a_year():
+    span = "<TimeSpan><begin>2026</begin><end>2026</end></TimeSpan>"
+    assert hours_of(kml(folder=span), timezone="UTC") == [(-123 * 24, 242 * 24)]
+
+
+def test_a_files_time_zone_holds_for_the_zones_that_name_none():
+    of_file = {"timezone": "America/New_York"}
+    assert hours_of(geojson(**EVENING) | of_file) == [(22, 24)]
+    assert hours_of(geojson(**EVENING, tz="UTC") | of_file) == [(18, 20)]
+    assert zone_of(geojson() | of_file).unread_keys == ()
+
+
+@pytest.mark.parametrize(
+    ("keys", "note"),
+    [
+        ({"start": 2020, "end": 2021}, "could be a year or a time of day"),
+        ({"end": "2026-05-01", "recurrence": "daily"}, "recurrence is not read"),
+        ({"end": "2026-05-01", "rrule": "FREQ=DAILY"}, "rrule is not read"),
+        ({"end": "2026-05-01", "repeat": {"every": "week"}}, "repeat is not read"),
+        ({"end": "2026-05-01", "frequency": "daily"}, "frequency is not read"),
+        (EVENING | {"utc_offset": -300}, "utc_offset is no time zone"),
+        ({"lower": "150 m", "upper": "400 m", "ref": "AMSL"}, "above the sea"),
+        ({"lower": 0, "upper": 450, "einheit": "FL"}, "limit no zone: einheit"),
+    ],
+)
+def test_in_doubt_a_zone_applies_and_a_note_says_why(survey, keys, note):
+    applies, notes = survey(geojson(**keys), time_zero=MONDAY)
+    assert applies
+    assert note in notes
+
+
+@pytest.mark.parametrize("keys", [{"repeat": False}, {"frequency": "118.105"}])
+def test_a_zone_that_does_not_repeat_ends(survey, keys):
+    assert not survey(geojson(end="2026-05-01", **keys), time_zero=MONDAY)[0]
+
+
+@pytest.mark.parametrize(
+    ("keys", "radius_m"),
+    [
+        ({"radius": "0.5 mi"}, 805),
+        ({"radius": 500, "units": "ft"}, 152),
+        ({"radius": 500, "units": "ft", "upper": 400}, 500),
+    ],
+)
+def test_a_radius_has_the_unit_beside_it_unless_heights_may_have_that(keys, radius_m):
+    point = {"type": "Point", "coordinates": [4.9, 52.38]}
+    zone = zone_of({"geometry": point, "properties": keys})
+    north = max(lat for lat, _ in zone.volumes[0].outline[0][0])
+    assert (north - 52.38) * 111_200 == pytest.approx(radius_m, rel=0.02)
+    assert any("heights alone" in note for note in zone.assumptions) == ("upper" in keys)
+
+
+def test_time_zero_never_contradicts_dated_orders_in_silence(saved, tmp_path):
+    def prepared(time_zero):
+        files = {"zones.file": saved(geojson(**EVENING)), "demand.orders": tmp_path / "may.csv"}
+        return prepare(load_scenario(changes=files | {"zones.time_zero": time_zero}))
+
+    (tmp_path / "may.csv").write_text(trips("time", "2026-05-10 18:00"))
+    with pytest.raises(InputError, match="leave the setting out") as refusal:
+        prepared("2026-05-10T18:00:00+02:00")
+    assert "time_zero" not in "".join(prepared(str(refusal.value).rpartition("=")[2]).notes)
+    assert "from 2026-05-10 to 2026-05-04" in prepared("2026-05-04T00:00+02:00").notes[-1]
