@@ -47,6 +47,7 @@ _UNITS = {
 }
 _PICKUP = (
     "pickup|venue|restaurant|store|merchant|vendor|shop|kitchen|origin|source|sender|collection"
+    "|seller"
 )
 _VAGUE_PICKUP = "from|start|pu|depot|hub|warehouse"
 _DROPOFF = "dropoff|drop|delivery|customer|user|destination|dest|client|recipient|consumer|home"
@@ -55,13 +56,13 @@ _PLACE = "(location|loc|address|point|position|place|geo|gps|coords?|coordinates
 _LAT = "(lat|latitude)"
 _LON = "(lon|lng|long|longitude)"
 _PAIR = f"{_PLACE}({_LAT}{_LON}|{_LON}{_LAT}|geom|geometry|wkt)?"
-_WHEN = "(at|on|time|datetime|timestamp|date|ts|utc|local|iso|epoch|unix)*"
+_WHEN = "(at|on|time|datetime|timestamp|date|dt|ts|utc|local|iso|epoch|unix)*"
 _WINDOW = "(delivery|dropoff|time)*(window|slot|tw)"
-_PLACED = "(order)?(placed|placement|ordered)"
+_PLACED = "(order)?(placed|placement|ordered|purchased?)"
 _CREATED = "(order)?(created?|creation|received|submitted|requested)"
 _EARLIEST = f"(earliest(delivery|dropoff|arrival)?|{_WINDOW}(start|begin|open|from)s?)"
 _LATEST = f"(latest(delivery|dropoff|arrival)?|{_WINDOW}(end|close|to|until)s?)"
-_DUE = "(delivery)?(deadline|due(by)?)"
+_DUE = "(delivery|dropoff)?(deadline|due(by)?)"
 _PROMISED = "((expected|promised|target)(delivery|dropoff|arrival)|promised)"
 _READY = "(food|order|parcel|pickup|kitchen)?ready(forpickup|by)?"
 _ITEM = "((line|order)?item|product|article|sku|variant)"
@@ -82,17 +83,21 @@ ORDER_FIELDS: Patterns = {
     ],
     "placed_s": [
         f"{_PLACED}{_WHEN}|timeplaced",
-        f"{_CREATED}{_WHEN}|(platform)?order(time|datetime|timestamp)|time(of)?order(ed)?",
+        f"{_CREATED}{_WHEN}|(platform)?order(time|datetime|timestamp)"
+        "|time(of)?order(ed)?|timecreated",
         "timestamp|datetime|time|clock|timeofday",
     ],
     "pickup_lat": _coordinate(_PICKUP, _VAGUE_PICKUP, _LAT),
     "pickup_lon": _coordinate(_PICKUP, _VAGUE_PICKUP, _LON),
     "dropoff_lat": _coordinate(_DROPOFF, _VAGUE_DROPOFF, _LAT),
     "dropoff_lon": _coordinate(_DROPOFF, _VAGUE_DROPOFF, _LON),
-    "earliest_s": [f"{_EARLIEST}{_WHEN}", "(deliver|delivery)(from|after)|notbefore"],
+    "earliest_s": [
+        f"{_EARLIEST}{_WHEN}",
+        f"(deliver|delivery|complete)(from|after)|notbefore|dropoffready{_WHEN}",
+    ],
     "latest_s": [
         f"{_LATEST}{_WHEN}",
-        f"{_DUE}{_WHEN}|(deliver|delivery)(by|before|until)|notafter",
+        f"{_DUE}{_WHEN}|(deliver|delivery|complete)(by|before|until)|notafter",
         f"{_PROMISED}{_WHEN}",
     ],
     "ready_s": [f"{_READY}{_WHEN}"],

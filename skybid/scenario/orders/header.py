@@ -72,6 +72,7 @@ class Header(NamedTuple):
     line: Candidate
     matches: Matches
     missing: list[str]
+    title: tuple[str, ...]  # The cells above it.
 
     @property
     def columns(self) -> Mapping[str, Match]:
@@ -165,7 +166,8 @@ def _best_line(sheet: Sheet, layout: Layout) -> Header:
             last += 1
         line = Candidate(headings, opening[last + 1 :])
         matches = layout.match(line)
-        headers.append(Header(sheet, last, line, matches, layout.missing(line, matches)))
+        title = tuple(cell for above in opening[:rank] for cell in above.cells[:20] if cell)
+        headers.append(Header(sheet, last, line, matches, layout.missing(line, matches), title))
         if not headers[-1].missing:
             break
     return min(headers, key=_shortfall)

@@ -4,16 +4,19 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 from typing import Any
 
 import ijson  # type: ignore[import-untyped]
 
+from skybid.scenario.orders.columns import ORDER_FIELDS, ORDER_NUMBER, match_columns
 from skybid.scenario.orders.objects import ObjectRows, Objects
 from skybid.scenario.orders.records import (
     MAX_COLUMNS,
     MAX_LINE_CHARACTERS,
+    MAX_ROWS,
     Sheet,
     cell_text,
     too_many_rows,
@@ -30,27 +33,87 @@ _SHARED_KEY = re.compile(
     r"|(depot|hub|warehouse|pickup|origin|store|restaurant)[._]?(location\.)?(lat|lon|lng)\w*))$",
     re.IGNORECASE,
 )
+_NEXT_PAGE_KEY = re.compile(r"(has)?(next(href|url|link|page|cursor)?(token)?|more)|lastid")
+_TOTAL_KEY = re.compile(r"total(count|results|items|records)")
+_LEAST_ORDER_BYTES = 20
+
+
+@dataclass
+class _Outline:
+    """What one object wraps."""
+
+    lengths: dict[str, int] = field(default_factory=dict)  # Of its lists, by their dotted names.
+    shared: dict[str, str] = field(default_factory=dict)  # The cells that all their rows have.
+    beside: dict[str, object] = field(default_factory=dict)  # The values that tell of pages.
+
+    def page_notes(self, name: str) -> tuple[str, ...]:
+        """A note if the list of this name is only a part of the export."""
+        signs = [
+            key
+            for key, value in self.beside.items()
+            if not _TOTAL_KEY.fullmatch(_plain(key))
+            or (isinstance(value, int) and value > self.lengths[name])
+        ]
+        if not signs:
+            return ()
+        return (
+            f"the file is one page of a longer export, by its {' and '.join(signs)}, so other "
+            "orders are missing; join the pages' lists into one",
+        )
 
 
 def json_sheets(text: TextFile, max_rows: int | None) -> list[Sheet]:
     """One for JSON lines or an array. For one object, a sheet for each list that it wraps.
 
-    Raises `InputError` if such a list is longer than `max_rows`.
+    Raises `InputError` if such a list is longer than `max_rows`, or if lines or an array plainly
+    have more orders than that.
     """
     with text.open() as file:
         lines = iter(partial(file.readline, MAX_LINE_CHARACTERS), "")
         first, second = [*islice(filter(None, map(str.strip, lines)), 2), ""][:2]
-    if first.startswith("["):
-        return [Sheet(ObjectRows(partial(_items, text, "item"), text.path))]
-    if _is_json_lines(first, second):
-        return [Sheet(ObjectRows(partial(_lines, text), text.path))]
-    names, shared = _outline(text, max_rows)
-    if not names:
+    if first.startswith("[") or _is_json_lines(first, second):
+        objects = partial(_items, text, "item") if first.startswith("[") else partial(_lines, text)
+        rows = ObjectRows(objects, text.path)
+        if max_rows is not None:
+            _check_count(text, objects(), rows, max_rows)
+        return [Sheet(rows)]
+    outline = _outline(text, max_rows)
+    if not outline.lengths:
         return [Sheet(ObjectRows(partial(_items, text, ""), text.path))]
     return [
-        Sheet(ObjectRows(partial(_items, text, f"{name}.item"), text.path, shared), name)
-        for name in names
+        Sheet(
+            ObjectRows(partial(_items, text, f"{name}.item"), text.path, outline.shared),
+            name,
+            notes=outline.page_notes(name),
+        )
+        for name in outline.lengths
     ]
+
+
+def _check_count(text: TextFile, objects: Objects, rows: ObjectRows, limit: int) -> None:
+    """Refuse too many orders by their ids alone, in a fraction of the time that rows take.
+
+    A file whose ids are nested is left to be refused as its rows are read.
+    """
+    size = len(text.source) if isinstance(text.source, bytes) else text.source.stat().st_size
+    if size < _LEAST_ORDER_BYTES * limit:
+        return
+    fields = {"id": ORDER_FIELDS["id"], "number": [ORDER_NUMBER]}
+    matches = match_columns(next(rows()).cells, fields, {})
+    ids: dict[str, set[int]] = {m.heading: set() for found in matches.values() for m in found}
+    for count, (_, item) in enumerate(objects, 1):
+        for key, seen in ids.items():
+            if not (isinstance(item, dict) and key in item):
+                return
+            seen.add(hash(str(item[key])))
+        if count > limit and all(len(seen) > limit for seen in ids.values()):
+            raise too_many_rows(text.path, limit)
+        if count > MAX_ROWS:
+            return
+
+
+def _plain(key: str) -> str:
+    return re.sub(r"[\W_]", "", key[:100].lower())
 
 
 def _is_json_lines(first: str, second: str) -> bool:
@@ -75,10 +138,9 @@ def _items(text: TextFile, prefix: str) -> Objects:
         yield from enumerate(ijson.items(stream, prefix, multiple_values=True), 1)
 
 
-def _outline(text: TextFile, max_rows: int | None) -> tuple[list[str], dict[str, str]]:
-    """The dotted names of the outermost lists of objects, and the cells that they all share."""
-    names: dict[str, None] = {}
-    shared: dict[str, str] = {}
+def _outline(text: TextFile, max_rows: int | None) -> _Outline:
+    """Finds the outermost lists of objects, and what stands beside them."""
+    outline = _Outline()
     keys: list[str] = []
     with _parsing(text) as stream:
         events = ijson.basic_parse(stream, multiple_values=True)
@@ -91,14 +153,18 @@ def _outline(text: TextFile, max_rows: int | None) -> tuple[list[str], dict[str,
                 keys[-1] = value
             elif event == "start_array":
                 for count, _ in enumerate(_pass_objects(events), 1):
-                    names[".".join(keys)] = None
+                    outline.lengths[".".join(keys)] = count
                     if max_rows is not None and count > max_rows:
                         raise too_many_rows(text.path, max_rows)
             elif found := _SHARED_KEY.search(".".join(keys[-3:])[-100:]):
-                shared[found["key"]] = cell_text(value)
-            if len(names) > _MAX_LISTS or len(keys) + len(shared) > MAX_COLUMNS:
+                outline.shared[found["key"]] = cell_text(value)
+            elif value and keys and len(outline.beside) < _MAX_LISTS:
+                plain = _plain(keys[-1])
+                if _NEXT_PAGE_KEY.fullmatch(plain) or _TOTAL_KEY.fullmatch(plain):
+                    outline.beside[keys[-1][:60]] = value
+            if len(outline.lengths) > _MAX_LISTS or len(keys) + len(outline.shared) > MAX_COLUMNS:
                 raise InputError(f"{text.path}: has too many lists or keys to be one table")
-    return list(names), shared
+    return outline
 
 
 def _pass_objects(events: Iterator[tuple[str, Any]]) -> Iterator[None]:

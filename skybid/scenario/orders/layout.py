@@ -9,6 +9,7 @@ from skybid.scenario.orders.columns import (
     ORDER_FIELDS,
     ORDER_NUMBER,
     STOP_FIELDS,
+    TIME_FIELDS,
     WEIGHT_UNITS,
     Match,
     Matches,
@@ -18,6 +19,7 @@ from skybid.scenario.orders.columns import (
     words,
 )
 from skybid.scenario.orders.datetimes import parse_moment, split_window
+from skybid.scenario.orders.half_days import half_field
 from skybid.scenario.orders.header import Candidate, Layout
 from skybid.scenario.orders.numerals import parse_amount, parse_pair
 from skybid.scenario.orders.plain import COLUMNS, REASON_COLUMN
@@ -29,6 +31,7 @@ UNREAD_DATE = "unread date"  # Starts the field of each column of dates that has
 
 _ENDS = ("pickup", "dropoff")
 _COORDINATE_WORD = re.compile(r"lat|latitude|lon|lng|long|longitude|[xy]")
+_HALF_HEADING = re.compile(r"am(or)?pm|meridi(em|an|en)")
 _DATE_WORD = re.compile(r"date|day|weekday|dow|datum|fecha|jour|tag|dag|dt|ds")
 
 
@@ -53,6 +56,7 @@ class OrderLayout(Layout):
         if not _has(matches, "dropoff") or not _has(matches, "pickup"):
             self._take_stops(line, matches)
         self._part_dates_from_times(line, matches)
+        _take_halves(line, matches)
         self._take_by_content(line, matches)
         return matches
 
@@ -88,7 +92,8 @@ class OrderLayout(Layout):
 
     def may_be_cut_off(self, field: str) -> bool:
         """Some programs drop a row's empty last cells."""
-        return field not in (*COLUMNS, "date", "within_s", REASON_COLUMN)
+        halves = map(half_field, TIME_FIELDS)
+        return field not in (*COLUMNS, *halves, "date", "within_s", REASON_COLUMN)
 
     def _take_whole(
         self, line: Candidate, matches: Matches, whole: str, found: list[Match]
@@ -209,6 +214,21 @@ class OrderLayout(Layout):
                 option = f"{hub}, or with {option} if the hubs are elsewhere"
             lines.append(f"if all orders leave from one depot, give its position with {option}")
         return lines
+
+
+def is_half_of_day(cell: str) -> bool:
+    """Whether the cell says only AM or PM."""
+    return cell.lower().replace(".", "") in ("am", "pm")
+
+
+def _take_halves(line: Candidate, matches: Matches) -> None:
+    """A column headed AM/PM belongs to the times on its left, or to the only times there are."""
+    places = {field: matches[field][0].at for field in TIME_FIELDS if field in matches}
+    for column in list(_free_columns(line, matches, is_half_of_day)):
+        if _HALF_HEADING.search("".join(words(column.heading))):
+            for field, at in places.items():
+                if at == column.at - 1 or len(set(places.values())) == 1:
+                    matches.setdefault(half_field(field), [column])
 
 
 def _has(matches: Matches, end: str) -> bool:

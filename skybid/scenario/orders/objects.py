@@ -13,7 +13,7 @@ Objects = Iterable[tuple[int, Any]]  # Each with its number. A ValueError stands
 
 _OBJECTS_FOR_HEADER = 1000
 _ENVELOPES = ("properties", "attributes", "node", "_source")  # GeoJSON, Esri, GraphQL, Elastic.
-_ITEM_LIST = re.compile(r"(line|order)?_?(items|lines)|products|parcels|packages", re.IGNORECASE)
+_ITEM_LIST = re.compile(r"\w*items|(line|order)?_?lines|products|parcels|packages", re.IGNORECASE)
 
 
 class ObjectRows:

@@ -11,8 +11,9 @@ from skybid.scenario.orders.advice import set_option
 from skybid.scenario.orders.axis import Axis, find_axis
 from skybid.scenario.orders.census import Census
 from skybid.scenario.orders.clocks import Clocks
+from skybid.scenario.orders.column_notes import Trial, column_notes
 from skybid.scenario.orders.items import gather_items
-from skybid.scenario.orders.leftovers import check_unread_dates, column_notes
+from skybid.scenario.orders.leftovers import check_unread_dates
 from skybid.scenario.orders.plain import (
     COLUMNS,
     OPTIONAL_COLUMNS,
@@ -26,6 +27,7 @@ from skybid.scenario.orders.screening import Screen, check_orders_span, fewer_da
 from skybid.scenario.orders.table import Row, Table
 from skybid.scenario.orders.table_settings import DateOrder, TableSettings
 from skybid.scenario.orders.timeline import Timeline
+from skybid.scenario.orders.titles import title_notes
 from skybid.scenario.orders.weights import Weights
 from skybid.scenario.orders.windows import Windows
 from skybid.support.headroom import check_headroom
@@ -101,10 +103,11 @@ class OrderRows:
         orders = [row for row in rows if isinstance(row, Order)]
         check_orders_span(orders, f"{self._table.path}: ", remedy)
 
-    def notes(self) -> list[str]:
+    def notes(self, trial: Trial) -> list[str]:
         """After `read`: which columns were used, and all that was taken for granted."""
         has_days = self._timeline.has_days or self.axis.first_day is not None
-        notes = column_notes(self._table, self._settings, self._used(), has_days)
+        notes = column_notes(self._table, self._settings, self._used(), has_days, trial)
+        notes += [*self._table.notes, *title_notes(self._table, self._settings)]
         if self._items:
             rows = sum(map(len, self._items.values()))
             notes.append(f"{rows:,} rows are the items of {counted(len(self._items), 'order')}")
@@ -130,12 +133,16 @@ class OrderRows:
         if not self._settings.dates or self._settings.timezone:
             return []
         anchor = self._timeline.stamps.anchor
-        names = (name for field, name in self._census.zone_lines if field == anchor)
+        lines = self._census.zone_lines
+        are_utc = {self._clocks.named(name) == UTC for field, name in lines if field == anchor}
         is_unix = self._timeline.kind == "number" and self.axis.first_day
-        if not (is_unix or any(self._clocks.named(name) == UTC for name in names)):
+        if not (is_unix or True in are_utc):
             return []
+        days = "days of UTC"
+        if False in are_utc:
+            days = "each row's day as it is written, which for some is that of UTC"
         option = set_option("table.timezone", self._clocks.local)
-        return [f"--dates picks days of UTC; {option} picks those of the pickups"]
+        return [f"--dates picks {days}; {option} picks those of the pickups"]
 
     def _new_id(self, number: int) -> str:
         name = f"order-{number}"

@@ -7,22 +7,24 @@ order, or names it in a note, or refuses the file with the setting that settles 
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
 
 from airspace.projection import Point
 from skybid.scenario.orders import screening
+from skybid.scenario.orders.advice import column_option, set_option
 from skybid.scenario.orders.census import Census
 from skybid.scenario.orders.layout import OrderLayout
 from skybid.scenario.orders.order_rows import OrderRows, without_rejected
-from skybid.scenario.orders.plain import Rows
+from skybid.scenario.orders.plain import Rejected, Rows
 from skybid.scenario.orders.records import FileRow, TooManyRowsError
 from skybid.scenario.orders.screening import SpanError, check_file, fewer_days
 from skybid.scenario.orders.selection import Selection, with_ways_to_pick
 from skybid.scenario.orders.sources import Source
 from skybid.scenario.orders.table import Table, stream_table
-from skybid.scenario.orders.table_settings import TableSettings
+from skybid.scenario.orders.table_settings import DateOrder, TableSettings
 from skybid.support.errors import InputError
 
 
@@ -74,7 +76,47 @@ def _read(
     rows = reader.read()
     check_file(rows, table.path)
     reader.check_span(rows)
-    return rows, [*reader.notes(), *notes, *selection.notes()], reader.axis.time_zero
+    trial = partial(_trial, table, settings, date_order, depot)
+    return rows, [*reader.notes(trial), *notes, *selection.notes()], reader.axis.time_zero
+
+
+def _trial(
+    table: Table,
+    settings: TableSettings,
+    date_order: DateOrder,
+    depot: Point | None,
+    field: str,
+    heading: str,
+) -> str:
+    """The options that read the field from this column, if the first rows bear them, or ""."""
+    enough = 0.75 * _usable_rows(table, settings, date_order, depot)
+    named = settings.model_copy(update={"columns": {**settings.columns, field: heading}})
+    option = column_option(field, heading)
+    if field != "quantity" and _usable_rows(table, named, date_order, depot) >= enough:
+        return option
+    by_piece = named.model_copy(update={"weight_of": "piece"})
+    if field in ("quantity", "weight_kg") and (
+        _usable_rows(table, by_piece, date_order, depot) >= enough
+    ):
+        return f"{option} {set_option('table.weight_of', 'piece')}"
+    return ""
+
+
+def _usable_rows(
+    table: Table, settings: TableSettings, date_order: DateOrder, depot: Point | None
+) -> int:
+    layout = OrderLayout(settings, depot is not None)
+    matches = layout.match(table.header)
+    if layout.missing(table.header, matches):
+        return 0
+    table = replace(table, columns={field: found[0] for field, found in matches.items()})
+    table = table.with_rows(list(map(table.row, table.header.sample)))
+    try:
+        census = Census(without_rejected(table), settings)
+        rows = OrderRows(table, settings, census, date_order, depot, 0).read()
+    except InputError:
+        return 0
+    return sum(not isinstance(row, Rejected) for row in rows)
 
 
 def _check_span_so_far(settings: TableSettings, depot: Point | None, table: Table) -> None:

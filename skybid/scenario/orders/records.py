@@ -38,6 +38,7 @@ class Sheet(NamedTuple):
     read: Callable[[], Iterator[FileRow]]  # From the top, at every call.
     name: str = ""
     is_delimited: bool = False
+    notes: tuple[str, ...] = ()  # On what the file says of itself.
 
 
 class MoreColumnsError(Exception):

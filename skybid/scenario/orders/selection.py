@@ -10,7 +10,7 @@ from airspace.projection import Point, Projection
 from skybid.scenario.orders import records, screening
 from skybid.scenario.orders.advice import column_option, set_option
 from skybid.scenario.orders.census import Census
-from skybid.scenario.orders.columns import match_columns
+from skybid.scenario.orders.columns import TIME_FIELDS, match_columns
 from skybid.scenario.orders.days import Days
 from skybid.scenario.orders.layout import ORDER_NUMBER_FIELD, UNREAD_DATE
 from skybid.scenario.orders.positions import Positions
@@ -147,10 +147,16 @@ class Selection:
         census = Census(self._table, self._settings)
         census.check_days()
         census.check_numbers()
+        unread = [field for field in self._table.columns if field.startswith(UNREAD_DATE)]
+        if not (unread or self._table.columns.keys() & set(TIME_FIELDS)):
+            return InputError(
+                f"{self._table.path}: no heading is known as one of times, so --dates cannot pick "
+                f"any\nname the column, as in {column_option('latest_s', 'HEADING')}, or placed_s"
+            )
         lines = [f"{self._table.path}: has times without dates, so --dates cannot pick any"]
         if condition := census.first_numbered_day():
             lines.append(f"pick a day without it, as in {set_option('table.where', condition)}")
-        elif unread := [f for f in self._table.columns if f.startswith(UNREAD_DATE)]:
+        elif unread:
             option = column_option("date", self._table.heading(unread[0]))
             lines.append(f"name the column of dates, as in {option}")
         return InputError("\n".join(lines))

@@ -7,7 +7,8 @@ from zoneinfo import ZoneInfo
 from protocol.settings import DAY_S
 from skybid.scenario.orders.advice import column_option, set_option
 from skybid.scenario.orders.columns import DATE_FIELDS, TIME_FIELDS, TIME_UNITS, unit_named
-from skybid.scenario.orders.datetimes import NO_YEAR, Day, Moment, parse_moment, split_window
+from skybid.scenario.orders.datetimes import NO_YEAR, Day, Moment, parse_moment
+from skybid.scenario.orders.half_days import WINDOW_FIELDS, Afternoons, with_half
 from skybid.scenario.orders.plain import REASON_COLUMN
 from skybid.scenario.orders.table import Row, Table
 from skybid.scenario.orders.table_settings import TableSettings, date_range
@@ -41,6 +42,7 @@ class Stamps:
         self.anchor = next((field for field in self.fields if field != "ready_s"), "latest_s")
         ends = [columns.get("earliest_s"), columns.get("latest_s")]
         self.has_whole_windows = ends[0] is not None and ends[0] == ends[1]
+        self.afternoons = Afternoons(table, self.has_whole_windows, settings.clock == "auto")
         # A number counts from its day's midnight once the user names the column of those days.
         self._numbers_have_days = bool(settings.columns.get(self.date_fields[self.anchor] or ""))
         self._unix_meets_dates = REASON_COLUMN not in columns and (
@@ -64,9 +66,13 @@ class Stamps:
 
     def written(self, row: Row, field: str) -> Stamp | None:
         """The time as far as its own cell and its unit tell."""
-        cell = row.cells.get(field, "")
-        if self.has_whole_windows and field in ("earliest_s", "latest_s"):
-            return self._window_end(cell, field)
+        cell = with_half(row, field)
+        if field in WINDOW_FIELDS:
+            if self.has_whole_windows:
+                return self._window_end(row, field)
+            if len(cell) <= 8 and ":" in cell:
+                window = self.afternoons.window(row)
+                cell = window.opening if field == "earliest_s" else window.closing
         number = self._table.amount(cell)
         if number is None or _PACKED_DATE.fullmatch(cell):
             return self._parse(cell)
@@ -140,10 +146,8 @@ class Stamps:
             return moment._replace(day=moment.day.in_year(self._year))
         return moment
 
-    def _window_end(self, cell: str, field: str) -> Moment | None:
-        if not (ends := split_window(cell)):
-            return None
-        opening, closing = map(self._parse, ends)
+    def _window_end(self, row: Row, field: str) -> Moment | None:
+        opening, closing = map(self._parse, self.afternoons.window(row)[:2])
         if field == "earliest_s" or not (opening and closing) or closing.day:
             return opening if field == "earliest_s" else closing
         clock_s = closing.clock_s or 0

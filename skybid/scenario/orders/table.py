@@ -45,6 +45,8 @@ class Table:
     least_cells: int | None  # In a row that can be trusted. None if cells cannot slip.
     rows: list[Row]
     decimal_mark: str = "."
+    title: tuple[str, ...] = ()  # The cells above the header.
+    notes: tuple[str, ...] = ()  # On what the file says of itself.
 
     def row(self, record: FileRow, number: int = 0) -> Row:
         """The record's cells by field, with a fault if they may have slipped."""
@@ -128,5 +130,6 @@ def _first_rows(header: Header, path: Path, layout: Layout) -> Table:
     columns = dict(header.columns)
     needed = [match.at + 1 for field, match in columns.items() if not layout.may_be_cut_off(field)]
     least_cells = max(needed, default=0) if header.sheet.is_delimited else None
-    table = Table(path, header.line, columns, least_cells, [])
+    table = Table(path, header.line, columns, least_cells, [], title=header.title)
+    table = replace(table, notes=header.sheet.notes)
     return table.with_rows(list(map(table.row, header.line.sample)))

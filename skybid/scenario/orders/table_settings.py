@@ -70,6 +70,7 @@ class TableSettings(Model):
     date_order: DateOrder | None = None
     timezone: Annotated[str, AfterValidator(checked_time_zone)] | None = None
     time_unit: TimeUnit | None = None
+    clock: Literal["auto", "24h"] = omit_if_default("auto")
     day_starts: time | None = None
     deadline_s: float = Field(3600, gt=0, le=1e9)
     member: str | None = None

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from protocol.settings import DAY_S
-from skybid.scenario.orders.advice import set_option
+from skybid.scenario.orders.advice import column_option, set_option
 from skybid.scenario.orders.census import Census, kind_of
 from skybid.scenario.orders.clocks import Clocks
 from skybid.scenario.orders.datetimes import Day, Moment, parse_moment
@@ -102,8 +102,10 @@ class Timeline:
         day = self.stamps.day(row, field) if field and self.has_days else None
         if not (field and day):
             return None
-        if kind_of(Moment(day, None)) != self.kind:
-            raise self._table.fault(row, field, f"but the file's days are {self.kind}s")
+        if (kind := kind_of(Moment(day, None))) != self.kind:
+            remedy = f"write them alike, or ignore the column with {column_option(field, '')}"
+            cause = f"a {kind}, but the file's days are {self.kind}s ({remedy})"
+            raise self._table.fault(row, field, cause)
         return self._date(row, field, day)
 
     def day_of(self, time_s: float) -> date:
@@ -118,13 +120,15 @@ class Timeline:
     def _resolve(self, row: Row, field: str, stamp: Stamp | None) -> float:
         if stamp is None:
             raise self._table.fault(row, field, f"not a {self._expected(row, field)}")
+        source = self.stamps.date_fields[field]
         if kind_of(stamp) != self.kind:
+            if source and self.has_days and not self.has_own_date(row, field):
+                self.date_in(row, source)  # For its error, if the day's column is the cause.
             raise self._table.fault(row, field, f"but the file's times are {self.kind}s")
         if not isinstance(stamp, Moment):
             return stamp
         if stamp.day is None or (stamp.clock_s is None and field not in self._timed_fields):
             raise self._table.fault(row, field, "with no time of day")
-        source = self.stamps.date_fields[field]
         day = stamp.day.in_order(self._date_order) or self._date(
             row, source if source and not self.has_own_date(row, field) else field, stamp.day
         )

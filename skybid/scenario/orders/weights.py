@@ -106,9 +106,7 @@ class Weights:
             for rows in self._items.values()
         ]
         repeats = [len(set(cells)) == 1 for cells in weighed if cells[1:]]
-        if re.search("total|order|shipment|shipping|gross", name) and not re.search(
-            "line|item", name
-        ):
+        if is_of_whole_order(heading):
             return "order" if all(repeats) else "row"
         if re.search("total|line(?!item)", name):
             return "row"
@@ -127,6 +125,13 @@ class Weights:
         rows = (row for order in self._table.rows for row in self._items.get(order.line, [order]))
         cells = (row.cells["quantity"] for row in rows if row.has("quantity"))
         return any(self._table.amount(cell) != 1 for cell in cells)
+
+
+def is_of_whole_order(heading: str) -> bool:
+    """Whether a heading of weights, such as total_weight, speaks of an order and not of an item."""
+    name = "".join(words(heading))
+    is_total = re.search("total|order|shipment|shipping|gross", name)
+    return bool(is_total) and not re.search("line|item", name)
 
 
 def _weight_unit(word: str) -> str | None:

@@ -15,6 +15,11 @@ from skybid.scenario.orders.table import Row, Table
 from skybid.scenario.orders.table_settings import TableSettings
 from skybid.scenario.orders.timeline import BEFORE_PLACING_S, Timeline
 
+_AFTERNOON = (
+    "a window's time that says neither am nor pm: taken as the afternoon "
+    f"({set_option('table.clock', '24h')} reads it as written)"
+)
+
 
 class Times(NamedTuple):
     """On the timeline's axis."""
@@ -44,6 +49,8 @@ class Windows:
         from_s = anchor_s - BEFORE_PLACING_S
         earliest_s = self._given_s(row, "earliest_s", from_s)
         latest_s = self._given_s(row, "latest_s", from_s)
+        if self._timeline.stamps.afternoons.window(row).is_guess:
+            self.defaults[_AFTERNOON] += 1
         if earliest_s is not None and latest_s is not None and latest_s < earliest_s:
             earliest_s, latest_s = self._across_midnight(row, placed_s, earliest_s, latest_s)
         if latest_s is None:
@@ -153,6 +160,7 @@ class Windows:
         heading_unit = self._table.columns["within_s"].unit
         unit = unit or heading_unit or settings.duration_unit or settings.time_unit
         if unit not in UNITS_S:
-            remedy = f"give it, as in {set_option('table.duration_unit', 'min')}"
+            likely = "days" if 0 < amount < 1 else "min"  # A spreadsheet's 0:45 is 0.03125.
+            remedy = f"give it, as in {set_option('table.duration_unit', likely)}"
             raise self._table.fault(row, "within_s", f"of no stated unit ({remedy})")
         return amount * UNITS_S[unit]
