@@ -1,13 +1,17 @@
 """Plays runs, in this process or through the command line, and reads what they leave."""
 
 import csv
+import io
 import json
+import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout, suppress
+from unittest import mock
 
 import psutil
+import pytest
 from typer.testing import CliRunner
 
 from airspace.projection import Projection
@@ -15,7 +19,7 @@ from protocol.log import LogError
 from protocol.messages import Order
 from skybid.analysis.invariants.verify import breaches
 from skybid.analysis.results import write_results
-from skybid.cli import app
+from skybid.cli import app, main
 from skybid.run_folder import Launch, RunFolder
 from skybid.runtime.local import play_locally
 from skybid.scenario.instance import prepare
@@ -23,6 +27,8 @@ from skybid.scenario.scenario_file import load_scenario
 
 HUB = (52.37, 4.89)
 SKYBID = [sys.executable, "-m", "skybid"]
+
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 def place(east_km, north_km):
@@ -103,7 +109,29 @@ def play(path, orders=None, settings=None, **options):
     return Run(path)
 
 
+def in_process(*arguments, check=True, cwd="."):
+    """Runs a command as `skybid` does, but in this process, which saves a second or more."""
+    words = ["skybid", *map(str, arguments)]
+    handlers = {number: signal.getsignal(number) for number in _STOP_SIGNALS}
+    try:
+        with (
+            chdir(cwd),
+            mock.patch.object(sys, "argv", words),
+            redirect_stdout(io.StringIO()) as stdout,
+            redirect_stderr(io.StringIO()) as stderr,
+            pytest.raises(SystemExit) as ending,
+        ):
+            main()
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+    exit_code = int(ending.value.code or 0)
+    assert not check or exit_code == 0, stdout.getvalue() + stderr.getvalue()
+    return subprocess.CompletedProcess(words, exit_code, stdout.getvalue(), stderr.getvalue())
+
+
 def skybid(*arguments, check=True, **options):
+    """Runs a command as a real process. A test that needs one belongs in tests/system."""
     command = [*SKYBID, *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, text=True, timeout=280, **options)
     assert "Traceback" not in done.stderr
@@ -112,7 +140,7 @@ def skybid(*arguments, check=True, **options):
 
 
 def at_once(*arguments):
-    """A command's output, with no start-up: for paced runs, which would not wait for one."""
+    """The output of a command that succeeds, run in this process. Its errors are raised here."""
     done = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
     assert done.exit_code == 0, done.output
     return done.stdout

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from protocol.messages import Message, auctions, market
 from skybid.analysis.archive import Archive
-from skybid.analysis.story import DECLINES
+from skybid.analysis.narrator import DECLINES
 from skybid.support.text import counted, listed
 
 _TYPES = (
@@ -15,9 +15,12 @@ _TYPES = (
     *("award_refused", "reauction", "package_bids", "allocation"),
 )
 _MAX_MESSAGES = 1500
+_MAX_LISTED_ORDERS = 15
 
 
 class RoundLine(BaseModel):
+    """One step of an auction as the viewer shows it, such as "uav-1 bids on o3"."""
+
     round: int
     who: str
     what: str
@@ -26,6 +29,8 @@ class RoundLine(BaseModel):
 
 
 class AuctionRecord(BaseModel):
+    """An auction's steps and outcome. `seq` and `time_s` are those of its opening."""
+
     number: int
     seq: int
     time_s: float
@@ -34,11 +39,17 @@ class AuctionRecord(BaseModel):
 
 
 def auction_from(log: Archive, opening: Message) -> AuctionRecord:
+    """Read the auction that begins with `opening`, which must be an `auction_opened` message.
+
+    A very long auction is cut short, and its outcome then says so.
+    """
     assert isinstance(opening.body, auctions.AuctionOpened)
     entries: list[RoundLine] = []
-    outcome, heard = "It has not closed.", 0
+    outcome = "It has not closed."
+    heard = 0
     for message in islice(log.messages(after=opening.seq, types=_TYPES), _MAX_MESSAGES):
-        body, heard = message.body, heard + 1
+        body = message.body
+        heard += 1
         if isinstance(body, auctions.AuctionClosed):
             outcome = f"{body.sold} sold, {len(body.unsold)} left."
         if isinstance(body, auctions.AuctionClosed | auctions.AuctionOpened):
@@ -57,33 +68,45 @@ def auction_from(log: Archive, opening: Message) -> AuctionRecord:
 
 
 def _entry(message: Message, last_round: int) -> RoundLine | None:
-    body, who, orders, detail = message.body, message.sender, message.body.order_ids(), ""
+    body = message.body
+    who = message.sender
+    orders = message.body.order_ids()
+    detail = ""
     number = getattr(body, "round", None) or last_round
     match body:
         case auctions.Announcement():
-            what, orders = (
-                (f"offers {len(orders)} orders", []) if orders[15:] else ("offers", orders)
-            )
+            what = "offers"
+            if len(orders) > _MAX_LISTED_ORDERS:
+                what = f"offers {len(orders)} orders"
+                orders = []
         case auctions.Bid():
-            what, detail = "bids on", f"{body.price:.4g}, risk {body.risk:.0%}"
+            what = "bids on"
+            detail = f"{body.price:.4g}, risk {body.risk:.0%}"
         case auctions.Decline():
             reasons = Counter(body.reasons.values()).items()
-            what, orders = "declines", []
+            what = "declines"
+            orders = []
             detail = "; ".join(
                 f"{counted(n, 'order')}: {DECLINES[reason]}" for reason, n in reasons
             )
         case auctions.Award():
             # It goes out with the next round's questions, and belongs to the bids before it.
-            number, who, what, detail = last_round, message.recipient, "wins", f"{body.price:.4g}"
+            number = last_round
+            who = message.recipient
+            what = "wins"
+            detail = f"{body.price:.4g}"
         case auctions.AwardRefused():
-            what, detail = "refuses", DECLINES[body.reason]
+            what = "refuses"
+            detail = DECLINES[body.reason]
         case auctions.Reauction() if orders:
             what = "gives back"
         case market.PackageBids() if body.packages:
-            what, orders = f"bids {counted(len(body.packages), 'package')}", []
+            what = f"bids {counted(len(body.packages), 'package')}"
+            orders = []
             detail = listed(f"{'+'.join(p.orders)} ({p.value:.2f})" for p in body.packages)
         case market.Allocation() if orders:
-            who, what = message.recipient, "pencils in"
+            who = message.recipient
+            what = "pencils in"
         case _:
             return None
     return RoundLine(round=number, who=who, what=what, orders=orders, detail=detail)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Literal, get_args
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 
 from protocol.log import LogReader
 from protocol.messages import BODY_TYPES, Order
@@ -37,9 +37,37 @@ _AUCTION_TYPES = [
 
 
 class Summary(BaseModel):
+    """The totals of one run, as in summary.json.
+
+    Every order is counted under exactly one of the seven statuses, from `on_time` to `lost`.
+
+    Attributes:
+        format: The version of this record's layout.
+        version: The release of skybid that played the run.
+        complete: False if the run was stopped. Its unfinished orders then count as cancelled.
+        orders: How many orders there were, rejected rows of the table included.
+        on_time: Orders that were delivered within their window.
+        late: Orders that were delivered after their window.
+        early: Orders that were delivered before their window.
+        unserved: Orders that the fleet did not deliver. orders.csv gives each reason.
+        rejected: Rows of the table that could not be used as orders.
+        cancelled: Orders that were cancelled, or unfinished when the run was stopped.
+        lost: Orders whose parcel was on board a UAV that failed.
+        km: The distance flown by the whole fleet.
+        messages: How many messages the log holds.
+        auction_wall_s: The mean wall time of the auction of one batch.
+        wall_s: The wall time from the launch to the last message.
+        auction_messages: How many of the messages were questions or answers in an auction.
+        bid_evaluations: How many bids the UAVs worked out.
+        risk_checks: How many times the UAVs measured the risk of a plan.
+        notice_s: The mean time from an order's first acceptance to its window's opening.
+        accepted_undelivered: Orders that were accepted, and then ended with no delivery.
+        unserved_out_of_range: Unserved orders whose trip no battery would last.
+    """
+
     format: Literal[1] = 1
-    version: str = BEFORE_RUNS_SAID  # The release that played the run.
-    complete: bool  # False if the run was stopped. Its unfinished orders count as cancelled.
+    version: str = BEFORE_RUNS_SAID
+    complete: bool
     orders: int
     on_time: int
     late: int
@@ -55,11 +83,12 @@ class Summary(BaseModel):
     auction_messages: int
     bid_evaluations: int
     risk_checks: int
-    notice_s: float  # The mean time from an order's first acceptance to its window's opening.
+    notice_s: float
     accepted_undelivered: int
     unserved_out_of_range: int
 
     def describe(self, path: Path) -> str:
+        """The few lines that `skybid run` prints at its end, naming `path` as the run folder."""
         # Rounded down, so that 100% means all.
         share = f" ({100 * self.on_time // self.orders}%)" if self.orders else ""
         failures = [status for status in get_args(Status) if status != "on_time"]
@@ -75,6 +104,10 @@ class Summary(BaseModel):
 
 
 def write_results(folder: RunFolder, instance: Instance) -> Summary:
+    """Write orders.csv, actions.csv and summary.json from the log, and return the summary.
+
+    The run need not have ended. Earlier results are replaced, each file in one step.
+    """
     orders = {order.id: order for order in instance.orders}
     outcomes: dict[str, OrderClosed] = {}
     efforts: Counter[str] = Counter()
@@ -83,21 +116,23 @@ def write_results(folder: RunFolder, instance: Instance) -> Summary:
     with folder.log() as log:
         actions = ActionTable(instance.physics, log.count(["zones"]) > 0)
         for message in log.messages(types=_READ_TYPES):
-            if isinstance(body := message.body, OrderClosed):
-                outcomes[body.order] = body
-            elif isinstance(body, Effort):
-                efforts.update(body.model_dump(exclude={"type"}))
-            elif isinstance(body, OrderPlaced | OrderChanged):
-                live += [] if body.order.id in orders else [body.order]
-                orders[body.order.id] = body.order
-            elif isinstance(body, AwardAck | OrderAccepted) and body.order in orders:
-                notices_s.setdefault(body.order, orders[body.order].earliest_s - message.time_s)
-            elif isinstance(body, ActionEnded):
-                actions.add(message.recipient, message.time_s, body)
-                if body.action.kind == "dropoff" and body.action.order:
-                    # The run may be stopped before the auctioneer has closed the order.
-                    order = orders[body.action.order]
-                    outcomes[order.id] = _delivered(order, message.recipient, message.time_s)
+            match body := message.body:
+                case OrderClosed():
+                    outcomes[body.order] = body
+                case Effort():
+                    efforts.update(body.model_dump(exclude={"type"}))
+                case OrderPlaced() | OrderChanged():
+                    if body.order.id not in orders:
+                        live.append(body.order)
+                    orders[body.order.id] = body.order
+                case AwardAck() | OrderAccepted() if body.order in orders:
+                    notices_s.setdefault(body.order, orders[body.order].earliest_s - message.time_s)
+                case ActionEnded():
+                    actions.add(message.recipient, message.time_s, body)
+                    if body.action.kind == "dropoff" and body.action.order:
+                        # The run may be stopped before the auctioneer has closed the order.
+                        order = orders[body.action.order]
+                        outcomes[order.id] = _delivered(order, message.recipient, message.time_s)
         last_wall_s = [entry.wall_s for entry in log.entries(after=log.last_seq() - 1)]
         started_wall_s = folder.launch().started_wall_s
         latest = [
@@ -133,9 +168,23 @@ def write_results(folder: RunFolder, instance: Instance) -> Summary:
 
 
 def read_summary(folder: RunFolder) -> Summary | None:
+    """The folder's summary, or None if none is written. Raises ValidationError if damaged."""
     if not folder.summary_path.exists():
         return None
     return Summary.model_validate_json(folder.summary_path.read_bytes())
+
+
+def was_stopped(folder: RunFolder, log: LogReader) -> bool:
+    """Whether the run was stopped before its end, and wrote its results as it stopped.
+
+    False for a run that is going on, and for one whose summary.json is missing, damaged, or
+    counts other messages than the log has.
+    """
+    try:
+        summary = read_summary(folder)
+    except (OSError, ValidationError):
+        return False
+    return summary is not None and not summary.complete and summary.messages == log.last_seq()
 
 
 def _delivered(order: Order, uav: str, at_s: float) -> OrderClosed:
@@ -160,12 +209,14 @@ def _order_rows(
 
 
 def _batch_walls_s(log: LogReader) -> list[float]:
-    opened_wall_s, walls_s = {}, []
+    opened_wall_s = {}
+    walls_s = []
     for _, wall_s, message in log.entries(types=["auction_opened", "auction_closed"]):
-        if isinstance(body := message.body, AuctionOpened) and body.batch:
-            opened_wall_s[body.auction] = wall_s
-        elif isinstance(body, AuctionClosed) and body.auction in opened_wall_s:
-            walls_s.append(wall_s - opened_wall_s.pop(body.auction))
+        match body := message.body:
+            case AuctionOpened() if body.batch:
+                opened_wall_s[body.auction] = wall_s
+            case AuctionClosed() if body.auction in opened_wall_s:
+                walls_s.append(wall_s - opened_wall_s.pop(body.auction))
     return walls_s
 
 

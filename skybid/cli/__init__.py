@@ -14,7 +14,6 @@ from skybid.cli import (
     inspection,
     live,
     log,
-    options,
     planning,
     run,
     stnu,
@@ -22,6 +21,7 @@ from skybid.cli import (
     zones,
 )
 from skybid.cli.plain_flags import PlainFlagsGroup
+from skybid.cli.scenario_options import spread_settings
 from skybid.support.diagnostics import set_up_diagnostics
 from skybid.support.errors import exit_on_error
 from skybid.support.version import VERSION
@@ -87,10 +87,11 @@ app.add_typer(stnu.app, name="stnu")
 
 
 def main() -> None:
+    """Run the command in `sys.argv`, and exit: with 2 for bad input, and 1 for a failure."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(
             errors="backslashreplace"
         )  # An id may not fit the terminal's encoding.
     set_up_diagnostics()
     with exit_on_error():
-        app(options.spread_settings(sys.argv[1:]), prog_name="skybid")
+        app(spread_settings(sys.argv[1:]), prog_name="skybid")

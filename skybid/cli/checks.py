@@ -19,14 +19,19 @@ _REAL_RUNS_A_CORE = 3  # They mostly wait.
 
 def verify(run: options.Run) -> None:
     """Check a run's log against the invariants. Exits 1 if one is broken."""
-    from skybid.analysis.invariants.verify import breaches
+    from skybid.analysis.invariants.verify import NOT_ENDED, breaches
+    from skybid.analysis.results import was_stopped
     from skybid.run_folder import RunFolder
     from skybid.scenario.scenario_file import load_scenario
 
     folder = RunFolder.open(run)
     with folder.log() as log:
         messages = sum(1 for _ in log.messages())  # Damage is bad input, and no breach.
+        is_stopped = was_stopped(folder, log)
     found = breaches(folder.log_path, load_scenario(folder.scenario_path).model_dump())
+    if is_stopped:
+        found = [breach for breach in found if breach != NOT_ENDED]
+        typer.echo("The run was stopped before its end, so it is checked as far as it went.")
     for breach in found:
         typer.echo(printable(breach))
     typer.echo(f"{counted(len(found), 'broken invariant')} in {counted(messages, 'message')}")
@@ -56,7 +61,8 @@ def chaos(
     seeds = range(seed, seed + (1 if out else runs or 100))
     jobs = jobs or (os.cpu_count() or 1) * (_REAL_RUNS_A_CORE if real else 1)
     results = zip(seeds, _try_seeds(seeds, jobs, out, real), strict=True)
-    console, failures = Console(stderr=True), {}
+    console = Console(stderr=True)
+    failures = {}
     for tried, found in track(
         results, "Seeds", len(seeds), console=console, disable=not console.is_terminal
     ):

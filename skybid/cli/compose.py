@@ -6,54 +6,29 @@ from typing import Annotated
 import typer
 
 from skybid.cli import options
+from skybid.cli.scenario_options import ScenarioOptions, with_scenario_options
 from skybid.runtime.launch_options import checked_address, checked_speed
 from skybid.support.errors import InputError
 from skybid.support.text import printable
 
 
+@with_scenario_options()
 def compose(
+    given: ScenarioOptions,
     scenario: options.ScenarioFile = None,
-    orders: options.Orders = None,
-    uavs: options.Uavs = None,
-    seed: options.Seed = None,
-    mechanism: options.Mechanism = None,
-    rule: options.Rule = None,
-    risk: options.Risk = None,
     speed: Annotated[float, typer.Option(help="Simulated seconds per wall second.")] = 30,
     publish: Annotated[
         str | None, typer.Option(metavar="HOST:PORT", help="Let other hosts reach the bus here.")
     ] = None,
     out: Annotated[Path, typer.Option(help="The file to write.")] = Path("compose.yaml"),
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
-    hubs: options.Hubs = None,
-    dates: options.Dates = None,
-    date_order: options.DateOrder = None,
-    columns: options.Columns = None,
-    changes: options.Changes = None,
-    zones: options.Zones = None,
-    zone: options.Zone = None,
 ) -> None:
     """Write a compose file for a scenario, with a service for each participant."""
     from skybid.runtime.containers.compose_file import build_context, compose_text
     from skybid.runtime.launcher import check_fleet_size
     from skybid.scenario.instance import prepare
 
-    settings = options.scenario(
-        scenario,
-        changes,
-        orders,
-        uavs,
-        seed,
-        mechanism,
-        rule,
-        risk,
-        hubs,
-        dates,
-        date_order,
-        columns,
-        zones,
-        zone,
-    )
+    settings = given.load(scenario)
     for name in (settings.auction.mechanism, settings.auction.rule):
         if ":" in name:
             raise InputError(f"{name}: the image holds only skybid's own mechanisms and rules")

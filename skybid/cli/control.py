@@ -76,7 +76,8 @@ def invite(
     """Write the ticket with which `skybid join` takes part from another host."""
     from skybid.runtime.control import Control
 
-    ticket, path = Control(run).ticket(name), out or Path(f"{name}.ticket.json")
+    ticket = Control(run).ticket(name)
+    path = out or Path(f"{name}.ticket.json")
     if path.exists():
         raise InputError(f"{path}: already exists; choose another --out")
     try:

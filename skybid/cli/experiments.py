@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from agents.mechanisms import MECHANISMS
-from skybid.cli import options
+from skybid.cli.scenario_options import ScenarioOptions, with_scenario_options
 from skybid.experiments import require_extra
 from skybid.support.errors import InputError, RunError
 from skybid.support.signals import interrupt_on_stop_signals
@@ -24,11 +24,11 @@ _MAX_ROWS = 60  # Of a table in the terminal.
 _RUNS = Path("runs")
 _OUT_HELP = "Where the results go. A sweep resumes in its own folder."
 
-Workers = Annotated[
+_Workers = Annotated[
     int | None,
     typer.Option(metavar="N", help="Processes on this machine.", show_default="every core"),
 ]
-Scheduler = Annotated[
+_Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 ]
 
@@ -39,8 +39,8 @@ def sweep(
     seeds: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="This many, and not the file's.")
     ] = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
+    workers: _Workers = None,
+    scheduler: _Scheduler = None,
 ) -> None:
     """Play a grid of settings with paired seeds, and write its tables and report."""
     _begin()
@@ -50,7 +50,9 @@ def sweep(
     _play(load_sweep(file, seeds), RunOptions(out or _RUNS / file.stem, workers, scheduler))
 
 
+@with_scenario_options(without=["mechanism"])
 def compare(
+    given: ScenarioOptions,
     names: Annotated[
         list[str] | None,
         typer.Argument(
@@ -59,24 +61,10 @@ def compare(
             show_default="all of them",
         ),
     ] = None,
-    orders: options.Orders = None,
-    uavs: options.Uavs = None,
-    seed: Annotated[
-        int | None, typer.Option(metavar="S", help="The first seed.", show_default="1")
-    ] = None,
     seeds: Annotated[int, typer.Option(min=1, metavar="N", help="Runs of each mechanism.")] = 10,
-    rule: options.Rule = None,
-    risk: options.Risk = None,
     out: Annotated[Path | None, typer.Option(help=_OUT_HELP, show_default="runs/DATE-TIME")] = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    hubs: options.Hubs = None,
-    dates: options.Dates = None,
-    date_order: options.DateOrder = None,
-    columns: options.Columns = None,
-    changes: options.Changes = None,
-    zones: options.Zones = None,
-    zone: options.Zone = None,
+    workers: _Workers = None,
+    scheduler: _Scheduler = None,
 ) -> None:
     """Play a few mechanisms on one scenario, and test the differences."""
     _begin()
@@ -91,22 +79,7 @@ def compare(
     has_file = bool(mechanisms) and mechanisms[0].lower().endswith(".toml")
     path = Path(mechanisms.pop(0)) if has_file else None
     mechanisms = mechanisms or list(MECHANISMS)
-    base = options.scenario(
-        path,
-        changes,
-        orders,
-        uavs,
-        seed,
-        None,
-        rule,
-        risk,
-        hubs,
-        dates,
-        date_order,
-        columns,
-        zones,
-        zone,
-    )
+    base = given.load(path)
     for line in prepare(base).describe_reading():
         typer.echo(line, err=True)
     grid = build_grid(base, [setting("auction.mechanism", mechanisms)], seeds)
@@ -131,8 +104,8 @@ def reproduce(
         int | None, typer.Option(min=1, metavar="N", help="Runs a cell.", show_default="40")
     ] = None,
     out: Annotated[Path | None, typer.Option(help=_OUT_HELP, show_default="runs/thesis")] = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
+    workers: _Workers = None,
+    scheduler: _Scheduler = None,
 ) -> None:
     """Play the experiments of Rizzo's thesis, and set the results beside its own."""
     _begin()

@@ -11,19 +11,23 @@ from typing import Annotated
 
 import typer
 
+from protocol import names
 from skybid.cli import options
+from skybid.cli.scenario_options import Changes, ScenarioOptions
 from skybid.support.errors import InputError
-from skybid.support.text import clock_time, counted, printable
+from skybid.support.text import clock_time, counted, listed, printable
 from skybid.support.version import VERSION
 
 
-class Format(StrEnum):
+class _Format(StrEnum):
+    """What `skybid export` can write."""
+
     MCAP = "mcap"
     GEOJSON = "geojson"
     SCHEMA = "schema"
 
 
-_SUFFIXES = {Format.MCAP: ".mcap", Format.GEOJSON: ".geojson", Format.SCHEMA: ".json"}
+_SUFFIXES = {_Format.MCAP: ".mcap", _Format.GEOJSON: ".geojson", _Format.SCHEMA: ".json"}
 
 
 def explain(run: options.Run, order: Annotated[str, typer.Argument(metavar="ORDER")]) -> None:
@@ -53,7 +57,7 @@ def replay(
     skip: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="A participant that was not skybid's.")
     ] = None,
-    changes: options.Changes = None,
+    changes: Changes = None,
 ) -> None:
     """Feed a run's messages to fresh agents. Exits 1 at the first that answers differently."""
     from skybid.analysis.lines import contrast, for_people
@@ -62,9 +66,15 @@ def replay(
     from skybid.scenario.instance import prepare
 
     folder = RunFolder.open(run)
-    briefings = prepare(options.scenario(folder.scenario_path, changes, rule=rule)).briefings()
+    scenario = ScenarioOptions(changes=changes, rule=rule).load(folder.scenario_path)
     with folder.log() as log:
-        found, total = replaying.replay(log, briefings, skip or []), log.last_seq()
+        joined = {message.recipient for message in log.messages(types=["joined"])}
+        known = sorted(joined.union(names.participant_names(scenario.all_uavs)), key=names.rank)
+        for name in skip or []:
+            if name not in known:
+                raise InputError(f"--skip {name}: no such participant; the run has {listed(known)}")
+        found = replaying.replay(log, prepare(scenario).briefings(), skip or [])
+        total = log.last_seq()
     if found and (made_by := folder.launch().version) != VERSION:
         first = found.logged or found.cause or found.replayed
         raise InputError(
@@ -100,7 +110,7 @@ def export(
         Path | None, typer.Argument(metavar="[RUN]", help="A run folder. The schema needs none.")
     ] = None,
     form: Annotated[
-        Format | None, typer.Option("--format", show_default="by the name of --out, or mcap")
+        _Format | None, typer.Option("--format", show_default="by the name of --out, or mcap")
     ] = None,
     out: Annotated[Path | None, typer.Option(help="A new file.", show_default="in RUN")] = None,
 ) -> None:
@@ -110,18 +120,19 @@ def export(
     from skybid.support.outputs import new_file
 
     by_suffix = {suffix: form for form, suffix in _SUFFIXES.items()}
-    form = form or by_suffix.get(out.suffix.lower() if out else "", Format.MCAP)
-    if form is Format.SCHEMA:
+    form = form or by_suffix.get(out.suffix.lower() if out else "", _Format.MCAP)
+    if form is _Format.SCHEMA:
         with new_file(out := out or Path("skybid-protocol.json")) as file:
             file.write(json.dumps(schema.protocol_schema(), indent=2).encode() + b"\n")
     elif run is None:
         raise InputError(f"name the run to export as {form}, or use --format schema")
-    elif form is Format.MCAP and find_spec("mcap") is None:
+    elif form is _Format.MCAP and find_spec("mcap") is None:
         raise InputError("MCAP needs an extra: pip install 'skybid[mcap]'")
     else:
-        folder, out = RunFolder.open(run), out or run / f"run{_SUFFIXES[form]}"
+        folder = RunFolder.open(run)
+        out = out or run / f"run{_SUFFIXES[form]}"
         with folder.log() as log, new_file(out) as file:
-            if form is Format.GEOJSON:
+            if form is _Format.GEOJSON:
                 tracks.write_geojson(log, folder.hubs(), file)
             else:
                 from skybid.analysis.recording import write_mcap

@@ -16,23 +16,23 @@ order_app = typer.Typer(help="Submit, follow and change a live run's orders.", n
 fleet_app = typer.Typer(help="Add or retire a live run's UAVs, or end it.", no_args_is_help=True)
 zone_app = typer.Typer(help="Open or close a no-fly zone in a live run.", no_args_is_help=True)
 
-Order = Annotated[str, typer.Argument(metavar="ORDER", help="Its id.")]
-Zone = Annotated[str, typer.Argument(metavar="ZONE", help="Its id.")]
-Place = Annotated[str, typer.Option(metavar="LAT,LON")]
-Moment = Annotated[float | None, typer.Option(metavar="S", help="In the run's seconds.")]
-Span = Annotated[float | None, typer.Option(metavar="S", help="In seconds from now.")]
+_Order = Annotated[str, typer.Argument(metavar="ORDER", help="Its id.")]
+_Zone = Annotated[str, typer.Argument(metavar="ZONE", help="Its id.")]
+_Place = Annotated[str, typer.Option(metavar="LAT,LON")]
+_Moment = Annotated[float | None, typer.Option(metavar="S", help="In the run's seconds.")]
+_Span = Annotated[float | None, typer.Option(metavar="S", help="In seconds from now.")]
 
 
 @order_app.command()
 def submit(
     run: options.Run,
-    order: Order,
-    pickup: Place,
-    dropoff: Place,
-    due_in: Span = None,
-    ready_in: Span = None,
-    earliest: Moment = None,
-    latest: Moment = None,
+    order: _Order,
+    pickup: _Place,
+    dropoff: _Place,
+    due_in: _Span = None,
+    ready_in: _Span = None,
+    earliest: _Moment = None,
+    latest: _Moment = None,
     weight_kg: float | None = None,
 ) -> None:
     """Place an order, by default due within an hour. Repeating it makes no second one."""
@@ -53,7 +53,7 @@ def submit(
 @order_app.command()
 def status(
     run: options.Run,
-    order: Order,
+    order: _Order,
     as_json: Annotated[bool, typer.Option("--json", help="As the HTTP API gives it.")] = False,
 ) -> None:
     """Tell an order's state, and when it is expected."""
@@ -69,21 +69,21 @@ def status(
 
 
 @order_app.command()
-def cancel(run: options.Run, order: Order) -> None:
+def cancel(run: options.Run, order: _Order) -> None:
     """Cancel an order."""
     _fleet(run).change("cancel", order=order)
     _say(f"Cancelled {order}")
 
 
 @order_app.command()
-def move(run: options.Run, order: Order, dropoff: Place) -> None:
+def move(run: options.Run, order: _Order, dropoff: _Place) -> None:
     """Move an order's drop-off."""
     _fleet(run).change("move", order=order, dropoff=_place(dropoff, "--dropoff"))
     _say(f"Moved the drop-off of {order}")
 
 
 @order_app.command()
-def delay(run: options.Run, order: Order, ready_in: Span = None, ready: Moment = None) -> None:
+def delay(run: options.Run, order: _Order, ready_in: _Span = None, ready: _Moment = None) -> None:
     """Report a late kitchen."""
     fleet = _fleet(run)
     fleet.change("delay", order=order, ready_in_s=ready_in, ready_s=ready)
@@ -116,7 +116,7 @@ def end(run: options.Run) -> None:
 
 @zone_app.command("open")
 def open_zone(
-    run: options.Run, zone: Zone, centre: Place, radius_m: Annotated[float, typer.Option()]
+    run: options.Run, zone: _Zone, centre: _Place, radius_m: Annotated[float, typer.Option()]
 ) -> None:
     """Shut a circle to all flights."""
     _fleet(run).change("open_zone", zone=zone, centre=_place(centre, "--centre"), radius_m=radius_m)
@@ -124,7 +124,7 @@ def open_zone(
 
 
 @zone_app.command("close")
-def close_zone(run: options.Run, zone: Zone) -> None:
+def close_zone(run: options.Run, zone: _Zone) -> None:
     """Lift a zone."""
     _fleet(run).change("close_zone", zone=zone)
     _say(f"Lifted the no-fly zone {zone}")

@@ -78,7 +78,8 @@ def log(
         raise InputError("choose one of --follow, --counts and --causes")
     if causes is not None and (types or agent or order or since or until):
         raise InputError("--causes shows a whole chain, so it takes no filter")
-    show, shown = lines.as_json if as_json else lines.for_people, 0
+    show = lines.as_json if as_json else lines.for_people
+    shown = 0
     with Archive(folder.log_path) as archive:
         if counts:
             _print_counts(archive, query, as_json)

@@ -9,6 +9,7 @@ class PlainFlagsGroup(TyperGroup):
     """The top command. Some releases of typer print `<bool>` unless a flag has a metavar."""
 
     def main(self, *arguments: Any, **options: Any) -> Any:
+        """Give every flag of every command a blank metavar, and then run as typer does."""
         _blank_metavars(self)
         return super().main(*arguments, **options)
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from skybid.cli import options
+from skybid.cli.scenario_options import ScenarioOptions, with_scenario_options
 from skybid.support.errors import InputError, RunError
 from skybid.support.signals import interrupt_on_stop_signals
 from skybid.support.text import counted, printable
@@ -52,7 +53,8 @@ def city(
     """Make a scenario from the restaurants and homes of an OpenStreetMap file."""
     from skybid.scenario.city.from_map import make_city
 
-    checked = options.scenario(None, [f"area.centre=[{centre}]"] if centre else [], hubs=hubs)
+    changes = [f"area.centre=[{centre}]"] if centre else []
+    checked = ScenarioOptions(changes=changes, hubs=hubs).load(None)
     path, notes = make_city(
         extract,
         out or Path(extract.name.partition(".")[0].lower() or "city"),
@@ -65,9 +67,10 @@ def city(
     _tell_of(path)
 
 
+@with_scenario_options(without=["uavs"])
 def size(
+    given: ScenarioOptions,
     scenario: options.ScenarioFile = None,
-    orders: options.Orders = None,
     target: Annotated[
         str, typer.Option(metavar="SHARE", help="Of orders on time, as 0.95 or 95%.")
     ] = "95%",
@@ -78,17 +81,6 @@ def size(
     out: Annotated[
         Path | None, typer.Option(help="A new folder.", show_default="runs/DATE-TIME")
     ] = None,
-    seed: options.Seed = None,
-    mechanism: options.Mechanism = None,
-    rule: options.Rule = None,
-    risk: options.Risk = None,
-    hubs: options.Hubs = None,
-    dates: options.Dates = None,
-    date_order: options.DateOrder = None,
-    columns: options.Columns = None,
-    changes: options.Changes = None,
-    zones: options.Zones = None,
-    zone: options.Zone = None,
 ) -> None:
     """Find the smallest fleet that delivers a target share of the orders on time."""
     interrupt_on_stop_signals()
@@ -97,27 +89,13 @@ def size(
     from skybid.experiments.sizing.search import Prices, search
     from skybid.scenario.instance import prepare
 
-    share, prices = _share(target), Prices(uav_cost, km_cost)
+    share = _share(target)
+    prices = Prices(uav_cost, km_cost)
     if not math.isfinite(sum(prices)):
         raise InputError("--uav-cost and --km-cost should be finite numbers")
     if find_spec("matplotlib") is None:
         raise InputError("the plot needs matplotlib: pip install 'skybid[plots]'")
-    settings = options.scenario(
-        scenario,
-        changes,
-        orders,
-        None,
-        seed,
-        mechanism,
-        rule,
-        risk,
-        hubs,
-        dates,
-        date_order,
-        columns,
-        zones,
-        zone,
-    )
+    settings = given.load(scenario)
     instance = prepare(settings)
     if settings.faults or not instance.orders:
         raise InputError("a fleet is sized on a scenario that has some orders and no faults")

@@ -5,6 +5,7 @@ import shutil
 import threading
 import time
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,6 +14,7 @@ import typer
 
 from protocol import names
 from skybid.cli import options
+from skybid.cli.scenario_options import ScenarioOptions, with_scenario_options
 from skybid.runtime.launch_options import checked_address, checked_speed
 from skybid.support.errors import InputError
 from skybid.support.signals import interrupt_on_stop_signals, interrupts_held
@@ -26,25 +28,23 @@ if TYPE_CHECKING:
 _WATCHABLE_SPEED = 60
 
 
-class TransportChoice(StrEnum):
+class _TransportChoice(StrEnum):
+    """The transports that `skybid run` can start. Compose has its own command."""
+
     ZMQ = "zmq"
     LOCAL = "local"
 
 
+@with_scenario_options()
 def run(
+    given: ScenarioOptions,
     scenario: options.ScenarioFile = None,
-    orders: options.Orders = None,
-    uavs: options.Uavs = None,
-    seed: options.Seed = None,
     out: Annotated[
         Path | None, typer.Option(help="A new run folder.", show_default="runs/DATE-TIME")
     ] = None,
-    mechanism: options.Mechanism = None,
-    rule: options.Rule = None,
-    risk: options.Risk = None,
     transport: Annotated[
-        TransportChoice, typer.Option(help="A process for each participant, or one for all.")
-    ] = TransportChoice.ZMQ,
+        _TransportChoice, typer.Option(help="A process for each participant, or one for all.")
+    ] = _TransportChoice.ZMQ,
     speed: options.Speed = None,
     view: Annotated[
         bool, typer.Option("--view", help="Watch it in the browser, at --speed 60 by default.")
@@ -60,13 +60,6 @@ def run(
     uavs_per_process: Annotated[
         int, typer.Option(min=1, max=50, help="For large fleets. Killing one kills them all.")
     ] = 1,
-    hubs: options.Hubs = None,
-    dates: options.Dates = None,
-    date_order: options.DateOrder = None,
-    columns: options.Columns = None,
-    changes: options.Changes = None,
-    zones: options.Zones = None,
-    zone: options.Zone = None,
     stay_up: Annotated[
         bool,
         typer.Option(
@@ -92,36 +85,17 @@ def run(
     elif port is not None:
         raise InputError("--port needs --api or --view")
     if stay_up:
-        changes = [
-            *["demand.orders=0"] * (scenario is None),
-            *(changes or []),
-            "demand.stays_open=true",
-        ]
-    instance = prepare(
-        options.scenario(
-            scenario,
-            changes,
-            orders,
-            uavs,
-            seed,
-            mechanism,
-            rule,
-            risk,
-            hubs,
-            dates,
-            date_order,
-            columns,
-            zones,
-            zone,
-        )
-    )
+        no_orders = ["demand.orders=0"] if scenario is None else []
+        changes = [*no_orders, *(given.changes or []), "demand.stays_open=true"]
+        given = replace(given, changes=changes)
+    instance = prepare(given.load(scenario))
     fleet = names.participant_names(instance.scenario.all_uavs)
-    if transport is TransportChoice.LOCAL and (listen or external):
+    if transport is _TransportChoice.LOCAL and (listen or external):
         raise InputError("--listen and --external need --transport zmq")
     for name in external or []:
         if name not in fleet:
             raise InputError(f"--external {name}: expected clock, auctioneer, customers or a UAV")
-    if transport is TransportChoice.ZMQ:
+    if transport is _TransportChoice.ZMQ:
         check_fleet_size(instance.scenario.all_uavs, uavs_per_process)
         make_room(instance.scenario.all_uavs, uavs_per_process)
     if speed is None:
@@ -140,11 +114,11 @@ def run(
             _introduce(instance, folder.path)
             if view or api:
                 viewer.enter_context(serving(folder, port, opens_browser=view))
-            with show_progress(folder, len(instance.orders)):
-                if transport is TransportChoice.ZMQ:
+            with show_progress(folder, len(instance.orders)) as tell:
+                if transport is _TransportChoice.ZMQ:
                     is_steered = view or api or instance.scenario.demand.stays_open
                     play_with_processes(
-                        folder, instance, external or [], uavs_per_process, is_steered
+                        folder, instance, external or [], uavs_per_process, is_steered, tell
                     )
                 else:
                     from skybid.runtime.local import play_locally
@@ -172,7 +146,8 @@ def _wind_up(folder: "RunFolder", instance: "Instance") -> "Summary":
 
 
 def _introduce(instance: "Instance", path: Path) -> None:
-    scenario, hubs = instance.scenario, len(instance.hubs)
+    scenario = instance.scenario
+    hubs = len(instance.hubs)
     fleet = f"{counted(scenario.fleet.uavs, 'UAV')} ({scenario.auction.mechanism})"
     fleet += f" and {hubs} hubs" if hubs > 1 else ""
     playing = f"Playing {counted(len(instance.orders), 'order')} with {fleet} into {path}"

@@ -9,6 +9,7 @@ _MAX_BOUNDS = 40
 
 
 def network_record(file: str, relaxation: stnu.Relaxation, rate: float | None) -> dict[str, object]:
+    """The JSON of `stnu check`. `rate` is the simulated success, if there is one."""
     return {
         "file": file,
         "controllable": relaxation.controllable,
@@ -22,6 +23,7 @@ def network_record(file: str, relaxation: stnu.Relaxation, rate: float | None) -
 def network_lines(
     file: str, network: stnu.Network, relaxation: stnu.Relaxation, rate: float | None
 ) -> list[str]:
+    """The text of `stnu check`: the verdict, and then the first conflict, if any."""
     simulated = "" if rate is None else f", simulated success {_chance(rate)}"
     verdict = _verdict(relaxation.controllable)
     lines = [f"{file}: {verdict}, DDC {_chance(relaxation.ddc)}{simulated}", *_cut_lines(network)]
@@ -35,6 +37,7 @@ def network_lines(
 
 
 def chain_record(file: str, chain: stnu.Chain) -> dict[str, object]:
+    """The JSON of `stnu chain`: the verdict, and the chance of success by both measures."""
     return {
         "file": file,
         "controllable": chain.controllable(),
@@ -44,6 +47,7 @@ def chain_record(file: str, chain: stnu.Chain) -> dict[str, object]:
 
 
 def chain_lines(file: str, chain: stnu.Chain) -> list[str]:
+    """The text of `stnu chain`: the verdict and both chances, and then any conflict."""
     chances = f"DDC {_chance(chain.ddc())}, exact chance of success {_chance(chain.exact())}"
     network = chain.to_network()
     lines = [f"{file}: {_verdict(chain.controllable())}, {chances}", *_cut_lines(network)]

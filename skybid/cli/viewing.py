@@ -49,7 +49,8 @@ def report(
     require_extra()
     from skybid.web.report import report_page
 
-    folder, out = RunFolder.open(run), out or run / "report.html"
+    folder = RunFolder.open(run)
+    out = out or run / "report.html"
     with new_file(out) as file:
         file.write(report_page(folder).encode())
     typer.echo(printable(f"Wrote {out}"))

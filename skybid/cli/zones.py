@@ -2,31 +2,29 @@
 
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from skybid.cli import options
+from skybid.cli.scenario_options import ScenarioOptions, with_scenario_options
 from skybid.support.text import clock_time, counted, printable
 
 if TYPE_CHECKING:
     from skybid.scenario.zones.survey import Finding
 
 
+@with_scenario_options(without=["uavs", "seed", "mechanism", "rule", "risk", "hubs", "zones"])
 def zones(
+    given: ScenarioOptions,
     file: Annotated[
         Path,
         typer.Argument(metavar="FILE", help="GeoJSON, ED-269, ED-318, Esri, openAIP, KML or KMZ."),
     ],
     scenario: options.ScenarioFile = None,
-    orders: options.Orders = None,
-    zone: options.Zone = None,
     as_json: Annotated[bool, typer.Option("--json", help="A list, with an item a zone.")] = False,
-    changes: options.Changes = None,
-    dates: options.Dates = None,
-    date_order: options.DateOrder = None,
-    columns: options.Columns = None,
 ) -> None:
     """List a file's no-fly zones, with their share of a scenario's area."""
     from skybid.scenario.instance import prepare_orders
@@ -35,16 +33,7 @@ def zones(
     from skybid.support.files import read_bytes
 
     found = read_zones(read_bytes(file, MAX_ZONES_BYTES), file)
-    settings = options.scenario(
-        scenario,
-        changes,
-        orders,
-        dates=dates,
-        date_order=date_order,
-        columns=columns,
-        zones=file,
-        zone=zone,
-    )
+    settings = replace(given, zones=file).load(scenario)
     instance = prepare_orders(settings)
     for reading in instance.describe_reading():
         typer.echo(reading, err=True)

@@ -3,7 +3,7 @@
 import os
 import subprocess
 import time
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from protocol import names
 from skybid.run_folder import RunFolder
@@ -14,15 +14,16 @@ from skybid.support.errors import InputError, RunError
 from skybid.support.signals import interrupts_held
 
 MAX_UAV_PROCESSES = 200
-MAX_CONNECTED_UAVS = 900  # The bus has a socket for each, and often only 1,024 in all.
+_MAX_CONNECTED_UAVS = 900  # The bus has a socket for each, and often only 1,024 in all.
 
 _POLL_WALL_S = 0.1
 
 
 def check_fleet_size(uavs: int, per_process: int = 1) -> None:
-    if uavs > min(MAX_UAV_PROCESSES * per_process, MAX_CONNECTED_UAVS):
+    """Raise InputError if the fleet needs too many processes or connections to the bus."""
+    if uavs > min(MAX_UAV_PROCESSES * per_process, _MAX_CONNECTED_UAVS):
         raise InputError(
-            f"fleet.uavs: {uavs} is past the limit of {MAX_CONNECTED_UAVS} UAVs in "
+            f"fleet.uavs: {uavs} is past the limit of {_MAX_CONNECTED_UAVS} UAVs in "
             f"{MAX_UAV_PROCESSES} processes; raise --uavs-per-process, or use --transport local"
         )
 
@@ -33,11 +34,13 @@ def play_with_processes(
     external: Collection[str] = (),
     uavs_per_process: int = 1,
     is_steered: bool = False,
+    tell: Callable[[str], None] = lambda line: None,
 ) -> None:
     """Play a run to its end. A process that is killed stays dead until `skybid start`.
 
     One that crashes ends the run with a RunError. In a run that `is_steered`, someone will be
     waiting for a zone to open, so the processes load the route finder before they start.
+    `tell` gets a line of advice whenever a process that the run needs has been killed.
     """
     processes = Processes(folder.path)
     scenario = instance.scenario
@@ -59,9 +62,15 @@ def play_with_processes(
             for name in (name for name in own if name in names.GROUND):
                 extra = [] if name == names.CUSTOMERS else preparation
                 children[name] = processes.start(name, *extra)
+        down: set[str] = set()
         while processes.find(names.BUS) or not folder.is_over():
             time.sleep(_POLL_WALL_S)
+            was_down = down
+            down = _needed_but_down(children)  # First, so that no crash among them is missed.
             _raise_on_crash(processes, children)
+            if down - was_down and not folder.is_over():
+                for name in sorted(down - was_down):
+                    tell(f"{name} is down, and the run needs it: skybid start {folder.path} {name}")
             _start_wanted(processes, children)
     finally:
         with interrupts_held():
@@ -69,6 +78,11 @@ def play_with_processes(
             for child in children.values():
                 child.kill()
                 child.wait()
+
+
+def _needed_but_down(children: dict[str, "subprocess.Popen[bytes]"]) -> set[str]:
+    needed = children.keys() & {names.BUS, *names.GROUND}
+    return {name for name in needed if children[name].poll() is not None}
 
 
 def _raise_on_crash(processes: Processes, children: dict[str, "subprocess.Popen[bytes]"]) -> None:

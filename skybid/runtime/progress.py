@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from rich.console import Console
@@ -13,7 +13,6 @@ from protocol.log import LogError, LogReader
 from protocol.messages.control import Joined, Left
 from protocol.messages.orders import OrderClosed, OrderPlaced
 from skybid.run_folder import RunFolder
-from skybid.runtime.processes import Processes
 from skybid.support.text import clock_time, printable
 
 _POLL_WALL_S = 0.25
@@ -26,57 +25,64 @@ class _Watcher:
         self.state = "starting (the first run compiles the planner)"
         self._folder = folder
         self._seq = 0
-        self._down: set[str] = set()
 
     def news(self, log: LogReader) -> Iterator[str]:
         last = log.last_seq()
         types = ["order_placed", "order_closed", "left", "joined"]
         for message in log.messages(after=self._seq, until=last, types=types):
-            body, at = message.body, clock_time(message.time_s)
-            if isinstance(body, OrderClosed):
-                self.closed += 1
-                self.on_time += body.status == "on_time"
-            elif isinstance(body, OrderPlaced):
-                self.submitted += message.sender == names.CLOCK
-            elif isinstance(body, Left):
-                yield f"{at} {body.name} left: {body.reason}"
-            elif isinstance(body, Joined) and (body.incarnation > 1 or not body.fresh):
-                yield f"{at} {message.recipient} is back"
+            body = message.body
+            at = clock_time(message.time_s)
+            match body:
+                case OrderClosed():
+                    self.closed += 1
+                    self.on_time += body.status == "on_time"
+                case OrderPlaced():
+                    self.submitted += message.sender == names.CLOCK
+                case Left():
+                    yield f"{at} {body.name} left: {body.reason}"
+                case Joined() if body.incarnation > 1 or not body.fresh:
+                    yield f"{at} {message.recipient} is back"
         for message in log.messages(after=last - 1, until=last):
             self.state = f"{clock_time(message.time_s)}  {self.on_time} on time"
         self._seq = last
-        processes = Processes(self._folder.path)
-        down = {n for n in (names.BUS, *names.GROUND) if processes.pid(n) and not processes.find(n)}
-        for name in sorted(down - self._down) if not log.is_over() else ():
-            yield f"{name} is down, and the run needs it: skybid start {self._folder.path} {name}"
-        self._down = down
 
 
 @contextmanager
-def show_progress(folder: RunFolder, orders: int) -> Iterator[None]:
-    console, watcher, done = Console(stderr=True), _Watcher(folder), threading.Event()
+def show_progress(folder: RunFolder, orders: int) -> Iterator[Callable[[str], None]]:
+    """Show, until the block ends, how many of the run's `orders` are final.
+
+    It gives a function that prints a line without disturbing the progress bar.
+    """
+    console = Console(stderr=True)
+    watcher = _Watcher(folder)
+    done = threading.Event()
     columns = BarColumn(), MofNCompleteColumn(), TextColumn("orders final  {task.description}")
     bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
     task = bar.add_task(watcher.state, total=orders)
 
+    def tell(line: str) -> None:
+        console.out(printable(line), highlight=False)
+
     def watch() -> None:
-        line_wall_s, told = time.monotonic(), (-1, -1)
+        line_wall_s = time.monotonic()
+        told = (-1, -1)
         while not done.wait(_POLL_WALL_S):
             with suppress(LogError), folder.log() as log:
                 for line in watcher.news(log):
-                    console.out(printable(line), highlight=False)
+                    tell(line)
             total = orders + watcher.submitted
             bar.update(task, completed=watcher.closed, total=total, description=watcher.state)
             is_due = time.monotonic() > line_wall_s + _LINE_EVERY_WALL_S
             if is_due and not console.is_terminal and told != (watcher.closed, total):
-                line_wall_s, told = time.monotonic(), (watcher.closed, total)
+                line_wall_s = time.monotonic()
+                told = (watcher.closed, total)
                 console.out(f"{watcher.closed}/{total} orders final  {watcher.state}")
 
     thread = threading.Thread(target=watch, daemon=True)
     thread.start()
     try:
         bar.start()
-        yield
+        yield tell
     finally:
         done.set()
         thread.join()

@@ -17,7 +17,8 @@ from protocol.messages import BODY_TYPES, Message
 from skybid.analysis.archive import Archive
 from skybid.analysis.auction_record import AuctionRecord, auction_from
 from skybid.analysis.lines import as_json, gist
-from skybid.analysis.story import Line, story_of
+from skybid.analysis.narrator import Line
+from skybid.analysis.story import story_of
 from skybid.run_folder import RunFolder
 from skybid.runtime import requests
 from skybid.runtime.control import Control
@@ -35,11 +36,15 @@ _CAUSES = 25
 _ROUTINE = {"advance", "effort", "heartbeat", "idle", "set_timer", "tick", "timer"}
 _KINDS = {"": [], "notable": sorted(BODY_TYPES.keys() - _ROUTINE)}
 
-Seq = Annotated[int, Query(ge=0, le=2**53)]
-Time = Annotated[float, Query(allow_inf_nan=False)]
+_Seq = Annotated[int, Query(ge=0, le=2**53)]
+_Time = Annotated[float, Query(allow_inf_nan=False)]
 
 
 def make_app(folder: RunFolder, tiles: str | None) -> FastAPI:
+    """The page and the HTTP API of one run. `tiles` is a URL pattern for street tiles.
+
+    It answers only requests that are addressed to loopback, and come from no other origin.
+    """
     app = FastAPI(
         title="skybid", description=DESCRIPTION, version="1", docs_url=None, redoc_url=None
     )
@@ -74,10 +79,7 @@ def _guard(app: FastAPI, tiles: str | None) -> None:
 
     @app.exception_handler(RequestValidationError)
     def malformed(_: Request, error: RequestValidationError) -> Response:
-        """Without the input, which may be NaN and so no JSON."""
-        faults = (
-            f"{'.'.join(map(str, f['loc'][1:])) or 'body'}: {f['msg']}" for f in error.errors()
-        )
+        faults = map(_describe_fault, error.errors())
         return JSONResponse({"detail": printable("; ".join(faults))}, 422)
 
     @app.middleware("http")
@@ -95,6 +97,14 @@ def _guard(app: FastAPI, tiles: str | None) -> None:
         response.headers["Content-Security-Policy"] = policy
         response.headers["X-Content-Type-Options"] = "nosniff"
         return response
+
+
+def _describe_fault(fault: dict[str, Any]) -> str:
+    """Without the input, which may be NaN and so no JSON."""
+    place = fault["loc"][1:]
+    if fault["type"] == "json_invalid" and place:  # Its place is an offset, and not a field.
+        return f"body: is not valid JSON ({fault['ctx']['error']}, at character {place[0] + 1})"
+    return f"{'.'.join(map(str, place)) or 'body'}: {fault['msg']}"
 
 
 def _add_api_page(app: APIRouter) -> None:
@@ -122,7 +132,7 @@ def _add_page(app: APIRouter, folder: RunFolder, tiles: str | None) -> None:
         return content.facts(folder, tiles) | {"types": sorted(BODY_TYPES)}
 
     @app.get("/api/events")
-    def events(after: Seq = 0) -> Response:
+    def events(after: _Seq = 0) -> Response:
         with Archive(folder.log_path) as log:
             return Response(
                 content.events_json(folder, log, after)[0], media_type="application/json"
@@ -136,7 +146,7 @@ def _add_questions(app: APIRouter, folder: RunFolder) -> None:
             return story_of(folder, log, order)
 
     @app.get("/api/auction")
-    def auction(at_s: Time = 0, before: Seq = 0, after: Seq = 0) -> AuctionRecord | None:
+    def auction(at_s: _Time = 0, before: _Seq = 0, after: _Seq = 0) -> AuctionRecord | None:
         """The last to open by a time or before a message, or the first after one."""
         with Archive(folder.log_path) as log:
             if after:
@@ -148,7 +158,7 @@ def _add_questions(app: APIRouter, folder: RunFolder) -> None:
 
     @app.get("/api/messages")
     def messages(
-        at_s: Time, before: Seq = 0, kind: str = "", agent: str = "", order: str = ""
+        at_s: _Time, before: _Seq = 0, kind: str = "", agent: str = "", order: str = ""
     ) -> list[dict[str, Any]]:
         with Archive(folder.log_path) as log:
             until = before - 1 if before else log.seq_at(at_s)
@@ -158,7 +168,7 @@ def _add_questions(app: APIRouter, folder: RunFolder) -> None:
         return list(map(_row, found))
 
     @app.get("/api/causes")
-    def causes(seq: Seq) -> list[dict[str, Any]]:
+    def causes(seq: _Seq) -> list[dict[str, Any]]:
         with Archive(folder.log_path) as log:
             message = log.message(seq)
             chain = list(islice(log.causes(message), _CAUSES)) if message else []

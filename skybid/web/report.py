@@ -8,18 +8,21 @@ from skybid.analysis.story import stories_of
 from skybid.run_folder import RunFolder
 from skybid.web import content
 
-MAX_STORIES = 1000
+_MAX_STORIES = 1000
 
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
 
 
 def report_page(folder: RunFolder) -> str:
+    """The viewer as one HTML text that holds the run, and the stories of its orders."""
     with Archive(folder.log_path) as log:
-        last, seq, chunks = log.last_seq(), 0, list[str]()
+        last = log.last_seq()
+        seq = 0
+        chunks = list[str]()
         while seq < last or not chunks:
             chunk, seq = content.events_json(folder, log, seq)
             chunks.append(chunk)
-        stories = json.dumps(stories_of(log, _worth_telling(log)))
+        stories = json.dumps(stories_of(folder, log, _worth_telling(log)))
     facts = json.dumps(content.facts(folder))
     data = f'{{"facts": {facts}, "stories": {stories}, "chunks": [{",".join(chunks)}]}}'
     data = data.replace("<", "\\u003c")  # No id can then end the element.
@@ -34,8 +37,9 @@ def _worth_telling(log: Archive) -> list[str]:
     """Those that went wrong come first."""
     went_well: dict[str, bool] = {}
     for message in log.messages(types=["order_placed", "order_closed"]):
-        if isinstance(body := message.body, OrderPlaced):
-            went_well.setdefault(body.order.id, False)
-        elif isinstance(body, OrderClosed):
-            went_well[body.order] = body.status == "on_time"
-    return sorted(went_well, key=went_well.__getitem__)[:MAX_STORIES]
+        match body := message.body:
+            case OrderPlaced():
+                went_well.setdefault(body.order.id, False)
+            case OrderClosed():
+                went_well[body.order] = body.status == "on_time"
+    return sorted(went_well, key=went_well.__getitem__)[:_MAX_STORIES]

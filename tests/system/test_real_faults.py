@@ -196,10 +196,27 @@ def test_death_by_a_fault_signal_is_a_crash(tmp_path, name, crash):
     with live_run(tmp_path / "run", "--uavs", 1, "--orders", 4, "--speed", 10) as run:
         run.wait_for("award_ack")
         if name == "auctioneer":  # One that was started again is watched like the first.
-            restart(run, name)
+            at_once("kill", run.path, name)
+            advice = f"{name} is down, and the run needs it: skybid start {run.path} {name}"
+            wait_until(lambda: advice in (tmp_path / "run.stderr").read_text())
+            seq = run.last_seq()
+            at_once("start", run.path, name)
+            run.wait_for("joined", where=lambda message: message.recipient == name, after=seq)
         os.kill(states(run)[name]["pid"], crash)
         assert run.launcher.wait(100) == 1
-    assert f"{name} crashed: {crash.name}" in (tmp_path / "run.stderr").read_text()
+    told = (tmp_path / "run.stderr").read_text()
+    assert f"{name} crashed: {crash.name}" in told
+    assert told.count("is down") == (name == "auctioneer")  # For its kill, and for no crash.
+
+
+def test_a_slow_stop_brings_no_advice_to_start_a_process(tmp_path):
+    with live_run(tmp_path / "run", "--uavs", 1, "--orders", 4, "--speed", 10) as run:
+        run.wait_for("award_ack")
+        # The launcher then waits for this one while the others are down.
+        os.kill(states(run)["uav-1"]["pid"], signal.SIGSTOP)
+        os.kill(states(run)["customers"]["pid"], signal.SIGSTOP)
+    assert survivors(run) == []
+    assert "is down" not in (tmp_path / "run.stderr").read_text()
 
 
 @pytest.mark.parametrize(("hard", "exit_code"), [(2048, 0), (256, 2)])

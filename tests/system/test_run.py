@@ -13,6 +13,7 @@ from tests.runs import (
     SKYBID,
     Run,
     at_once,
+    in_process,
     live_run,
     order,
     play,
@@ -103,10 +104,15 @@ def test_both_transports_give_one_history_under_any_hash_seed(tmp_path, mechanis
 def test_a_stopped_run_leaves_no_process_and_a_readable_folder(tmp_path, audit, transport, stop):
     with live_run(tmp_path / "run", "--speed", 600, "--uavs", 3, "--transport", transport) as run:
         run.wait_for("action_ended")
-        os.killpg(run.launcher.pid, stop)
+        # A terminal signals the whole group, and `kill` signals the launcher alone.
+        (os.killpg if stop == signal.SIGINT else os.kill)(run.launcher.pid, stop)
         assert run.launcher.wait(60) == 130
     assert survivors(run) == []
-    assert "Traceback" not in (tmp_path / "run.stderr").read_text()
+    told = (tmp_path / "run.stderr").read_text()
+    assert "Traceback" not in told
+    assert "is down" not in told
+    assert in_process("verify", run.path).stdout.startswith("The run was stopped")
+    assert "the run was stopped" in at_once("explain", run.path, "o120")
     assert not run.summary["complete"]
     assert run.summary["cancelled"] > 0
     assert "action_ended" in skybid("log", run.path, "--follow").stdout

@@ -7,7 +7,8 @@ import shlex
 import pytest
 from typer.testing import CliRunner
 
-from skybid.cli import app, options
+from skybid.cli import app
+from skybid.cli.scenario_options import ScenarioOptions
 from skybid.scenario.instance import prepare
 from skybid.scenario.orders import screening
 from skybid.support.errors import InputError
@@ -104,7 +105,7 @@ def saved(tmp_path, content):
 
 
 def instance(path, fix=()):
-    return prepare(options.scenario(None, list(fix[1::2]), path))
+    return prepare(ScenarioOptions(changes=list(fix[1::2]), orders=path).load(None))
 
 
 @pytest.mark.parametrize("case", REFUSED)
