@@ -34,7 +34,14 @@ _TEXT_COLUMNS = ("id", "order", "kind", "reason", "reason_code", "status", "uav"
 
 
 class RunResult:
-    """One run. Its two tables need pandas, and its summary does not."""
+    """The results of one run, as `skybid.run` returns them.
+
+    The two tables need the `experiments` extra, and the summary does not.
+
+    Attributes:
+        summary: The run's totals, as in summary.json.
+        folder: The run folder, or None if none was kept.
+    """
 
     def __init__(self, summary: Summary, orders: bytes, actions: bytes, folder: Path | None):
         self.summary = summary
@@ -47,24 +54,58 @@ class RunResult:
 
     @cached_property
     def orders(self) -> "pd.DataFrame":
-        """Each order and how it ended, as in orders.csv."""
+        """A row for each order, with how it ended, as in orders.csv.
+
+        Raises InputError if the `experiments` extra is not installed.
+        """
         return _frame(self._orders)
 
     @cached_property
     def actions(self) -> "pd.DataFrame":
-        """All that each UAV did, as in actions.csv."""
+        """A row for each flight, pickup, drop-off and battery swap, as in actions.csv.
+
+        Raises InputError if the `experiments` extra is not installed.
+        """
         return _frame(self._actions)
 
 
 def load_scenario(
     path: StrPath | None = None, changes: Mapping[str, Any] | None = None
 ) -> Scenario:
-    """The file's scenario, or the built-in one, with `changes` such as {"fleet.uavs": 4}."""
+    """Read and check a scenario, to pass to `run` or `sweep`.
+
+    Args:
+        path: A scenario file in TOML. Without one, the scenario is the built-in evening in
+            Amsterdam.
+        changes: Settings that override the file's, by dotted name, such as {"fleet.uavs": 4}.
+
+    Returns:
+        The scenario, with a default for every setting that was not given.
+
+    Raises:
+        InputError: The file cannot be read, or a setting is unknown or has a wrong value.
+    """
     return scenario_file.load_scenario(_path(path), changes)
 
 
 def run(scenario: Scenario | StrPath | None = None, *, out: StrPath | None = None) -> RunResult:
-    """Play a scenario, or a scenario file, in this process. `out` keeps the run folder."""
+    """Play a scenario to its end in this process, as fast as possible.
+
+    The same scenario always gives the same flights. The first run after an installation takes
+    longer, as it compiles the planner.
+
+    Args:
+        scenario: A `Scenario`, the path of a scenario file, or None for the built-in scenario.
+        out: Where to keep the run folder, which the commands can then explain, verify and show. It
+            must be new or empty. Without it, only the result is kept.
+
+    Returns:
+        The run's summary, and its tables of orders and actions.
+
+    Raises:
+        InputError: The scenario or one of its files cannot be used, the scenario stays open for
+            orders, or `out` is taken or cannot be written.
+    """
     instance = prepare(_scenario(scenario))
     with tempfile.TemporaryDirectory(prefix="skybid-run-") as scratch:
         launch = Launch(transport="local", started_wall_s=time.time())
@@ -92,10 +133,36 @@ def sweep(
 ) -> "SweepResult":
     """Play each case with every combination of the grid's values, each with the same seeds.
 
-    `grid` lists values by dotted setting, as in {"fleet.uavs": [4, 10]}. A case is a name for
-    settings that change together. A count of `seeds` starts at the scenario's own. `out` keeps
-    the tables and the report, and lets the sweep resume. It runs on `workers` processes (every
-    core by default; 1 is this process), or on the Dask cluster at `scheduler`.
+    Give a grid, cases or both. Every combination is checked before the first run is played. It
+    needs the `experiments` extra.
+
+    Args:
+        scenario: What the sweep varies. A `Scenario`, the path of a scenario file, or None for the
+            built-in scenario.
+        grid: The values to try for each setting, by dotted name, such as {"fleet.uavs": [4, 10]}.
+        cases: Named groups of settings that change together, such as {"small": {"fleet.uavs": 4,
+            "demand.orders": 48}}.
+        seeds: The seeds to play, or how many, counted up from the scenario's own.
+        title: The heading of the report.
+        measures: The columns of `SweepResult.runs` that the report leads with. By default they are
+            on_time, km_per_delivery, auction_messages and cpu_s.
+        out: A folder for the tables and the report. It must be new or empty, or hold an earlier
+            part of the same work, which is then resumed. Without it nothing is kept.
+        workers: How many processes play the runs on this machine: by default one for each core.
+            With 1, they are played in this process. With more, a script must make this call under
+            `if __name__ == "__main__":`.
+        scheduler: The address of a Dask scheduler to play on instead, such as "tcp://HOST:8786". It
+            cannot go with `workers`.
+        progress: Whether to show progress on standard error.
+
+    Returns:
+        The runs and their statistics. A run that fails raises nothing, and is listed in the
+        result's `failures`.
+
+    Raises:
+        InputError: An argument or a combination of settings cannot be used, `out` holds something
+            else, or the extra is missing.
+        RunError: The workers did not start, the scheduler went away, or a result cannot be written.
     """
     require_extra()
     if not (grid or cases) or not all(isinstance(given or {}, Mapping) for given in (grid, cases)):
@@ -113,7 +180,27 @@ def sweep_file(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> "SweepResult":
-    """As `sweep`, for the sweep that a TOML file describes."""
+    """Play the sweep that a TOML file describes, as `skybid sweep` does.
+
+    Args:
+        path: The sweep file. Files that it names are looked for in its own folder.
+        out: A folder for the tables and the report. It must be new or empty, or hold an earlier
+            part of the same work, which is then resumed. Without it nothing is kept.
+        workers: How many processes play the runs on this machine: by default one for each core.
+            With 1, they are played in this process. With more, a script must make this call under
+            `if __name__ == "__main__":`.
+        scheduler: The address of a Dask scheduler to play on instead, such as "tcp://HOST:8786". It
+            cannot go with `workers`.
+        progress: Whether to show progress on standard error.
+
+    Returns:
+        The runs and their statistics, as from `sweep`.
+
+    Raises:
+        InputError: The file or an argument cannot be used, `out` holds something else, or the
+            `experiments` extra is missing.
+        RunError: The workers did not start, the scheduler went away, or a result cannot be written.
+    """
     require_extra()
     return _play(load_sweep(Path(path)), RunOptions(_path(out), workers, scheduler, progress))
 
@@ -129,7 +216,31 @@ def reproduce(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> dict[str, "SweepResult"]:
-    """Play the thesis's studies, or `only` some, as `skybid reproduce` does. Gives each grid."""
+    """Play the studies of Rizzo's thesis, as `skybid reproduce` does.
+
+    Args:
+        only: The names of the studies to play, such as "tables". By default, all of them.
+        quick: Play only a few seeds of each cell, which is one combination of settings. It cannot
+            go with `runs`.
+        full: Play every demand level and step in the sensitivity studies, and not a selection.
+        runs: How many seeds to play in each cell. By default 40, as in the thesis.
+        out: A folder for the tables and the report. It must be new or empty, or hold an earlier
+            part of the same work, which is then resumed. Without it nothing is kept.
+        workers: How many processes play the runs on this machine: by default one for each core.
+            With 1, they are played in this process. With more, a script must make this call under
+            `if __name__ == "__main__":`.
+        scheduler: The address of a Dask scheduler to play on instead, such as "tcp://HOST:8786". It
+            cannot go with `workers`.
+        progress: Whether to show progress on standard error.
+
+    Returns:
+        The results of each grid that the studies played, by the grid's name.
+
+    Raises:
+        InputError: A study is unknown, an argument cannot be used, `out` holds something else, or
+            the `experiments` extra is missing.
+        RunError: The workers did not start, the scheduler went away, or a result cannot be written.
+    """
     require_extra()
     from skybid.experiments.results import SweepResult
     from skybid.experiments.thesis.reproduce import plan, run_studies

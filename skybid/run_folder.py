@@ -36,6 +36,11 @@ class Launch(Model):
 
 
 class RunFolder:
+    """The paths of one run's files, and the ways to read them.
+
+    The constructor touches no file. Use `create` for a new run, and `open` for an existing one.
+    """
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.scenario_path = path / "scenario.toml"
@@ -49,6 +54,7 @@ class RunFolder:
 
     @classmethod
     def open(cls, path: Path) -> Self:
+        """The folder of a live, finished or crashed run. Raises InputError if it has no log."""
         folder = cls(path)
         if not folder.log_path.is_file():
             fault = f"has no {folder.log_path.name}" if path.exists() else "does not exist"
@@ -57,7 +63,11 @@ class RunFolder:
 
     @classmethod
     def create(cls, path: Path, instance: Instance, launch: Launch) -> Self:
-        """Make a run folder at a path that is new or an empty folder."""
+        """Make a run folder with a copy of the instance's inputs, and an empty log.
+
+        Raises InputError unless the path is new or an empty folder, and can be written. It is also
+        raised for a scenario that stays open if `launch` has no speed.
+        """
         if instance.scenario.demand.stays_open and launch.speed is None:
             raise InputError("demand.stays_open: needs a speed, or its time would race for ever")
         folder = cls(path)
@@ -77,24 +87,29 @@ class RunFolder:
         return folder
 
     def instance(self) -> Instance:
+        """Prepare the instance again from the folder's own scenario and inputs."""
         return prepare(load_scenario(self.scenario_path))
 
     def hubs(self) -> list[Position]:
+        """Where the hubs are. Raises InputError if scenario.toml no longer lists them."""
         hubs = load_scenario(self.scenario_path).area.hubs
         if isinstance(hubs, int):
             raise InputError(f"{self.scenario_path}: has lost the positions of its hubs")
         return list(hubs)
 
     def launch(self) -> Launch:
+        """Read launch.json. Raises InputError if it is missing or damaged."""
         try:
             return Launch.model_validate_json(self.launch_path.read_bytes())
         except (OSError, ValidationError) as error:
             raise InputError(f"{self.launch_path}: is missing or damaged") from error
 
     def log(self) -> LogReader:
+        """Open the log for reading, in a `with` block. Raises LogError if it is unusable."""
         return LogReader(self.log_path)
 
     def is_over(self) -> bool:
+        """Whether the run was played to its end. False if it is live, stopped or crashed."""
         with self.log() as log:
             return log.is_over()
 
@@ -116,7 +131,10 @@ class RunFolder:
 
 
 def new_run_path(parent: Path) -> Path:
-    """Reserve a folder named after the time."""
+    """Make an empty folder in `parent`, named after the time, and return its path.
+
+    Two calls never get the same folder. Raises InputError if `parent` cannot be written.
+    """
     stamp = time.strftime("%Y%m%d-%H%M%S")
     for attempt in count(1):
         path = parent / (stamp if attempt == 1 else f"{stamp}-{attempt}")

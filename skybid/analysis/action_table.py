@@ -16,19 +16,25 @@ _COLUMNS = (
 
 
 class ActionTable:
-    """Under zones or separation the way matters, so a flight has a row for each straight leg."""
+    """Collects the actions of a run, and adds up the distance flown in `km`.
+
+    Under zones or separation the way matters, so a flight then has a row for each straight leg.
+    """
 
     def __init__(self, physics: Physics, has_zones: bool) -> None:
         self.km = 0.0
-        self._airspace, self._grid = physics.airspace, physics.zone_map()
+        self._airspace = physics.airspace
+        self._grid = physics.zone_map()
         self._has_legs = has_zones or physics.airspace.separation
         self._rows: list[tuple[float, str, list[CellValue]]] = []
 
     def add(self, uav: str, end_s: float, ended: ActionEnded) -> None:
+        """Take an action that the UAV finished at `end_s`. Actions may come in any order."""
         self.km += ended.action.km
         self._rows += self._legs(uav, end_s, ended)
 
     def text(self) -> str:
+        """The content of actions.csv, sorted by start time and then by UAV."""
         self._rows.sort(key=lambda row: (row[0], names.rank(row[1])))
         columns = [*_COLUMNS, *["height_m"] * self._airspace.separation]
         return csv_text(columns, (cells for _, _, cells in self._rows))
@@ -36,15 +42,19 @@ class ActionTable:
     def _legs(
         self, uav: str, end_s: float, ended: ActionEnded
     ) -> Iterator[tuple[float, str, list[CellValue]]]:
-        action, grid = ended.action, self._grid
-        places, shares = [action.origin, action.target], [0.0, 1.0]
+        action = ended.action
+        grid = self._grid
+        places = [action.origin, action.target]
+        shares = [0.0, 1.0]
         if self._has_legs and action.km:
             path = tuple(map(grid.cell_of, action.path)) or open_path(*map(grid.cell_of, places))
             flown = [0.0, *accumulate(octile(*leg) for leg in pairwise(path))]
-            places, shares = list(map(grid.centre_of, path)), [n / flown[-1] for n in flown]
+            places = list(map(grid.centre_of, path))
+            shares = [n / flown[-1] for n in flown]
         span_s = end_s - action.start_s
         for (origin, before), (target, after) in pairwise(zip(places, shares, strict=True)):
-            start_s, left_s = action.start_s + before * span_s, (1 - after) * span_s
+            start_s = action.start_s + before * span_s
+            left_s = (1 - after) * span_s
             cells: list[CellValue] = [uav, action.kind, action.order]
             cells += [round(start_s, 3), round(end_s - left_s, 3), *origin, *target]
             cells += [round(action.km * (after - before), 5)]

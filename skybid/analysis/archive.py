@@ -1,4 +1,4 @@
-"""Ways into a long log that read little of it."""
+"""Queries that read only a small part of a long log."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator
@@ -9,15 +9,18 @@ from protocol.messages import Message
 
 
 class Archive(LogReader):
+    """A log reader that can also seek by time, read backwards and count."""
+
     def message(self, seq: int) -> Message | None:
+        """The message with this sequence number, or None if there is none."""
         return next(self.messages(after=seq - 1, until=seq), None) if 0 < seq < 2**62 else None
 
     def seq_before(self, time_s: float) -> int:
-        """That of the last message before this time, or 0. Time never runs back."""
+        """The sequence number of the last message before this time, or 0 if there is none."""
         return bisect_left(range(1, self.last_seq() + 1), time_s, key=self._time_s)
 
     def seq_at(self, time_s: float) -> int:
-        """That of the last message up to this time, or 0."""
+        """The sequence number of the last message at or before this time, or 0."""
         return bisect_right(range(1, self.last_seq() + 1), time_s, key=self._time_s)
 
     def backwards(
@@ -28,7 +31,7 @@ class Archive(LogReader):
         agent: str | None = None,
         order: str | None = None,
     ) -> list[Message]:
-        """Up to `limit` messages that pass the filters, from `until` back."""
+        """Up to `limit` messages that pass the filters, newest first, from number `until`."""
         conditions, values = filters(types, agent, order)
         query = (
             f"SELECT * FROM messages WHERE seq > ? AND seq <= ?{conditions}"
@@ -60,6 +63,7 @@ class Archive(LogReader):
         types: Collection[str],
         agent: str | None,
     ) -> dict[str, int]:
+        """Count, by type or sender, the messages in (`after`, `until`] that pass the filters."""
         conditions, values = filters(types, agent, None)
         query = (
             f"SELECT {by}, count(*) FROM messages WHERE seq > ? AND seq <= ?{conditions} GROUP BY 1"
@@ -67,7 +71,11 @@ class Archive(LogReader):
         return {row[0]: row[1] for row in self._query(query, [after, until, *values])}
 
     def json_rows(self, after: int, until: int, types: Collection[str]) -> list[str]:
-        """Each as a JSON array of time, sender, recipient and body, without parsing it here."""
+        """The messages of these types in (`after`, `until`], as JSON texts.
+
+        Each is an array of time, sender, recipient and body. SQLite writes them, so none is parsed
+        here.
+        """
         conditions, values = filters(types, None, None)
         body = "json_remove(body, '$.aircraft.parcel')"
         query = (

@@ -17,7 +17,7 @@ _WORLD = shapely.box(-180, -90, 180, 90)
 
 
 def point(place: Point) -> Geometry:
-    """Of a latitude and longitude."""
+    """The GeoJSON Point at a latitude and longitude."""
     return {"type": "Point", "coordinates": [place[1], place[0]]}
 
 
@@ -39,7 +39,7 @@ def line(places: Sequence[Point]) -> Geometry:
 
 
 def area(outline: Outline) -> Geometry:
-    """A MultiPolygon."""
+    """The outline as a MultiPolygon, cut in two wherever it crosses the antimeridian."""
     polygons = [orient(part) for rings in outline for part in _parts(rings)]
     coordinates = [
         [

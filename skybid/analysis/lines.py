@@ -11,18 +11,21 @@ _TIMES = ("at_s", "to_s", "start_s", "delivered_s", "until_s", "depart_s", "expe
 
 
 def as_json(message: Message) -> str:
+    """The whole message as one line of JSON, with its `type` beside its `body`."""
     fields = message.model_dump()
     body = fields.pop("body")
     return json.dumps({**fields, "type": body.pop("type"), "body": body})
 
 
 def for_people(message: Message) -> str:
+    """The message's number, time, sender, recipient, type and gist, safe for a terminal."""
     route = f"{message.sender} > {message.recipient}"
     head = f"{message.seq:>6} {clock_time(message.time_s):>8} {route:<22} {message.body.type:<15}"
     return printable(f"{head} {gist(message)}".rstrip())
 
 
 def gist(message: Message) -> str:
+    """The body's fields in brief, with long lists cut short. It may hold control characters."""
     return _brief(message.body.model_dump(exclude_none=True, exclude={"type", "steps"}))
 
 

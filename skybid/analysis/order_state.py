@@ -17,6 +17,8 @@ _TYPES = (
 
 
 class OrderState(BaseModel):
+    """Where an order stands at the end of the log so far."""
+
     order: Order
     state: Literal["open", "suspended", "awarded", "on_board"] | Status = "open"
     reason: str = ""
@@ -28,16 +30,21 @@ class OrderState(BaseModel):
 
     @property
     def is_held(self) -> bool:
+        """Whether a UAV has won the order or has its parcel on board."""
         return self.state in ("awarded", "on_board")
 
 
 def state_in(log: LogReader, order: str) -> OrderState | None:
-    last, state, revoked_epoch = log.last_seq(), None, 0
+    """The order's state at the end of the log, or None if it has not been placed."""
+    last = log.last_seq()
+    state = None
+    revoked_epoch = 0
     for message in log.messages(until=last, types=_TYPES, order=order):
-        if isinstance(message.body, auctions.Revoke):
-            revoked_epoch = max(revoked_epoch, message.body.epoch)
-        elif isinstance(message.body, auctions.AwardAck) and message.body.epoch <= revoked_epoch:
-            continue  # It crossed the revocation.
+        match message.body:
+            case auctions.Revoke(epoch=epoch):
+                revoked_epoch = max(revoked_epoch, epoch)
+            case auctions.AwardAck(epoch=epoch) if epoch <= revoked_epoch:
+                continue  # It crossed the revocation.
         if state:
             state = state.model_copy(update=_news(state, message))
         elif isinstance(message.body, orders.OrderPlaced):

@@ -45,6 +45,7 @@ _STEP = _object(
 
 
 def write_mcap(log: LogReader, file: IO[bytes]) -> None:
+    """Write the log as MCAP: a topic for each message type, each UAV's track, and the orders."""
     recorder = _Recorder(Writer(file))
     for message in log.messages():
         recorder.add(message)
@@ -71,20 +72,22 @@ class _Recorder:
         self._writer.finish()
 
     def add(self, message: Message) -> None:
-        body, time_s = message.body, message.time_s
+        body = message.body
+        time_s = message.time_s
         if self._zero_s is None:
             self._zero_s = min(time_s, 0)  # MCAP has no negative times.
         self._add_message(message)
-        if isinstance(body, AircraftReport):
-            self._add_fix(message.recipient, time_s, body.aircraft.position)
-        elif isinstance(body, ActionEnded):
-            self._add_track(message.recipient, body.action, time_s)
-        elif isinstance(body, OrderPlaced | OrderChanged):
-            self._open[body.order.id] = feature("order", body.order.dropoff, name=body.order.id)
-            self._orders_due_s = self._orders_due_s or time_s
-        elif isinstance(body, OrderClosed):
-            self._open.pop(body.order, None)
-            self._orders_due_s = self._orders_due_s or time_s + _ORDERS_EVERY_S
+        match body:
+            case AircraftReport():
+                self._add_fix(message.recipient, time_s, body.aircraft.position)
+            case ActionEnded():
+                self._add_track(message.recipient, body.action, time_s)
+            case OrderPlaced() | OrderChanged():
+                self._open[body.order.id] = feature("order", body.order.dropoff, name=body.order.id)
+                self._orders_due_s = self._orders_due_s or time_s
+            case OrderClosed():
+                self._open.pop(body.order, None)
+                self._orders_due_s = self._orders_due_s or time_s + _ORDERS_EVERY_S
         if self._orders_due_s is not None and (
             time_s > self._orders_due_s or body.type == "run_over"
         ):
@@ -94,7 +97,8 @@ class _Recorder:
             self._write("/orders", "foxglove.GeoJSON", time_s, {"geojson": shapes})
 
     def _add_message(self, message: Message) -> None:
-        name, fields = f"skybid.{message.body.type}", message.model_dump(exclude_none=True)
+        name = f"skybid.{message.body.type}"
+        fields = message.model_dump(exclude_none=True)
         if name not in self._schemas:
             body = plain_schema(type(message.body))
             if isinstance(message.body, PlanReport):
@@ -132,7 +136,8 @@ class _Recorder:
             self._channels[topic] = self._writer.register_channel(
                 topic, "json", self._schemas[schema]
             )
-        time_ns, data = self._ns(time_s), json.dumps(content).encode()
+        time_ns = self._ns(time_s)
+        data = json.dumps(content).encode()
         self._writer.add_message(
             self._channels[topic], log_time=time_ns, publish_time=time_ns, data=data
         )

@@ -11,7 +11,7 @@ Schema = dict[str, Any]
 
 
 def protocol_schema() -> Schema:
-    """Of a frame. Its `$defs` have `Message`, and every body."""
+    """The JSON Schema of a frame. Its `$defs` have `Message`, and every body."""
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": f"A frame of the skybid protocol, version {PROTOCOL_VERSION}",

@@ -16,6 +16,7 @@ Feature = dict[str, Any]
 
 
 def write_geojson(log: LogReader, hubs: list[tuple[float, float]], file: IO[bytes]) -> None:
+    """Write a FeatureCollection of the hubs, zones, flights and orders, as the log is read."""
     file.write(b'{"type": "FeatureCollection", "features": [')
     for index, feature in enumerate(_features(log, hubs)):
         file.write((",\n" if index else "\n").encode() + json.dumps(feature).encode())
@@ -23,7 +24,7 @@ def write_geojson(log: LogReader, hubs: list[tuple[float, float]], file: IO[byte
 
 
 def feature(kind: str, *places: tuple[float, float], **properties: object) -> Feature:
-    """A point, or a line through several places."""
+    """A GeoJSON Feature of this `kind`: a point for one place, and a line for several."""
     geometry = line(places) if places[1:] else point(places[0])
     return {"type": "Feature", "geometry": geometry, "properties": {"kind": kind, **properties}}
 
@@ -43,22 +44,24 @@ def _features(log: LogReader, hubs: list[tuple[float, float]]) -> Iterator[Featu
     for message in log.messages(
         types=["order_placed", "order_changed", "order_closed", "action_ended", "zones"]
     ):
-        body = message.body
-        if isinstance(body, Zones):
-            yield from (_zone_feature(zone) for zone in body.zones if zone not in posted)
-            posted = body.zones
-        elif isinstance(body, OrderPlaced | OrderChanged):
-            waiting[body.order.id] = body.order
-        elif isinstance(body, OrderClosed) and (order := waiting.pop(body.order, None)):
-            yield feature("order", order.dropoff, order=order.id, status=body.status, uav=body.uav)
-        elif isinstance(body, ActionEnded) and (flight := body.action).kind == "fly":
-            yield feature(
-                "flight",
-                *(flight.path or (flight.origin, flight.target)),
-                uav=message.recipient,
-                order=flight.order,
-                start_s=round(flight.start_s, 3),
-                end_s=round(message.time_s, 3),
-                km=round(flight.km, 5),
-            )
+        match body := message.body:
+            case Zones():
+                yield from (_zone_feature(zone) for zone in body.zones if zone not in posted)
+                posted = body.zones
+            case OrderPlaced() | OrderChanged():
+                waiting[body.order.id] = body.order
+            case OrderClosed() if order := waiting.pop(body.order, None):
+                yield feature(
+                    "order", order.dropoff, order=order.id, status=body.status, uav=body.uav
+                )
+            case ActionEnded() if (flight := body.action).kind == "fly":
+                yield feature(
+                    "flight",
+                    *(flight.path or (flight.origin, flight.target)),
+                    uav=message.recipient,
+                    order=flight.order,
+                    start_s=round(flight.start_s, 3),
+                    end_s=round(message.time_s, 3),
+                    km=round(flight.km, 5),
+                )
     yield from (feature("order", o.dropoff, order=o.id, status="open") for o in waiting.values())

@@ -8,7 +8,10 @@ _PACKAGES = ("distributed", "jinja2", "matplotlib", "pandas", "pyarrow")
 
 
 def require_extra() -> None:
-    """Say what to install before any run is played, and not after the last."""
+    """Raise InputError, saying what to install, if the `experiments` extra is missing.
+
+    Call it before any run is played, so that no finished sweep fails for want of a package.
+    """
     if missing := [name for name in _PACKAGES if find_spec(name) is None]:
         raise InputError(
             f"experiments need {', '.join(missing)}; install the extra: "

@@ -15,6 +15,8 @@ Files = Mapping[str, bytes]  # By the name that a cell's scenario gives them.
 
 @dataclass(frozen=True)
 class SweepCell:
+    """One combination of a sweep's settings: a scenario in TOML, and its input files."""
+
     key: str  # The same for any two cells that play the same runs.
     toml: str
     files: Files
@@ -22,6 +24,7 @@ class SweepCell:
 
     @property
     def scenario_name(self) -> str:
+        """The name of the scenario's file among `contents`."""
         return f"{self.key}.toml"
 
     def contents(self) -> list[tuple[str, bytes]]:
@@ -38,6 +41,10 @@ class Packer:
         self._sources: dict[tuple[str, str], str] = {}
 
     def pack(self, scenario: Scenario) -> SweepCell:
+        """Check the scenario, and pack it with its files. Its seed is no part of the cell.
+
+        Raises InputError if a file or plug-in that it names cannot be used.
+        """
         code = self._code(scenario)  # First, as it loads any plug-in that was edited anew.
         table = scenario.table.model_dump_json()
         source = scenario.demand, table, scenario.area.centre, scenario.area.hubs, scenario.zones
@@ -63,6 +70,7 @@ class Packer:
 
 
 def release() -> str:
+    """The version of skybid, which a sweep, its workers and its journal must share."""
     return VERSION
 
 

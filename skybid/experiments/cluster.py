@@ -33,7 +33,12 @@ _LOCAL_CONFIG = {
 def play_on_dask(
     trials: Sequence[Trial], workers: int, scheduler: str | None
 ) -> Generator[tuple[Trial, TrialRow]]:
-    """As they finish. The run of a worker that dies is given to another."""
+    """Yield each trial with its row, in the order in which they finish.
+
+    They run at `scheduler` or else on `workers` local processes. The run of a worker that dies is
+    given to another. Raises InputError if no scheduler answers, and RunError if it goes away or the
+    workers do not start.
+    """
     with _remote(scheduler) if scheduler else _local(workers) as client:
         suspects = []
         try:
@@ -54,7 +59,8 @@ def play_on_dask(
 
 def _spread(client: Any, trials: Sequence[Trial]) -> Iterator[tuple[Trial, TrialRow | None]]:
     """A trial has no row if too many workers died while they held it."""
-    waiting, finished = iter(trials), as_completed(loop=client.loop)
+    waiting = iter(trials)
+    finished = as_completed(loop=client.loop)
     sent: dict[Any, Trial] = {}
     inputs: dict[tuple[str, ...], Any] = {}
 

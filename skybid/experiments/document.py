@@ -11,6 +11,8 @@ MISSING = "-"
 
 
 class Table(NamedTuple):
+    """A table of a report, whose cells are already text."""
+
     caption: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -18,12 +20,16 @@ class Table(NamedTuple):
 
 
 class Figure(NamedTuple):
+    """A plot of a report. `name` is that of its file, without the suffix."""
+
     name: str
     caption: str
     svg: str
 
 
 class Section(NamedTuple):
+    """A titled part of a report. One that `is_folded` starts closed in HTML."""
+
     title: str
     parts: Sequence[str | Table | Figure]
     is_folded: bool = False
@@ -41,26 +47,31 @@ def number(value: float, like: float | None = None) -> str:
 
 
 def interval(estimate: Estimate) -> str:
+    """The mean and the margin of its interval, as "12.3 ± 0.4", or the mean alone."""
     margin = estimate.high - estimate.mean
     spread = "" if math.isnan(margin) else f" ± {number(margin, like=estimate.mean)}"
     return number(estimate.mean) + spread
 
 
 def signed(value: float, like: float) -> str:
+    """The value with its sign, and with as many decimals as `number` gives to `like`."""
     return ("+" if value > 0 else "") + number(value, like)
 
 
 def p_value(p: float) -> str:
+    """A p-value as text, with an exponent if it is below 0.001. NaN is `MISSING`."""
     if math.isnan(p):
         return MISSING
     return f"{p:.1e}".replace("e-0", "e-") if p < 0.001 else f"{p:.{3 if p < 0.1 else 2}f}"
 
 
 def share(value: float) -> str:
+    """A share or ratio as text with two decimals. NaN is `MISSING`."""
     return MISSING if math.isnan(value) else f"{value:.2f}"
 
 
 def label(level: object) -> str:
+    """A factor's level as text, written as in TOML but with no ".0" after a whole number."""
     if isinstance(level, bool):
         return str(level).lower()
     return printable(str(level).removesuffix(".0") if isinstance(level, float) else str(level))

@@ -14,9 +14,9 @@ from skybid.scenario.scenario_file import with_changes
 from skybid.scenario.settings import Scenario
 from skybid.support.errors import InputError
 
-MAX_CELLS = 2000
-MAX_RUNS = 200_000
-MAX_PAIRS = 20_000
+_MAX_CELLS = 2000
+_MAX_RUNS = 200_000
+_MAX_PAIRS = 20_000
 
 Level = str | float
 Changes = Mapping[str, Any]
@@ -31,6 +31,8 @@ class Factor(NamedTuple):
 
 @dataclass(frozen=True)
 class SweepGrid:
+    """A checked sweep: its cells, keyed by one level of each factor in order, and its seeds."""
+
     base: Scenario
     factors: Mapping[str, tuple[Level, ...]]
     cells: Mapping[tuple[Level, ...], SweepCell]
@@ -43,11 +45,17 @@ def build_grid(
     seeds: int | Iterable[int],
     packer: Packer | None = None,
 ) -> SweepGrid:
-    """Every cell is checked here, so that no bad setting shows itself an hour into the sweep."""
+    """Apply every combination of the factors' levels to `base`.
+
+    A count of `seeds` starts at the seed of `base`. Every cell is checked here, so that no bad
+    setting shows itself an hour into the sweep. Raises InputError for a bad setting or seed, or too
+    large a grid.
+    """
     chosen = _checked_seeds(seeds, base.seed)
     _check_size(factors, len(chosen))
     _check_keys(factors)
-    packer, cells = packer or Packer(), {}
+    packer = packer or Packer()
+    cells = {}
     for combination in itertools.product(*(factor.levels.items() for factor in factors)):
         changes = {key: value for _, level in combination for key, value in level.items()}
         cells[tuple(label for label, _ in combination)] = packer.pack(with_changes(base, changes))
@@ -58,7 +66,7 @@ def setting(key: str, values: Iterable[Any]) -> Factor:
     """The factor that gives one setting each of these values."""
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{key}: should be a list of values in square brackets (got {values!r})")
-    plain = [_plain(value) for value in itertools.islice(values, MAX_CELLS + 1)]
+    plain = [_plain(value) for value in itertools.islice(values, _MAX_CELLS + 1)]
     # A column of a table holds one type.
     is_uniform = {type(value) for value in plain} in ({int}, {float}, {int, float}, {bool})
     labels = plain if is_uniform else [_as_text(value) for value in plain]
@@ -70,6 +78,10 @@ def setting(key: str, values: Iterable[Any]) -> Factor:
 
 
 def factors_of(grid: Mapping[str, Iterable[Any]], cases: Mapping[str, Changes]) -> list[Factor]:
+    """A factor named "case" if there are cases, and then one for each setting of the grid.
+
+    Raises InputError if a case is not a mapping, or a setting has no list of distinct values.
+    """
     for name, changes in cases.items():
         if not isinstance(changes, Mapping):
             raise InputError(f"cases.{name}: should be a section of settings (got {changes!r})")
@@ -93,7 +105,7 @@ def _checked_seeds(seeds: int | Iterable[int], first: int) -> tuple[int, ...]:
         seeds = range(first, first + seeds)
     if isinstance(seeds, str | Mapping) or not isinstance(seeds, Iterable):
         raise InputError(f"seeds: should be a count from 1, or a list of seeds (got {seeds!r})")
-    chosen = tuple(map(_plain, itertools.islice(seeds, MAX_RUNS + 1)))
+    chosen = tuple(map(_plain, itertools.islice(seeds, _MAX_RUNS + 1)))
     for seed in chosen:
         if type(seed) is not int or not 0 <= seed < 2**63:
             raise InputError(f"seeds: should be whole numbers from 0 to 2^63 - 1 (got {seed!r})")
@@ -106,9 +118,9 @@ def _check_size(factors: Sequence[Factor], seeds: int) -> None:
     cells = math.prod(len(factor.levels) for factor in factors)
     pairs = cells * sum(len(factor.levels) - 1 for factor in factors) // 2
     for count, limit, what in (
-        (cells, MAX_CELLS, "cells"),
-        (cells * seeds, MAX_RUNS, "runs (cells times seeds)"),
-        (pairs, MAX_PAIRS, "pairs of cells to compare"),
+        (cells, _MAX_CELLS, "cells"),
+        (cells * seeds, _MAX_RUNS, "runs (cells times seeds)"),
+        (pairs, _MAX_PAIRS, "pairs of cells to compare"),
     ):
         if count > limit:
             raise InputError(f"the sweep is past the limit of {limit:,} {what}; split it")

@@ -16,6 +16,10 @@ HEADLINES = ("on_time", "km_per_delivery", "auction_messages", "cpu_s")
 
 
 def checked_measures(names: object) -> tuple[str, ...]:
+    """The names without repeats, or `HEADLINES` for None.
+
+    Raises InputError unless they are a list of one or more of `MEASURES`.
+    """
     if names is None:
         return HEADLINES
     if not isinstance(names, list | tuple) or not names:

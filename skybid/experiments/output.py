@@ -18,6 +18,7 @@ REPORT = "report.html"
 
 
 def write_tables(folder: Path, result: SweepResult) -> None:
+    """Write runs.parquet, runs.csv, means.csv and pairs.csv, replacing any earlier ones."""
     write_file(folder / "runs.parquet", result.runs.to_parquet(index=False))
     for name, frame in (("runs", result.runs), ("means", result.means), ("pairs", result.pairs)):
         write_file(folder / f"{name}.csv", _csv(frame))
@@ -26,7 +27,7 @@ def write_tables(folder: Path, result: SweepResult) -> None:
 def write_report(
     folder: Path, title: str, sections: Sequence[Section], grids: Iterable[SweepGrid]
 ) -> None:
-    """With what it takes to repeat any one run."""
+    """Write report.html, sweep.json, and each cell's scenario so that any run can be repeated."""
     cells = [cell for grid in grids for cell in grid.cells.values()]
     for name, content in {name: data for cell in cells for name, data in cell.contents()}.items():
         write_file(folder / "scenarios" / name, content)

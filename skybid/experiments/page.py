@@ -11,6 +11,7 @@ from skybid.support.text import printable
 
 
 def to_html(title: str, sections: Sequence[Section]) -> str:
+    """The report as one page, with its figures embedded and all of its text escaped."""
     pages = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
@@ -21,7 +22,7 @@ def to_html(title: str, sections: Sequence[Section]) -> str:
 
 
 def to_markdown(title: str, sections: Sequence[Section]) -> str:
-    """Figures are expected in the folder `figures`."""
+    """The report as Markdown. It links to figures that the caller writes to `figures/`."""
     blocks = [f"# {title}"]
     for section in sections:
         blocks += [f"## {section.title}", *map(_markdown, section.parts)]

@@ -19,7 +19,7 @@ from skybid.experiments.results import Samples
 from skybid.experiments.statistics import Sample, estimate
 
 MAX_PANELS = 12
-MAX_SERIES = 8
+_MAX_SERIES = 8
 
 _MAX_TICKS = 10
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888")
@@ -39,7 +39,11 @@ _STYLE: dict[str, Any] = {
 
 
 def plot_means(samples: Samples, measure: str, along: str = "", axis_label: str = "") -> str:
-    """One factor runs along the axis, one gives the series, and the rest give the panels."""
+    """An SVG plot of a measure's means and their intervals.
+
+    The factor `along` runs along the axis, one factor gives the series, and the rest give the
+    panels.
+    """
     factors = samples.grid.factors
     along, series = _roles(factors, along)
     others = [name for name in factors if name not in (along, series)]
@@ -85,6 +89,7 @@ def plot_curves(curves: Mapping[str, Mapping[str, Sample]], x_label: str, y_labe
 
 
 def shows_every_cell(samples: Samples) -> bool:
+    """Whether `plot_means` has panels enough for the whole grid."""
     factors = samples.grid.factors
     roles = _roles(factors)
     return math.prod(len(factors[name]) for name in factors if name not in roles) <= MAX_PANELS
@@ -94,7 +99,7 @@ def _roles(factors: Mapping[str, Sequence[Level]], along: str = "") -> tuple[str
     """By default the numeric factor with most levels is `along`. The series may be none."""
     varied = [name for name in factors if len(factors[name]) > 1] or list(factors)
     along = along or max(reversed(varied), key=lambda f: (_is_numeric(factors[f]), len(factors[f])))
-    few = (name for name in varied if name != along and len(factors[name]) <= MAX_SERIES)
+    few = (name for name in varied if name != along and len(factors[name]) <= _MAX_SERIES)
     return along, next(few, "")
 
 

@@ -35,6 +35,7 @@ _HOW_TO_READ = (
 
 
 def sweep_sections(samples: Samples, measures: Sequence[str]) -> list[Section]:
+    """A sweep's report: an overview, any failures, each of `measures`, and the settings."""
     means = means_table(samples, measures)
     sections = [Section("Overview", [describe_runs([samples]), means, _HOW_TO_READ])]
     sections += failures_section([samples])
@@ -51,6 +52,7 @@ def sweep_sections(samples: Samples, measures: Sequence[str]) -> list[Section]:
 
 
 def describe_runs(studies: Iterable[Samples]) -> str:
+    """A paragraph on how many runs were played, failed or are left. Each counts once."""
     rows = {
         (samples.grid.cells[levels].key, seed): row
         for samples in studies
@@ -58,7 +60,8 @@ def describe_runs(studies: Iterable[Samples]) -> str:
         for seed, row in zip(samples.grid.seeds, cell_rows, strict=True)
     }
     cells, seeds = (len(set(column)) for column in zip(*rows, strict=True))
-    failed, left = sum("error" in row for row in rows.values()), list(rows.values()).count({})
+    failed = sum("error" in row for row in rows.values())
+    left = list(rows.values()).count({})
     played = f"{counted(len(rows) - left, 'run')} in {counted(cells, 'cell')}"
     lines = [f"{played}, by skybid {release()}."]
     if left:
@@ -71,17 +74,18 @@ def describe_runs(studies: Iterable[Samples]) -> str:
 
 
 def failures_section(studies: Iterable[Samples]) -> list[Section]:
-    """One section, or none."""
+    """A list of one section that names the failed runs, or an empty list if none failed."""
     rows = [
         [", ".join(map(label, levels)), str(seed), printable(error)]
         for samples in studies
         for levels, seed, error in samples.errors()
     ]
     table = Table("Runs that failed", ["cell", "seed", "error"], rows, 3)
-    return [Section("Failures", [shortened(table, _MAX_ROWS, "runs.csv")])] if rows else []
+    return [Section("Failures", [_shortened(table, _MAX_ROWS, "runs.csv")])] if rows else []
 
 
 def means_table(samples: Samples, measures: Sequence[str], most: int = _MAX_ROWS) -> Table:
+    """A row for each cell, up to `most`, with each measure's mean and interval."""
     factors = samples.grid.factors
     rows = [
         [
@@ -92,11 +96,13 @@ def means_table(samples: Samples, measures: Sequence[str], most: int = _MAX_ROWS
         for levels in samples.rows
     ]
     table = Table(MEANS, [*factors, "runs", *measures], rows, len(factors))
-    return shortened(table, most, "means.csv")
+    return _shortened(table, most, "means.csv")
 
 
 def pairs_table(samples: Samples, measure: str, most: int = _MAX_ROWS) -> Table:
-    factors, rows = samples.grid.factors, []
+    """A row for each two cells that differ in one factor, up to `most`, with their test."""
+    factors = samples.grid.factors
+    rows = []
     for (varied, first, second), (found, p_holm) in zip(
         samples.pairs(), samples.comparisons(measure), strict=True
     ):
@@ -108,10 +114,11 @@ def pairs_table(samples: Samples, measure: str, most: int = _MAX_ROWS) -> Table:
         rows.append([*names, difference, bounds, p_value(found.p), p_value(p_holm), share(found.a)])
     header = [*factors, "difference", "95 % interval", "p", "Holm p", "A"]
     table = Table(f"{measure}: the first of each pair minus the second", header, rows, len(factors))
-    return shortened(table, most, "pairs.csv")
+    return _shortened(table, most, "pairs.csv")
 
 
 def settings_table(base: Scenario) -> Table:
+    """Every setting of the scenario that has a value, but for the seed."""
     settings = plain_settings(base).items()
     rows = [
         [name, label(value)] for name, value in settings if name != "seed" and value is not None
@@ -120,7 +127,7 @@ def settings_table(base: Scenario) -> Table:
     return Table(caption, ["setting", "value"], rows, 2)
 
 
-def shortened(table: Table, most: int, whole: str) -> Table:
+def _shortened(table: Table, most: int, whole: str) -> Table:
     if len(table.rows) <= most:
         return table
     caption = f"{table.caption} (the first {most} of {len(table.rows):,} rows; see {whole})"

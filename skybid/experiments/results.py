@@ -29,10 +29,11 @@ class Samples:
         }
 
     def of(self, measure: str, *levels: Level) -> Sample:
+        """A measure's value for each seed in the cell at these levels. NaN if a run has none."""
         return np.array([row.get(measure) for row in self.rows[levels]], dtype=float)
 
     def with_sum(self, name: str, measures: Sequence[str]) -> "Samples":
-        """A copy with one more measure."""
+        """A copy with one more measure, `name`, which is the sum of `measures` in each run."""
         rows = {
             (self.grid.cells[levels].key, seed): row | {name: sum(row[m] for m in measures)}
             for levels, cell_rows in self.rows.items()
@@ -66,7 +67,15 @@ class Samples:
 
 
 class SweepResult:
-    """What a sweep found. docs/guides/experiments.md explains the tables' columns."""
+    """The results of a sweep, as pandas tables.
+
+    `skybid.sweep`, `skybid.sweep_file` and `skybid.reproduce` make these. A factor is a setting
+    that the sweep varies, or its cases, and every table has a column for each. A cell is one
+    combination of the factors' values.
+
+    Attributes:
+        folder: Where the tables were written, or None if they were not kept.
+    """
 
     def __init__(self, samples: Samples, folder: Path | None) -> None:
         self._samples = samples
@@ -78,7 +87,11 @@ class SweepResult:
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """A row for each cell and seed."""
+        """A row for each cell and seed that was played.
+
+        It has the fields of the run's `Summary`, km_per_delivery, auction_cpu_s and cpu_s. `cell`
+        names the run's file in the folder `scenarios`, and `error` is empty unless the run failed.
+        """
         grid = self._samples.grid
         records = [
             [*levels, seed, *map(row.get, COLUMNS), grid.cells[levels].key, row.get("error")]
@@ -93,12 +106,16 @@ class SweepResult:
 
     @property
     def failures(self) -> pd.DataFrame:
-        """The runs that ended in an error."""
+        """The factors, seed, cell and error of each run that failed."""
         return self.runs.loc[self.runs["error"].notna(), [*self._factors, "seed", "cell", "error"]]
 
     @cached_property
     def means(self) -> pd.DataFrame:
-        """A row for each cell and measure."""
+        """A row for each cell and measure, which leaves out failed runs.
+
+        `n` counts the runs, `mean` and `sd` describe them, and `low` and `high` bound the 95 %
+        confidence interval of the mean.
+        """
         samples = self._samples
         records = [
             [*levels, measure, *statistics.estimate(samples.of(measure, *levels))]
@@ -110,8 +127,16 @@ class SweepResult:
 
     @cached_property
     def pairs(self) -> pd.DataFrame:
-        """A row for each measure and each two cells that differ in one factor."""
-        samples, factors = self._samples, self._factors
+        """A row for each measure and each two cells that differ in one factor.
+
+        The factors' columns give the first cell. The second has the value `against` for `factor`.
+        `difference` is the first mean minus the second, and `low` and `high` bound its 95 %
+        interval. `p` is from the Wilcoxon signed-rank test, paired by seed, and `p_holm` allows for
+        all the pairs of that measure. `a` is the chance that a run of the first cell has the higher
+        value.
+        """
+        samples = self._samples
+        factors = self._factors
         records = [
             [*first, factors[varied], str(second[varied]), measure, *found, p_holm]
             for measure in MEASURES

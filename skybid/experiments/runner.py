@@ -19,7 +19,7 @@ from skybid.support.errors import InputError, RunError
 from skybid.support.signals import interrupts_held
 from skybid.support.text import counted, printable
 
-MAX_WORKERS = 256
+_MAX_WORKERS = 256
 
 _LINE_EVERY_WALL_S = 10.0  # Where there is no terminal to redraw.
 
@@ -35,6 +35,7 @@ class RunOptions(NamedTuple):
     progress: bool = True
 
     def check(self) -> None:
+        """Raise InputError for a bad address or count of workers, or if both are given."""
         if self.scheduler is not None:
             match = re.fullmatch(
                 r"(?:tcp://|tls://)?[\w.\[\]:-]+:([0-9]{1,5})", str(self.scheduler)
@@ -47,8 +48,8 @@ class RunOptions(NamedTuple):
             return
         if self.scheduler:
             raise InputError("--workers is for this machine, so it cannot go with --scheduler")
-        if type(self.workers) is not int or not 1 <= self.workers <= MAX_WORKERS:
-            raise InputError(f"--workers {self.workers}: should be from 1 to {MAX_WORKERS}")
+        if type(self.workers) is not int or not 1 <= self.workers <= _MAX_WORKERS:
+            raise InputError(f"--workers {self.workers}: should be from 1 to {_MAX_WORKERS}")
 
 
 def run_trials(
@@ -121,7 +122,8 @@ def _progress(console: Console, done: int, total: int) -> Iterator[Callable[[], 
     columns = BarColumn(), MofNCompleteColumn(), "runs", TimeRemainingColumn()
     is_live = (console.is_terminal or console.is_jupyter) and not console.quiet
     bar = Progress(*columns, console=console, transient=True, disable=not is_live)
-    task, line_wall_s = bar.add_task("", total=total, completed=done), time.monotonic()
+    task = bar.add_task("", total=total, completed=done)
+    line_wall_s = time.monotonic()
 
     def advance() -> None:
         nonlocal done, line_wall_s

@@ -18,6 +18,8 @@ _DIGITS = 9  # Differences that agree this far are ties, whatever subtraction ma
 
 
 class Estimate(NamedTuple):
+    """A sample's size, mean and standard deviation, and the 95 % interval of its mean."""
+
     n: int
     mean: float
     sd: float
@@ -26,7 +28,10 @@ class Estimate(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """Over the seeds for which both sides have a value."""
+    """A paired test of two samples, over the seeds for which both have a value.
+
+    `low` and `high` bound the difference, `p` is Wilcoxon's, and `a` is Vargha and Delaney's.
+    """
 
     n: int
     first_mean: float
@@ -39,6 +44,7 @@ class Comparison(NamedTuple):
 
 
 def estimate(sample: Sample) -> Estimate:
+    """Describe the values that are not NaN. With fewer than two, the spread is NaN."""
     values = sample[~np.isnan(sample)]
     n = len(values)
     mean = float(values.mean()) if n else math.nan
@@ -50,13 +56,16 @@ def estimate(sample: Sample) -> Estimate:
 
 
 def compare(first: Sample, second: Sample) -> Comparison:
+    """Test two samples that list the same seeds in the same order. With no pair, all is NaN."""
     both = ~np.isnan(first - second)
-    first, second = first[both], second[both]
+    first = first[both]
+    second = second[both]
     if not both.any():
         return Comparison(0, *[math.nan] * 7)
     n, difference, _, low, high = estimate(first - second)
     means = float(first.mean()), float(second.mean())
-    p, a = wilcoxon_p(first - second), vargha_delaney_a(first, second)
+    p = wilcoxon_p(first - second)
+    a = vargha_delaney_a(first, second)
     return Comparison(n, *means, difference, low, high, p, a)
 
 

@@ -33,6 +33,7 @@ class Journal:
         }
 
     def add(self, key: RunKey, row: TrialRow) -> None:
+        """Put the row in `rows` and, unless its run failed, on disk at once."""
         if "error" not in row:
             self._db.execute("INSERT INTO runs VALUES (?, ?, ?)", (*key, json.dumps(row)))
         self.rows[key] = row

@@ -12,6 +12,11 @@ from skybid.experiments.trial import TrialRow
 
 
 def run_sweep(sweep: Sweep, run_options: RunOptions) -> Samples:
+    """Play the runs that `run_options.out` lacks, and write the tables and report there.
+
+    With no `out`, everything is played and nothing is written. A failed run raises nothing.
+    """
+
     def conclude(rows: Mapping[RunKey, TrialRow]) -> Samples:
         samples = Samples(sweep.grid, rows)
         if run_options.out:

@@ -13,7 +13,7 @@ from skybid.scenario.settings import Scenario
 from skybid.support.errors import InputError
 from skybid.support.files import decode, read_bytes
 
-SWEEP_FORMAT = 1
+_SWEEP_FORMAT = 1
 DEFAULT_SEEDS = 10
 
 _MAX_BYTES = 2**20
@@ -22,12 +22,18 @@ _FILE_SETTINGS = list(FILE_SETTINGS.values())
 
 
 class Sweep(NamedTuple):
+    """A grid to play, and how to present it."""
+
     title: str
     grid: SweepGrid
     measures: tuple[str, ...]  # Those that the report leads with.
 
 
 def load_sweep(path: Path, seeds: int | None = None) -> Sweep:
+    """Read and check a sweep file. `seeds` is a count that replaces the file's own.
+
+    Raises InputError, naming the file, if any part of it cannot be used.
+    """
     text = decode(read_bytes(path, _MAX_BYTES), path)
     try:
         return _sweep(tomllib.loads(text), path, seeds)
@@ -38,10 +44,11 @@ def load_sweep(path: Path, seeds: int | None = None) -> Sweep:
 
 
 def _sweep(content: dict[str, Any], path: Path, seeds: int | None) -> Sweep:
-    if (found := content.get("format", SWEEP_FORMAT)) != SWEEP_FORMAT:
-        raise InputError(f"has format {found!r}; this release reads {SWEEP_FORMAT}")
+    if (found := content.get("format", _SWEEP_FORMAT)) != _SWEEP_FORMAT:
+        raise InputError(f"has format {found!r}; this release reads {_SWEEP_FORMAT}")
     _check_keys(content)
-    folder, scenario = path.parent, _text(content, "scenario")
+    folder = path.parent
+    scenario = _text(content, "scenario")
     base = with_changes(
         load_scenario(folder / scenario if scenario else None),
         _anchored(_dotted(_section(content, "set")), folder),

@@ -29,6 +29,8 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 class Trial(NamedTuple):
+    """One run of a sweep: a cell, played with one seed."""
+
     cell: SweepCell
     seed: int
 
@@ -69,7 +71,11 @@ class _TimedAuctioneer:
 
 
 def play(cell: SweepCell, seed: int, expected_release: str) -> TrialRow:
-    """A failure is a row like any other, so that it costs the sweep only this run."""
+    """Play the cell with this seed in a temporary folder, and return the run's measures.
+
+    A run that fails, or a worker of another release, gives a row with only "error". Nothing is
+    raised, so a failure costs the sweep only this run.
+    """
     if release() != expected_release:
         return {"error": f"the worker has skybid {release()}, and not {expected_release}"}
     try:
@@ -90,7 +96,8 @@ def _measure(cell: SweepCell, seed: int, scratch: Path) -> TrialRow:
         raise RunError("the worker's copy of the plug-in differs from the one that the sweep has")
     instance = prepare(scenario)
     launch = Launch(transport="local", started_wall_s=time.time())
-    folder, stopwatch = RunFolder.create(scratch / "run", instance, launch), _Stopwatch()
+    folder = RunFolder.create(scratch / "run", instance, launch)
+    stopwatch = _Stopwatch()
     play_locally(folder, instance, stopwatch.build)
     cpu_s = time.thread_time() - (stopwatch.started_cpu_s or 0)
     summary = write_results(folder, instance)

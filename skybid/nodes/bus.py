@@ -31,7 +31,14 @@ _WATCH_WALL_S = 0.5
 
 
 def run_bus(folder: RunFolder, hand_out: Callable[[Ticket], None] = lambda ticket: None) -> Summary:
-    instance, launch, keyring = folder.instance(), folder.launch(), Keyring(folder.keys_path)
+    """Serve a new or resumed run to its end, write its results, and remove its keys.
+
+    `hand_out` gets each participant's ticket at the start. The results are written even if the bus
+    is stopped. Raises InputError if it cannot listen, as when another bus has the run.
+    """
+    instance = folder.instance()
+    launch = folder.launch()
+    keyring = Keyring(folder.keys_path)
     liveness = instance.scenario.liveness
     raise_limit()
     with closing(ZmqServer(keyring, liveness.silence_wall_s)) as server:
@@ -40,7 +47,8 @@ def run_bus(folder: RunFolder, hand_out: Callable[[Ticket], None] = lambda ticke
         folder.summary_path.unlink(missing_ok=True)  # A stopped run is going on.
         for name in names.participant_names(instance.scenario.all_uavs):
             hand_out(keyring.issue(name))
-        transport, log = ZmqTransport(server, liveness), LogWriter(folder.log_path)
+        transport = ZmqTransport(server, liveness)
+        log = LogWriter(folder.log_path)
         try:
             requests = Requests(folder, {order.id for order in instance.orders})
             Broker(instance.briefings(), log, transport, launch.speed, requests).run()

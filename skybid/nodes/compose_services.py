@@ -65,6 +65,10 @@ def set_up(runs: Path) -> None:
 
 
 def serve_bus(runs: Path) -> None:
+    """Be the bus of the run that `set_up` left in `runs`, unless that run is over.
+
+    Raises InputError if another fleet is playing it.
+    """
     folder = RunFolder.open(runs / RUN_NAME)
     if folder.is_over() and not folder.keys_path.exists():
         _log.info("the run is over; `docker compose up` starts another")
@@ -76,6 +80,7 @@ def serve_bus(runs: Path) -> None:
 
 
 def serve_view(runs: Path) -> None:
+    """Serve the viewer of the run in `runs` until the container is stopped."""
     from skybid.web.server import serving
 
     # Compose publishes this on the host's loopback alone.

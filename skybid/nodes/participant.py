@@ -19,6 +19,11 @@ PATIENCE_WALL_S = 600.0
 def take_part(
     ticket_path: Path, address: str | None = None, patience_wall_s: float = PATIENCE_WALL_S
 ) -> None:
+    """Play the participant that the ticket names, until the bus dismisses it.
+
+    `address` replaces the ticket's own. Raises InputError if the ticket is unreadable or refused,
+    and RunError if the bus is silent for `patience_wall_s`.
+    """
     ticket = _read_ticket(ticket_path)
     if address:
         ticket = ticket.model_copy(update={"address": address})

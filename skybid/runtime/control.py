@@ -16,6 +16,12 @@ from skybid.support.text import clock_time
 
 
 class Control:
+    """Steers the participants of the run in a folder, be they processes or containers.
+
+    `kill`, `start` and `ticket` raise InputError for an unknown name, and for a run that is over,
+    stopped or played in one process.
+    """
+
     def __init__(self, run: Path) -> None:
         self._folder = folder = RunFolder.open(run)
         self._transport = folder.launch().transport
@@ -28,6 +34,7 @@ class Control:
             self._machine = Containers(folder)
 
     def states(self) -> list[ProcessState]:
+        """The bus, the scenario's participants, then any added UAVs. Empty for a local run."""
         if self._transport == "local":
             return []
         states = self._machine.states()
@@ -37,12 +44,14 @@ class Control:
         ]
 
     def describe(self) -> str:
+        """A sentence that says whether the run is going on, and its simulated time."""
         with self._folder.log() as log:
             times_s = [message.time_s for message in log.messages(after=log.last_seq() - 1)]
         at = f" at {clock_time(times_s[-1])}" if times_s else " at its start"
         return f"{self._obstacle() or 'The run is'}{at}."
 
     def kill(self, name: str) -> None:
+        """Kill a participant or the bus, and wait for that. Raises InputError if it is down."""
         self._check(name)
         if name in self._fleet and self._transport == "zmq":
             wait_for(lambda: name in self._machine.states(), f"{name} has not been started")
@@ -54,12 +63,14 @@ class Control:
         self._machine.kill(name)
 
     def start(self, name: str) -> None:
+        """Start a participant, the bus or a new UAV. Raises InputError if it is running."""
         self._check(name)
         if (state := self._machine.states().get(name)) and state.alive:
             raise InputError(f"{name} is already running")
         self._machine.start(name)
 
     def ticket(self, name: str) -> Ticket:
+        """The ticket, secret key included, with which a participant can join from elsewhere."""
         self._check(name)
         if name == names.BUS:
             raise InputError("the bus stays with the run folder, so it has no ticket to give")

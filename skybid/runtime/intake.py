@@ -1,4 +1,4 @@
-"""Knows a repeated change from the log, so that nobody need remember every order."""
+"""Recognises a repeated change from the log, so that nobody has to remember every order."""
 
 from collections.abc import Collection
 
@@ -7,10 +7,12 @@ from protocol.messages.changes import Change, ChangeOutcome
 from protocol.participant import Draft
 from skybid.run_folder import RunFolder
 
-ID_TAKEN = "another order has that id"
+_ID_TAKEN = "another order has that id"
 
 
 class Intake:
+    """Screens changes for repeats. `own_orders` are the ids of the scenario's orders."""
+
     def __init__(self, folder: RunFolder, own_orders: Collection[str]) -> None:
         self._folder = folder
         self._own_orders = own_orders
@@ -24,20 +26,16 @@ class Intake:
         if made and made.details() == change.details():
             return Draft(names.LOG, outcome.model_copy(update={"is_repeat": True}))
         if change.kind == "submit" and (made or change.order in self._own_orders):
-            return Draft(names.LOG, outcome.model_copy(update={"refusal": ID_TAKEN}))
+            return Draft(names.LOG, outcome.model_copy(update={"refusal": _ID_TAKEN}))
         return Draft(names.CLOCK, change)
 
     def _made_before(self, change: Change) -> Change | None:
         asked: dict[str, Change] = {}
         with self._folder.log() as log:
             for message in log.messages(types=["change", "change_outcome"], order=change.order):
-                body = message.body
-                if isinstance(body, Change):
-                    asked[body.request] = body
-                elif (
-                    isinstance(body, ChangeOutcome)
-                    and body.kind == change.kind
-                    and not body.refusal
-                ):
-                    return asked.get(body.request)
+                match body := message.body:
+                    case Change():
+                        asked[body.request] = body
+                    case ChangeOutcome() if body.kind == change.kind and not body.refusal:
+                        return asked.get(body.request)
         return None

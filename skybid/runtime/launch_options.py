@@ -6,12 +6,14 @@ from skybid.support.errors import InputError
 
 
 def checked_speed(speed: float | None) -> float | None:
+    """Return the speed. Raises InputError unless it is None, or finite and at least 0.01."""
     if speed is not None and not 0.01 <= speed < float("inf"):
         raise InputError(f"--speed {speed:g}: should be a finite number, at least 0.01")
     return speed
 
 
 def checked_address(address: str | None, option: str) -> str | None:
+    """Return an IPv4 HOST:PORT or None. Raises InputError, naming `option`, for any other."""
     if address is None:
         return None
     host, _, port = address.partition(":")

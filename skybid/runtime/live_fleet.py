@@ -43,12 +43,22 @@ class NoAnswerError(RunError):
 
 
 class LiveFleet:
+    """Changes and questions a run from any process that can write to its folder."""
+
     def __init__(self, folder: RunFolder) -> None:
         self._folder = folder
         self._adding = threading.Lock()
 
     def change(self, kind: str, **fields: object) -> ChangeOutcome:
-        """Its fields are those of a scenario's change."""
+        """Make a change, whose fields are those of a scenario's change, and wait for its outcome.
+
+        Raises:
+            MalformedError: The fields do not describe a change.
+            UnknownError: The run has no such order or UAV.
+            RefusedError: The change cannot be made as things stand.
+            NoAnswerError: The run did not answer in time.
+            InputError: The run is not going on.
+        """
         try:
             change = Change.model_validate(
                 {"kind": kind, "request": secrets.token_hex(8), **fields}
@@ -73,6 +83,11 @@ class LiveFleet:
         return outcome
 
     def order(self, order: str, with_arrival: bool = True) -> OrderState:
+        """The order's state. Raises UnknownError if it has not been placed.
+
+        `with_arrival` also asks the UAV that holds it when it expects to deliver. If no answer
+        comes within two seconds, the state has no `expected_s`.
+        """
         state = self._state(order)
         if not (with_arrival and state.is_held and state.uav and requests.is_live(self._folder)):
             return state
@@ -91,11 +106,15 @@ class LiveFleet:
         )
 
     def uavs(self) -> set[str]:
+        """The names of all the UAVs that have ever joined, dead and retired ones included."""
         with self._folder.log() as log:
             return {m.recipient for m in log.messages(types=["joined"])} - set(names.GROUND)
 
     def add_uav(self, uav: str | None = None) -> str:
-        """A new one at a hub, or a retired one back in service."""
+        """Add a UAV at a hub, or put a retired one back in service, and return its name.
+
+        Without a name it takes the next number. It raises the same errors as `change`.
+        """
         if uav is not None and names.role_of(uav) != names.UAV:
             raise MalformedError(f"{uav}: should be uav-1, uav-2...")
         with self._adding:

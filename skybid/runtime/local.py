@@ -14,6 +14,10 @@ _COMMIT_EVERY_WALL_S = 0.2  # Nothing outlives this process, so only a watcher n
 
 
 def play_locally(folder: RunFolder, instance: Instance, factory: Factory = build) -> None:
+    """Play the instance to its end into a new folder's log. It writes no results.
+
+    `factory` makes each participant from its briefing.
+    """
     warm_up(instance.scenario.auction)  # Or the first auction would be charged for it.
     if instance.scenario.demand.stays_open:  # Or whoever opens the first zone would be.
         from airspace import obstacles

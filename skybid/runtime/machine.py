@@ -13,6 +13,8 @@ _START_UP_WALL_S = 60.0
 
 
 class ProcessState(NamedTuple):
+    """Whether a participant's process is alive. `pid` is None where none is known."""
+
     name: str
     pid: int | None
     alive: bool
@@ -21,14 +23,21 @@ class ProcessState(NamedTuple):
 class Machine(Protocol):
     """Where the participants run."""
 
-    def states(self) -> dict[str, ProcessState]: ...
+    def states(self) -> dict[str, ProcessState]:
+        """The state of each participant that was started here, and of the bus, by name."""
 
-    def kill(self, name: str) -> None: ...
+    def kill(self, name: str) -> None:
+        """Kill a participant that is alive, and return once it is dead."""
 
-    def start(self, name: str) -> None: ...
+    def start(self, name: str) -> None:
+        """Start a participant that is not alive, without waiting for it to join."""
 
 
 def issue_ticket(folder: RunFolder, name: str) -> Ticket:
+    """The participant's ticket, made if need be, once the bus has started.
+
+    Raises RunError if the bus does not start, and InputError if the keys cannot be used.
+    """
     keyring = Keyring(folder.keys_path)
     try:
         wait_for(keyring.path_of(names.BUS).exists, "the bus has not started")
@@ -38,6 +47,7 @@ def issue_ticket(folder: RunFolder, name: str) -> Ticket:
 
 
 def wait_for(condition: Callable[[], bool], complaint: str) -> None:
+    """Wait until the condition holds. After a minute, raises RunError with the complaint."""
     deadline_wall_s = time.monotonic() + _START_UP_WALL_S
     while not condition():
         if time.monotonic() > deadline_wall_s:

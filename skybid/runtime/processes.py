@@ -28,11 +28,14 @@ def is_crash(exit_code: int) -> bool:
 
 
 class Processes:
+    """Starts a run's processes, and records them in its folder for any other process to find."""
+
     def __init__(self, run: Path) -> None:
         self._run = run.resolve()
         self._records = self._run / "processes"
 
     def ticket_path(self, name: str) -> Path:
+        """Where the bus writes this participant's ticket."""
         return self._run / "keys" / f"{name}.json"
 
     def start(self, name: str, *extra: str, detach: bool = False) -> "subprocess.Popen[bytes]":
@@ -80,15 +83,18 @@ class Processes:
                 time.sleep(0.01)
 
     def record(self, name: str, pid: int) -> None:
+        """Note that a live process now has this name, in place of any earlier one."""
         self._records.mkdir(exist_ok=True)
         draft = self._records / f".{name}.{pid}"
         draft.write_text(json.dumps({"pid": pid, "born_s": _born_s(psutil.Process(pid))}))
         draft.replace(self._records / f"{name}.json")
 
     def names(self) -> list[str]:
+        """The name of every process that was recorded, dead or alive."""
         return [path.stem for path in self._records.glob("*.json")]
 
     def pid(self, name: str) -> int | None:
+        """The id last recorded under this name, or None. The process may have died since."""
         record = self._read(name)
         return int(record["pid"]) if record else None
 
@@ -103,6 +109,7 @@ class Processes:
         return None
 
     def open_diagnostics(self, name: str) -> BinaryIO:
+        """Open the file for this process's output, to append to. The caller closes it."""
         (self._run / "diagnostics").mkdir(exist_ok=True)
         return self._diagnostics_path(name).open("ab")
 

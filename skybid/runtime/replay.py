@@ -20,6 +20,11 @@ from skybid.runtime.participants import build
 
 
 class Divergence(NamedTuple):
+    """Where participant `name`, in answer to `cause`, says something other than the log has.
+
+    `logged` or `replayed` is None if nothing was said on that side.
+    """
+
     name: str
     cause: Message | None
     logged: Message | None
@@ -27,6 +32,11 @@ class Divergence(NamedTuple):
 
 
 def replay(log: LogReader, briefings: Briefings, skip: Collection[str]) -> Divergence | None:
+    """The first answer that differs from the log's, or None if all are the same.
+
+    Each participant is built from `briefings`, and gets the messages that it got in the run. Those
+    in `skip` are left out.
+    """
     router = Router(briefings.clock.start_s, briefings.clock.seed)
     hosts: dict[str, Host] = defaultdict(lambda: Host(build))
     for wave in _waves(log):
@@ -34,7 +44,8 @@ def replay(log: LogReader, briefings: Briefings, skip: Collection[str]) -> Diver
         for message in wave:
             said[message.sender].append(message)
         for name in sorted(router.inboxes.keys() - set(skip), key=names.rank):
-            inbox, welcome = router.inboxes[name], None
+            inbox = router.inboxes[name]
+            welcome = None
             if name in router.fresh:
                 recalled = history(log, name, inbox, router.seq) if router.wave > 1 else ()
                 welcome = Welcome(briefing=briefings.of(name), history=recalled)
@@ -54,11 +65,13 @@ def _waves(log: LogReader) -> Iterator[list[Message]]:
 def _went_unheard(name: str, wave: Sequence[Message]) -> bool:
     """Its process died, was replaced or was refused as it answered, or the run had ended."""
     for message in wave:
-        body = message.body
-        if isinstance(body, Left | Refused) and body.name == name:
-            return True
-        if isinstance(body, RunOver) or (isinstance(body, Joined) and message.recipient == name):
-            return True
+        match body := message.body:
+            case Left() | Refused() if body.name == name:
+                return True
+            case Joined() if message.recipient == name:
+                return True
+            case RunOver():
+                return True
     return False
 
 

@@ -26,6 +26,8 @@ _POLL_WALL_S = 0.04
 
 
 class Request(Model):
+    """A fault that someone asks the bus to inflict on a UAV."""
+
     model_config = ConfigDict(defer_build=False)  # FastAPI warns otherwise.
 
     kind: Literal["kill", "restart", "partition"]
@@ -40,6 +42,7 @@ class Request(Model):
         return name
 
     def fault(self, now_s: float) -> Fault:
+        """The fault that was asked for, starting at `now_s`."""
         until_s = min(now_s + self.for_s, MAX_TIME_S) if self.kind == "partition" else None
         return Fault(kind=self.kind, target=self.uav, at_s=now_s, until_s=until_s)
 
@@ -52,10 +55,12 @@ class Enquiry(Model):
 
 
 def is_live(folder: RunFolder) -> bool:
+    """Whether the run takes requests: it has keys, and has written no results."""
     return folder.keys_path.exists() and not folder.summary_path.exists()
 
 
 def submit(folder: RunFolder, request: Request) -> None:
+    """Post a fault. Raises InputError if the run has no such UAV, or is not going on."""
     with folder.log() as log:
         if not any(m.recipient == request.uav for m in log.messages(types=["joined"])):
             raise InputError(f"{folder.path}: the fleet has no {request.uav}")
@@ -63,7 +68,10 @@ def submit(folder: RunFolder, request: Request) -> None:
 
 
 def post(folder: RunFolder, request: Request | Change | Enquiry) -> Path:
-    """Its file, which is gone once the bus has taken it."""
+    """Leave a request for the bus, and return its file, which is gone once it is taken.
+
+    Raises InputError if the run is not going on, or its folder cannot be written.
+    """
     if not is_live(folder):
         raise InputError(f"{folder.path}: the run is not going on")
     path = folder.keys_path / f"{time.time_ns()}-{secrets.token_hex(4)}.request"
@@ -72,7 +80,10 @@ def post(folder: RunFolder, request: Request | Change | Enquiry) -> Path:
 
 
 def token_of(folder: RunFolder) -> str | None:
-    """The secret that a page needs to steer the run. It goes with the keys."""
+    """The secret that a page needs to steer the run, made at the first call.
+
+    None if the run has no keys any more, or they cannot be read.
+    """
     path = folder.keys_path / "token"
     with suppress(OSError, InputError):
         if not path.exists():
@@ -96,7 +107,10 @@ def _publish(path: Path, text: str) -> None:
 
 
 class Requests:
-    """The bus's side. `own_orders` are the ids of the scenario's orders."""
+    """Takes the waiting requests for the bus, which calls it with the run's time.
+
+    `own_orders` are the ids of the scenario's orders.
+    """
 
     def __init__(self, folder: RunFolder, own_orders: Collection[str] = ()) -> None:
         self._folder = folder.keys_path
@@ -126,11 +140,13 @@ class Requests:
         return asked
 
     def _as_message(self, request: Request | Change | Enquiry, now_s: float) -> Fault | Draft:
-        if isinstance(request, Request):
-            return request.fault(now_s)
-        if isinstance(request, Enquiry):
-            return Draft(request.uav, request.question)
-        return self._intake.draft(request.model_copy(update={"at_s": now_s}))
+        match request:
+            case Request():
+                return request.fault(now_s)
+            case Enquiry():
+                return Draft(request.uav, request.question)
+            case Change():
+                return self._intake.draft(request.model_copy(update={"at_s": now_s}))
 
 
 @cache

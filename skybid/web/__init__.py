@@ -8,5 +8,6 @@ OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 
 
 def require_extra() -> None:
+    """Raise InputError, saying what to install, if the `view` extra is missing."""
     if missing := [name for name in ("fastapi", "plotly", "uvicorn") if find_spec(name) is None]:
         raise InputError(f"the viewer needs {', '.join(missing)}: pip install 'skybid[view]'")

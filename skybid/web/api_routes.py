@@ -28,6 +28,8 @@ class _Body(BaseModel):
 
 
 class NewOrder(_Body):
+    """An order to place. Only its id and its two places are required."""
+
     model_config = ConfigDict(
         json_schema_extra={
             "examples": [{"id": "pizza-1", "pickup": [52.365, 4.88], "dropoff": [52.36, 4.91]}]
@@ -46,10 +48,14 @@ class NewOrder(_Body):
 
 
 class NewAddress(_Body):
+    """Where an order is now to be delivered."""
+
     dropoff: Position
 
 
 class LateKitchen(_Body):
+    """When the parcel will be ready: at a time of the run, or in seconds from now."""
+
     model_config = ConfigDict(json_schema_extra={"examples": [{"ready_in_s": 600}]})
 
     ready_s: Time | None = None
@@ -57,20 +63,28 @@ class LateKitchen(_Body):
 
 
 class Uav(_Body):
+    """The UAV that was added or retired."""
+
     uav: str
 
 
 class NewUav(_Body):
+    """The UAV to add to the fleet, or to put back in service."""
+
     uav: str | None = Field(None, description="By default, the next.")
 
 
 class CircularZone(_Body):
+    """A circle that no flight may enter. Its id is your own, and is used to close it."""
+
     id: OrderId
     centre: Position
     radius_m: Radius
 
 
 class Problem(BaseModel):
+    """Why a request failed, in words."""
+
     detail: str
 
 
@@ -87,6 +101,8 @@ _PROBLEMS: dict[int | str, dict[str, Any]] = {
 
 
 def live_router(folder: RunFolder) -> APIRouter:
+    """The routes under /api that change a run. While it has keys, each needs its token."""
+
     def authorise(bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]) -> None:
         token = token_of(folder) if folder.keys_path.exists() else ""
         given = bearer.credentials if bearer else ""

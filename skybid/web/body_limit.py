@@ -3,7 +3,7 @@
 from fastapi.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-MAX_BODY_BYTES = 2**16
+_MAX_BODY_BYTES = 2**16
 
 
 class BodyLimit:
@@ -15,7 +15,7 @@ class BodyLimit:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        is_too_long = int(dict(scope["headers"]).get(b"content-length", 0)) > MAX_BODY_BYTES
+        is_too_long = int(dict(scope["headers"]).get(b"content-length", 0)) > _MAX_BODY_BYTES
         body = bytearray()
         has_more = True
         while has_more and not is_too_long:
@@ -24,9 +24,9 @@ class BodyLimit:
                 return None
             body += message.get("body", b"")
             has_more = message.get("more_body", False)
-            is_too_long = len(body) > MAX_BODY_BYTES
+            is_too_long = len(body) > _MAX_BODY_BYTES
         if is_too_long:
-            refusal = JSONResponse({"detail": f"The limit is {MAX_BODY_BYTES:,} bytes."}, 413)
+            refusal = JSONResponse({"detail": f"The limit is {_MAX_BODY_BYTES:,} bytes."}, 413)
             return await refusal(scope, receive, send)
         unread: list[Message] = [{"type": "http.request", "body": bytes(body)}]
 

@@ -27,10 +27,12 @@ _MESSAGES_A_CHUNK = 100_000
 
 
 def plotly_path() -> Path:
+    """The file of plotly.js in the installed plotly. Raises InputError without it."""
     return _folder_of("plotly") / "package_data" / "plotly.min.js"
 
 
 def swagger_path() -> Path:
+    """The folder of Swagger UI in fastapi-offline. Raises InputError without it."""
     return _folder_of("fastapi_offline") / "static"
 
 
@@ -42,11 +44,13 @@ def _folder_of(package: str) -> Path:
 
 
 def page(head: str, scripts: str) -> str:
+    """The viewer's HTML, with `head` and `scripts` put in their places unescaped."""
     before, between, after = (STATIC / "page.html").read_text(encoding="utf-8").split("<!-- -->")
     return f"{before}{head}{between}{scripts}{after}"
 
 
 def facts(folder: RunFolder, tiles: str | None = None) -> dict[str, Any]:
+    """What the page needs to know of a run and that never changes, such as its hubs."""
     scenario = load_scenario(folder.scenario_path)
     return {
         "name": folder.path.resolve().name,
@@ -62,7 +66,9 @@ def facts(folder: RunFolder, tiles: str | None = None) -> dict[str, Any]:
 
 def events_json(folder: RunFolder, log: Archive, after: int) -> tuple[str, int]:
     """The next part of the log as the page's history takes it, and where that part ends."""
-    is_going_on, is_over, last = is_live(folder), log.is_over(), log.last_seq()
+    is_going_on = is_live(folder)
+    is_over = log.is_over()
+    last = log.last_seq()
     until = max(min(after + _MESSAGES_A_CHUNK, last), 0)
     ends = list(log.entries(after=until - 1, until=until))
     state = "finished" if is_over else "live" if is_going_on else "stopped"

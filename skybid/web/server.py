@@ -28,7 +28,12 @@ def serving(
     host: str = "127.0.0.1",
     opens_browser: bool = True,
 ) -> Iterator[str]:
-    """Prints its address, and gives it. The token is in the fragment, which no request carries."""
+    """Serve the run from a thread until the block ends. Prints its address, and gives it.
+
+    The run's token is in the address's fragment, which no request carries. Without a `port` it
+    takes the usual one, or any that is free. Raises InputError if `port` is taken or `tiles` is no
+    URL pattern.
+    """
     if tiles and not _TILE_URL.fullmatch(tiles):
         raise InputError(
             f"--tile-url {tiles}: expected one like https://host/{{z}}/{{x}}/{{y}}.png"

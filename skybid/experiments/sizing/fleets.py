@@ -19,6 +19,11 @@ from skybid.support.errors import RunError
 
 @contextmanager
 def fleet_player(scenario: Scenario, seeds: int) -> Iterator[Callable[[int], Fleet]]:
+    """Give a function that plays the scenario with a number of UAVs, once for each seed.
+
+    The runs share a pool of processes, which ends with the block. The function raises RunError if a
+    run fails.
+    """
     packer = Packer()
     pool = ProcessPoolExecutor(
         min(seeds, os.cpu_count() or 1),

@@ -7,15 +7,19 @@ from pathlib import Path
 from skybid.experiments.sizing.search import Fleet, Prices
 from skybid.scenario.orders.plain import csv_text
 
-_BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#666666"
+_BLUE = "#0072b2"
+_ORANGE = "#d55e00"
+_GREY = "#666666"
 
 
 def write_table(path: Path, fleets: Sequence[Fleet], prices: Prices) -> None:
+    """Write a CSV file with a row for each fleet, and its cost for each delivery."""
     rows = ([n and round(n, 4) for n in (*fleet, prices.per_delivery(fleet))] for fleet in fleets)
     path.write_text(csv_text([*Fleet._fields, "cost_per_delivery"], rows), encoding="utf-8")
 
 
 def table_lines(fleets: Sequence[Fleet], prices: Prices) -> list[str]:
+    """A heading and a line for each fleet, aligned for a terminal."""
     lines = ["UAVs  on time  over the seeds  cost per delivery"]
     for fleet in fleets:
         spread = f"{fleet.lowest_share:.1%} to {fleet.highest_share:.1%}"
@@ -27,13 +31,15 @@ def table_lines(fleets: Sequence[Fleet], prices: Prices) -> list[str]:
 def write_plot(
     path: Path, fleets: Sequence[Fleet], prices: Prices, target: float, verdict: str
 ) -> None:
+    """Plot the share on time and the cost against the fleet's size, titled with `verdict`."""
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator, PercentFormatter
 
     figure = Figure(figsize=(7, 5.5), dpi=130, layout="constrained")
     share, cost = figure.subplots(2, 1, sharex=True)
     sizes = [fleet.uavs for fleet in fleets]
-    lows, highs = [f.lowest_share for f in fleets], [f.highest_share for f in fleets]
+    lows = [f.lowest_share for f in fleets]
+    highs = [f.highest_share for f in fleets]
     share.fill_between(sizes, lows, highs, color=_BLUE, alpha=0.2, lw=0, label="range of the seeds")
     share.plot(sizes, [fleet.share for fleet in fleets], "o-", color=_BLUE, label="mean")
     share.axhline(target, color=_GREY, ls="--", label="target")

@@ -20,10 +20,13 @@ class Fleet(NamedTuple):
 
 
 class Prices(NamedTuple):
+    """What a UAV and a kilometre of flight cost, in any one currency."""
+
     per_uav: float  # For the whole run.
     per_km: float
 
     def per_delivery(self, fleet: Fleet) -> float | None:
+        """The fleet's cost for each order on time, or None if there was no such order."""
         cost = self.per_uav * fleet.uavs + self.per_km * fleet.km
         return cost / fleet.on_time if fleet.on_time else None
 
@@ -42,15 +45,20 @@ def search(
             tried[uavs] = play(uavs)
         return tried[uavs].share
 
-    too_few, enough = 0, min(first, most)
+    too_few = 0
+    enough = min(first, most)
     while share(enough) < target:
         has_stalled = too_few > 0 and share(enough) < share(too_few) + _NO_GAIN
         if enough == most or has_stalled:
             return None, sorted(tried.values())
-        too_few, enough = enough, min(2 * enough, most)
+        too_few = enough
+        enough = min(2 * enough, most)
     while enough - too_few > 1:
         middle = (too_few + enough) // 2
-        too_few, enough = (too_few, middle) if share(middle) >= target else (middle, enough)
+        if share(middle) >= target:
+            enough = middle
+        else:
+            too_few = middle
     for part in (0.5, 1.25, 0.25):  # So that the plot shows both sides of the answer.
         if len(tried) < _CURVE_POINTS:
             share(min(max(round(part * enough), 1), most))

@@ -14,6 +14,7 @@ _COSTS_AT = 180  # Orders.
 
 
 def read_baseline(found: Found) -> Iterator[str | Table | Figure]:
+    """Tables of exact risk against DDC, of greedy against the rest, and of what each costs."""
     yield _risk_table(found["baseline"])
     yield _greedy_table(found["baseline"])
     yield _costs_table(found["baseline"])

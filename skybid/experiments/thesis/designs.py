@@ -20,12 +20,15 @@ SETTINGS = {
     # Nothing fails in these runs, so rare heartbeats change no flight, and they save time.
     "liveness.heartbeat_s": 600,
 }
-CONTENDERS = ("tessi", "ptessi", "ptessi-re", "ptessb-re")
-RISK_BLIND = ("tessi", "greedy")  # Neither measure of risk makes a difference to these.
+_CONTENDERS = ("tessi", "ptessi", "ptessi-re", "ptessb-re")
+_RISK_BLIND = ("tessi", "greedy")  # Neither measure of risk makes a difference to these.
 
 
 def designs(full: bool) -> dict[str, list[Factor]]:
-    """Without `full`, a sensitivity study takes fewer demand levels and fewer steps."""
+    """The factors of each grid, by the grid's name.
+
+    Without `full`, a sensitivity study takes fewer demand levels and fewer steps.
+    """
 
     def some(few: tuple[Any, ...], every: tuple[Any, ...]) -> tuple[Any, ...]:
         return every if full else few
@@ -35,7 +38,7 @@ def designs(full: bool) -> dict[str, list[Factor]]:
     distances_s = some((600, 925), (600, 750, 925, 1050, 1200, 1500))
     return {
         "table-2": [_rules(*rules), _mechanisms("tessi", "ptessi"), _orders(*LOW_DEMAND)],
-        "tables-3-4": [_mechanisms(*CONTENDERS[1:]), _orders(*HIGH_DEMAND)],
+        "tables-3-4": [_mechanisms(*_CONTENDERS[1:]), _orders(*HIGH_DEMAND)],
         "baseline": [_contestants(full), _orders(*HIGH_DEMAND)],
         "risk": [
             _factor("rho", "auction.risk_weight", *some((0, 2, 10), (0, 1, 2, 5, 10))),
@@ -76,13 +79,13 @@ def designs(full: bool) -> dict[str, list[Factor]]:
             ),
         ],
         "windows": [
-            _mechanisms(*CONTENDERS),
+            _mechanisms(*_CONTENDERS),
             _orders(*some((120,), LOW_DEMAND)),
             Factor("window (min)", {m: {"demand.window_s": 60 * m} for m in (5, 10, 20)}),
         ],
         **{
             f"fleets-{each}": [
-                _mechanisms(*CONTENDERS),
+                _mechanisms(*_CONTENDERS),
                 Factor(
                     "UAVs", {n: {"fleet.uavs": n, "demand.orders": n * each} for n in (4, 10, 20)}
                 ),
@@ -94,16 +97,17 @@ def designs(full: bool) -> dict[str, list[Factor]]:
 
 
 def contestant(mechanism: str, risk: str) -> str:
-    return mechanism if mechanism in RISK_BLIND else f"{mechanism}, {risk}"
+    """The label in the baseline grid of a mechanism with this measure of risk."""
+    return mechanism if mechanism in _RISK_BLIND else f"{mechanism}, {risk}"
 
 
 def _contestants(full: bool) -> Factor:
     levels: dict[Level, dict[str, Any]] = {}
     for name in MECHANISMS:
         risks = ["ddc", "exact"]
-        if name in RISK_BLIND or not (full or name in CONTENDERS):
+        if name in _RISK_BLIND or not (full or name in _CONTENDERS):
             # One is enough: the thesis's for its own mechanisms, and the default for others.
-            risks = ["ddc" if name in (*RISK_BLIND, "ptessb") else "exact"]
+            risks = ["ddc" if name in (*_RISK_BLIND, "ptessb") else "exact"]
         for risk in risks:
             levels[contestant(name, risk)] = _by(name) | {"auction.risk": risk}
     return Factor("mechanism", levels)
@@ -111,7 +115,8 @@ def _contestants(full: bool) -> Factor:
 
 def _volatile_cases(lowest_gain: float, lowest_distance_s: float) -> Factor:
     """As in the thesis's appendix C, the most volatile cell of each experiment."""
-    busy, busiest = {"demand.orders": 180}, {"demand.orders": 240}
+    busy = {"demand.orders": 180}
+    busiest = {"demand.orders": 240}
     gain = {"auction.reauction_gain": lowest_gain}
     distance = {"auction.bundle_distance_s": lowest_distance_s}
     cases: dict[Level, dict[str, Any]] = {
@@ -132,7 +137,8 @@ def _widened(times: float) -> dict[str, Any]:
     changes = {}
     for name in ("pickup_s", "dropoff_s", "swap_s", "flight_delay"):
         low, high = getattr(DurationSettings(), name)
-        middle, half = (low + high) / 2, (high - low) / 2 * times
+        middle = (low + high) / 2
+        half = (high - low) / 2 * times
         changes[f"durations.{name}"] = [round(middle - half, 9), round(middle + half, 9)]
     return changes
 

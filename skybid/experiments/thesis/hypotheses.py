@@ -10,7 +10,8 @@ from skybid.experiments.thesis.published import EVIDENCE
 
 Found = Mapping[str, Samples]  # By the name of the grid.
 
-DELIVERIES, TIME = "on_time", "auction_cpu_s"
+DELIVERIES = "on_time"
+TIME = "auction_cpu_s"
 EFFORTS = (TIME, "bid_evaluations", "auction_messages")
 WORDS = {
     DELIVERIES: "deliveries",
@@ -22,6 +23,11 @@ WORDS = {
 
 
 class Hypothesis(NamedTuple):
+    """A claim that the candidate mechanism has more, or less, of a measure than the baseline.
+
+    One that `allows_tie` also holds where no difference is found.
+    """
+
     name: str
     candidate: str
     baseline: str
@@ -31,15 +37,17 @@ class Hypothesis(NamedTuple):
 
     @property
     def claim(self) -> str:
+        """The hypothesis in words, such as "ptessi delivers more than tessi"."""
         more = "delivers more than" if self.measure == DELIVERIES else "is slower than"
         less = "is no slower than" if self.allows_tie else "is faster than"
         return f"{self.candidate} {more if self.expects_more else less} {self.baseline}"
 
     def test(self, candidate: Sample, baseline: Sample) -> Comparison:
-        """Turned so that a difference above 0, and an A above 0.5, favour the claim."""
+        """Compare the two, so that a difference above 0 and an A above 0.5 favour the claim."""
         return compare(candidate, baseline) if self.expects_more else compare(baseline, candidate)
 
     def verdict(self, found: Comparison) -> str:
+        """What the result of `test` says: holds, reversed, not shown, or too few runs."""
         if found.n < FEWEST_PAIRS:
             return "too few runs"
         if found.p >= SIGNIFICANCE:
@@ -62,8 +70,12 @@ HYPOTHESES = {
 
 def sides(found: Found, hypothesis: Hypothesis, measure: str, orders: int) -> tuple[Sample, Sample]:
     """The candidate's runs and the baseline's, with MAX-T."""
-    is_set_a = hypothesis.name.startswith("A")
-    samples, rule = (found["table-2"], ["max-t"]) if is_set_a else (found["tables-3-4"], [])
+    if hypothesis.name.startswith("A"):
+        samples = found["table-2"]
+        rule = ["max-t"]
+    else:
+        samples = found["tables-3-4"]
+        rule = []
     return (
         samples.of(measure, *rule, hypothesis.candidate, orders),
         samples.of(measure, *rule, hypothesis.baseline, orders),
@@ -71,6 +83,7 @@ def sides(found: Found, hypothesis: Hypothesis, measure: str, orders: int) -> tu
 
 
 def verdicts_table(found: Found) -> Table:
+    """A row for each hypothesis and demand level, with our verdict and the thesis's test."""
     caption = (
         "The six hypotheses, with MAX-T. A above 0.5 favours the claim. "
         "The thesis finds that each holds at every demand level."

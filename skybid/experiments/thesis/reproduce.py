@@ -35,6 +35,8 @@ _CREDIT = (
 
 
 class Study(NamedTuple):
+    """A section of the report: its title, what makes its parts, and the grids that it needs."""
+
     title: str
     read: Callable[[Found], sensitivity.Parts]
     grids: tuple[str, ...]  # The beginnings of their names.
@@ -58,11 +60,17 @@ STUDIES = {
 
 
 class StudyPlan(NamedTuple):
+    """The studies that were chosen and the grids that they need, each by name."""
+
     studies: Mapping[str, Study]
     grids: Mapping[str, SweepGrid]
 
 
 def plan(only: Sequence[str], quick: bool, full: bool, runs: int | None) -> StudyPlan:
+    """Build the grids of the studies named in `only`, or of all of them if it is empty.
+
+    Raises InputError for an unknown study, or if both `quick` and `runs` are given.
+    """
     if unknown := [name for name in only if name not in STUDIES]:
         raise InputError(
             f"--only: no study is named {unknown[0]!r}; there are {', '.join(STUDIES)}"
@@ -70,7 +78,8 @@ def plan(only: Sequence[str], quick: bool, full: bool, runs: int | None) -> Stud
     if quick and runs is not None:
         raise InputError("--quick chooses the number of runs, so it cannot go with --runs")
     studies = {name: study for name, study in STUDIES.items() if name in only or not only}
-    base, grids = load_scenario(changes=SETTINGS), {}
+    base = load_scenario(changes=SETTINGS)
+    grids = {}
     for name, study in studies.items():
         few = FEWEST_PAIRS if name == "tables" else _QUICK_RUNS
         seeds = runs if runs is not None else few if quick else RUNS
@@ -81,6 +90,8 @@ def plan(only: Sequence[str], quick: bool, full: bool, runs: int | None) -> Stud
 
 
 def run_studies(planned: StudyPlan, run_options: RunOptions) -> Found:
+    """Play the grids, each shared cell once, and write the report if there is an `out`."""
+
     def conclude(rows: Mapping[RunKey, TrialRow]) -> Found:
         found = {name: Samples(grid, rows) for name, grid in planned.grids.items()}
         if run_options.out:

@@ -27,11 +27,13 @@ _AXES = {DELIVERIES: "deliveries on time", TIME: "processor time of a batch's au
 
 
 def read_risk(found: Found) -> Parts:
+    """The report on deliveries against the risk limit R and the risk weight rho."""
     yield _figure("risk", found["risk"], DELIVERIES, along="R")
     yield means_table(found["risk"], [DELIVERIES, "late", "accepted_undelivered"])
 
 
 def read_widths(found: Found) -> Parts:
+    """The report on ptessi's gain over tessi as the ranges of durations widen."""
     samples = found["widths"]
     yield _figure("widths", samples, DELIVERIES, along="width")
     rows = []
@@ -44,18 +46,21 @@ def read_widths(found: Found) -> Parts:
 
 
 def read_normal(found: Found) -> Parts:
+    """The report on normal durations, at each alpha, against uniform ones."""
     yield _figure("normal", found["normal"], DELIVERIES, along="alpha")
     caption = "Deliveries on time by ptessi with normal durations, against uniform ones"
     yield _against(found["normal"], found["uniform"], caption)
 
 
 def read_reauction(found: Found) -> Parts:
+    """The report on ptessi-re's gain over ptessi at each re-auction threshold O."""
     yield _figure("reauction", found["reauction"], DELIVERIES, along="O")
     caption = "Deliveries on time by ptessi-re, against ptessi"
     yield _against(found["reauction"], found["no-reauction"], caption)
 
 
 def read_bundles(found: Found) -> Parts:
+    """The report on deliveries and auction effort at each bundle distance."""
     yield "A distance of 0 forms no bundles."
     yield _figure("bundles", found["bundles"], DELIVERIES, along="distance (s)")
     yield _figure("bundles-time", found["bundles"], TIME, along="distance (s)")
@@ -63,6 +68,7 @@ def read_bundles(found: Found) -> Parts:
 
 
 def read_offline(found: Found) -> Parts:
+    """The report on how much of a single batch is allocated at each bundle distance."""
     samples = found["offline"].with_sum(
         "allocated", (DELIVERIES, "late", "early", "accepted_undelivered")
     )
@@ -73,10 +79,12 @@ def read_offline(found: Found) -> Parts:
 
 
 def read_windows(found: Found) -> Parts:
+    """The report on whether the hypotheses hold with other lengths of window."""
     yield from _robustness("windows", found["windows"], "window (min)")
 
 
 def read_fleets(found: Found) -> Parts:
+    """The report on whether the hypotheses hold with other sizes of fleet."""
     for name, samples in found.items():
         if name.startswith("fleets-"):
             yield f"With {name.removeprefix('fleets-')} orders for each UAV."
@@ -84,6 +92,7 @@ def read_fleets(found: Found) -> Parts:
 
 
 def read_variation(found: Found) -> Parts:
+    """The report on how many runs it takes for the coefficient of variation to settle."""
     samples = found["variation"]
     cases = [str(case) for case in samples.grid.factors["case"]]
     curves = {
@@ -116,7 +125,8 @@ def _robustness(name: str, samples: Samples, along: str) -> Parts:
     yield _figure(f"{name}-time", samples, TIME, along)
     hypotheses = [HYPOTHESES[name] for name in ("A1", "B1", "C1", "C2")]
     mechanisms, *_ = samples.grid.factors.values()
-    means, verdicts = [], []
+    means = []
+    verdicts = []
     for held in dict.fromkeys(levels[1:] for levels in samples.rows):
         labels = list(map(label, held))
         own = (interval(estimate(samples.of(DELIVERIES, m, *held))) for m in mechanisms)

@@ -30,6 +30,7 @@ _UNITS = {
 
 
 def read_tables(found: Found) -> Iterator[str | Table | Figure]:
+    """The verdicts, then tables 2 to 4, then the timing claims in units of work."""
     yield verdicts_table(found)
     for measure in TABLE_2:
         yield _table_2(found, measure)
@@ -40,7 +41,8 @@ def read_tables(found: Found) -> Iterator[str | Table | Figure]:
 
 
 def _table_2(found: Found, measure: str) -> Table:
-    samples, rows = found["table-2"], []
+    samples = found["table-2"]
+    rows = []
     for orders in LOW_DEMAND:
         for rule, published in TABLE_2[measure].items():
             tessi, ptessi = (samples.of(measure, rule, m, orders) for m in ("tessi", "ptessi"))
@@ -51,7 +53,8 @@ def _table_2(found: Found, measure: str) -> Table:
 
 
 def _rules_table(found: Found) -> Table:
-    samples, rows = found["table-2"], []
+    samples = found["table-2"]
+    rows = []
     for mechanism in ("tessi", "ptessi"):
         for index, orders in enumerate(LOW_DEMAND):
             row = [mechanism, str(orders)]
@@ -67,7 +70,8 @@ def _rules_table(found: Found) -> Table:
 
 
 def _evidence_table(found: Found, title: str, name: str) -> Table:
-    hypothesis, rows = HYPOTHESES[name], []
+    hypothesis = HYPOTHESES[name]
+    rows = []
     measure = hypothesis.measure
     for orders, published in EVIDENCE[name].items():
         pair = sides(found, hypothesis, measure, orders)

@@ -97,7 +97,11 @@ _PARTICIPANT = """
 def compose_text(
     scenario: Scenario, folder: Path, context: Path, speed: float, publish: str | None = None
 ) -> str:
-    """For a file in `folder`. No participant sees the scenario or the run folder."""
+    """The text of a compose file that is to be saved in `folder`.
+
+    The image is built from `context`, and `publish` is a HOST:PORT at which other hosts may reach
+    the bus. No participant sees the scenario or the run folder.
+    """
     fleet = names.participant_names(scenario.all_uavs)
     settings = scenario.model_dump(mode="json", exclude_defaults=True)
     settings = {"format": scenario.format, **settings}

@@ -21,10 +21,13 @@ _GUEST = "skybid.name"
 
 
 class Containers:
+    """The `Machine` of a compose run. Its methods raise RunError if `docker` fails."""
+
     def __init__(self, folder: RunFolder) -> None:
         self._folder = folder
 
     def states(self) -> dict[str, ProcessState]:
+        """The state of each participant that has a container, and of the bus, by name."""
         return {
             name: ProcessState(
                 name, container["State"]["Pid"] or None, container["State"]["Running"]
@@ -33,11 +36,16 @@ class Containers:
         }
 
     def kill(self, name: str) -> None:
+        """Kill the container of this name, which must exist, and wait until it has ended."""
         container = self._by_name()[name]["Id"]
         _docker("kill", container)
         _docker("wait", container, may_fail=True)  # A guest's container removes itself.
 
     def start(self, name: str) -> None:
+        """Start the service of this name or, if it has none, a new container that joins.
+
+        Raises InputError if the fleet has no containers.
+        """
         containers = self._by_name()
         if names.BUS not in containers:
             raise InputError(f"{self._folder.path}: has no containers; use `docker compose up`")
@@ -45,7 +53,8 @@ class Containers:
             _docker("start", containers[name]["Id"])
             return
         issue_ticket(self._folder, name)
-        bus, ticket = containers[names.BUS], Keyring(self._folder.keys_path).path_of(name)
+        bus = containers[names.BUS]
+        ticket = Keyring(self._folder.keys_path).path_of(name)
         _docker(
             *("run", "--detach", "--rm", "--cap-drop=ALL", f"--user={USER_ID}:{USER_ID}"),
             f"--label={_GUEST_OF}={self._project}",
