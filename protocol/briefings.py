@@ -61,6 +61,7 @@ class UavBriefing(Model):
     role: Literal["uav"] = "uav"
     physics: Physics
     auction: AuctionSettings
+    missed_heartbeats: int = omit_if_default(LivenessSettings().missed_heartbeats)
 
 
 class AuctioneerBriefing(Model):

@@ -2,9 +2,9 @@
 
 from bisect import bisect
 from itertools import accumulate
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, ConfigDict, Field
 
 from protocol import names
 from protocol.messages.base import Model, Probability, Weight, omit_if_default
@@ -18,6 +18,18 @@ def _ascending(bounds: tuple[float, float]) -> tuple[float, float]:
         raise ValueError("the lower bound must come first")
     return bounds
 
+
+def _a_table(options: object) -> object:
+    if not isinstance(options, dict):
+        raise ValueError("should be a table, as in auction.options.NAME=VALUE")
+    return options
+
+
+# A setting of one of these types follows the scenario's scale, unless it is given.
+SCALES_WITH_TIME = "scales with time"
+SCALES_WITH_DISTANCE = "scales with distance"
+ScaledSpan = Annotated[float, SCALES_WITH_TIME]
+ScaledDistance = Annotated[float, SCALES_WITH_DISTANCE]
 
 _Bound = Annotated[float, Field(ge=0, le=DAY_S)]
 Bounds = Annotated[tuple[_Bound, _Bound], AfterValidator(_ascending)]
@@ -108,19 +120,16 @@ class AirspaceSettings(Model):
         return self.height_m(self.levels - 1 if self.separation else 0)
 
 
-class MarketSettings(Model):
-    promise: bool = False
-    rounds: int = Field(2, ge=1, le=50)
-    packages: int = Field(8, ge=1, le=100)
-    beam: int = Field(12, ge=1, le=1000)
-    circle: int = Field(10, ge=1, le=1000)
-    offers: int = Field(70, ge=4, le=2000)
-    learns_demand: bool = True
-    time_weight: float = Field(0.8, ge=0, le=10)
-    charge_weight: float = Field(0.11, ge=0, le=10)
-
-
 class AuctionSettings(Model):
+    """The settings that all mechanisms share.
+
+    A built-in mechanism adds its own in a subclass. They cross the bus as further keys, and `of`
+    gives them their types again. `options` are a plug-in's: a table in a scenario, and an instance
+    of the mechanism's `Options` class by the time that an agent sees them.
+    """
+
+    model_config = ConfigDict(extra="allow")
+
     mechanism: str = "ptessi-re"
     rule: str = "max-t"
     risk: Literal["exact", "ddc"] = "exact"
@@ -129,26 +138,24 @@ class AuctionSettings(Model):
     risk_weight: float = Field(10, ge=0, le=1e6)  # Its rho.
     reauction_gain: float = Field(0.4, ge=0)  # Its O.
     reauction_limit: int = Field(12, ge=1, le=1000)
-    reauction_interval_s: float = Field(300, ge=0, le=DAY_S)
+    reauction_interval_s: ScaledSpan = Field(300, ge=0, le=DAY_S)
     reoffer: bool = False
     lot_size: int = Field(300, ge=1, le=2000)
-    makespan_scale_s: float = Field(1200, ge=1)
-    distance_scale_m: float = Field(10_000, ge=1)
+    makespan_scale_s: ScaledSpan = Field(1200, ge=1)
+    distance_scale_m: ScaledDistance = Field(10_000, ge=1)
     distance_weight: float = Field(1, ge=0, le=1e6)
-    bundle_distance_s: float = Field(925, ge=0, le=1e9)
-    # "span" is equation 16 as printed, from the first window's opening to the second's close. With
-    # ten-minute windows no valid pair is then under 915 s, and the thesis's 925 s bundles nothing.
-    # "deadlines" leaves out the first window's width: 925 s here is 1,525 s as printed.
-    bundle_gap: Literal["deadlines", "span"] = "deadlines"
-    greedy_slack_s: float = Field(70, ge=0, le=DAY_S)
-    greedy_slack_weight: float = Field(0.3, ge=0, le=1e6)
-    interval_s: float = Field(60, ge=0, le=DAY_S)
-    step_s: Annotated[float, Field(ge=0.1, le=DAY_S)] = omit_if_default(300.0)
-    market: MarketSettings = MarketSettings()
+    interval_s: ScaledSpan = Field(60, ge=0, le=DAY_S)
+    step_s: Annotated[ScaledSpan, Field(ge=0.1, le=DAY_S)] = omit_if_default(300.0)
+    options: Annotated[Any, AfterValidator(_a_table)] = omit_if_default({})
+
+    @classmethod
+    def of(cls, settings: "AuctionSettings") -> Self:
+        """The same settings as an instance of this class. Raises a ValidationError if unfit."""
+        return settings if isinstance(settings, cls) else cls.model_validate(dict(settings))
 
     @property
     def review_s(self) -> float:
-        """How often `greedy` and `market` look again at the orders that an idle UAV could take."""
+        """How often a mechanism that keeps unsold orders shows them to the idle UAVs again."""
         return 0.4 * self.step_s
 
 

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from agents import Auction, Bidder, Mechanism, Options, Outlook, Payload, Quote, Rule, Strategy
     from skybid.analysis.results import Summary
     from skybid.api import RunResult, load_scenario, reproduce, run, sweep, sweep_file
     from skybid.experiments.results import SweepResult
@@ -14,10 +15,19 @@ if TYPE_CHECKING:
     from skybid.support.errors import InputError, RunError
 
 __all__ = [
+    "Auction",
+    "Bidder",
     "InputError",
+    "Mechanism",
+    "Options",
+    "Outlook",
+    "Payload",
+    "Quote",
+    "Rule",
     "RunError",
     "RunResult",
     "Scenario",
+    "Strategy",
     "Summary",
     "SweepResult",
     "load_scenario",
@@ -44,6 +54,8 @@ if not TYPE_CHECKING:  # Hidden from type checkers, which would then accept any 
             raise AttributeError(f"module 'skybid' has no attribute {name!r}")
         if clash := import_module("skybid.support.installation").name_clash():
             raise ImportError(clash)
+        if name in import_module("agents").__all__:  # What plug-ins build on.
+            return getattr(import_module("agents"), name)
         if name == "SweepResult":
             import_module("skybid.experiments").require_extra()
         return getattr(import_module(f"skybid.{_ELSEWHERE.get(name, 'api')}"), name)

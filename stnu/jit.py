@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -32,11 +33,11 @@ def compiled(function: _Function) -> _Function:
 
 @cache
 def _fingerprint(module_name: str) -> str:
-    """Of a module's source, and of the numbers and compiled functions that it has imported."""
+    """Of a module's source, and of the numbers, dtypes and compiled functions that it imports."""
     module = sys.modules[module_name]
     imported = [
         (name, value.py_func.__qualname__ if hasattr(value, "py_func") else value)
         for name, value in vars(module).items()
-        if isinstance(value, int | float) or hasattr(value, "py_func")
+        if isinstance(value, int | float | np.dtype) or hasattr(value, "py_func")
     ]
     return hashlib.sha256(f"{inspect.getsource(module)}{imported}".encode()).hexdigest()[:8]

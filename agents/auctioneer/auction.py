@@ -1,19 +1,14 @@
-"""One auction, as a mechanism sees it.
+"""One auction, as a mechanism's procedure sees it."""
 
-A mechanism's procedure is a generator. It puts its questions through the `Auction`, and each
-`yield` waits for a round: it resumes once all the answers are in or have timed out.
-"""
-
-from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable
-from functools import cached_property
 
 from agents.auctioneer import reasons, reconciliation
 from agents.auctioneer.ledger import LedgerEntry, Stage
 from agents.auctioneer.rounds import Rounds
 from agents.auctioneer.state import AuctioneerState
+from agents.auctioneer.unsold import Hearing, pass_over
 from protocol import names
-from protocol.messages import Body, Message, Order
+from protocol.messages import Message, Order
 from protocol.messages.auctions import (
     Announcement,
     AuctionClosed,
@@ -29,6 +24,8 @@ from protocol.messages.auctions import (
     Reauction,
     ReauctionCall,
 )
+from protocol.messages.base import Content
+from protocol.messages.custom import Payload, packed, unpacked
 
 Steps = Generator[None, None, None]
 Procedure = Callable[["Auction"], Steps]
@@ -36,93 +33,152 @@ Procedure = Callable[["Auction"], Steps]
 _UNTIL_ANSWERED = 2**62  # No heartbeat counts against an award that may still be on its way.
 
 _INFEASIBLE = {"out_of_range", "too_heavy"}  # These hold for every UAV of the same kind.
-_ZONES_IN_THE_WAY = "no-fly zones that may lift are in force"
 
 
 class Auction:
-    def __init__(self, state: AuctioneerState, number: int) -> None:
+    """What a procedure, the auctioneer's side of a mechanism, works with.
+
+    A procedure is a generator function. It is called with a new `Auction` when orders arrive or
+    come back, and when a UAV asks. It asks and awards, and each `yield` ends a round: it resumes
+    once every answer is in or has timed out. In one round a UAV gets one question, and any number
+    of awards. Lost messages are repeated for you.
+
+    `bids` holds each UAV's standing `Bid`, and `replies` its latest answer of any other kind.
+    `notices` are the payloads that UAVs sent unasked since the last auction, as pairs of a name and
+    its latest of each class. `memory` is the mechanism's own, and lasts until the auctioneer
+    restarts. `settings` is the scenario's `auction` section, and `physics` has the map and fleet.
+    """
+
+    def __init__(self, desk: AuctioneerState, number: int) -> None:
+        self.state = state = desk
         self.number = number
         self.settings = state.settings
         self.physics = state.physics
-        self.bids: dict[str, Bid] = {}  # Each UAV's standing bid.
-        self.replies: dict[str, Body] = {}  # Answers of other kinds.
-        self.memory = state.memory  # For the mechanism's own use, until the auctioneer restarts.
+        self.bids: dict[str, Bid] = {}
+        self.replies: dict[str, Content | Payload] = {}
+        self.notices = [(uav, notice) for (uav, _), notice in state.notices.items()]
+        self.requests = state.requests  # The UAVs that asked for it.
+        self.volunteers = state.volunteers  # The order that each of those offered to fly.
+        self.memory = state.memory
         self.rounds = Rounds(state, number)
-        self.state = state
         # Those that have waited longest for a hearing first, so that a backlog starves none.
         waiting = sorted(state.ledger.in_stage(Stage.OPEN), key=lambda entry: entry.offered_in)
         self._lot = {entry.order.id: entry for entry in waiting[: self.settings.lot_size]}
         self.is_batch = any(entry.is_new for entry in self._lot.values())
         self.has_unheard_orders = not all(entry.is_heard for entry in self._lot.values())
-        self._announced: set[str] = set()
+        self._hearing = Hearing(self.settings.reoffer, state.zones_seq)
         self._set_aside: set[str] = set()
         self._gone: list[str] = []
         self._told: dict[str, int] = {}  # How much of `_gone` each UAV knows.
-        self._declines: dict[str, set[DeclineReason]] = defaultdict(set)
-        self._keeps_unsold = self.settings.reoffer
-        self._is_incomplete = False
         self._sold = 0
         self._pause_s = 0.0
-        self._zones_seq = state.zones_seq
         self._fleet = set(state.fleet)
-        self.requests, state.requests = state.requests, set()  # The UAVs that asked for it.
-        self.volunteers, state.volunteers = state.volunteers, {}
+        state.notices = {}
+        state.requests = set()
+        state.volunteers = {}
         state.send(names.LOG, AuctionOpened(auction=number, batch=self.is_batch))
 
     @property
+    def desk(self) -> AuctioneerState:
+        """Release 0.1's name for `state`, the auctioneer's own. It is no part of the interface."""
+        return self.state
+
+    @property
     def on_sale(self) -> list[Order]:
+        """The orders of this auction that are still unsold: at most `auction.lot_size`."""
         entries = (entry for entry in self._lot.values() if entry.stage is Stage.OPEN)
         return [entry.order for entry in entries if entry.order.id not in self._set_aside]
 
-    def is_on_sale(self, order: str) -> bool:
-        return order in self._lot and self._lot[order].stage is Stage.OPEN
-
     @property
     def now_s(self) -> float:
+        """The simulated time. It moves on during an auction only while answers are late."""
         return self.state.now_s
 
+    def is_on_sale(self, order: str) -> bool:
+        """Whether the order of that id can be awarded. Any round may change that."""
+        return order in self._lot and self._lot[order].stage is Stage.OPEN
+
     def free_uavs(self) -> list[str]:
-        """Those that hold no order and carry no parcel."""
+        """Those of the invited UAVs that hold no order and carry no parcel."""
         ledger = self.state.ledger
         carriers = {entry.holder for entry in ledger.in_stage(Stage.ON_BOARD)}
         return [u for u in self.rounds.invited if not (u in carriers or ledger.awarded_to(u))]
 
     def invite_only(self, uavs: Iterable[str]) -> None:
+        """Put the further questions for all to these UAVs. At first, all in touch are invited."""
         self.rounds.invited = sorted(uavs, key=names.rank)
 
     def keep_unsold(self) -> None:
-        """Offer what is left again in later auctions, until its window shuts."""
-        self._keeps_unsold = True
+        """Offer what is left again in later auctions, until its window shuts.
+
+        Otherwise an order that was announced, and that every UAV declined, ends unserved.
+        """
+        self._hearing.keeps_unsold = True
 
     def follow_deliveries(self) -> None:
         """From now on, also open an auction after each drop-off."""
         self.state.follows_deliveries = True
 
+    def repeat_within(self, span_s: float) -> None:
+        """Have another auction follow within so many seconds, if any order is then still open."""
+        self.state.retry_within(span_s)
+
     def turn_to_next_lot(self) -> bool:
-        """Set the unsold orders aside, and put up others that are open. False if there are none."""
+        """Set the announced orders aside, and put up other open ones. False if there are none."""
+        announced = self._hearing.announced
         waiting = self.state.ledger.in_stage(Stage.OPEN)
-        others = [entry for entry in waiting if entry.order.id not in self._announced]
-        self._set_aside.update(self._announced)
+        others = [entry for entry in waiting if entry.order.id not in announced]
+        self._set_aside.update(announced)
         self.add_to_lot(others[: self.settings.lot_size])
         return bool(others)
 
     def add_to_lot(self, entries: Iterable[LedgerEntry]) -> None:
+        """Put these entries of the ledger up for sale too."""
         self._lot.update((entry.order.id, entry) for entry in entries)
 
     def note_decline(self, order: str, reason: DeclineReason, uav: str | None = None) -> None:
+        """Record why an order got no bid, so that it ends with a true reason if it goes unsold.
+
+        With a `uav`, "too_heavy" and "out_of_range" are taken to hold for all UAVs of its kind.
+        """
         if order in self._lot:
-            self._declines[order].add(reason)
+            self._hearing.declines[order].add(reason)
             if uav and reason in _INFEASIBLE:
                 self._lot[order].unfit_kinds.add(self.physics.fleet.kind_of(uav))
 
+    def ask(self, uav: str, question: Content | Payload) -> None:
+        """Put a question to one UAV's `Strategy.answer`.
+
+        After the next `yield` its answer is in `replies`, unless it had none or was not heard. Any
+        earlier reply of that UAV's is dropped now.
+        """
+        self.replies.pop(uav, None)
+        self.rounds.ask(uav, packed(question, self.rounds.id))
+
+    def ask_all(self, question: Content | Payload) -> None:
+        """As `ask`, for every invited UAV. All earlier replies are dropped now."""
+        self.replies.clear()
+        self.rounds.ask_all(packed(question, self.rounds.id))
+
+    def tell(self, uav: str, message: Content | Payload) -> None:
+        """Send a UAV's `Strategy.on_message` something. It is not repeated if it is lost."""
+        self.state.send(uav, packed(message))
+
+    def log(self, note: Payload) -> None:
+        """Put a note into the run's log. No participant gets it."""
+        self.state.send(names.LOG, packed(note))
+
     def call_for_reauction(self) -> None:
-        """Ask each UAV to give orders back, to be sold with the rest."""
+        """Ask each UAV to give orders back. After the next `yield` they are on sale too."""
         self.rounds.ask_all(ReauctionCall(auction=self.number, round=self.rounds.number))
 
     def announce(self, bundles: Iterable[tuple[str, ...]] = ()) -> None:
-        """Ask each UAV for its best bid."""
+        """Ask each UAV for its best bid on what is on sale. After a `yield` they are in `bids`.
+
+        Each of the `bundles` lists the ids of orders that are to be bid on, and flown, together.
+        """
         orders = tuple(self.on_sale)
-        self._announced.update(order.id for order in orders)
+        self._hearing.announced.update(order.id for order in orders)
         self.rounds.ask_all(
             Announcement(
                 auction=self.number, round=self.rounds.number, orders=orders, bundles=tuple(bundles)
@@ -130,7 +186,7 @@ class Auction:
         )
 
     def ask_again(self, uavs: Iterable[str]) -> None:
-        """Drop these UAVs' bids, and ask them for their best on what is left."""
+        """Drop these UAVs' bids, and ask them for their best on what is left of an announcement."""
         has_orders = any(entry.stage is Stage.OPEN for entry in self._lot.values())
         for uav in uavs:
             bid = self.bids.pop(uav, None)
@@ -143,10 +199,20 @@ class Auction:
                 self.rounds.ask(uav, request)
 
     def award(self, uav: str, order: str, price: float) -> None:
+        """Give the order of that id to a UAV. The price is only for the log.
+
+        The order must be on sale: check `is_on_sale` after every `yield`. It leaves this auction,
+        and its epoch rises, which voids any older claim. The award is repeated until it is
+        answered. If the UAV refuses it or falls silent, a later auction has the order again.
+
+        Raises KeyError for an order that is not in this auction, and LedgerError for one that is
+        no longer open.
+        """
         entry = self._strike(order)
         self.state.ledger.move(entry, Stage.AWARDED, uav)
         entry.epoch += 1
-        entry.news_seq, entry.stays_on_offer = _UNTIL_ANSWERED, False
+        entry.news_seq = _UNTIL_ANSWERED
+        entry.stays_on_offer = False
         entry.hindrance = None
         self._sold += 1
         award = Award(
@@ -159,116 +225,66 @@ class Auction:
         self.rounds.ask(uav, award)
 
     def take(self, message: Message) -> None:
-        """Take in an answer that the current round was waiting for."""
-        uav, body = message.sender, message.body
-        if type(body) is Bid:
-            if body.order in self._lot:
+        """For the auctioneer only: take in an answer that the current round was waiting for."""
+        uav = message.sender
+        match body := message.body:
+            case Bid(order=order) if order in self._lot:
                 self.bids[uav] = body
-            else:
+            case Bid():
                 refuse_bid(self.state, uav, body, "the order is not on sale")
-                self._is_incomplete = True
-        elif type(body) is Decline:
-            self._is_incomplete |= not body.reasons  # It restarted, and missed the announcement.
-            for order, reason in body.reasons.items():
-                self.note_decline(order, reason, uav)
-        elif type(body) is AwardAck:
-            self._settle(uav, body.order, body.epoch, message.seq)
-        elif type(body) is AwardRefused:
-            reconciliation.take_back(self.state, uav, {body.order: body.epoch})
-            # Time must pass before the next auction, or a UAV could bid and refuse for ever.
-            self._pause_s = self.state.liveness.reply_timeout_s
-        elif type(body) is Reauction:
-            entries = reconciliation.take_back(self.state, uav, body.holdings, body.reason)
-            if not self._announced:
-                self.add_to_lot(entries)
-        else:
-            self.replies[uav] = body
+                self._hearing.is_incomplete = True
+            case Decline():
+                # With no reasons, it restarted and missed the announcement.
+                self._hearing.is_incomplete |= not body.reasons
+                for order, reason in body.reasons.items():
+                    self.note_decline(order, reason, uav)
+            case AwardAck():
+                self._settle(uav, body.order, body.epoch, message.seq)
+            case AwardRefused():
+                reconciliation.take_back(self.state, uav, {body.order: body.epoch})
+                # Time must pass before the next auction, or a UAV could bid and refuse for ever.
+                self._pause_s = self.state.liveness.reply_timeout_s
+            case Reauction():
+                entries = reconciliation.take_back(self.state, uav, body.holdings, body.reason)
+                if not self._hearing.announced:
+                    self.add_to_lot(entries)
+            case _ if (reply := unpacked(body)) is not None:
+                self.replies[uav] = reply
 
     def give_up_round(self) -> None:
-        """An award that got no answer stands, until the winner's heartbeat or silence decides."""
-        self._is_incomplete = True
+        """For the auctioneer only: stop waiting for this round's missing answers.
+
+        An award that got none stands, until the winner's heartbeat or its silence decides.
+        """
+        self._hearing.is_incomplete = True
         for uav, question in self.rounds.give_up():
             self.bids.pop(uav, None)
             if type(question) is Award:
                 self._settle(uav, question.order.id, question.epoch, self.state.seq)
 
     def excuse(self, uav: str) -> None:
-        """It has gone off duty."""
-        self._is_incomplete |= self.rounds.excuse(uav) | (self.bids.pop(uav, None) is not None)
+        """For the auctioneer only: drop the bid of a UAV that went off duty, and ask it no more."""
+        was_awaited = self.rounds.excuse(uav)
+        had_bid = self.bids.pop(uav, None) is not None
+        self._hearing.is_incomplete |= was_awaited or had_bid
 
     def close(self) -> None:
+        """For the auctioneer only: settle the unsold orders, and when the next auction is due."""
         state = self.state
         unsold = [entry for entry in self._lot.values() if entry.stage is Stage.OPEN]
         left = tuple(entry.order.id for entry in unsold)
         state.send(names.LOG, AuctionClosed(auction=self.number, sold=self._sold, unsold=left))
-        self._is_incomplete |= not state.fleet <= self._fleet  # A newcomer has not been asked.
+        self._hearing.is_incomplete |= not state.fleet <= self._fleet  # A newcomer was not asked.
         reasons.note_hindrances(state, unsold)
         for entry in unsold:
-            entry.is_new, entry.offered_in = False, self.number
-            self._pass_over(entry)
+            entry.is_new = False
+            entry.offered_in = self.number
+        pass_over(state, unsold, self._hearing)
         waiting = state.ledger.in_stage(Stage.OPEN)
-        if not state.requests and all(entry.is_heard for entry in waiting):
+        if not (state.requests or state.notices) and all(entry.is_heard for entry in waiting):
             state.auction_due_s = state.retry_due_s  # What came back has been sold with the rest.
         else:
             state.auction_due_s = state.now_s + self._pause_s
-
-    def _pass_over(self, entry: LedgerEntry) -> None:
-        """Keep an unsold order on offer, hold it over, or give it up.
-
-        It is given up only once every UAV that could fly it has declined, with no passing zone
-        in the way, or its window has shut.
-        """
-        state, declines = self.state, self._declines[entry.order.id]
-        entry.is_heard = True
-        entry.declines = declines or entry.declines
-        has_other_zones = state.zones_seq != self._zones_seq
-        if has_other_zones:
-            entry.unfit_kinds.clear()
-        is_unfit = entry.unfit_kinds >= state.builds.keys()
-        if "window_shut" in declines:
-            reasons.give_up(state, entry)
-        elif is_unfit:
-            self._pass_over_unfit(entry)
-        elif self._is_incomplete or entry.stays_on_offer or has_other_zones:
-            state.retry_soon()
-        elif self._keeps_unsold:
-            pass
-        elif entry.order.id not in self._announced:
-            state.retry_soon()
-        elif obstacle := self._passing_obstacle(entry):
-            state.suspend(entry, obstacle)
-        else:
-            reasons.give_up(state, entry)
-
-    def _pass_over_unfit(self, entry: LedgerEntry) -> None:
-        """Every kind of UAV has found it too heavy or out of range."""
-        state = self.state
-        if not state.prospect(entry).kinds:
-            reasons.give_up(state, entry)
-        elif self._has_passing_zones:
-            state.suspend(entry, _ZONES_IN_THE_WAY)
-        else:
-            detour = state.prospect_on(state.physics.zone_map(state.zones), entry)
-            is_longer = detour.round_m > state.prospect(entry).round_m + state.physics.cell_m / 100
-            state.withdraw(entry, reasons.reason_for("zone" if is_longer else "out_of_range"))
-
-    def _passing_obstacle(self, entry: LedgerEntry) -> str:
-        """What may have kept a bid away, and may yet pass."""
-        state = self.state
-        kinds = state.prospect(entry).kinds
-        for uav in self._out_of_touch:
-            if state.physics.fleet.kind_of(uav) in kinds:
-                return f"{uav}, which might take it, is out of touch"
-        return _ZONES_IN_THE_WAY if kinds and self._has_passing_zones else ""
-
-    @cached_property
-    def _out_of_touch(self) -> list[str]:
-        state = self.state
-        return sorted(state.roster - state.fleet - state.off_duty, key=names.rank)
-
-    @property
-    def _has_passing_zones(self) -> bool:
-        return not all(zone.is_permanent for zone in self.state.zones)
 
     def _strike(self, order: str) -> LedgerEntry:
         entry = self._lot.pop(order)
@@ -283,6 +299,6 @@ class Auction:
 
 
 def refuse_bid(state: AuctioneerState, uav: str, bid: Bid, reason: str) -> None:
-    state.send(
-        uav, BidRefused(auction=bid.auction, round=bid.round, order=bid.order, reason=reason)
-    )
+    """Tell a UAV that its bid does not count."""
+    refusal = BidRefused(auction=bid.auction, round=bid.round, order=bid.order, reason=reason)
+    state.send(uav, refusal)

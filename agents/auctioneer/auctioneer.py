@@ -1,23 +1,29 @@
 """The auctioneer as a participant: it sorts its mail, and opens and advances auctions."""
 
 import math
-from typing import cast
 
-from agents.auctioneer import order_changes, reasons, reconciliation
-from agents.auctioneer.auction import Auction, Steps, refuse_bid
+from agents.auctioneer import order_changes, reasons, reconciliation, timeouts
+from agents.auctioneer.auction import Auction, Procedure, Steps, refuse_bid
 from agents.auctioneer.ledger import Stage
 from agents.auctioneer.recovery import Recovery
-from agents.auctioneer.rounds import Reply
 from agents.auctioneer.state import AuctioneerState
-from agents.mechanisms import mechanism_named
 from protocol import names
 from protocol.briefings import AuctioneerBriefing
 from protocol.messages import Message
 from protocol.messages.airspace import Zones
-from protocol.messages.auctions import AwardRefused, Bid, Heartbeat, Reauction, RollCall
+from protocol.messages.auctions import (
+    Allocation,
+    AuctionRequest,
+    AwardRefused,
+    Bid,
+    Heartbeat,
+    HeartbeatAck,
+    Reauction,
+    RollCall,
+)
 from protocol.messages.changes import OrderChanged
 from protocol.messages.control import Joined, Tick, Timer
-from protocol.messages.market import Allocation, AuctionRequest
+from protocol.messages.custom import Custom, Payload, unpacked
 from protocol.messages.orders import (
     AllClosed,
     OrderPlaced,
@@ -29,10 +35,10 @@ from protocol.participant import Alarm, Draft
 
 
 class Auctioneer:
-    def __init__(self, briefing: AuctioneerBriefing) -> None:
+    def __init__(self, briefing: AuctioneerBriefing, procedure: Procedure) -> None:
         self._state = AuctioneerState(briefing)
         self._recovery = Recovery(self._state)
-        self._procedure = mechanism_named(briefing.auction.mechanism).load_procedure()
+        self._procedure = procedure
         self._running: tuple[Auction, Steps] | None = None
         self._alarm = Alarm()
         self._started_s = self._last_batch_s = -math.inf
@@ -62,13 +68,13 @@ class Auctioneer:
                 self._alarm.clear()
                 self._wake()
             case Tick():
-                reconciliation.notice_silence(state)
+                timeouts.notice_silence(state)
                 unheld = (
                     *state.ledger.in_stage(Stage.OPEN),
                     *state.ledger.in_stage(Stage.SUSPENDED),
                 )
                 reasons.note_hindrances(state, unheld)
-                reconciliation.expire(state, self._started_s)
+                timeouts.expire(state, self._started_s)
             case ParcelUpdate() as update:
                 reconciliation.follow_parcel(state, update, message.time_s)
             case OrderPlaced(order=order):
@@ -98,20 +104,26 @@ class Auctioneer:
             reconciliation.note_obstacle(state, uav, body.holdings, body.obstacle)
         if uav not in state.fleet and uav not in state.off_duty:
             order_changes.welcome_back(state, uav)
-        if isinstance(body, Reply):
-            state.round_trips.note_answer(uav, (body.auction, body.round), state.now_s)
-        if type(body) is Heartbeat:
-            reconciliation.reconcile(state, message, body.holdings)
-        elif type(body) is AuctionRequest:
-            self._take_request(uav, body.order)
-        elif self._running and self._running[0].rounds.accept(uav, cast(Reply, body)):
-            self._running[0].take(message)
-        elif type(body) is Reauction:
-            reconciliation.take_back(state, uav, body.holdings, body.reason)
-        elif type(body) is AwardRefused:
-            reconciliation.take_back(state, uav, {body.order: body.epoch})
-        elif type(body) is Bid:
-            refuse_bid(state, uav, body, "its round is over, or was already answered")
+        if answered := body.round_id():
+            state.round_trips.note_answer(uav, answered, state.now_s)
+        match body:
+            case Heartbeat():
+                reconciliation.reconcile(state, message, body.holdings)
+                if body.wants_ack:
+                    state.send(uav, HeartbeatAck())
+            case _ if self._running and self._running[0].rounds.accept(uav, body):
+                self._running[0].take(message)
+            case AuctionRequest():
+                self._take_request(uav, body.order)
+            case Reauction():
+                reconciliation.take_back(state, uav, body.holdings, body.reason)
+            case AwardRefused():
+                reconciliation.take_back(state, uav, {body.order: body.epoch})
+            case Bid():
+                refuse_bid(state, uav, body, "its round is over, or was already answered")
+            case Custom() if not answered and isinstance(notice := unpacked(body), Payload):
+                state.notices[uav, type(notice)] = notice
+                state.want_auction(state.now_s)
 
     def _note_duty(self, uav: str, is_off_duty: bool) -> None:
         if not is_off_duty:

@@ -8,9 +8,8 @@ from agents.auctioneer.state import AuctioneerState
 from protocol import names
 from protocol.messages import Message
 from protocol.messages.airspace import Zones
-from protocol.messages.auctions import AuctionOpened, Award
+from protocol.messages.auctions import AuctionOpened, Award, OrderAccepted
 from protocol.messages.changes import OrderChanged
-from protocol.messages.market import OrderAccepted
 from protocol.messages.orders import (
     OrderClosed,
     OrderHindered,

@@ -3,7 +3,7 @@
 from collections import defaultdict, deque
 from functools import partial
 
-Round = tuple[int | None, int | None]  # An auction's number, and a round's within it.
+from protocol.messages.base import RoundId
 
 _REMEMBERED_ROUNDS = 64
 _SAMPLES = 4
@@ -14,17 +14,17 @@ class RoundTrips:
 
     def __init__(self, longest_s: float) -> None:
         self._longest_s = longest_s
-        self._asked_s: dict[Round, float] = {}
-        self._answered: dict[str, Round] = {}
+        self._asked_s: dict[RoundId, float] = {}
+        self._answered: dict[str, RoundId] = {}
         self._samples_s: dict[str, deque[float]] = defaultdict(partial(deque, maxlen=_SAMPLES))
 
-    def note_question(self, round_: Round, now_s: float) -> None:
+    def note_question(self, round_: RoundId, now_s: float) -> None:
         """Call this as a round starts."""
         self._asked_s[round_] = now_s
         if len(self._asked_s) > _REMEMBERED_ROUNDS:
             del self._asked_s[next(iter(self._asked_s))]
 
-    def note_answer(self, uav: str, round_: Round, now_s: float) -> None:
+    def note_answer(self, uav: str, round_: RoundId, now_s: float) -> None:
         """Call this for each answer, even one that came too late to count."""
         if round_ in self._asked_s and self._answered.get(uav) != round_:
             self._answered[uav] = round_

@@ -4,22 +4,8 @@ import math
 
 from agents.auctioneer.state import AuctioneerState
 from protocol import names
-from protocol.messages import Body
-from protocol.messages.auctions import (
-    Announcement,
-    Award,
-    AwardAck,
-    AwardRefused,
-    Bid,
-    BidRequest,
-    Decline,
-    Reauction,
-    ReauctionCall,
-)
-from protocol.messages.market import PackageBids, PriceList
-
-Question = ReauctionCall | Announcement | BidRequest | Award | PriceList
-Reply = Bid | Decline | AwardAck | AwardRefused | Reauction | PackageBids
+from protocol.messages.auctions import Award, AwardAck, AwardRefused
+from protocol.messages.base import Content, RoundId
 
 _QUICK_ATTEMPTS = 4  # A lost message wants a quick repeat. After these, the link is just slow.
 
@@ -32,22 +18,27 @@ class Rounds:
         self._state = state
         self._auction = auction
         self._absent: set[str] = set()  # They missed a round, and sit out this auction.
-        self._open: dict[tuple[str, str], Question] = {}
+        self._open: dict[tuple[str, str], Content] = {}
         self._attempts = 0
+
+    @property
+    def id(self) -> RoundId:
+        """The auction's number and the current round's, which questions and answers carry."""
+        return self._auction, self.number
 
     @property
     def is_answered(self) -> bool:
         return not self._open
 
-    def ask(self, uav: str, question: Question) -> None:
+    def ask(self, uav: str, question: Content) -> None:
         # An award must go out even so: until it is answered or given up, nothing can undo it.
         if uav not in self._absent or type(question) is Award:
             self._state.send(uav, question)
             self._await(uav, question)
 
-    def ask_all(self, question: Question) -> None:
-        # A price list names its own audience.
-        is_for_all = len(self.invited) == len(self._state.fleet) or type(question) is PriceList
+    def ask_all(self, question: Content) -> None:
+        names_its_own = question.addressees() is not None
+        is_for_all = names_its_own or len(self.invited) == len(self._state.fleet)
         if is_for_all:
             self._state.send(names.FLEET, question)
         for uav in self.invited:
@@ -56,9 +47,9 @@ class Rounds:
             elif uav not in self._absent:
                 self._await(uav, question)
 
-    def accept(self, uav: str, reply: Reply) -> bool:
+    def accept(self, uav: str, reply: Content) -> bool:
         """Whether this answers an open question, which it then closes."""
-        if reply.auction != self._auction or reply.round != self.number:
+        if reply.round_id() != self.id:
             return False
         return self._open.pop((uav, _subject(reply)), None) is not None
 
@@ -76,7 +67,7 @@ class Rounds:
         self._start_attempt()
         return True
 
-    def give_up(self) -> list[tuple[str, Question]]:
+    def give_up(self) -> list[tuple[str, Content]]:
         unanswered = [(uav, question) for (uav, _), question in self._open.items()]
         self._absent.update(uav for uav, _ in unanswered)
         self._state.suspects.update(uav for uav, _ in unanswered)
@@ -91,11 +82,11 @@ class Rounds:
             del self._open[key]
         return bool(awaited)
 
-    def _await(self, uav: str, question: Question) -> None:
+    def _await(self, uav: str, question: Content) -> None:
         self._open[uav, _subject(question)] = question
         state = self._state
         if self._attempts == 0:
-            state.round_trips.note_question((self._auction, self.number), state.now_s)
+            state.round_trips.note_question(self.id, state.now_s)
             self._start_attempt()
         due_s = state.now_s + state.round_trips.expected_s(uav) + state.liveness.reply_timeout_s
         self.deadline_s = max(self.deadline_s, due_s)
@@ -106,7 +97,7 @@ class Rounds:
         self.deadline_s = self._state.now_s + self._state.liveness.reply_timeout_s * backoff
 
 
-def _subject(body: Body) -> str:
+def _subject(body: Content) -> str:
     """In one round a UAV answers once for each order awarded to it, and once for anything else."""
     if type(body) is Award:
         return body.order.id

@@ -13,6 +13,7 @@ from protocol.messages import Body
 from protocol.messages.airspace import Zone
 from protocol.messages.auctions import Revoke
 from protocol.messages.changes import OrderSuspended
+from protocol.messages.custom import Payload
 from protocol.messages.orders import WithdrawParcel
 from protocol.participant import Draft
 
@@ -34,6 +35,7 @@ class AuctioneerState:
         self.suspects: set[str] = set()  # They missed a round, and have said nothing since.
         self.requests: set[str] = set()  # They have asked for an auction.
         self.volunteers: dict[str, str] = {}  # The order that each of those offered to fly.
+        self.notices: dict[tuple[str, type[Payload]], Payload] = {}  # By sender and class.
         self.round_trips = RoundTrips(longest_s=self.liveness.heartbeat_s)
         self.memory: dict[str, Any] = {}
         self.zones: tuple[Zone, ...] = ()
@@ -45,6 +47,11 @@ class AuctioneerState:
         self.orders_ended = False
         self.outbox: list[Draft] = []
         self._open_air = self.physics.zone_map()
+
+    @property
+    def has_passing_zones(self) -> bool:
+        """Whether any posted zone may yet lift."""
+        return not all(zone.is_permanent for zone in self.zones)
 
     def send(self, recipient: str, body: Body) -> None:
         self.outbox.append(Draft(recipient, body))

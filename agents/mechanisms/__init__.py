@@ -1,57 +1,52 @@
-"""The mechanisms by name. Each has a procedure for the auctioneer and a bidder for the UAVs."""
+"""The registry of built-in mechanisms. Each has a folder, with both its sides and its settings.
 
-from typing import TYPE_CHECKING, NamedTuple, cast
+To add one, make its folder, name it in `MECHANISMS`, and add any settings to `MechanismSettings`.
+"""
 
+from pydantic import ConfigDict
+
+from agents.mechanisms import greedy, market, ptessb, ptessi, tessi
+from agents.mechanisms.greedy.settings import GreedySettings
+from agents.mechanisms.market.settings import MarketSettings
+from agents.mechanisms.mechanism import Mechanism
+from agents.mechanisms.ptessb.settings import BundleSettings
 from agents.plugins import PluginError, load
+from protocol.settings import AuctionSettings
 
-if TYPE_CHECKING:
-    from agents.auctioneer.auction import Procedure
-    from agents.uav.bidder import Bidder
-
-
-class Mechanism(NamedTuple):
-    """Both sides as "module:name", so that each process imports only its own."""
-
-    procedure: str = "agents.mechanisms.ptessi.procedure:sell"
-    bidder: str = "agents.uav.bidder:Bidder"
-
-    def load_procedure(self) -> "Procedure":
-        if not callable(procedure := load(self.procedure)):
-            raise PluginError(f"{self.procedure} is not a generator function")
-        return cast("Procedure", procedure)
-
-    def load_bidder(self) -> "type[Bidder]":
-        from agents.uav.bidder import Bidder
-
-        bidder = load(self.bidder)
-        if not (isinstance(bidder, type) and issubclass(bidder, Bidder)):
-            raise PluginError(f"{self.bidder} is not a subclass of agents.Bidder")
-        return bidder
-
+__all__ = ["MECHANISMS", "Mechanism", "MechanismSettings", "load_mechanism", "mechanism_named"]
 
 MECHANISMS = {
-    "tessi": Mechanism(bidder="agents.mechanisms.tessi.bidder:TessiBidder"),
-    "ptessi": Mechanism(),
-    "ptessi-re": Mechanism("agents.mechanisms.ptessi.procedure:recall_and_sell"),
-    "ptessb": Mechanism(
-        "agents.mechanisms.ptessb.procedure:sell", "agents.mechanisms.ptessb.bidder:BundleBidder"
-    ),
-    "ptessb-re": Mechanism(
-        "agents.mechanisms.ptessb.procedure:recall_and_sell",
-        "agents.mechanisms.ptessb.bidder:BundleBidder",
-    ),
-    "greedy": Mechanism(
-        "agents.mechanisms.greedy.procedure:sell", "agents.mechanisms.greedy.bidder:GreedyBidder"
-    ),
-    "market": Mechanism(
-        "agents.mechanisms.market.procedure:sell", "agents.mechanisms.market.bidder:MarketBidder"
-    ),
+    "tessi": tessi.TESSI,
+    "ptessi": ptessi.PTESSI,
+    "ptessi-re": ptessi.PTESSI_RE,
+    "ptessb": ptessb.PTESSB,
+    "ptessb-re": ptessb.PTESSB_RE,
+    "greedy": greedy.GREEDY,
+    "market": market.MARKET,
 }
 
 
+class MechanismSettings(MarketSettings, GreedySettings, BundleSettings):
+    """The `auction` section of a scenario: the shared settings, and each built-in mechanism's."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
 def mechanism_named(name: str) -> Mechanism:
-    """One of ours, or a user's as "module:name"."""
+    """A built-in mechanism, or a user's as "module:name". Raises PluginError if it is neither."""
     mechanism = MECHANISMS.get(name) or load(name)
     if not isinstance(mechanism, Mechanism):
         raise PluginError(f"{name} is not an agents.Mechanism")
     return mechanism
+
+
+def load_mechanism(settings: AuctionSettings) -> tuple[Mechanism, MechanismSettings]:
+    """The mechanism that a briefing's settings name, and those settings as its sides expect them.
+
+    Raises PluginError if it does not load, and a ValidationError if an option is unfit.
+    """
+    mechanism = mechanism_named(settings.mechanism)
+    typed = MechanismSettings.of(settings)
+    if options_class := mechanism.load_options():
+        typed = typed.model_copy(update={"options": options_class.from_table(settings.options)})
+    return mechanism, typed

@@ -31,6 +31,15 @@ class Schedule:
         aircraft = self._aircraft_at(now_s)
         return not (self.orders or aircraft.action or aircraft.parcel)
 
+    def holds(self, order: str, now_s: float) -> bool:
+        """Whether the order is in the schedule, or its parcel is on board."""
+        return order in self.held_ids(now_s)
+
+    def held_ids(self, now_s: float) -> list[str]:
+        """The ids of the parcel on board, if there is one, and of the orders in the schedule."""
+        parcel = self._aircraft_at(now_s).parcel
+        return [order.id for order in (parcel, *self.orders) if order]
+
     def outdate(self) -> None:
         """Call this when the aircraft's state has changed."""
         self._current = None

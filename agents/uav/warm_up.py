@@ -1,16 +1,16 @@
 """Loads, or on first use compiles, everything that a UAV will run."""
 
-from agents.mechanisms import mechanism_named
 from agents.planning.beliefs import beliefs_about
 from agents.planning.schedule import Schedule
+from agents.uav.strategy import Strategy, UavContext
 from protocol.briefings import Physics
 from protocol.messages import Order
 from protocol.messages.flight import Aircraft
-from protocol.messages.market import PriceList
 from protocol.settings import AuctionSettings, DurationSettings, FleetSettings
 
 
-def warm_up(settings: AuctionSettings) -> None:
+def warm_up(settings: AuctionSettings, strategy_class: type[Strategy]) -> None:
+    """Plan one made-up order, and let the strategy do the same."""
     durations = DurationSettings(distribution="normal")  # No plan is then plainly safe.
     physics = Physics(hubs=((0, 0),), cell_m=100, fleet=FleetSettings(), durations=durations)
     places = {"pickup_lat": 0, "pickup_lon": 0, "dropoff_lat": 0, "dropoff_lon": 0}
@@ -18,12 +18,11 @@ def warm_up(settings: AuctionSettings) -> None:
         {"id": "any", "placed_s": 0, "earliest_s": 0, "latest_s": 600, **places}
     )
     aircraft = Aircraft(position=(0, 0), battery_s=1000)
-    bidder = mechanism_named(settings.mechanism).load_bidder()
-    schedule = Schedule(beliefs_about(physics), bidder.policy(settings), lambda now_s: aircraft)
+    policy = strategy_class.policy(settings)
+    schedule = Schedule(beliefs_about(physics), policy, lambda now_s: aircraft)
     planner, _ = schedule.plan(0.0, [order])
     planner.swaps(planner.arrange((0,)))
     planner.insertions((), [0])
     planner.set_out_s(0)
     planner.obstacle(0)
-    prices = PriceList(auction=1, round=1, audience=(), orders=(order,), prices=(0.0,))
-    bidder(settings, schedule).bid_on_packages(prices, 0.0)
+    strategy_class(UavContext(settings, schedule, now_s=0.0)).warm_up(order)

@@ -8,7 +8,6 @@ from protocol import names
 from protocol.bus.links import Links
 from protocol.messages import Message
 from protocol.messages.control import Advance, Fault, Joined, Left, RunOver, Undelivered
-from protocol.messages.market import PriceList
 from protocol.participant import Draft
 
 
@@ -86,8 +85,8 @@ class Router:
         address = message.recipient
         if address in self.present:
             return (address,)
-        if address == names.FLEET and type(message.body) is PriceList:
-            return [uav for uav in dict.fromkeys(message.body.audience) if uav in self.present]
+        if address == names.FLEET and (addressees := message.body.addressees()) is not None:
+            return [uav for uav in dict.fromkeys(addressees) if uav in self.present]
         if address == names.FLEET:
             return sorted(self.present.difference(names.GROUND), key=names.rank)
         return sorted(self.present, key=names.rank) if address == names.ALL else ()

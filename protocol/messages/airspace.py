@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from protocol.messages.base import Content, Count, Model, Position, Text, Time
+from protocol.messages.base import Content, Count, Model, Position, Text, Time, from_to
+from protocol.names import ALL, AUCTIONEER, CLOCK, LOG, UAV
 
 Ring = Annotated[tuple[Position, ...], Field(min_length=4)]
 
@@ -22,6 +23,8 @@ class Zone(Model):
 class Zones(Content):
     """All that are active, or will be once flights have had the time to stop short of them."""
 
+    routes = from_to(CLOCK, UAV, AUCTIONEER, ALL)
+
     type: Literal["zones"] = "zones"
     zones: tuple[Zone, ...]
 
@@ -36,11 +39,15 @@ class Reservation(Model):
 
 
 class TokenRequest(Content):
+    routes = from_to(UAV, CLOCK)
+
     type: Literal["token_request"] = "token_request"
 
 
 class Token(Content):
     """Its holder alone may start a flight, which passes the token on."""
+
+    routes = from_to(CLOCK, UAV)
 
     type: Literal["token"] = "token"
     reservations: tuple[Reservation, ...]
@@ -49,9 +56,13 @@ class Token(Content):
 class TokenReturn(Content):
     """Passes it on unused."""
 
+    routes = from_to(UAV, CLOCK)
+
     type: Literal["token_return"] = "token_return"
 
 
 class TokenExpired(Content):
+    routes = from_to(CLOCK, LOG)
+
     type: Literal["token_expired"] = "token_expired"
     uav: Text

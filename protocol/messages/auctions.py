@@ -13,8 +13,10 @@ from protocol.messages.base import (
     OrderId,
     Probability,
     Text,
+    from_to,
     omit_if_default,
 )
+from protocol.names import AUCTIONEER, CUSTOMERS, FLEET, LOG, UAV
 
 DeclineReason = Literal[
     "window_shut",
@@ -37,6 +39,8 @@ PlanStep = tuple[Text, int, int, int, tuple[int, int] | None]
 class AuctionOpened(Content):
     """`batch` is true when new orders are on sale, and not only orders that came back."""
 
+    routes = from_to(AUCTIONEER, LOG)
+
     type: Literal["auction_opened"] = "auction_opened"
     auction: Count
     batch: bool
@@ -45,6 +49,8 @@ class AuctionOpened(Content):
 class ReauctionCall(Content):
     """Asks which orders a UAV would rather see sold again."""
 
+    routes = from_to(AUCTIONEER, FLEET, UAV)
+
     type: Literal["reauction_call"] = "reauction_call"
     auction: Count
     round: Count
@@ -52,6 +58,8 @@ class ReauctionCall(Content):
 
 class Reauction(Content):
     """Gives orders back: to answer a call, or unasked and then without auction and round."""
+
+    routes = from_to(UAV, AUCTIONEER)
 
     type: Literal["reauction"] = "reauction"
     auction: Count | None = None
@@ -64,6 +72,8 @@ class Reauction(Content):
 
 
 class Announcement(Content):
+    routes = from_to(AUCTIONEER, FLEET, UAV)
+
     type: Literal["announcement"] = "announcement"
     auction: Count
     round: Count
@@ -77,6 +87,8 @@ class Announcement(Content):
 class BidRequest(Content):
     """Asks for a new best bid. `sold` lists the orders that went since the UAV last answered."""
 
+    routes = from_to(AUCTIONEER, FLEET, UAV)
+
     type: Literal["bid_request"] = "bid_request"
     auction: Count
     round: Count
@@ -85,6 +97,8 @@ class BidRequest(Content):
 
 class Bid(Content):
     """A UAV's best bid. The lowest price wins."""
+
+    routes = from_to(UAV, AUCTIONEER)
 
     type: Literal["bid"] = "bid"
     auction: Count
@@ -97,6 +111,8 @@ class Bid(Content):
 class Decline(Content):
     """The UAV can take none of the orders still on sale."""
 
+    routes = from_to(UAV, AUCTIONEER)
+
     type: Literal["decline"] = "decline"
     auction: Count
     round: Count
@@ -107,6 +123,8 @@ class Decline(Content):
 
 
 class BidRefused(Content):
+    routes = from_to(AUCTIONEER, UAV)
+
     type: Literal["bid_refused"] = "bid_refused"
     auction: Count
     round: Count
@@ -115,6 +133,8 @@ class BidRefused(Content):
 
 
 class Award(Content):
+    routes = from_to(AUCTIONEER, UAV)
+
     type: Literal["award"] = "award"
     auction: Count
     round: Count
@@ -124,6 +144,8 @@ class Award(Content):
 
 
 class AwardAck(Content):
+    routes = from_to(UAV, AUCTIONEER)
+
     type: Literal["award_ack"] = "award_ack"
     auction: Count
     round: Count
@@ -132,6 +154,8 @@ class AwardAck(Content):
 
 
 class AwardRefused(Content):
+    routes = from_to(UAV, AUCTIONEER)
+
     type: Literal["award_refused"] = "award_refused"
     auction: Count
     round: Count
@@ -143,13 +167,57 @@ class AwardRefused(Content):
 class Revoke(Content):
     """The UAV's claim to the order, at this epoch or an earlier one, is void."""
 
+    routes = from_to(AUCTIONEER, UAV)
+
     type: Literal["revoke"] = "revoke"
     order: OrderId
     epoch: Count
     reason: Text
 
 
+class AuctionRequest(Content):
+    """The UAV is free, and wants to know what to do next.
+
+    With an `order`, it offers to set out for that one now, rather than stay idle.
+    """
+
+    routes = from_to(UAV, AUCTIONEER)
+
+    type: Literal["auction_request"] = "auction_request"
+    order: OrderId | None = omit_if_default(None)
+
+
+class Allocation(Content):
+    """The orders that the auctioneer has in mind for a UAV. Only an award binds anyone.
+
+    A UAV that is left idle also hears of `further` orders than it was offered, and which of
+    them all are `spare`, in no UAV's package.
+    """
+
+    routes = from_to(AUCTIONEER, UAV)
+
+    type: Literal["allocation"] = "allocation"
+    auction: Count
+    orders: tuple[OrderId, ...]
+    further: tuple[Order, ...] = omit_if_default(())
+    spare: tuple[OrderId, ...] = omit_if_default(())
+
+    def order_ids(self) -> list[str]:
+        return list(self.orders)
+
+
+class OrderAccepted(Content):
+    """A promise to the customer, who then comes before those without one."""
+
+    routes = from_to(AUCTIONEER, CUSTOMERS)
+
+    type: Literal["order_accepted"] = "order_accepted"
+    order: OrderId
+
+
 class AuctionClosed(Content):
+    routes = from_to(AUCTIONEER, LOG)
+
     type: Literal["auction_closed"] = "auction_closed"
     auction: Count
     sold: Count
@@ -165,24 +233,39 @@ class Heartbeat(Content):
     Off duty, it takes none. An `obstacle` is why it cannot deliver the parcel on board.
     """
 
+    routes = from_to(UAV, AUCTIONEER)
+
     type: Literal["heartbeat"] = "heartbeat"
     holdings: Holdings
     is_off_duty: bool = omit_if_default(False)
     obstacle: Text = omit_if_default("")
+    wants_ack: bool = omit_if_default(False)
 
     def order_ids(self) -> list[str]:
         """Only one that tells of an obstacle is news of an order."""
         return list(self.holdings) if self.obstacle else []
 
 
+class HeartbeatAck(Content):
+    """Answers a heartbeat that `wants_ack`, so that its UAV knows the link to be up."""
+
+    routes = from_to(AUCTIONEER, UAV)
+
+    type: Literal["heartbeat_ack"] = "heartbeat_ack"
+
+
 class RollCall(Content):
     """Asks for a heartbeat now."""
+
+    routes = from_to(AUCTIONEER, FLEET, UAV)
 
     type: Literal["roll_call"] = "roll_call"
 
 
 class UavSilent(Content):
     """The auctioneer stopped counting on a UAV, and takes back these orders."""
+
+    routes = from_to(AUCTIONEER, LOG)
 
     type: Literal["uav_silent"] = "uav_silent"
     uav: Text
@@ -195,6 +278,8 @@ class UavSilent(Content):
 class Effort(Content):
     """How much planning a UAV did since it last said. Only the log gets it."""
 
+    routes = from_to(UAV, LOG)
+
     type: Literal["effort"] = "effort"
     bid_evaluations: Count
     risk_checks: Count
@@ -202,6 +287,8 @@ class Effort(Content):
 
 class PlanReport(Content):
     """A UAV's plan and risk after it saw a duration. Only the log gets it."""
+
+    routes = from_to(UAV, LOG)
 
     type: Literal["plan"] = "plan"
     orders: tuple[OrderId, ...]

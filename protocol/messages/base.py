@@ -1,6 +1,6 @@
 """What all messages are made of."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -16,6 +16,8 @@ Weight = Annotated[float, Field(ge=0, le=1e6)]
 Count = Annotated[int, Field(ge=0, lt=2**53)]
 OrderId = Annotated[str, Field(min_length=1, max_length=100)]
 Text = Annotated[str, Field(max_length=500)]
+Routes = tuple[tuple[str, str], ...]  # Pairs of a sender's role and a recipient's.
+RoundId = tuple[int, int]  # An auction's number, and a round's within it.
 Status = Literal["on_time", "late", "early", "unserved", "rejected", "cancelled", "lost"]
 # Why an order was not delivered; the manual says what each means. A delivered order has "".
 ReasonCode = Literal[
@@ -90,12 +92,38 @@ class Order(Model):
         return "on_time", ""
 
 
+def from_to(sender: str, *recipients: str) -> Routes:
+    """The routes from one role to each of some others, for `Content.routes`."""
+    return tuple((sender, recipient) for recipient in recipients)
+
+
 class Content(Model):
-    """The body of a message."""
+    """The body of a message.
+
+    A subclass in this package is part of the protocol by being there. It gives `type` a name of
+    its own, and lists in `routes` which role may send it to which. The bus refuses it on any
+    other route. One with no routes is sent only by the bus.
+    """
+
+    routes: ClassVar[Routes] = ()
+
+    if TYPE_CHECKING:
+        type: str
 
     def order_ids(self) -> list[str]:
-        """The orders that this message is about."""
+        """The orders that this message is about, by which the log finds it."""
         order = getattr(self, "order", None)
         if order is None:
             return []
         return [order.id if isinstance(order, Order) else order]
+
+    def round_id(self) -> RoundId | None:
+        """The auction and round in which this is a question or an answer, if there is one."""
+        fields = self.__dict__
+        if fields.get("round") is None or fields["auction"] is None:
+            return None
+        return fields["auction"], fields["round"]
+
+    def addressees(self) -> tuple[str, ...] | None:
+        """The only UAVs that get this when it is sent to the fleet, or None if all do."""
+        return None

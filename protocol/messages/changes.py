@@ -5,7 +5,18 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from protocol import names
-from protocol.messages.base import MAX_TIME_S, Content, Order, OrderId, Position, Text, Time, Weight
+from protocol.messages.base import (
+    MAX_TIME_S,
+    Content,
+    Order,
+    OrderId,
+    Position,
+    Text,
+    Time,
+    Weight,
+    from_to,
+)
+from protocol.names import AUCTIONEER, CLOCK, LOG, UAV
 
 Kind = Literal[
     "submit", "cancel", "move", "delay", "add_uav", "retire", "open_zone", "close_zone", "end"
@@ -38,6 +49,8 @@ _FIELDS: dict[Kind, tuple[str, str]] = {
 
 class Change(Content):
     """An entry of a scenario, and the message that makes it happen. The world may refuse it."""
+
+    routes = from_to(CLOCK, LOG)
 
     type: Literal["change"] = "change"
     kind: Kind
@@ -130,6 +143,8 @@ class Change(Content):
 class ChangeOutcome(Content):
     """Without a `refusal`, the change was made."""
 
+    routes = from_to(CLOCK, LOG)
+
     type: Literal["change_outcome"] = "change_outcome"
     kind: Kind
     request: Text = ""
@@ -141,12 +156,16 @@ class ChangeOutcome(Content):
 class OrderChanged(Content):
     """The order as it now is."""
 
+    routes = from_to(CLOCK, AUCTIONEER)
+
     type: Literal["order_changed"] = "order_changed"
     order: Order
 
 
 class OrderSuspended(Content):
     """It is off sale until a zone lifts, or a UAV that might take it is back in touch."""
+
+    routes = from_to(AUCTIONEER, LOG)
 
     type: Literal["order_suspended"] = "order_suspended"
     order: OrderId
@@ -160,6 +179,8 @@ class ArrivalRequest(Content):
 
 class Arrival(Content):
     """When the UAV expects the drop-off to end, if it has the order in its plan."""
+
+    routes = from_to(UAV, LOG)
 
     type: Literal["arrival"] = "arrival"
     order: OrderId

@@ -5,22 +5,29 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from protocol import names
-from protocol.messages.base import Content, Count, Probability, Text, Time
+from protocol.messages.base import Content, Count, Probability, Text, Time, from_to
+from protocol.names import ALL, AUCTIONEER, BUS, CLOCK, CUSTOMERS, UAV
 
 
 class SetTimer(Content):
     """Each participant has one timer, which this replaces."""
+
+    routes = from_to(CUSTOMERS, CLOCK) + from_to(AUCTIONEER, CLOCK) + from_to(UAV, CLOCK)
 
     type: Literal["set_timer"] = "set_timer"
     at_s: Annotated[float, Field(ge=-1e11, le=1e11)]
 
 
 class Timer(Content):
+    routes = from_to(CLOCK, UAV, AUCTIONEER, CUSTOMERS)
+
     type: Literal["timer"] = "timer"
 
 
 class Tick(Content):
     """Another heartbeat period has passed."""
+
+    routes = from_to(CLOCK, ALL)
 
     type: Literal["tick"] = "tick"
 
@@ -33,11 +40,15 @@ class Idle(Content):
 
 
 class Advance(Content):
+    routes = from_to(CLOCK, BUS)
+
     type: Literal["advance"] = "advance"
     to_s: float
 
 
 class RunOver(Content):
+    routes = from_to(CLOCK, ALL)
+
     type: Literal["run_over"] = "run_over"
 
 
@@ -77,6 +88,8 @@ _Delay = Annotated[float, Field(ge=0, le=3600)]
 
 class Fault(Content):
     """A scripted fault: an entry of a scenario, and the message that sets it off."""
+
+    routes = from_to(CLOCK, BUS)
 
     type: Literal["fault"] = "fault"
     kind: Literal["kill", "restart", "partition", "noise"]

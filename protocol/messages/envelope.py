@@ -1,85 +1,50 @@
 """The union of all bodies, and the envelope that the bus puts round one."""
 
-from typing import Annotated, get_args
+import operator
+import pkgutil
+from collections.abc import Iterator
+from functools import reduce
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
-from protocol.messages import airspace, auctions, changes, control, flight, market, orders
-from protocol.messages.base import Model
+from protocol.messages.base import Content, Model
 
 PROTOCOL_VERSION = 1
 
-Body = (
-    orders.OrderPlaced
-    | orders.OrderReceived
-    | orders.OrdersEnded
-    | orders.ParcelCreated
-    | orders.WithdrawParcel
-    | orders.ParcelUpdate
-    | orders.OrderClosed
-    | orders.OrderHindered
-    | orders.AllClosed
-    | auctions.AuctionOpened
-    | auctions.ReauctionCall
-    | auctions.Reauction
-    | auctions.Announcement
-    | auctions.BidRequest
-    | auctions.Bid
-    | auctions.Decline
-    | auctions.BidRefused
-    | auctions.Award
-    | auctions.AwardAck
-    | auctions.AwardRefused
-    | auctions.Revoke
-    | auctions.AuctionClosed
-    | auctions.Heartbeat
-    | auctions.RollCall
-    | auctions.UavSilent
-    | auctions.Effort
-    | auctions.PlanReport
-    | market.AuctionRequest
-    | market.PriceList
-    | market.PackageBids
-    | market.Allocation
-    | market.OrderAccepted
-    | flight.StartAction
-    | flight.ActionEnded
-    | flight.ActionRefused
-    | flight.ParcelReady
-    | flight.ReadAircraft
-    | flight.AircraftReport
-    | airspace.Zones
-    | airspace.TokenRequest
-    | airspace.Token
-    | airspace.TokenReturn
-    | airspace.TokenExpired
-    | changes.Change
-    | changes.ChangeOutcome
-    | changes.OrderChanged
-    | changes.OrderSuspended
-    | changes.ArrivalRequest
-    | changes.Arrival
-    | control.SetTimer
-    | control.Timer
-    | control.Tick
-    | control.Idle
-    | control.Advance
-    | control.RunOver
-    | control.Joined
-    | control.Left
-    | control.Refused
-    | control.Undelivered
-    | control.Fault
-)
-TaggedBody = Annotated[Body, Field(discriminator="type")]
 
-BODY_TYPES: dict[str, type[Body]] = {
-    body.model_fields["type"].default: body for body in get_args(Body)
+def _bodies() -> Iterator[type[Content]]:
+    """Every subclass of `Content` that a module of this package defines."""
+    for found in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        if (name := f"{__package__}.{found.name}") != __name__:
+            for member in vars(import_module(name)).values():
+                is_body = isinstance(member, type) and Content in member.__mro__[1:]
+                if is_body and member.__module__ == name:
+                    yield member
+
+
+BODY_TYPES: dict[str, type[Content]] = {
+    body.model_fields["type"].default: body for body in _bodies()
 }
+"""The class of each body, by the name in its `type`."""
+
+if TYPE_CHECKING:
+    Body = Content
+    TaggedBody = Content
+else:
+    Body = reduce(operator.or_, BODY_TYPES.values())
+    TaggedBody = Annotated[Body, Field(discriminator="type")]
 
 
 class Message(Model):
-    """The bus fills in everything but the recipient, the cause and the body."""
+    """A body in its envelope, as it is logged and delivered.
+
+    `seq` numbers a run's messages from 1, and `time_s` is simulated time. `incarnation` rises each
+    time that the sender starts afresh. `cause` is the `seq` of the message that this one answers.
+    A sender gives only the recipient, the cause and the body. The bus fills in the rest.
+    """
 
     seq: int
     time_s: float

@@ -13,8 +13,10 @@ from protocol.messages.base import (
     Position,
     Text,
     Time,
+    from_to,
     omit_if_default,
 )
+from protocol.names import CLOCK, UAV
 
 ActionKind = Literal["fly", "pickup", "dropoff", "swap"]
 
@@ -59,6 +61,8 @@ class StartAction(Content):
     Under separation a flight reserves its `path` and `level` from `depart_s`.
     """
 
+    routes = from_to(UAV, CLOCK)
+
     type: Literal["start_action"] = "start_action"
     kind: ActionKind
     order: OrderId | None = None
@@ -69,6 +73,8 @@ class StartAction(Content):
 
 
 class ActionEnded(Content):
+    routes = from_to(CLOCK, UAV)
+
     type: Literal["action_ended"] = "action_ended"
     action: Action
     aircraft: Aircraft
@@ -78,6 +84,8 @@ class ActionEnded(Content):
 
 
 class ActionRefused(Content):
+    routes = from_to(CLOCK, UAV)
+
     type: Literal["action_refused"] = "action_refused"
     kind: ActionKind
     order: OrderId | None
@@ -88,14 +96,20 @@ class ActionRefused(Content):
 class ParcelReady(Content):
     """To a UAV whose pickup was refused as `NOT_READY`."""
 
+    routes = from_to(CLOCK, UAV)
+
     type: Literal["parcel_ready"] = "parcel_ready"
     order: OrderId
 
 
 class ReadAircraft(Content):
+    routes = from_to(UAV, CLOCK)
+
     type: Literal["read_aircraft"] = "read_aircraft"
 
 
 class AircraftReport(Content):
+    routes = from_to(CLOCK, UAV)
+
     type: Literal["aircraft"] = "aircraft"
     aircraft: Aircraft

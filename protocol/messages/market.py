@@ -4,22 +4,32 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from protocol.messages.auctions import DeclineReason
-from protocol.messages.base import Content, Count, Model, Order, OrderId, Text, omit_if_default
+from protocol.messages.auctions import Allocation, AuctionRequest, DeclineReason, OrderAccepted
+from protocol.messages.base import (
+    Content,
+    Count,
+    Model,
+    Order,
+    OrderId,
+    Text,
+    from_to,
+)
+from protocol.names import AUCTIONEER, FLEET, UAV
+
+# With three that serve any mechanism, as release 0.1 had them here.
+__all__ = [
+    "MAX_PACKAGE_ORDERS",
+    "Allocation",
+    "AuctionRequest",
+    "OrderAccepted",
+    "Package",
+    "PackageBids",
+    "PriceList",
+]
 
 MAX_PACKAGE_ORDERS = 6
 
 _Worth = Annotated[float, Field(ge=-1e6, le=1e6)]  # In deliveries.
-
-
-class AuctionRequest(Content):
-    """The UAV is free, and wants to know what to do next.
-
-    With an `order`, it offers to set out for that one now, rather than stay idle.
-    """
-
-    type: Literal["auction_request"] = "auction_request"
-    order: OrderId | None = omit_if_default(None)
 
 
 class PriceList(Content):
@@ -28,6 +38,8 @@ class PriceList(Content):
     The first list that they get in an auction has the `orders`, and `prices` go with those in
     turn. `time_prices` give the worth of a second of a UAV's time, for each `auction.step_s`.
     """
+
+    routes = from_to(AUCTIONEER, FLEET, UAV)
 
     type: Literal["price_list"] = "price_list"
     auction: Count
@@ -39,6 +51,10 @@ class PriceList(Content):
 
     def order_ids(self) -> list[str]:
         return [order.id for order in self.orders]
+
+    def addressees(self) -> tuple[str, ...]:
+        """The `audience`."""
+        return self.audience
 
 
 class Package(Model):
@@ -55,6 +71,8 @@ class Package(Model):
 class PackageBids(Content):
     """Adds to the packages that the UAV has bid on these orders. At most one of them can win."""
 
+    routes = from_to(UAV, AUCTIONEER)
+
     type: Literal["package_bids"] = "package_bids"
     auction: Count
     round: Count
@@ -63,27 +81,3 @@ class PackageBids(Content):
 
     def order_ids(self) -> list[str]:
         return [*(order for package in self.packages for order in package.orders), *self.infeasible]
-
-
-class Allocation(Content):
-    """The package that won. It binds nobody: an order is awarded only as a UAV sets out for it.
-
-    A UAV that is left idle also hears of `further` orders than the price list had, and which of
-    them all are `spare`, in no UAV's package.
-    """
-
-    type: Literal["allocation"] = "allocation"
-    auction: Count
-    orders: tuple[OrderId, ...]
-    further: tuple[Order, ...] = omit_if_default(())
-    spare: tuple[OrderId, ...] = omit_if_default(())
-
-    def order_ids(self) -> list[str]:
-        return list(self.orders)
-
-
-class OrderAccepted(Content):
-    """A promise to the customer, who then comes before those without one."""
-
-    type: Literal["order_accepted"] = "order_accepted"
-    order: OrderId

@@ -10,18 +10,24 @@ from protocol.messages.base import (
     Status,
     Text,
     Time,
+    from_to,
     omit_if_default,
 )
+from protocol.names import AUCTIONEER, CLOCK, CUSTOMERS, LOG
 
 ParcelState = Literal["waiting", "taken", "delivered", "withdrawn", "cancelled", "lost"]
 
 
 class OrderPlaced(Content):
+    routes = from_to(CUSTOMERS, AUCTIONEER) + from_to(CLOCK, AUCTIONEER)
+
     type: Literal["order_placed"] = "order_placed"
     order: Order
 
 
 class OrderReceived(Content):
+    routes = from_to(AUCTIONEER, CUSTOMERS)
+
     type: Literal["order_received"] = "order_received"
     order: OrderId
 
@@ -29,11 +35,15 @@ class OrderReceived(Content):
 class OrdersEnded(Content):
     """No order will follow."""
 
+    routes = from_to(CUSTOMERS, AUCTIONEER) + from_to(CLOCK, AUCTIONEER, CUSTOMERS)
+
     type: Literal["orders_ended"] = "orders_ended"
 
 
 class ParcelCreated(Content):
     """Puts the order's parcel into the world."""
+
+    routes = from_to(CUSTOMERS, CLOCK)
 
     type: Literal["parcel_created"] = "parcel_created"
     order: Order
@@ -41,6 +51,8 @@ class ParcelCreated(Content):
 
 class WithdrawParcel(Content):
     """Give up on a waiting parcel or, with `write_off`, on one that a silent UAV carries."""
+
+    routes = from_to(AUCTIONEER, CLOCK)
 
     type: Literal["withdraw_parcel"] = "withdraw_parcel"
     order: OrderId
@@ -52,6 +64,8 @@ class WithdrawParcel(Content):
 class ParcelUpdate(Content):
     """What the restaurant or the customer saw happen to a parcel, just now."""
 
+    routes = from_to(CLOCK, AUCTIONEER)
+
     type: Literal["parcel_update"] = "parcel_update"
     order: OrderId
     state: ParcelState
@@ -61,6 +75,8 @@ class ParcelUpdate(Content):
 
 
 class OrderClosed(Content):
+    routes = from_to(AUCTIONEER, CUSTOMERS)
+
     type: Literal["order_closed"] = "order_closed"
     order: OrderId
     status: Status
@@ -73,6 +89,8 @@ class OrderClosed(Content):
 class OrderHindered(Content):
     """The last moment to set out from a hub has passed. This is what stood in the way, if known."""
 
+    routes = from_to(AUCTIONEER, LOG)
+
     type: Literal["order_hindered"] = "order_hindered"
     order: OrderId
     reason_code: ReasonCode
@@ -81,5 +99,7 @@ class OrderHindered(Content):
 
 class AllClosed(Content):
     """Every order is final."""
+
+    routes = from_to(AUCTIONEER, CLOCK)
 
     type: Literal["all_closed"] = "all_closed"

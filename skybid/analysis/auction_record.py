@@ -104,7 +104,7 @@ def _entry(message: Message, last_round: int) -> RoundLine | None:
             what = f"bids {counted(len(body.packages), 'package')}"
             orders = []
             detail = listed(f"{'+'.join(p.orders)} ({p.value:.2f})" for p in body.packages)
-        case market.Allocation() if orders:
+        case auctions.Allocation() if orders:
             who = message.recipient
             what = "pencils in"
         case _:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from protocol import names
 from protocol.messages import Message, Order, auctions, changes, flight, market, orders
 from protocol.messages.auctions import DeclineReason
+from protocol.messages.custom import Custom
 from skybid.support.text import clock_time, counted, listed
 
 STORY_TYPES = (
@@ -13,7 +14,9 @@ STORY_TYPES = (
     *("uav_silent", "auction_closed", "package_bids", "allocation", "order_accepted", "plan"),
     *("action_ended", "action_refused", "parcel_ready", "order_closed"),
     *("change_outcome", "order_changed", "order_suspended", "auction_request", "heartbeat"),
+    "custom",
 )
+_LONGEST_FIELD = 60
 DECLINES: dict[DeclineReason | str, str] = {
     "window_shut": "the window had shut",
     "out_of_range": "no battery lasts the trip",
@@ -105,7 +108,7 @@ class Narrator:
                 self._changed(body)
             case changes.OrderSuspended():
                 self._say(f"Taken off sale while {body.reason}.")
-            case market.OrderAccepted():
+            case auctions.OrderAccepted():
                 self._say("Promised to the customer.")
             case flight.ParcelReady():
                 self._say("The parcel was ready.")
@@ -120,10 +123,12 @@ class Narrator:
                 self._declines[uav] = body.reasons[self._name]
             case market.PackageBids():
                 self._bid_in_package(body, uav)
-            case market.Allocation():
+            case auctions.Allocation():
                 self._pencilled_in(body, uav)
-            case market.AuctionRequest():
+            case auctions.AuctionRequest():
                 self._volunteers.add(uav)
+            case Custom() if names.role_of(uav) == names.UAV:
+                self._said_by_a_plug_in(body, uav)
             case auctions.Award():
                 self._awarded(body, uav)
             case auctions.AuctionClosed():
@@ -187,7 +192,15 @@ class Narrator:
             if self._name in package.orders:
                 self._packages[uav] = max(package.value, self._packages.get(uav, package.value))
 
-    def _pencilled_in(self, body: market.Allocation, uav: str) -> None:
+    def _said_by_a_plug_in(self, body: Custom, uav: str) -> None:
+        """With its short fields only. A repeat of the last line is left out."""
+        fields = (f"{key} {_shown(value)}" for key, value in body.payload.items())
+        details = listed(field for field in fields if len(field) < _LONGEST_FIELD)
+        text = f"{body.kind.rpartition(':')[2]} of {uav}: {details or 'no details'}."
+        if not self._lines or self._lines[-1].text != text:
+            self._say(text)
+
+    def _pencilled_in(self, body: auctions.Allocation, uav: str) -> None:
         if uav != self._pencilled:
             self._pencilled = uav
             others = listed(order for order in body.orders if order != self._name)
@@ -272,3 +285,7 @@ class Narrator:
                 ". The risk that a plan with it would miss some window went up to "
                 f"{max(self._risks):.0%}, and was {self._risks[-1]:.0%} when last weighed"
             )
+
+
+def _shown(value: object) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value)

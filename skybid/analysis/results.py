@@ -10,11 +10,10 @@ from pydantic import BaseModel, ValidationError
 
 from protocol.log import LogReader
 from protocol.messages import BODY_TYPES, Order
-from protocol.messages.auctions import AuctionClosed, AuctionOpened, AwardAck, Effort
+from protocol.messages.auctions import AuctionClosed, AuctionOpened, AwardAck, Effort, OrderAccepted
 from protocol.messages.base import Status
 from protocol.messages.changes import OrderChanged
 from protocol.messages.flight import ActionEnded
-from protocol.messages.market import OrderAccepted
 from protocol.messages.orders import OrderClosed, OrderPlaced
 from skybid.analysis.action_table import ActionTable
 from skybid.analysis.old_reasons import reason_code_of

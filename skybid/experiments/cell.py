@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from skybid.experiments.plugin_source import source_digest
 from skybid.scenario.instance import prepare
+from skybid.scenario.plugin_check import with_plugins_checked
 from skybid.scenario.scenario_file import copy_name, to_toml, with_changes, with_copies
 from skybid.scenario.settings import Scenario, ZoneSettings
 from skybid.support.version import VERSION
@@ -65,7 +66,7 @@ class Packer:
         named = scenario.auction.mechanism, scenario.auction.rule
         if named not in self._sources:
             self._sources[named] = source_digest(scenario.auction)
-            prepare(Scenario(auction=scenario.auction))  # Refuses a plug-in of the wrong kind.
+        with_plugins_checked(scenario)  # So that a bad option is refused before any run.
         return self._sources[named]
 
 

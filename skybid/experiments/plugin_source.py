@@ -63,7 +63,8 @@ def _named_modules(names: list[str]) -> Iterator[ModuleType]:
             raise InputError(str(error)) from error
         yield sys.modules[module]
         if isinstance(plugin, Mechanism):
-            yield from _named_modules(list(plugin))
+            parts = (*plugin, plugin.options)
+            yield from _named_modules([part for part in parts if isinstance(part, str)])
 
 
 def _used_by(module: ModuleType) -> Iterator[ModuleType]:

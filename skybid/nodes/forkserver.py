@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import NoReturn
 
 import agents.uav.uav  # noqa: F401
+from agents.mechanisms import load_mechanism
 from agents.uav.warm_up import warm_up
 from protocol import codec
 from protocol.settings import AuctionSettings
@@ -26,7 +27,8 @@ from skybid.support.errors import RunError
 
 def raise_fleet(run: Path, groups: Sequence[Sequence[str]], settings: AuctionSettings) -> None:
     """Fork a process for each group of UAVs. Any may be killed, but a crash is our fault."""
-    warm_up(settings)
+    mechanism, settings = load_mechanism(settings)
+    warm_up(settings, mechanism.load_strategy())
     codec.warm_up()
     gc.freeze()  # Or each child's collector would copy the pages that they share.
     processes, children = Processes(run), {}

@@ -1,5 +1,6 @@
 """Plays a run with every participant in this process."""
 
+from agents.mechanisms import load_mechanism
 from agents.uav.warm_up import warm_up
 from protocol.bus.broker import Broker
 from protocol.bus.host import Factory
@@ -18,7 +19,8 @@ def play_locally(folder: RunFolder, instance: Instance, factory: Factory = build
 
     `factory` makes each participant from its briefing.
     """
-    warm_up(instance.scenario.auction)  # Or the first auction would be charged for it.
+    mechanism, settings = load_mechanism(instance.scenario.auction)
+    warm_up(settings, mechanism.load_strategy())  # Or the first auction would be charged for it.
     if instance.scenario.demand.stays_open:  # Or whoever opens the first zone would be.
         from airspace import obstacles
 

@@ -5,14 +5,20 @@ from protocol.participant import Participant
 
 
 def build(briefing: Briefing) -> Participant:
+    """A new participant. A UAV or an auctioneer is handed its side of the mechanism."""
     if isinstance(briefing, UavBriefing):
+        from agents.mechanisms import load_mechanism
         from agents.uav.uav import Uav
 
-        return Uav(briefing)
+        mechanism, settings = load_mechanism(briefing.auction)
+        return Uav(briefing.model_copy(update={"auction": settings}), mechanism.load_strategy())
     if isinstance(briefing, AuctioneerBriefing):
         from agents.auctioneer.auctioneer import Auctioneer
+        from agents.mechanisms import load_mechanism
 
-        return Auctioneer(briefing)
+        mechanism, settings = load_mechanism(briefing.auction)
+        briefing = briefing.model_copy(update={"auction": settings})
+        return Auctioneer(briefing, mechanism.load_procedure())
     if isinstance(briefing, ClockBriefing):
         from sim_clock.clock import Clock
 

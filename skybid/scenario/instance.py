@@ -5,9 +5,6 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from agents.mechanisms import MECHANISMS, mechanism_named
-from agents.planning.rules import rule_named
-from agents.plugins import PluginError
 from airspace.projection import Point
 from protocol.briefings import (
     AuctioneerBriefing,
@@ -28,6 +25,7 @@ from skybid.scenario.orders.reader import read_dated_orders
 from skybid.scenario.orders.records import MAX_TABLE_BYTES
 from skybid.scenario.orders.screening import check_orders_span, check_span
 from skybid.scenario.places import read_places
+from skybid.scenario.plugin_check import with_plugins_checked
 from skybid.scenario.scale import delivery_s, describe_fit, fitted
 from skybid.scenario.script import submitted_orders
 from skybid.scenario.settings import Scenario
@@ -85,11 +83,13 @@ class Instance:
     def briefings(self) -> Briefings:
         scenario, orders, physics = self.scenario, self.orders, self.physics
         spares = range(scenario.fleet.uavs + 1, scenario.all_uavs + 1)
+        auction = AuctionSettings.model_validate(scenario.auction.model_dump())
+        liveness = scenario.liveness
         return Briefings(
-            uav=UavBriefing(physics=physics, auction=scenario.auction),
-            auctioneer=AuctioneerBriefing(
-                physics=physics, auction=scenario.auction, liveness=scenario.liveness
+            uav=UavBriefing(
+                physics=physics, auction=auction, missed_heartbeats=liveness.missed_heartbeats
             ),
+            auctioneer=AuctioneerBriefing(physics=physics, auction=auction, liveness=liveness),
             customers=CustomersBriefing(
                 orders=tuple(orders), stays_open=scenario.demand.stays_open
             ),
@@ -136,7 +136,7 @@ def prepare(scenario: Scenario) -> Instance:
 
 def prepare_orders(scenario: Scenario) -> Instance:
     """An evening without its zones."""
-    _check_plugins(scenario.auction)
+    scenario = with_plugins_checked(scenario)
     demand, hubs = scenario.demand, scenario.area.hubs
     files: dict[str, bytes] = {}
     notes: list[str] = []
@@ -198,15 +198,3 @@ def _read(path: Path, scenario: Scenario) -> tuple[Rows, list[str], datetime | N
     if scenario.table.picks_rows:
         raise InputError(f"{path}: table.where and table.near do not apply to a Grubhub folder")
     return *read_grubhub(path, scenario.area.centre), None
-
-
-def _check_plugins(settings: AuctionSettings) -> None:
-    """Here, and not as a scenario is read: looking at somebody's run must import nothing."""
-    try:
-        rule_named(settings.rule)
-        if settings.mechanism not in MECHANISMS:
-            mechanism = mechanism_named(settings.mechanism)
-            mechanism.load_procedure()
-            mechanism.load_bidder()
-    except PluginError as error:
-        raise InputError(str(error)) from error

@@ -4,19 +4,21 @@ import math
 import statistics
 from collections.abc import Sequence
 
+from agents.mechanisms import MechanismSettings
 from airspace.projection import Point, Projection
 from protocol.messages import Order
-from protocol.settings import AuctionSettings, DurationSettings, FleetSettings
-
-_SPANS = (
-    "step_s",
-    "interval_s",
-    "reauction_interval_s",
-    "makespan_scale_s",
-    "bundle_distance_s",
-    "greedy_slack_s",
+from protocol.settings import (
+    SCALES_WITH_DISTANCE,
+    SCALES_WITH_TIME,
+    AuctionSettings,
+    DurationSettings,
+    FleetSettings,
 )
-SCALED_SETTINGS = (*_SPANS, "distance_scale_m")
+
+_FIELDS = MechanismSettings.model_fields
+_SPANS = [name for name, field in _FIELDS.items() if SCALES_WITH_TIME in field.metadata]
+_DISTANCES = [name for name, field in _FIELDS.items() if SCALES_WITH_DISTANCE in field.metadata]
+SCALED_SETTINGS = (*_SPANS, *_DISTANCES)
 
 # The defaults are for deliveries like the built-in city's.
 _USUAL_DELIVERY_S = 550.0
@@ -54,7 +56,7 @@ def fitted(auction: AuctionSettings, usual_s: float, speed_m_s: float) -> Auctio
     """
     ratio = usual_s / _USUAL_DELIVERY_S or 1
     scales = dict.fromkeys(_SPANS, _nearest_scale(ratio))
-    scales["distance_scale_m"] = _nearest_scale(ratio * speed_m_s / _USUAL_SPEED_M_S)
+    scales |= dict.fromkeys(_DISTANCES, _nearest_scale(ratio * speed_m_s / _USUAL_SPEED_M_S))
     values = {
         name: round(float(getattr(auction, name)) * scale, 6)
         for name, scale in scales.items()

@@ -17,7 +17,7 @@ from pydantic import (
     model_validator,
 )
 
-from agents.mechanisms import MECHANISMS
+from agents.mechanisms import MECHANISMS, MechanismSettings
 from agents.planning.rules import RULES
 from agents.plugins import PLUGIN_NAME
 from protocol import names
@@ -27,7 +27,6 @@ from protocol.messages.control import Fault
 from protocol.settings import (
     DAY_S,
     AirspaceSettings,
-    AuctionSettings,
     Bounds,
     DurationSettings,
     FleetSettings,
@@ -109,7 +108,7 @@ class Scenario(Model):
     table: TableSettings = TableSettings()
     fleet: FleetSettings = FleetSettings()
     durations: DurationSettings = DurationSettings()
-    auction: AuctionSettings = AuctionSettings()
+    auction: MechanismSettings = MechanismSettings()
     liveness: LivenessSettings = LivenessSettings()
     faults: tuple[Fault, ...] = ()
     airspace: AirspaceSettings = omit_if_default(AirspaceSettings())
@@ -137,7 +136,7 @@ class Scenario(Model):
 
     @field_validator("auction")
     @classmethod
-    def _names_are_known(cls, auction: AuctionSettings) -> AuctionSettings:
+    def _names_are_known(cls, auction: MechanismSettings) -> MechanismSettings:
         for key, known in (("mechanism", MECHANISMS), ("rule", RULES)):
             if (name := getattr(auction, key)) not in known and not PLUGIN_NAME.fullmatch(name):
                 choices = f"{', '.join(known)}, or your own as module:name"

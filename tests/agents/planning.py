@@ -1,11 +1,12 @@
 """A UAV's planning parts on their own."""
 
-from agents.mechanisms import MECHANISMS
+from agents.mechanisms import MECHANISMS, MechanismSettings
 from agents.planning.beliefs import beliefs_about
 from agents.planning.schedule import Schedule
+from agents.uav.strategy import UavContext
 from protocol.briefings import Physics
 from protocol.messages.flight import Aircraft
-from protocol.settings import AuctionSettings, DurationSettings, FleetSettings
+from protocol.settings import DurationSettings, FleetSettings
 from tests.runs import HUB, order
 
 
@@ -15,14 +16,24 @@ def physics(**durations):
     )
 
 
-def bidder_with(orders=(), aircraft=None, distribution="uniform", kitchen_delay="none", **settings):
-    settings = AuctionSettings(**settings)
-    bidder = MECHANISMS[settings.mechanism].load_bidder()
+def context_with(
+    orders=(), aircraft=None, distribution="uniform", kitchen_delay="none", **settings
+):
+    settings = MechanismSettings(**settings)
+    strategy = MECHANISMS[settings.mechanism].load_strategy()
     aircraft = aircraft or Aircraft(position=HUB, battery_s=2700)
     beliefs = beliefs_about(physics(distribution=distribution, kitchen_delay=kitchen_delay))
-    schedule = Schedule(beliefs, bidder.policy(settings), lambda now_s: aircraft)
+    schedule = Schedule(beliefs, strategy.policy(settings), lambda now_s: aircraft)
     schedule.orders = list(orders)
-    return bidder(settings, schedule)
+    return UavContext(settings, schedule, "uav-1", now_s=0)
+
+
+def strategy_in(context):
+    return MECHANISMS[context.settings.mechanism].load_strategy()(context)
+
+
+def bidder_with(*situation, **settings):
+    return strategy_in(context_with(*situation, **settings)).bidder
 
 
 def random_order(rng, name, opens_s):

@@ -4,6 +4,7 @@ import pytest
 
 from agents.auctioneer.auctioneer import Auctioneer
 from agents.auctioneer.ledger import Ledger, LedgerError, Stage
+from agents.mechanisms.sequential import sell
 from protocol.briefings import AuctioneerBriefing
 from protocol.messages import Message
 from protocol.messages.auctions import AwardAck, Bid, Decline, Heartbeat, Reauction
@@ -22,7 +23,7 @@ class Harness:
         briefing = AuctioneerBriefing(
             physics=physics(), auction=auction, liveness=LivenessSettings()
         )
-        self.auctioneer = Auctioneer(briefing)
+        self.auctioneer = Auctioneer(briefing, sell)
         self.heard = []
         self.now_s = self.seq = self.timer_s = 0
         self.tell("bus", Joined(incarnation=1))

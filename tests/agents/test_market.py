@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, linprog, milp
 
+from agents.mechanisms.market.settings import MarketSettings
 from agents.mechanisms.market.time_prices import time_prices
 from agents.mechanisms.market.winner_determination import Book
 from protocol.messages.flight import Aircraft
 from protocol.messages.market import Package, PriceList
-from protocol.settings import AuctionSettings
-from tests.agents.planning import bidder_with, physics, random_order
+from tests.agents.planning import context_with, physics, random_order, strategy_in
 from tests.runs import HUB, order, play
 
 MARKET = {"auction.mechanism": "market"}
@@ -48,7 +48,9 @@ def test_an_unsound_package_cannot_win():
 
 
 def packages(orders, prices=None, battery_s=2700):
-    bidder = bidder_with([], Aircraft(position=HUB, battery_s=battery_s), mechanism="market")
+    strategy = strategy_in(
+        context_with([], Aircraft(position=HUB, battery_s=battery_s), mechanism="market")
+    )
     prices = prices or [0.0] * len(orders)
     price_list = PriceList(
         auction=1,
@@ -58,14 +60,14 @@ def packages(orders, prices=None, battery_s=2700):
         prices=tuple(prices),
         time_prices=(1e-6,),
     )
-    return bidder.bid_on_packages(price_list, 0).packages
+    return strategy.answer(price_list).packages
 
 
 def test_the_search_finds_as_many_safe_deliveries_as_trying_every_sequence():
     for seed in range(20):
         rng = random.Random(seed)
         orders = [random_order(rng, f"o{n}", rng.uniform(300, 1800)) for n in range(6)]
-        planner, _ = bidder_with().schedule.plan(0, orders)
+        planner, _ = context_with().schedule.plan(0, orders)
         routes = (r for size in range(1, 5) for r in itertools.permutations(range(6), size))
         most = max((len(r) for r in routes if planner.arrange(r).outlook.risk == 0), default=0)
         assert most - 0.02 <= max(package.value for package in packages(orders)) <= most + 1.5
@@ -86,7 +88,7 @@ def test_an_order_is_taken_at_once_only_if_it_is_due_and_the_battery_lasts():
 
 def test_time_is_dearer_further_ahead_and_under_more_demand():
     seen = [order(f"o{n}", placed=0, window=(1500, 2100)) for n in range(12)]
-    busy, slack = (time_prices(seen, 0, uavs, physics(), AuctionSettings()) for uavs in (5, 50))
+    busy, slack = (time_prices(seen, 0, uavs, physics(), MarketSettings()) for uavs in (5, 50))
     assert list(busy) == sorted(busy)
     assert busy[0] < busy[-1] / 2
     assert slack[-1] < busy[-1] / 2
@@ -134,9 +136,9 @@ def test_a_uav_that_falls_silent_between_two_rounds_wins_nothing(tmp_path):
 
 
 def test_prices_for_a_list_that_a_uav_missed_get_no_bids():
-    bidder, asked = bidder_with(mechanism="market"), {"auction": 1, "audience": ()}
-    bidder.bid_on_packages(PriceList(round=1, orders=(order("a"),), prices=(0,), **asked), 0)
-    assert bidder.bid_on_packages(PriceList(round=5, prices=(0, 0), **asked), 0).packages == ()
+    strategy, asked = strategy_in(context_with(mechanism="market")), {"auction": 1, "audience": ()}
+    strategy.answer(PriceList(round=1, orders=(order("a"),), prices=(0,), **asked))
+    assert strategy.answer(PriceList(round=5, prices=(0, 0), **asked)).packages == ()
 
 
 def test_an_order_out_of_range_says_so(tmp_path):

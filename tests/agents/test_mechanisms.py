@@ -8,8 +8,8 @@ import pytest
 
 from agents.mechanisms import MECHANISMS
 from agents.mechanisms.ptessb.procedure import bundle, distances_s
+from agents.mechanisms.ptessb.settings import BundleSettings
 from protocol.messages.auctions import Announcement
-from protocol.settings import AuctionSettings
 from tests.agents.planning import bidder_with, by_id, physics, random_order
 from tests.runs import Run, order, play, skybid
 
@@ -87,7 +87,7 @@ def test_greedy_weighs_finish_against_slack():
 @pytest.mark.parametrize(("gap", "gap_s"), [("deadlines", 700), ("span", 1300)])
 def test_the_distance_between_two_orders_is_equation_16(gap, gap_s):
     orders = [order("a", (0, 0), (1, 0), (0, 600)), order("b", (2, 0), (3, 0), (700, 1300))]
-    table = distances_s(orders, physics(), AuctionSettings(bundle_gap=gap))
+    table = distances_s(orders, physics(), BundleSettings(bundle_gap=gap))
     assert table[0, 1] == table[1, 0] == pytest.approx(1.2 * KM_S + gap_s)
 
 
@@ -98,12 +98,12 @@ def test_an_ordering_is_valid_when_simulation_says_it_is_safe_enough(max_risk):
     for margin_s, is_valid in ((-4, False), (4, True)):
         due_s = 600 + np.quantile(taken_s, 1 - max_risk) + margin_s
         orders = [order("a", (0, 0), (1, 0), (0, 600)), order("b", (2, 0), (3, 0), (0, due_s))]
-        distance_s = distances_s(orders, physics(), AuctionSettings(max_risk=max_risk))[0, 1]
+        distance_s = distances_s(orders, physics(), BundleSettings(max_risk=max_risk))[0, 1]
         assert (distance_s < 1e6) == is_valid
 
 
 def test_bundles_are_close_throughout_and_no_two_could_be_merged():
-    rng, settings = random.Random(2), AuctionSettings(bundle_distance_s=1700)
+    rng, settings = random.Random(2), BundleSettings(bundle_distance_s=1700)
     orders = [random_order(rng, str(n), rng.uniform(0, 4000)) for n in range(30)]
     table = distances_s(orders, physics(), settings)
     groups = [list(map(int, group)) for group in bundle(orders, physics(), settings)]
@@ -126,8 +126,9 @@ def test_a_bundle_is_priced_by_the_order_and_needs_room_for_all():
 
 @pytest.fixture
 def example_folder(tmp_path):
-    page = (Path(__file__).parents[2] / "docs/concepts/mechanisms.md").read_text()
-    (tmp_path / "my_auction.py").write_text(re.search(r"```python\n(.*?)```", page, re.S)[1])
+    page = (Path(__file__).parents[2] / "docs/extending/mechanism.md").read_text()
+    for source, name in re.findall(r"```python\n(# (\w+\.py)\n.*?)```", page, re.S):
+        (tmp_path / name).write_text(source)
     return tmp_path, re.search(r"^skybid (run .*my_auction.*)$", page, re.M)[1].split()
 
 
@@ -168,3 +169,10 @@ def test_a_plug_in_that_crashes_ends_the_run_and_is_named(tmp_path):
     done = skybid("run", "--mechanism", "bad:BAD", "--uavs", 2, cwd=tmp_path, check=False)
     assert done.returncode == 1
     assert re.search(r"uav-\d failed: IndexError", done.stderr)
+
+
+def test_the_documented_bidder_holds_two_orders_at_most(example_folder, monkeypatch):
+    folder, _ = example_folder
+    monkeypatch.syspath_prepend(folder)
+    run = play(folder / "run", 30, {"auction.mechanism": "shy:SHY", "fleet.uavs": 2})
+    assert max(len(plan.orders) for plan in run.bodies("plan")) == 2

@@ -2,13 +2,13 @@
 
 import math
 
+from agents.mechanisms.bidder import Bidder
+from agents.mechanisms.greedy.settings import GreedySettings
 from agents.planning import routing, tables
 from agents.planning.insertions import Quote
 from agents.planning.planner import Planner
-from agents.uav.bidder import Bidder
 from protocol.messages import Body, Order
-from protocol.messages.auctions import DeclineReason
-from protocol.messages.market import AuctionRequest
+from protocol.messages.auctions import AuctionRequest, DeclineReason
 
 
 class GreedyBidder(Bidder):
@@ -32,7 +32,8 @@ class GreedyBidder(Bidder):
         if self.schedule.orders:
             return None
         planner, _ = self.schedule.plan(now_s, on_sale.values())
-        settings, offers = self.settings, []
+        settings = GreedySettings.of(self.settings)
+        offers = []
         for option in planner.insertions((), [planner.jobs_by_id[o] for o in on_sale]).tolist():
             job, finish_s = int(option[routing.JOB]), option[routing.MAKESPAN_S]
             slack_s = planner.orders[job].latest_s - now_s - finish_s

@@ -1,7 +1,7 @@
 """An auction among the UAVs that are free, each time one falls free. No order is forgotten."""
 
 from agents.auctioneer.auction import Auction, Steps
-from agents.mechanisms.ptessi import procedure as ptessi
+from agents.mechanisms import sequential
 
 
 def sell(auction: Auction) -> Steps:
@@ -12,6 +12,6 @@ def sell(auction: Auction) -> Steps:
         auction.invite_only(free)
         auction.announce()
         yield
-        yield from ptessi.award_in_turn(auction, one_each=True)
+        yield from sequential.award_in_turn(auction, one_each=True)
         has_lot = bool(auction.free_uavs()) and auction.turn_to_next_lot()
-    auction.state.retry_within(auction.settings.review_s)  # Booked orders fall due in silence.
+    auction.repeat_within(auction.settings.review_s)  # Booked orders fall due in silence.

@@ -10,11 +10,11 @@ from itertools import chain, islice
 import numpy as np
 
 from agents.auctioneer.ledger import LedgerEntry, Stage
+from agents.mechanisms.market.settings import MarketSettings
 from airspace.projection import Projection
 from protocol import names
 from protocol.briefings import Physics
 from protocol.messages import Order
-from protocol.settings import AuctionSettings
 from stnu.histogram import Floats
 
 _WAIT_WEIGHT = 0.3  # A second of waiting, against one of flight.
@@ -27,7 +27,7 @@ _PICKUP, _DROPOFF, _WINDOW = slice(0, 2), slice(2, 4), slice(4, 6)
 
 
 class Neighbourhoods:
-    def __init__(self, physics: Physics, settings: AuctionSettings) -> None:
+    def __init__(self, physics: Physics, settings: MarketSettings) -> None:
         self.packages: dict[str, tuple[str, ...]] = {}
         self._settings = settings.market
         self._handling_s = _HANDLING_STEPS * settings.step_s

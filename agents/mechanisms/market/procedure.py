@@ -9,11 +9,13 @@ from agents.auctioneer.auction import Auction, Steps
 from agents.auctioneer.ledger import LedgerEntry, Stage
 from agents.auctioneer.state import AuctioneerState
 from agents.mechanisms.market.neighbourhoods import Neighbourhoods
+from agents.mechanisms.market.settings import MarketSettings
 from agents.mechanisms.market.time_prices import time_prices
 from agents.mechanisms.market.winner_determination import Book
 from protocol import names
 from protocol.messages import Order
-from protocol.messages.market import Allocation, OrderAccepted, Package, PackageBids, PriceList
+from protocol.messages.auctions import Allocation, OrderAccepted
+from protocol.messages.market import Package, PackageBids, PriceList
 
 _HORIZON_STEPS = 12  # Orders that open later are left for a later auction, unless they take long.
 _PRICE_STEP = 0.5  # Prices go only this part of the way, or bids would swing back and forth.
@@ -32,8 +34,8 @@ class Market:
 
     def __init__(self, state: AuctioneerState) -> None:
         self._state = state
-        self._settings = state.settings.market
-        self._neighbourhoods = Neighbourhoods(state.physics, state.settings)
+        self._settings = MarketSettings.of(state.settings)
+        self._neighbourhoods = Neighbourhoods(state.physics, self._settings)
         self._prices: dict[str, float] = {}
         self._time_prices: tuple[float, ...] = ()
         self._told_s: dict[str, float] = {}  # When each idle UAV last heard of further orders.
@@ -87,7 +89,7 @@ class Market:
         self._neighbourhoods.redraw(near, state.fleet)
         self._prices = {o: price for o, price in self._prices.items() if o in ledger.entries}
         self._time_prices = time_prices(
-            list(ledger.latest_orders), state.now_s, len(state.fleet), state.physics, state.settings
+            list(ledger.latest_orders), state.now_s, len(state.fleet), state.physics, self._settings
         )
 
     def _trade_in(
@@ -99,7 +101,7 @@ class Market:
         book = Book(neighbourhood, orders, prices, bonuses)
         auction.invite_only(neighbourhood)
         auction.add_to_lot(entries)
-        for number in range(self._settings.rounds if orders else 0):
+        for number in range(self._settings.market.rounds if orders else 0):
             price_list = PriceList(
                 auction=auction.number,
                 round=auction.rounds.number,
@@ -108,7 +110,7 @@ class Market:
                 prices=tuple(prices.round(3).tolist()),
                 time_prices=() if number else self._time_prices,
             )
-            auction.rounds.ask_all(price_list)
+            auction.ask_all(price_list)
             yield
             if self._state.suspects:
                 book.withdraw(self._state.suspects)
@@ -120,7 +122,7 @@ class Market:
             auction.note_decline(order, "outbid")
         winners = book.winners()
         self._allocate(auction, neighbourhood, orders, winners)
-        if self._settings.promise:
+        if self._settings.market.promise:
             self._promise(entries, winners)
         yield
 
@@ -143,7 +145,7 @@ class Market:
             if uav in free and uav not in at_once:
                 allocation = self._with_left_overs(auction, allocation, uav, offered)
             if uav in free or uav in auction.requests or uav in changed:
-                state.send(uav, allocation)
+                auction.tell(uav, allocation)
         for uav, order in at_once.items():
             assert order is not None
             neighbourhoods.note_award(uav, state.ledger.entries[order].order)
@@ -178,7 +180,7 @@ def _collect(auction: Auction, book: Book) -> bool:
     """Whether anyone had something new to bid."""
     has_news = False
     for uav in sorted(auction.replies, key=names.rank):
-        if type(bids := auction.replies.pop(uav)) is PackageBids:
+        if isinstance(bids := auction.replies.pop(uav), PackageBids):
             for order, reason in bids.infeasible.items():
                 auction.note_decline(order, reason, uav)
             book.add(uav, bids.packages)

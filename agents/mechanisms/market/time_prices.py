@@ -6,10 +6,10 @@ from statistics import fmean
 
 import numpy as np
 
+from agents.mechanisms.market.settings import MarketSettings
 from airspace.projection import Projection
 from protocol.briefings import Physics
 from protocol.messages import Order
-from protocol.settings import AuctionSettings
 
 # Spans are in steps of `auction.step_s`, and prices in deliveries for each step.
 _STEPS = 13
@@ -28,7 +28,7 @@ _LEAST_PRICE = 3e-4  # So that sooner and shorter are always better.
 
 
 def time_prices(
-    seen: Sequence[Order], now_s: float, uavs: int, physics: Physics, settings: AuctionSettings
+    seen: Sequence[Order], now_s: float, uavs: int, physics: Physics, settings: MarketSettings
 ) -> tuple[float, ...]:
     """Deliveries per second, for each step from now.
 

@@ -1,9 +1,9 @@
 """Bids on bundles (Rizzo 2021, algorithm 3). A bundle goes by the name of its first order."""
 
+from agents.mechanisms.bidder import Bidder
 from agents.planning.insertions import Insertions, Quote
 from agents.planning.planner import Plan
 from agents.planning.schedule import Schedule
-from agents.uav.bidder import Bidder
 from protocol.messages import Order
 from protocol.messages.auctions import Announcement, DeclineReason
 from protocol.settings import AuctionSettings

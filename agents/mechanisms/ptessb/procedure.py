@@ -12,11 +12,11 @@ from scipy.special import ndtri
 
 from agents.auctioneer import reasons
 from agents.auctioneer.auction import Auction, Steps
-from agents.mechanisms.ptessi import procedure as ptessi
+from agents.mechanisms import sequential
+from agents.mechanisms.ptessb.settings import BundleSettings
 from airspace import Grid
 from protocol.briefings import Physics
 from protocol.messages import Order
-from protocol.settings import AuctionSettings
 
 _NO_ORDERING_S = 1e12  # The thesis's M.
 
@@ -31,20 +31,21 @@ def sell(auction: Auction) -> Steps:
         is_hopeless = prospect.obstacle or reasons.zone_hindrance(state, entry)
         if order.latest_s > auction.now_s and not is_hopeless:
             by_kinds[prospect.kinds].append(order)
-    groups = (bundle(orders, auction.physics, auction.settings) for orders in by_kinds.values())
+    settings = BundleSettings.of(auction.settings)
+    groups = (bundle(orders, auction.physics, settings) for orders in by_kinds.values())
     bundles = list(chain.from_iterable(groups))
     auction.announce(bundles)
     yield
-    yield from ptessi.award_in_turn(auction, bundles)
+    yield from sequential.award_in_turn(auction, bundles)
 
 
 def recall_and_sell(auction: Auction) -> Steps:
-    yield from ptessi.recall(auction)
+    yield from sequential.recall(auction)
     yield from sell(auction)
 
 
 def bundle(
-    orders: Sequence[Order], physics: Physics, settings: AuctionSettings
+    orders: Sequence[Order], physics: Physics, settings: BundleSettings
 ) -> list[tuple[str, ...]]:
     """The bundles of two or more. A valid ordering has rising deadlines, so that is their order."""
     if len(orders) < 2:
@@ -59,7 +60,7 @@ def bundle(
 
 
 def distances_s(
-    orders: Sequence[Order], physics: Physics, settings: AuctionSettings
+    orders: Sequence[Order], physics: Physics, settings: BundleSettings
 ) -> NDArray[np.float64]:
     """Equations 14 to 16. Row i and column j stand for doing j right after i."""
     grid, speed_m_s = Grid(physics.hubs[0], physics.cell_m), physics.fleet.speed_m_s

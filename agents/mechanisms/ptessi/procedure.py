@@ -1,45 +1,12 @@
-"""The sequential single-item auction of pTeSSI (Rizzo 2021, sections II and III.A)."""
-
-from collections.abc import Sequence
+"""pTeSSI is the plain sequential auction. This adds its re-auction (Rizzo 2021, section III.A)."""
 
 from agents.auctioneer.auction import Auction, Steps
-from protocol import names
+from agents.mechanisms.sequential import award_in_turn, recall, sell
 
-
-def sell(auction: Auction) -> Steps:
-    auction.announce()
-    yield
-    yield from award_in_turn(auction)
+__all__ = ["award_in_turn", "recall", "recall_and_sell", "sell"]  # Release 0.1 had them all here.
 
 
 def recall_and_sell(auction: Auction) -> Steps:
+    """Let the UAVs give orders back, and sell those with the new ones."""
     yield from recall(auction)
     yield from sell(auction)
-
-
-def recall(auction: Auction) -> Steps:
-    """With each batch of new orders, UAVs first give back those that suit them least."""
-    if auction.is_batch and auction.now_s >= auction.memory.get("next_recall_s", auction.now_s):
-        # A steady trickle of orders would otherwise have every order sold a dozen times.
-        auction.memory["next_recall_s"] = auction.now_s + auction.settings.reauction_interval_s
-        auction.call_for_reauction()
-        yield
-
-
-def award_in_turn(
-    auction: Auction, bundles: Sequence[Sequence[str]] = (), one_each: bool = False
-) -> Steps:
-    """The lowest bid of all wins each round. Of equal bids, the lowest-numbered UAV's wins."""
-    bundle_of = {order: bundle for bundle in bundles for order in bundle}
-    while bids := auction.bids:
-        winner = min(bids, key=lambda uav: (bids[uav].price, names.rank(uav)))
-        best = bids[winner]
-        item = bundle_of.get(best.order, [best.order])
-        if auction.is_on_sale(best.order):
-            for order in filter(auction.is_on_sale, item):
-                auction.award(winner, order, best.price)
-            if one_each:
-                del bids[winner]
-        # The others' schedules are as they were, so their bids stand.
-        auction.ask_again(sorted((u for u in bids if bids[u].order in item), key=names.rank))
-        yield

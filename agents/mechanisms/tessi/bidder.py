@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from agents.mechanisms.bidder import Bidder
 from agents.planning.planner import Policy
 from agents.planning.risk import Measure
-from agents.uav.bidder import Bidder
 from protocol.settings import AuctionSettings
 from stnu.ddc import is_controllable_chain
 from stnu.histogram import Floats

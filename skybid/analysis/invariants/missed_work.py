@@ -13,7 +13,7 @@ from skybid.analysis.invariants.flying import Build, Trip, trip_of
 from skybid.analysis.invariants.history import AUCTIONEER, History, Life, Rest, Span
 
 # They drop what nobody bids on at once, as the thesis does. Plug-ins may do the same.
-_DROPPING = ("tessi", "ptessi", "ptessi-re", "ptessb", "ptessb-re")
+DROPPING = ("tessi", "ptessi", "ptessi-re", "ptessb", "ptessb-re")
 _UNBOUNDED_ACTIONS = 8  # In an order with a swap. Each has a chance of alpha to pass its bounds.
 _NOTICE_STEPS = 0.1  # Of `auction.step_s`.
 _ZONE_MARGIN_CELLS = 3
@@ -35,7 +35,7 @@ def is_held_to_it(scenario: dict[str, Any]) -> bool:
     auction, durations = scenario["auction"], scenario["durations"]
     is_bounded = durations["distribution"] == "uniform" and durations["kitchen_delay"] == "none"
     may_bid = is_bounded or auction["max_risk"] >= _UNBOUNDED_ACTIONS * durations["alpha"]
-    return may_bid and auction["mechanism"] not in _DROPPING and ":" not in auction["mechanism"]
+    return may_bid and auction["mechanism"] not in DROPPING and ":" not in auction["mechanism"]
 
 
 def missed_work(history: History) -> Iterator[tuple[Life, str]]:

@@ -7,12 +7,15 @@ import traceback
 from pathlib import Path
 from typing import Any
 
-from agents.mechanisms import MECHANISMS
+from pydantic import BaseModel
+
+from agents.mechanisms import MECHANISMS, MechanismSettings
 from agents.planning.rules import RULES
 from protocol import names
 from protocol.briefings import Briefing, ClockBriefing
 from protocol.messages import Message
 from protocol.participant import Draft, Participant
+from skybid.analysis.invariants.missed_work import DROPPING
 from skybid.analysis.invariants.verify import breaches
 from skybid.analysis.results import write_results
 from skybid.experiments.chaos.changes import draw_changes
@@ -23,8 +26,10 @@ from skybid.scenario.instance import prepare
 from skybid.scenario.scenario_file import load_scenario
 from skybid.scenario.settings import Scenario
 
+_SWITCHED_ON = 0.3  # The chance of each optional feature.
 _MAX_MESSAGES = 300_000  # Many times what any of these scenarios needs.
-_NEVER_IDLE = ("greedy", "market")  # Drawn twice as often, as they must also miss no work.
+# These are drawn twice as often, as they must also miss no work.
+_NEVER_IDLE = [name for name in MECHANISMS if name not in DROPPING]
 
 
 class _EndlessRunError(Exception):
@@ -64,11 +69,9 @@ def chaos_scenario(seed: int, zones_path: Path | None = None) -> Scenario:
         "auction.mechanism": rng.choice([*MECHANISMS, *_NEVER_IDLE]),
         "auction.rule": rng.choice(list(RULES)),
         "auction.risk": rng.choice(["exact", "ddc"]),
-        "auction.reoffer": rng.random() < 0.3,
+        "auction.reoffer": rng.random() < _SWITCHED_ON,
         "auction.lot_size": rng.choice([3, 300, 300]),
-        "auction.market.circle": rng.choice([2, 10]),
-        "auction.market.offers": rng.choice([4, 70]),
-        "auction.market.promise": rng.random() < 0.3,
+        **_draw_examples(rng, MechanismSettings, "auction"),
         "liveness.write_off_s": rng.choice([120, 600]),
         "faults": faults,
         "auction.reauction_interval_s": rng.choice([0, 300]),
@@ -104,6 +107,19 @@ def try_seed(seed: int, out: Path | None = None) -> list[str]:
 def _build_watched(briefing: Briefing) -> Participant:
     participant = build(briefing)
     return _Watchdog(participant) if isinstance(briefing, ClockBriefing) else participant
+
+
+def _draw_examples(rng: random.Random, model: type[BaseModel], section: str) -> dict[str, Any]:
+    """A value for each setting that lists `examples`, which is how a mechanism asks for that."""
+    drawn: dict[str, Any] = {}
+    for name, field in model.model_fields.items():
+        if isinstance(field.default, BaseModel):
+            drawn |= _draw_examples(rng, type(field.default), f"{section}.{name}")
+        elif field.examples == [True, False]:
+            drawn[f"{section}.{name}"] = rng.random() < _SWITCHED_ON
+        elif field.examples:
+            drawn[f"{section}.{name}"] = rng.choice(field.examples)
+    return drawn
 
 
 def _fault(rng: random.Random, uavs: int, moments_s: list[int], span_s: int) -> dict[str, Any]:

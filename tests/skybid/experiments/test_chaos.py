@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 from typer.testing import CliRunner
 
-from agents.auctioneer import reconciliation
+from agents.auctioneer import timeouts
 from agents.auctioneer.recovery import Recovery
 from agents.uav.auction_client import AuctionClient
 from skybid.cli import app
@@ -50,7 +50,7 @@ def test_without_the_auctioneers_recovery_the_checker_fails_and_says_how_to_repe
 
 
 def test_without_a_heartbeat_timeout_the_checker_fails(monkeypatch):
-    monkeypatch.setattr(reconciliation, "notice_silence", lambda state: None)
+    monkeypatch.setattr(timeouts, "notice_silence", lambda state: None)
     monkeypatch.setattr("skybid.experiments.chaos.in_process._MAX_MESSAGES", 10_000)
     assert first_breach("left waiting on uav", "kill", "uav")
 

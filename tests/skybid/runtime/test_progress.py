@@ -6,7 +6,7 @@ import pytest
 
 from agents.mechanisms import MECHANISMS
 from agents.mechanisms.greedy.bidder import GreedyBidder
-from agents.mechanisms.market.bidder import MarketBidder
+from agents.mechanisms.market.strategy import MarketStrategy
 from skybid.experiments.chaos.in_process import chaos_scenario, try_seed
 from tests.runs import HUB, order, place, play
 
@@ -154,7 +154,7 @@ def test_a_slow_link_costs_few_messages_and_few_deliveries(tmp_path, mechanism, 
 
 
 def test_the_invariant_finds_a_market_that_prices_itself_idle(tmp_path, monkeypatch):
-    monkeypatch.setattr(MarketBidder, "_left_over", lambda self, now_s: None)
+    monkeypatch.setattr(MarketStrategy, "_left_over", lambda self: None)
     settings = using("market") | {"auction.step_s": 300}
     (breach,) = play(tmp_path / "run", FAR, settings).breaches()
     assert "order far ends unserved, though uav-1 sat idle" in breach

@@ -1,0 +1,74 @@
+"""What becomes of an order that an auction did not sell."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from agents.auctioneer import reasons
+from agents.auctioneer.ledger import LedgerEntry
+from agents.auctioneer.state import AuctioneerState
+from protocol import names
+from protocol.messages.auctions import DeclineReason
+
+_ZONES_IN_THE_WAY = "no-fly zones that may lift are in force"
+
+
+@dataclass
+class Hearing:
+    """How fairly one auction's orders were heard."""
+
+    keeps_unsold: bool
+    zones_seq: int  # As the auction opened.
+    is_incomplete: bool = False  # Some UAV's answer is missing.
+    announced: set[str] = field(default_factory=set)
+    declines: dict[str, set[DeclineReason]] = field(default_factory=lambda: defaultdict(set))
+
+
+def pass_over(state: AuctioneerState, entries: list[LedgerEntry], hearing: Hearing) -> None:
+    """Keep each of these open orders on offer, suspend it, or give it up.
+
+    One is given up only once every UAV that could fly it has declined, with no passing zone in the
+    way, or its window has shut.
+    """
+    has_other_zones = state.zones_seq != hearing.zones_seq
+    out_of_touch = sorted(state.roster - state.fleet - state.off_duty, key=names.rank)
+    for entry in entries:
+        declines = hearing.declines[entry.order.id]
+        entry.is_heard = True
+        entry.declines = declines or entry.declines
+        if has_other_zones:
+            entry.unfit_kinds.clear()
+        if "window_shut" in declines:
+            reasons.give_up(state, entry)
+        elif entry.unfit_kinds >= state.builds.keys():
+            _pass_over_unfit(state, entry)
+        elif hearing.is_incomplete or entry.stays_on_offer or has_other_zones:
+            state.retry_soon()
+        elif hearing.keeps_unsold:
+            pass
+        elif entry.order.id not in hearing.announced:
+            state.retry_soon()
+        elif obstacle := _passing_obstacle(state, entry, out_of_touch):
+            state.suspend(entry, obstacle)
+        else:
+            reasons.give_up(state, entry)
+
+
+def _pass_over_unfit(state: AuctioneerState, entry: LedgerEntry) -> None:
+    """Every kind of UAV has found it too heavy or out of range."""
+    if not state.prospect(entry).kinds:
+        reasons.give_up(state, entry)
+    elif state.has_passing_zones:
+        state.suspend(entry, _ZONES_IN_THE_WAY)
+    else:
+        detour = state.prospect_on(state.physics.zone_map(state.zones), entry)
+        is_longer = detour.round_m > state.prospect(entry).round_m + state.physics.cell_m / 100
+        state.withdraw(entry, reasons.reason_for("zone" if is_longer else "out_of_range"))
+
+
+def _passing_obstacle(state: AuctioneerState, entry: LedgerEntry, out_of_touch: list[str]) -> str:
+    """What may have kept a bid away, and may yet pass."""
+    kinds = state.prospect(entry).kinds
+    for uav in out_of_touch:
+        if state.physics.fleet.kind_of(uav) in kinds:
+            return f"{uav}, which might take it, is out of touch"
+    return _ZONES_IN_THE_WAY if kinds and state.has_passing_zones else ""

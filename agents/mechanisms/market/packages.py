@@ -1,0 +1,135 @@
+"""A UAV's package bids in one auction, and what it meant by each."""
+
+import math
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from agents.mechanisms.market import search
+from agents.mechanisms.market.settings import MarketSettings
+from agents.planning.planner import Planner
+from agents.planning.schedule import Schedule
+from protocol.messages import Order
+from protocol.messages.auctions import DeclineReason
+from protocol.messages.market import Package, PackageBids, PriceList
+from stnu.histogram import Floats
+
+_SOON_STEPS = 0.15  # Of `auction.step_s`. What is due so soon is not worth another auction.
+
+
+class Intention(NamedTuple):
+    """How a UAV would fly a package. It keeps this to itself."""
+
+    value: float
+    orders: tuple[str, ...]  # In sequence.
+    swaps_first: bool
+    set_out_s: float
+
+
+class PackageBidder:
+    """Answers price lists.
+
+    `auction` and `orders` are those of the latest list, and `intentions` holds each package that
+    was bid on it. `standing` is the sequence that won last, which the search always bids again.
+    """
+
+    def __init__(self, settings: MarketSettings, schedule: Schedule) -> None:
+        self.auction = 0
+        self.orders: tuple[Order, ...] = ()
+        self.intentions: dict[tuple[str, ...], Intention] = {}
+        self.standing: tuple[str, ...] = ()
+        self._settings = settings
+        self._schedule = schedule
+        self._time_costs = np.zeros(2)
+        self._starts_s: dict[int, float] = {}
+        self._infeasible: dict[str, DeclineReason] = {}
+        self._planner: Planner | None = None
+
+    def bid(self, prices: PriceList, now_s: float) -> PackageBids:
+        """The packages that it has not bid on yet, or has found a better way to fly.
+
+        It has none if it missed the auction's first list, which alone names the orders.
+        """
+        if prices.orders or prices.auction != self.auction:
+            self.auction = prices.auction
+            self.orders = prices.orders
+            self.intentions = {}
+            steps = (price * self._settings.step_s for price in prices.time_prices or [0.0])
+            self._time_costs = np.array([0.0, *accumulate(steps)])
+        packages = []
+        infeasible = {}
+        if 0 < len(self.orders) == len(prices.prices):
+            planner, _ = self._schedule.plan(now_s, self.orders)
+            if planner is not self._planner:
+                self._planner = planner
+                self._starts_s = {}
+                self._infeasible = planner.infeasible()
+            packages = self._packages(planner, self._price_table(planner, prices.prices))
+            if prices.orders:
+                infeasible = self._infeasible
+        return PackageBids(
+            auction=prices.auction,
+            round=prices.round,
+            packages=tuple(packages),
+            infeasible=infeasible,
+        )
+
+    def _price_table(self, planner: Planner, prices: tuple[float, ...]) -> Floats:
+        """For each of the planner's jobs. Those held are free, and those it cannot take endless."""
+        jobs_by_id = planner.jobs_by_id
+        table = np.full(len(planner.orders), math.inf)
+        table[[jobs_by_id[order.id] for order in self.orders]] = prices
+        for order in self._infeasible:
+            table[jobs_by_id[order]] = math.inf
+        table[: len(self._schedule.orders)] = 0.0
+        parcel = planner.start_state.parcel
+        if parcel and parcel.id in jobs_by_id:
+            table[jobs_by_id[parcel.id]] = math.inf
+        return table
+
+    def _packages(self, planner: Planner, price_of: Floats) -> list[Package]:
+        market = self._settings.market
+        held = len(self._schedule.orders)
+        guide = [
+            job
+            for order in self.standing
+            if (job := planner.jobs_by_id.get(order, -1)) >= held and price_of[job] < math.inf
+        ]
+        routes, values = search.best_schedules(
+            *planner.tables, price_of, self._time_costs, float(self._settings.step_s),
+            float(market.charge_weight), np.array(guide, np.int64), held, market.beam,
+            market.packages,
+        )  # fmt: skip
+        self._schedule.tally.bid_evaluations += len(self.orders)
+        now_s = planner.start_state.now_s
+        is_free = self._schedule.is_free(now_s)
+        soon_s = now_s + _SOON_STEPS * self._settings.step_s
+        packages = []
+        for (swaps_first, *route), worth in zip(routes.tolist(), values.tolist(), strict=True):
+            orders = tuple(planner.orders[job].id for job in route if job != search.NONE)
+            key = tuple(sorted(orders))
+            value = round(worth, 4)
+            if value <= 0 or (key in self.intentions and self.intentions[key].value >= value):
+                continue
+            set_out_s = math.inf
+            if is_free and not swaps_first:
+                set_out_s = self._start_s(planner, route[0])
+                if set_out_s == math.inf:
+                    continue
+            self.intentions[key] = Intention(value, orders, bool(swaps_first), set_out_s)
+            at_once = orders[0] if set_out_s <= soon_s else None
+            packages.append(Package(orders=key, value=value, at_once=at_once))
+        return packages
+
+    def _start_s(self, planner: Planner, job: int) -> float:
+        """When a free UAV would set out for a job, or never if its exact risk is too high."""
+        if job not in self._starts_s:
+            plan = planner.arrange((job,))
+            start_s = planner.set_out_s(job)
+            if plan.outlook.risk == 1 or plan.outlook.risk > self._settings.max_risk:
+                start_s = math.inf  # It would refuse the award.
+            elif planner.swaps(plan)[0]:  # The search, which is rougher, saw no need for one.
+                start_s = planner.start_state.now_s + planner.certain_wait_s(plan)
+            self._starts_s[job] = start_s
+        return self._starts_s[job]

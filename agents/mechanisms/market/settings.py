@@ -1,0 +1,26 @@
+"""The settings of `market`. Chaos draws from the `examples`."""
+
+from pydantic import Field
+
+from protocol.messages.base import Model
+from protocol.settings import AuctionSettings
+
+
+class MarketSection(Model):
+    """The section `auction.market` of a scenario."""
+
+    circle: int = Field(10, ge=1, le=1000, examples=[2, 10])  # The UAVs in a neighbourhood.
+    offers: int = Field(70, ge=4, le=2000, examples=[4, 70])
+    promise: bool = Field(False, examples=[True, False])
+    rounds: int = Field(2, ge=1, le=50)
+    packages: int = Field(8, ge=1, le=100)
+    beam: int = Field(12, ge=1, le=1000)
+    learns_demand: bool = True
+    time_weight: float = Field(0.8, ge=0, le=10)
+    charge_weight: float = Field(0.11, ge=0, le=10)
+
+
+class MarketSettings(AuctionSettings):
+    """The shared settings, with the market's own section."""
+
+    market: MarketSection = MarketSection()

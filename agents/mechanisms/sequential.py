@@ -1,0 +1,45 @@
+"""The sequential single-item auction (Rizzo 2021, section II), which several mechanisms use."""
+
+from collections.abc import Sequence
+
+from agents.auctioneer.auction import Auction, Steps
+from protocol import names
+
+
+def sell(auction: Auction) -> Steps:
+    """Announce the orders, and award them one by one until no UAV bids."""
+    auction.announce()
+    yield
+    yield from award_in_turn(auction)
+
+
+def recall(auction: Auction) -> Steps:
+    """With each batch of new orders, UAVs first give back those that suit them least."""
+    if auction.is_batch and auction.now_s >= auction.memory.get("next_recall_s", auction.now_s):
+        # A steady trickle of orders would otherwise have every order sold a dozen times.
+        auction.memory["next_recall_s"] = auction.now_s + auction.settings.reauction_interval_s
+        auction.call_for_reauction()
+        yield
+
+
+def award_in_turn(
+    auction: Auction, bundles: Sequence[Sequence[str]] = (), one_each: bool = False
+) -> Steps:
+    """After an announcement, let the lowest bid of all win each round, until none is left.
+
+    Of equal bids, the lowest-numbered UAV's wins. A bid for an order in one of the `bundles` wins
+    the whole bundle. With `one_each`, a winner is not asked again.
+    """
+    bundle_of = {order: bundle for bundle in bundles for order in bundle}
+    while bids := auction.bids:
+        winner = min(bids, key=lambda uav: (bids[uav].price, names.rank(uav)))
+        best = bids[winner]
+        item = bundle_of.get(best.order, [best.order])
+        if auction.is_on_sale(best.order):
+            for order in filter(auction.is_on_sale, item):
+                auction.award(winner, order, best.price)
+            if one_each:
+                del bids[winner]
+        # The others' schedules are as they were, so their bids stand.
+        auction.ask_again(sorted((u for u in bids if bids[u].order in item), key=names.rank))
+        yield
