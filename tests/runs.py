@@ -130,10 +130,10 @@ def in_process(*arguments, check=True, cwd="."):
     return subprocess.CompletedProcess(words, exit_code, stdout.getvalue(), stderr.getvalue())
 
 
-def skybid(*arguments, check=True, **options):
+def skybid(*arguments, check=True, timeout=280, **options):
     """Runs a command as a real process. A test that needs one belongs in tests/system."""
     command = [*SKYBID, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=280, **options)
+    done = subprocess.run(command, capture_output=True, text=True, timeout=timeout, **options)
     assert "Traceback" not in done.stderr
     assert not check or done.returncode == 0, done.stderr
     return done

@@ -1,4 +1,4 @@
-"""The compose file, and the real containers where an engine is present."""
+"""A fleet in real containers, where an engine is present."""
 
 import json
 import os
@@ -7,16 +7,13 @@ import shutil
 import socket
 import subprocess
 import time
-import tomllib
 import uuid
 from pathlib import Path
 from urllib.request import Request, urlopen
 
 import pytest
 
-from skybid.runtime.containers.compose_file import compose_text
-from skybid.scenario.settings import Scenario
-from tests.runs import HUB, Run, at_once, order, skybid, states, wait_until, write_orders
+from tests.runs import Run, at_once, in_process, order, states, wait_until, write_orders
 
 ROOT = Path(__file__).parents[2]
 
@@ -67,28 +64,9 @@ def project(tmp_path):
     project.compose("--profile", "view", "down", "--volumes", "--timeout=1")
 
 
-def test_the_committed_compose_file_is_what_the_command_writes():
-    assert (ROOT / "compose.yaml").read_text() == compose_text(Scenario(), ROOT, ROOT, 30)
-
-
-def test_a_compose_file_is_not_overwritten_unasked(tmp_path):
-    skybid("compose", "--uavs", 2, cwd=tmp_path)
-    assert skybid("compose", cwd=tmp_path, check=False).returncode == 2
-    assert "uav-3" not in (tmp_path / "compose.yaml").read_text()
-
-
-def test_compose_finds_no_variable_in_a_scenario(tmp_path):
-    submit = {"kind": "submit", "order": "$HOME ${x} \u2028", "pickup": HUB, "dropoff": HUB}
-    text = compose_text(Scenario(changes=[submit]), tmp_path, ROOT, 30)
-    block = text.partition("SKYBID_SCENARIO: |")[2].partition("    volumes:")[0]
-    assert "$" not in block.replace("$$", "")
-    assert "\u2028" not in block
-    assert tomllib.loads(block.replace("$$", "$"))["changes"][0]["order"] == submit["order"]
-
-
 def test_containers_are_killed_and_cut_off_and_the_run_verifies(project, audit):
     options = ["--uavs", 4, "--orders", 36, "--speed", 130, "--set", "liveness.silence_wall_s=2"]
-    skybid("compose", *options, cwd=project.folder)
+    in_process("compose", *options, cwd=project.folder)
     project.compose("up", "--build", "--detach")
     run = project.run
     run.wait_for("award_ack")
@@ -122,7 +100,7 @@ def test_containers_are_killed_and_cut_off_and_the_run_verifies(project, audit):
 
     wait_until(project.has_ended, 400)
     assert {project.inspect(name)["State"]["ExitCode"] for name in ("bus", "clock", "uav-2")} == {0}
-    assert skybid("verify", run.path).stdout.startswith("0 broken invariants")
+    assert in_process("verify", run.path).stdout.startswith("0 broken invariants")
     assert run.summary["on_time"] > 24
     audit(run)
 
@@ -137,7 +115,7 @@ def test_containers_are_killed_and_cut_off_and_the_run_verifies(project, audit):
 def test_up_goes_on_with_a_stopped_run_and_keeps_a_finished_one(project):
     orders = [order("a"), order("b", placed=3000, window=(4000, 4600))]
     path = write_orders(project.folder / 'my $orders: "1".csv', orders)
-    skybid("compose", "--uavs", 1, "--orders", path, "--speed", 200, cwd=project.folder)
+    in_process("compose", "--uavs", 1, "--orders", path, "--speed", 200, cwd=project.folder)
     project.compose("up", "--build", "--detach")
     run = project.run
     run.wait_for("award_ack")

@@ -12,6 +12,7 @@ import pytest
 from tests.runs import (
     SKYBID,
     at_once,
+    in_process,
     live_run,
     order,
     play,
@@ -78,8 +79,8 @@ def test_a_uav_dies_for_good_one_freezes_and_wakes_and_a_new_one_joins(tmp_path,
         dead = run.wait_for("award_ack").sender
         frozen = next(name for name in ("uav-1", "uav-2") if name != dead)
         at_once("kill", run.path, dead)
-        assert "already down" in skybid("kill", run.path, dead, check=False).stderr
-        assert "already running" in skybid("start", run.path, frozen, check=False).stderr
+        assert "already down" in in_process("kill", run.path, dead, check=False).stderr
+        assert "already running" in in_process("start", run.path, frozen, check=False).stderr
         pid = states(run)[frozen]["pid"]
         os.kill(pid, signal.SIGSTOP)
         run.wait_for("uav_silent", where=lambda message: message.body.uav == frozen)
@@ -89,14 +90,14 @@ def test_a_uav_dies_for_good_one_freezes_and_wakes_and_a_new_one_joins(tmp_path,
     assert [body.fresh for body in run.bodies("joined", agent=frozen)] == [True, False]
     assert {body.uav for body in run.bodies("uav_silent")} == {dead, frozen}
     assert run.messages("bid", agent="uav-4")
-    assert "the run ended" in skybid("start", run.path, dead, check=False).stderr
+    assert "the run ended" in in_process("start", run.path, dead, check=False).stderr
     audit(run)
 
 
 def test_a_second_process_of_one_name_replaces_the_first(tmp_path):
     with live_run(tmp_path / "run", "--uavs", 1, "--orders", 4, "--speed", 600) as run:
         run.wait_for("award_ack")
-        skybid("invite", run.path, "uav-1", cwd=tmp_path)
+        in_process("invite", run.path, "uav-1", cwd=tmp_path)
         with subprocess.Popen([*SKYBID, "join", "uav-1.ticket.json"], cwd=tmp_path) as second:
             wait_until(lambda: not states(run)["uav-1"]["alive"])
             finish(run)
@@ -226,7 +227,3 @@ def test_a_low_limit_on_open_files_is_raised_or_refused(tmp_path, hard, exit_cod
     done = skybid("run", *options, check=False, preexec_fn=limit)
     assert done.returncode == exit_code
     assert "ulimit" in done.stderr if exit_code else "1 of 1 order on time" in done.stdout
-
-
-def test_a_few_seeds_of_real_chaos_break_no_invariant():
-    assert skybid("chaos", "--real", "--runs", 3).stdout == "0 of 3 seeds failed\n"

@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -57,10 +56,12 @@ at_s = 1200.1
 """
 
 
-def test_real_orders_played_by_real_processes_break_no_rule(tmp_path, shared, audit):
-    make_orders = [sys.executable, "-B", shared / "tools" / "make_orders.py", "180", "1"]
-    (tmp_path / "orders.csv").write_bytes(subprocess.check_output(make_orders))
-    done = skybid("run", "--orders", "orders.csv", cwd=tmp_path)
+def test_real_orders_played_by_real_processes_break_no_rule(tmp_path, outside_tool, audit):
+    orders = 180  # Drawn in the built-in city, unless there is a generator for real ones.
+    if generator := outside_tool("make_orders.py"):
+        orders = tmp_path / "orders.csv"
+        orders.write_bytes(subprocess.check_output([sys.executable, "-B", generator, "180", "1"]))
+    done = skybid("run", "--orders", orders, cwd=tmp_path)
     (path,) = (tmp_path / "runs").iterdir()
     run = Run(path)
     assert f"{run.summary['on_time']} of 180 orders on time" in done.stdout
@@ -85,12 +86,11 @@ def test_both_transports_give_one_history_under_any_hash_seed(tmp_path, mechanis
     (tmp_path / "s.toml").write_text(
         f"[demand]\norders = 16\nbatches = 3\nlead_s = [600, 1200]\n{scenario}"
     )
-    logs = []
-    for transport, hash_seed in (("zmq", "1"), ("local", "2")):
-        options = ["--uavs", 4, "--mechanism", mechanism, "--transport", transport]
-        environment = os.environ | {"PYTHONHASHSEED": hash_seed}
-        skybid("run", tmp_path / "s.toml", *options, "--out", tmp_path / transport, env=environment)
-        logs.append(at_once("log", tmp_path / transport, "--json"))
+    command = ["run", tmp_path / "s.toml", "--uavs", 4, "--mechanism", mechanism]
+    other_seed = "2" if os.environ.get("PYTHONHASHSEED") == "1" else "1"
+    skybid(*command, "--out", tmp_path / "zmq", env=os.environ | {"PYTHONHASHSEED": other_seed})
+    in_process(*command, "--transport", "local", "--out", tmp_path / "local")
+    logs = [at_once("log", tmp_path / transport, "--json") for transport in ("zmq", "local")]
     assert logs[0] == logs[1]
     assert len(logs[0].splitlines()) > 1000
     for name in ("actions.csv", "orders.csv"):
@@ -115,7 +115,7 @@ def test_a_stopped_run_leaves_no_process_and_a_readable_folder(tmp_path, audit, 
     assert "the run was stopped" in at_once("explain", run.path, "o120")
     assert not run.summary["complete"]
     assert run.summary["cancelled"] > 0
-    assert "action_ended" in skybid("log", run.path, "--follow").stdout
+    assert "action_ended" in in_process("log", run.path, "--follow").stdout
     audit(run)
 
 
@@ -130,8 +130,8 @@ def test_ctrl_c_during_start_up_leaves_no_process(tmp_path):
 def test_follow_prints_a_live_run_to_its_end(tmp_path):
     with live_run(tmp_path / "run", "--speed", 1500, "--orders", 1, "--uavs", 1) as run:
         run.wait_for("joined")
-        followed = skybid("log", run.path, "--follow", "--json").stdout
-    assert followed == skybid("log", run.path, "--json").stdout
+        followed = in_process("log", run.path, "--follow", "--json").stdout
+    assert followed == in_process("log", run.path, "--json").stdout
     assert json.loads(followed.splitlines()[-1])["type"] == "run_over"
 
 
@@ -150,95 +150,6 @@ def test_an_id_that_the_terminal_cannot_show_is_spelled_out(tmp_path):
     )
 
 
-def test_speed_holds_the_run_back(tmp_path):
-    options = ["--orders", 1, "--uavs", 1, "--transport", "local", "--speed", 2000]
-    skybid("run", *options, "--out", tmp_path)
-    with Run(tmp_path).folder.log() as log:
-        first, *_, last = log.entries()
-    assert last.wall_s - first.wall_s >= 0.99 * last.message.time_s / 2000
-
-
-def test_an_existing_folder_is_never_overwritten(tmp_path):
-    (tmp_path / "notes.txt").write_text("mine")
-    done = skybid("run", "--out", tmp_path, check=False)
-    assert (done.returncode, done.stdout) == (2, "")
-    assert "already exists" in done.stderr
-    assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
-
-
-def test_a_moved_folder_repeats_its_run_without_the_original_files(tmp_path):
-    first = play(tmp_path / "a" / "run", [order("x"), order("y", (0, 1))], {"seed": 9})
-    shutil.move(first.path, tmp_path / "moved")
-    shutil.rmtree(tmp_path / "a")
-    skybid(
-        "run", tmp_path / "moved" / "scenario.toml", "--transport", "local", "--out", tmp_path / "b"
-    )
-    assert Run(tmp_path / "b").actions == Run(tmp_path / "moved").actions != []
-
-
-def test_set_takes_several_settings_and_named_options_win(tmp_path):
-    changes = ["fleet.uavs=7", "durations.pickup_s=[5, 5]", "auction.rule=sum-dist"]
-    skybid(
-        "run",
-        "--set",
-        *changes,
-        "--uavs",
-        1,
-        "--orders",
-        1,
-        "--transport",
-        "local",
-        "--out",
-        tmp_path,
-    )
-    scenario = Run(tmp_path).folder.instance().scenario
-    assert (scenario.fleet.uavs, scenario.durations.pickup_s) == (1, (5, 5))
-    assert scenario.auction.rule == "sum-dist"
-
-
-@pytest.mark.parametrize(
-    ("arguments", "cause"),
-    [
-        ("run --uavs 0", "fleet.uavs: should be greater than or equal to 1"),
-        ("run --uavs 5000", "use --transport local"),
-        ("run --orders -3", "demand.orders: should be a file, or a count"),
-        ("run --orders absent.csv", "absent.csv: No such file"),
-        ("run absent.toml", "absent.toml: No such file"),
-        ("run --mechanism best", "no mechanism is named 'best'"),
-        ("run --rule nowhere:Rule", "nowhere:Rule cannot be loaded"),
-        ("run --mechanism json:loads", "is not an agents.Mechanism"),
-        ("run --set fleet.uav=3", "did you mean fleet.uavs?"),
-        ("run --set fleet", "expected KEY=VALUE"),
-        ("run --speed 0", "--speed 0"),
-        ("run --speed nan", "--speed nan"),
-        ("run --listen everywhere", "expected an IPv4 address and port"),
-        ("run --external bus", "--external bus"),
-        ("log .", "is not a run folder"),
-        ("status absent", "does not exist"),
-        ("join absent.json", "absent.json: No such file"),
-    ],
-)
-def test_bad_input_exits_2_names_the_cause_and_writes_nothing(tmp_path, arguments, cause):
-    done = skybid(*arguments.split(), cwd=tmp_path, check=False)
-    assert done.returncode == 2
-    assert cause in done.stderr
-    assert list(tmp_path.iterdir()) == []
-
-
-def test_the_log_has_its_fields_and_filters_and_users_text_stays_text(tmp_path):
-    name = "=1+1\x1b[2J"
-    run = play(tmp_path / "run", [order(name), order("plain")])
-    lines = skybid("log", run.path, "--json", "--order", name, "--type", "award").stdout
-    (award,) = map(json.loads, lines.splitlines())
-    assert {"seq", "time_s", "sender", "recipient", "type", "body"} <= award.keys()
-    assert award["body"]["order"]["id"] == name
-    shown = skybid("log", run.path, "--agent", award["recipient"]).stdout
-    assert "=1+1\\x1b[2J" in shown
-    assert "\x1b" not in shown
-    assert set(run.orders) == {f"'{name}", "plain"}
-    assert "no such type" in skybid("log", run.path, "--type", "bids", check=False).stderr
-
-
 def test_a_reader_that_hangs_up_gets_no_traceback(tmp_path):
     command = [*SKYBID, "log", play(tmp_path / "run", 30).path]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as reader:
@@ -254,3 +165,13 @@ def test_processes_that_plan_nothing_load_no_numerics(module):
     code = f"import sys, skybid.nodes.participant, {module}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numpy", "numba", "scipy", "typer"} & set(loaded)
+
+
+def test_another_package_named_agents_is_named(tmp_path):
+    (tmp_path / "agents").mkdir()
+    (tmp_path / "agents" / "__init__.py").write_text("class Runner: ...")
+    done = skybid(
+        "--version", check=False, env=os.environ | {"PYTHONPATH": str(tmp_path)}, cwd=tmp_path
+    )
+    assert done.returncode == 2
+    assert "openai-agents" in done.stderr

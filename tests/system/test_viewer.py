@@ -19,11 +19,11 @@ from tests.eventful import HOSTILE
 from tests.runs import (
     SKYBID,
     Run,
+    in_process,
     live_run,
     order,
     place,
     play,
-    skybid,
     states,
     wait_until,
     write_orders,
@@ -94,7 +94,7 @@ def test_killing_a_uav_from_the_page_sends_its_orders_to_another(tmp_path, page,
         run.wait_for("uav_silent", where=lambda message: message.body.uav == "uav-2")
         expect(uav_row(page, "uav-1")).to_contain_text("o0")
         page.goto("about:blank")
-    skybid("replay", run.path)
+    in_process("replay", run.path)
 
 
 def test_scrubbing_a_finished_run_shows_each_moment(eventful, page):
@@ -164,7 +164,7 @@ def test_the_first_view_does_not_wait_for_plotly(eventful, page):
 
 
 def test_the_report_works_alone_on_a_phone_and_shows_ids_as_text(eventful, page, tmp_path):
-    skybid("report", eventful.path, "--out", tmp_path / "report.html")
+    in_process("report", eventful.path, "--out", tmp_path / "report.html")
     page.set_viewport_size({"width": 380, "height": 760})
     page.goto((tmp_path / "report.html").as_uri())
     page.get_by_role("tab", name="Orders").click()
@@ -218,8 +218,8 @@ def test_controls_need_the_token_and_the_page_s_own_origin(tmp_path):
             assert status(**bearer, Origin="http://127.0.0.1:1") == 403
             assert status(**bearer, Host="elsewhere.test") == 403
             assert (status("clock", **bearer), status("uav-9", **bearer)) == (422, 409)
-            skybid("cut", run.path, "uav-2", "--for", 60)
+            in_process("cut", run.path, "uav-2", "--for", 60)
             run.wait_for("fault")
             assert [(f.kind, f.target) for f in run.bodies("fault")] == [("partition", "uav-2")]
             assert status(**bearer) == 200
-    assert "is not going on" in skybid("cut", run.path, "uav-2", check=False).stderr
+    assert "is not going on" in in_process("cut", run.path, "uav-2", check=False).stderr

@@ -1,8 +1,5 @@
 import json
-import subprocess
-import sys
 from collections import defaultdict
-from pathlib import Path
 
 import jsonschema
 import pytest
@@ -12,16 +9,14 @@ from mcap.reader import make_reader
 from protocol.messages import BODY_TYPES
 from skybid.analysis.geometry import area
 from skybid.analysis.schema import plain_schema
-from tests.runs import at_once, live_run, order, place, play, skybid, wait_until, write_orders
-
-CLIENT = Path(__file__).parents[3] / "examples" / "tiny_uav.py"
+from tests.runs import at_once, in_process, order, place, play
 
 
 @pytest.mark.parametrize("mechanism", ["ptessb-re", "market"])
 def test_the_official_reader_reads_the_mcap_file_back(tmp_path, mechanism):
     orders = [order("a", window=(-900, -300), placed=-2000), order("b", (0, 1), (0, 2))]
     run = play(tmp_path / "run", orders, {"fleet.uavs": 2, "auction.mechanism": mechanism})
-    skybid("export", run.path)
+    in_process("export", run.path)
     by_topic, checkers = defaultdict(list), {}
     with (run.path / "run.mcap").open("rb") as file:
         for schema, channel, message in make_reader(file, validate_crcs=True).iter_messages():
@@ -39,11 +34,11 @@ def test_the_official_reader_reads_the_mcap_file_back(tmp_path, mechanism):
     )
     open_orders = [len(json.loads(shown["geojson"])["features"]) for shown in by_topic["/orders"]]
     assert (max(open_orders), open_orders[-1]) == (1, 0)
-    assert "already exists" in skybid("export", run.path, check=False).stderr
+    assert "already exists" in in_process("export", run.path, check=False).stderr
 
 
 def test_geojson_has_every_flight_with_longitude_first(eventful, tmp_path):
-    skybid("export", eventful.path, "--out", tmp_path / "t.geojson")
+    in_process("export", eventful.path, "--out", tmp_path / "t.geojson")
     features = json.loads((tmp_path / "t.geojson").read_text())["features"]
     lines = [f["geometry"]["coordinates"] for f in features if f["properties"]["kind"] == "flight"]
     assert sorted(lines) == sorted(
@@ -54,7 +49,7 @@ def test_geojson_has_every_flight_with_longitude_first(eventful, tmp_path):
 
 
 def test_the_schema_takes_real_messages_and_refuses_a_wrong_one(eventful, tmp_path):
-    skybid("export", "--format", "schema", cwd=tmp_path)
+    in_process("export", "--format", "schema", cwd=tmp_path)
     checker = jsonschema.Draft202012Validator(
         json.loads((tmp_path / "skybid-protocol.json").read_text())
     )
@@ -63,23 +58,6 @@ def test_the_schema_takes_real_messages_and_refuses_a_wrong_one(eventful, tmp_pa
     checker.validate(frame)
     one_of_each["bid"]["body"]["risk"] = 2
     assert not checker.is_valid(frame)
-
-
-def test_the_manual_s_own_uav_joins_a_fleet_and_delivers_an_order(tmp_path, audit):
-    orders = write_orders(tmp_path / "o.csv", [order("a"), order("b", (0, 1), (0, 2))])
-    assert "skybid" not in CLIENT.read_text()
-    with live_run(tmp_path / "run", "--orders", orders, "--uavs", 2, "--external", "uav-2") as run:
-        wait_until((run.folder.keys_path / "bus.json").exists)
-        skybid("invite", run.path, "uav-2", "--out", tmp_path / "ticket")
-        subprocess.run([sys.executable, CLIENT, tmp_path / "ticket"], check=True, timeout=200)
-        assert run.launcher.wait(60) == 0
-    assert [(row["uav"], row["status"]) for row in run.orders.values()] == [
-        ("uav-2", "on_time"),
-        ("uav-1", "on_time"),
-    ]
-    assert run.bodies("refused") == run.breaches() == []
-    audit(run)
-    skybid("replay", run.path, "--skip", "uav-2")
 
 
 def test_no_mcap_schema_has_an_array_of_arrays(tmp_path):

@@ -20,6 +20,14 @@ id,placed_s,pickup_lat,pickup_lon,dropoff_lat,dropoff_lon,earliest_s,latest_s
 NA,0,52.365,4.880,52.360,4.910,1200,1800
 =1+1,300,52.372,4.895,52.350,4.870,1500,2100
 """
+ODD_NAMES = ["<script>document.title='x'</script>", "=SUM(A1)", "_$5 or $x^", "配送", "a|b\x1b[2J"]
+
+
+def sweep_with_odd_names(out):
+    cases = {name: {"fleet.uavs": 1 + i % 2} for i, name in enumerate(ODD_NAMES)}
+    grid = {"demand.orders": [4, 8]}
+    options = {"seeds": 2, "workers": 1, "out": out}
+    return skybid.sweep(small(), grid, cases=cases, title="</title><h2>&", **options).folder
 
 
 def small(changes=None):

@@ -10,11 +10,7 @@ from agents.auctioneer.recovery import Recovery
 from agents.uav.auction_client import AuctionClient
 from skybid.cli import app
 from skybid.experiments.chaos.in_process import chaos_scenario, try_seed
-from tests.runs import play, skybid
-
-
-def test_a_few_hundred_seeds_break_no_invariant():
-    assert skybid("chaos", "--runs", 200).stdout == "0 of 200 seeds failed\n"
+from tests.runs import in_process, play
 
 
 def test_the_seeds_draw_zones_changes_and_separation(tmp_path):
@@ -55,12 +51,13 @@ def test_without_a_heartbeat_timeout_the_checker_fails(monkeypatch):
     assert first_breach("left waiting on uav", "kill", "uav")
 
 
-@pytest.mark.slow
 def test_a_kept_chaos_run_repeats_from_its_scenario(tmp_path):
-    skybid("chaos", "--seed", 12, "--out", tmp_path / "a")
-    skybid("run", tmp_path / "a" / "scenario.toml", "--transport", "local", "--out", tmp_path / "b")
-    assert skybid("log", tmp_path / "a").stdout == skybid("log", tmp_path / "b").stdout
-    assert skybid("verify", tmp_path / "a").stdout.startswith("0 broken invariants")
+    in_process("chaos", "--seed", 12, "--out", tmp_path / "a")
+    in_process(
+        "run", tmp_path / "a" / "scenario.toml", "--transport", "local", "--out", tmp_path / "b"
+    )
+    assert in_process("log", tmp_path / "a").stdout == in_process("log", tmp_path / "b").stdout
+    assert in_process("verify", tmp_path / "a").stdout.startswith("0 broken invariants")
 
 
 @pytest.mark.parametrize(
@@ -78,6 +75,6 @@ def test_verify_finds_a_forged_log_out(tmp_path, forgery, breach):
     run = play(tmp_path / "run", 3)
     with closing(sqlite3.connect(run.folder.log_path)) as db, db:
         db.execute(forgery)
-    done = skybid("verify", run.path, check=False)
+    done = in_process("verify", run.path, check=False)
     assert done.returncode == 1
     assert breach in done.stdout

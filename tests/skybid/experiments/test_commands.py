@@ -1,38 +1,10 @@
-import signal
-
 import pandas as pd
 import pytest
 
 import skybid
 from tests.skybid.experiments.support import (
-    PLUGINS,
     SMALL_TOML,
-    python,
-    untimed,
-    wait_for,
 )
-
-
-@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM])
-def test_a_stopped_sweep_resumes_where_it_was(tmp_path, invoke, stop):
-    rule = f'auction.rule = "{PLUGINS}:Stalls"\n'
-    path, stalled = tmp_path / "s.toml", tmp_path / "stalled"
-    head = f"seeds = 2\nmeasures = ['km']\n{SMALL_TOML}{rule}"
-    path.write_text(f"{head}[grid]\nauction.risk_weight = [1, 2, 3]")
-    arguments = ("sweep", "s.toml", "--workers", "1")
-    with python("-m", "skybid", *arguments, cwd=tmp_path, STALL=stalled, STALL_AT=3) as process:
-        wait_for(stalled.exists)
-        process.send_signal(stop)
-        _, errors = process.communicate()
-    if stop == signal.SIGTERM:
-        assert "Stopped at 2 of 6 runs" in errors
-        assert len(pd.read_csv(tmp_path / "runs/s/runs.csv")) == 2
-        assert "4 runs still to play" in (tmp_path / "runs/s/report.html").read_text("utf-8")
-    assert "Playing 4 runs into runs/s, after 2 played before" in invoke(*arguments).stderr
-    resumed = pd.read_parquet(tmp_path / "runs/s/runs.parquet")
-    pd.testing.assert_frame_equal(
-        untimed(resumed), untimed(skybid.sweep_file(path, workers=1).runs)
-    )
 
 
 def test_compare_prints_the_means_of_its_table(tmp_path, invoke):

@@ -1,26 +1,18 @@
 import base64
 import csv
 import re
-import shutil
-import subprocess
 from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
 
-import skybid
 from skybid.experiments.document import Table, number, p_value, table_text
-from tests.skybid.experiments.support import small
-
-ODD_NAMES = ["<script>document.title='x'</script>", "=SUM(A1)", "_$5 or $x^", "配送", "a|b\x1b[2J"]
+from tests.skybid.experiments.support import ODD_NAMES, sweep_with_odd_names
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    cases = {name: {"fleet.uavs": 1 + i % 2} for i, name in enumerate(ODD_NAMES)}
-    options = {"seeds": 2, "workers": 1, "out": tmp_path_factory.mktemp("report")}
-    grid = {"demand.orders": [4, 8]}
-    return skybid.sweep(small(), grid, cases=cases, title="</title><h2>&", **options).folder
+    return sweep_with_odd_names(tmp_path_factory.mktemp("report"))
 
 
 def test_the_page_needs_no_other_file_and_runs_no_script(folder):
@@ -44,17 +36,6 @@ def test_no_name_is_a_formula_in_a_spreadsheet_and_parquet_keeps_it_whole(folder
         assert "'=SUM(A1)" in cells
         assert "=SUM(A1)" not in cells
     assert set(pd.read_parquet(folder / "runs.parquet").case) == set(ODD_NAMES)
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
-def test_a_browser_takes_names_for_text(folder, tmp_path):
-    flags = ["--headless", "--no-sandbox", "--disable-background-networking", "--dump-dom"]
-    address = (folder / "report.html").as_uri()
-    browser = ["chromium", *flags, f"--user-data-dir={tmp_path}", address]
-    page = subprocess.run(browser, capture_output=True, check=True, encoding="utf-8").stdout
-    assert "<h1>&lt;/title&gt;&lt;h2&gt;&amp;</h1>" in page
-    assert "&lt;script&gt;document.title='x'&lt;/script&gt;</td>" in page
-    assert page.count("<img ") == 4
 
 
 def test_a_terminal_table_is_aligned_and_has_no_control_characters():

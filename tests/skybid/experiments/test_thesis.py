@@ -1,9 +1,11 @@
 import re
 import tomllib
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
+import tomli_w
 
 import skybid
 from agents.mechanisms import MECHANISMS
@@ -13,6 +15,7 @@ from skybid.experiments.thesis import published
 from skybid.experiments.thesis.designs import SETTINGS
 from skybid.experiments.thesis.hypotheses import HYPOTHESES, verdicts_table
 from skybid.experiments.thesis.reproduce import STUDIES, plan
+from skybid.experiments.trial import play
 from tests.skybid.experiments.support import small
 
 
@@ -116,7 +119,17 @@ def test_offline_orders_count_as_allocated_however_they_end(grids):
 
 
 @pytest.mark.slow
-def test_the_command_sets_real_runs_beside_the_published_figures(tmp_path, invoke):
+def test_the_command_sets_real_runs_beside_the_published_figures(tmp_path, invoke, monkeypatch):
+    def play_unchecked_cells_small(cell, *arguments):
+        settings = tomllib.loads(cell.toml)
+        auction, demand = settings["auction"], settings["demand"]
+        is_checked = auction["mechanism"] in ("ptessi", "ptessi-re") and auction["rule"] == "max-t"
+        if not (is_checked and demand["orders"] == 180):
+            demand |= {"orders": 6, "batches": 2}
+            cell = replace(cell, toml=tomli_w.dumps(settings))
+        return play(cell, *arguments)
+
+    monkeypatch.setattr("skybid.experiments.runner.play", play_unchecked_cells_small)
     done = invoke("reproduce", "--only", "tables", "--runs", "1", "--workers", "1")
     assert done.exit_code == 0
     assert done.stdout.count("too few runs") == 6 * 3

@@ -92,7 +92,7 @@ def test_a_restart_of_the_ground_changes_no_flight(tmp_path, target):
     assert restarted.actions == calm.actions
 
 
-@pytest.mark.parametrize("latest_s", [1800, 9e8])
+@pytest.mark.parametrize("latest_s", [1800, pytest.param(9e8, marks=pytest.mark.slow)])
 def test_with_every_uav_dead_the_run_still_ends(run_with, latest_s):
     kills = [fault("kill", uav, 10) for uav in ("uav-1", "uav-2")]
     run = run_with(*kills, orders=[order("a", window=(1200, latest_s))])

@@ -5,7 +5,7 @@ import pytest
 
 from skybid.scenario.instance import prepare
 from skybid.scenario.scenario_file import load_scenario
-from tests.runs import Run, skybid
+from tests.runs import Run, in_process
 
 TOWN = """<?xml version="1.0" encoding="UTF-8"?>
 <osm version="0.6">
@@ -21,12 +21,12 @@ TOWN = """<?xml version="1.0" encoding="UTF-8"?>
 
 def test_a_small_extract_gives_its_restaurant_and_its_home(tmp_path):
     (tmp_path / "town.osm").write_text(TOWN)
-    done = skybid("city", "town.osm", cwd=tmp_path)
+    done = in_process("city", "town.osm", cwd=tmp_path)
     assert "1 further off are left out" in done.stdout
     instance = prepare(load_scenario(tmp_path / "town" / "scenario.toml"))
     assert {(o.pickup, o.dropoff) for o in instance.orders} == {((60.17, 24.94), (60.185, 24.955))}
     assert instance.hubs == ((60.17, 24.94),)
-    assert "already exists" in skybid("city", "town.osm", cwd=tmp_path, check=False).stderr
+    assert "already exists" in in_process("city", "town.osm", cwd=tmp_path, check=False).stderr
 
 
 @pytest.mark.parametrize(
@@ -41,7 +41,7 @@ def test_a_small_extract_gives_its_restaurant_and_its_home(tmp_path):
 )
 def test_an_unusable_extract_is_refused_and_leaves_nothing(tmp_path, content, cause):
     (tmp_path / "town.osm").write_text(content)
-    done = skybid("city", "town.osm", cwd=tmp_path, check=False)
+    done = in_process("city", "town.osm", cwd=tmp_path, check=False)
     assert (done.returncode, cause in done.stderr) == (2, True)
     assert not (tmp_path / "town").exists()
 
@@ -49,18 +49,18 @@ def test_an_unusable_extract_is_refused_and_leaves_nothing(tmp_path, content, ca
 @pytest.mark.slow
 def test_helsinki_plays(shared, tmp_path, audit):
     extract = shared / "data/osm-helsinki/Helsinki.osm.pbf"
-    done = skybid("city", extract, "--hubs", 2, "--out", tmp_path / "h.toml")
+    done = in_process("city", extract, "--hubs", 2, "--out", tmp_path / "h.toml")
     assert "215 restaurants" in done.stdout
-    skybid("run", tmp_path / "h.toml", "--transport", "local", "--out", tmp_path / "run")
+    in_process("run", tmp_path / "h.toml", "--transport", "local", "--out", tmp_path / "run")
     assert Run(tmp_path / "run").summary["on_time"] > 100
     audit(Run(tmp_path / "run"))
 
 
 def test_the_template_shows_real_settings_with_their_defaults(tmp_path):
-    skybid("init", cwd=tmp_path)
+    in_process("init", cwd=tmp_path)
     path = tmp_path / "scenario.toml"
     assert load_scenario(path) == load_scenario()
-    assert skybid("init", cwd=tmp_path, check=False).returncode == 2
+    assert in_process("init", cwd=tmp_path, check=False).returncode == 2
     everything = re.sub(r"(?m)^# (?=\w+ = )", "", path.read_text())
     path.write_text(everything)
     assert load_scenario(path).fleet.kinds

@@ -6,7 +6,7 @@ import pytest
 from protocol.messages import Order
 from skybid.scenario.orders.plain import plain_table
 from skybid.support.errors import InputError
-from tests.runs import Run, play, skybid
+from tests.runs import Run, in_process, play
 from tests.skybid.scenario.orders.exports import (
     CAMEL,
     NESTED,
@@ -175,10 +175,10 @@ def test_text_stays_text_and_the_run_folder_repeats_the_run(tmp_path):
     rows[1][0], rows[2][2], rows[3][8] = "=1+1", "@SUM(\x1b[31m)", "03:00"
     (tmp_path / "mine.csv").write_bytes(as_csv(rows))
     options = "--transport", "local", "--out"
-    done = skybid("run", "--orders", tmp_path / "mine.csv", *options, tmp_path / "a")
+    done = in_process("run", "--orders", tmp_path / "mine.csv", *options, tmp_path / "a")
     assert "\x1b" not in done.stdout + done.stderr
     assert "row 4: is due 9,960 s before it is ready" in done.stderr
-    skybid("run", tmp_path / "a" / "scenario.toml", *options, tmp_path / "b")
+    in_process("run", tmp_path / "a" / "scenario.toml", *options, tmp_path / "b")
     first, again = Run(tmp_path / "a"), Run(tmp_path / "b")
     assert (first.orders, first.actions) == (again.orders, again.actions)
     assert first.orders["'=1+1"]["status"] == "on_time"
