@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from skybid.cli.options import spread_settings
+from skybid.cli.scenario_options import spread_settings
 from skybid.experiments.cell import Packer
 from skybid.scenario.instance import prepare
 from skybid.scenario.scenario_file import load_scenario
