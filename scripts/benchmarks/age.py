@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
-from evenings import header, row
+from tables import header, row
 
 from airspace.projection import Projection
 from protocol.settings import DAY_S

@@ -3,6 +3,7 @@
 A case is MECHANISM:UAVS:TRANSPORT, with 18 orders a UAV. The first is the base of the ratios.
 """
 
+import argparse
 import json
 import statistics
 import subprocess
@@ -13,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
-from evenings import Evenings, header, parser_for, row
+from tables import header, row
 
 from skybid.run_folder import RunFolder
 from skybid.runtime.processes import Processes
@@ -51,11 +52,10 @@ def _watch_memory(run: psutil.Process, out: Path, peaks: dict[str, float]) -> No
 
 
 def main() -> None:
-    parser = parser_for(__doc__)
+    parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=CASES)
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
-    evenings = Evenings(options.generator)
     times = "Command, s", "After start-up, s", "Ratio", "x real time", "Batch auction, ms"
     header("Case", "On time", "Messages", *times, "Fleet, MB", "UAV, MB")
     base_s = None
@@ -63,7 +63,7 @@ def main() -> None:
         mechanism, uavs, transport = case.split(":")
         chosen = ["--mechanism", mechanism, "--transport", transport]
         measure([*chosen, "--uavs", "1", "--orders", "2"])  # Compiles what it needs.
-        chosen += ["--uavs", uavs, "--orders", str(evenings.orders(18 * int(uavs), 1))]
+        chosen += ["--uavs", uavs, "--orders", str(18 * int(uavs)), "--seed", "2001"]
         runs = [measure(chosen) for _ in range(options.repeats)]
         usual = {key: statistics.median(run[key] for run in runs) for key in runs[0]}
         base_s = base_s or usual["play_s"]

@@ -9,8 +9,8 @@ import time
 from pathlib import Path
 
 import psutil
-from evenings import header, row
 from playwright.sync_api import sync_playwright
+from tables import header, row
 
 from skybid.run_folder import RunFolder
 

@@ -18,7 +18,7 @@ from functools import partial
 from itertools import chain
 from pathlib import Path
 
-from evenings import header, row
+from tables import header, row
 
 HEADINGS = ["Order ID", "Placed at", "Venue lat", "Venue lng", "User lat", "User lng", "Due"]
 DAY = "2024-03-13"
