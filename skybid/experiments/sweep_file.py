@@ -1,4 +1,4 @@
-"""Reads a sweep from TOML. docs/guides/experiments.md describes the file."""
+"""Reads a sweep from TOML. docs/reference/sweeps.md describes the file."""
 
 import difflib
 import tomllib

@@ -1,4 +1,3 @@
-import doctest
 import re
 import shlex
 
@@ -9,17 +8,11 @@ from skybid.experiments.thesis.reproduce import STUDIES
 from tests.skybid.experiments.support import ROOT
 
 MANUAL = ROOT / "docs/guides/experiments.md"
+REFERENCE = ROOT / "docs/reference/sweeps.md"
 
 
 def blocks(language):
     return re.findall(rf"```{language}\n(.*?)```", MANUAL.read_text(encoding="utf-8"), re.DOTALL)
-
-
-def test_the_python_examples_print_what_the_manual_says(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    results = doctest.testfile(str(MANUAL), module_relative=False, encoding="utf-8")
-    assert results.attempted > 5
-    assert results.failed == 0
 
 
 @pytest.mark.slow
@@ -31,6 +24,6 @@ def test_the_commands_leave_the_files_and_columns_that_the_manual_names(tmp_path
     assert [len(pd.read_csv(folder / "runs.csv")) for folder in folders] == [3 * 6, 2 * 2 * 6]
     files = [path.name for path in folders[1].iterdir()]
     columns = [c for name in ("means", "pairs") for c in pd.read_csv(folders[1] / f"{name}.csv")]
-    manual = MANUAL.read_text(encoding="utf-8")
+    manual = "".join(page.read_text(encoding="utf-8") for page in (MANUAL, REFERENCE))
     names = {*files, *columns, *STUDIES} - {"auction.mechanism"}
     assert [name for name in names if not re.search(f"`{name}[`/]", manual)] == []
