@@ -13,8 +13,9 @@ def fault(kind, target, at_s, until_s=None, **more):
 
 @pytest.fixture
 def run_with(tmp_path, audit):
-    def run_with(*faults, orders=(A,), uavs=2):
-        run = play(tmp_path / "run", list(orders), {"fleet.uavs": uavs, "faults": faults})
+    def run_with(*faults, orders=(A,), uavs=2, settings=None):
+        settings = {"fleet.uavs": uavs, "faults": faults} | (settings or {})
+        run = play(tmp_path / "run", list(orders), settings)
         assert run.breaches() == []
         audit(run)
         return run
@@ -92,10 +93,12 @@ def test_a_restart_of_the_ground_changes_no_flight(tmp_path, target):
     assert restarted.actions == calm.actions
 
 
-@pytest.mark.parametrize("latest_s", [1800, pytest.param(9e8, marks=pytest.mark.slow)])
-def test_with_every_uav_dead_the_run_still_ends(run_with, latest_s):
+# The second waits out 31 days, which rare ticks make cheap.
+@pytest.mark.parametrize(("latest_s", "heartbeat_s"), [(1800, 30), (9e8, 600)])
+def test_with_every_uav_dead_the_run_still_ends(run_with, latest_s, heartbeat_s):
     kills = [fault("kill", uav, 10) for uav in ("uav-1", "uav-2")]
-    run = run_with(*kills, orders=[order("a", window=(1200, latest_s))])
+    orders = [order("a", window=(1200, latest_s))]
+    run = run_with(*kills, orders=orders, settings={"liveness.heartbeat_s": heartbeat_s})
     assert outcome(run) == ("unserved", "")
     assert "no UAV" in run.orders["a"]["reason"]
 
