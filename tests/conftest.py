@@ -10,6 +10,12 @@ from tests.runs import play
 TESTS = Path(__file__).resolve().parent
 SHARED = TESTS.parents[1] / "shared"
 
+_LONG_RUNS = (
+    "tests/digests/",
+    "tests/skybid/experiments/test_chaos.py",
+    "tests/skybid/runtime/test_progress.py",
+    "tests/skybid/scenario/test_scale.py",
+)
 _WENT_WITHOUT = "went without"  # The name of a test's property, which also reaches us from xdist.
 
 
@@ -22,7 +28,7 @@ def pytest_collection_modifyitems(config, items):
     items.sort(key=lambda item: not item.path.is_relative_to(TESTS / "system"))
     if config.getoption("cov_source", None):
         for item in items:
-            if item.get_closest_marker("slow") or item.path.is_relative_to(TESTS / "digests"):
+            if item.get_closest_marker("slow") or item.nodeid.startswith(_LONG_RUNS):
                 item.add_marker(pytest.mark.no_cover)
 
 

@@ -251,10 +251,12 @@ class Narrator:
             self._lines[-1] = self._lines[-1]._replace(text=f"Not sold in {span}.{why}")
         else:
             self._say(f"Auction {body.auction}: not sold.{why}")
-            self._unsold, self._pencilled = (why, len(self._lines), 1), ""
+            self._unsold = (why, len(self._lines), 1)
+            self._pencilled = ""
 
     def _acted(self, body: flight.ActionEnded, uav: str) -> None:
-        action, taken = body.action, f"in {self._now_s - body.action.start_s:.0f} s"
+        action = body.action
+        taken = f"in {self._now_s - body.action.start_s:.0f} s"
         if action.is_cut_short:
             self._say(f"{uav} cut its flight short after {action.km:.1f} km, to plan anew.")
         elif action.kind == "swap":
