@@ -4,7 +4,6 @@ import doctest
 import re
 import runpy
 import shlex
-import signal
 import textwrap
 import tomllib
 from pathlib import Path
@@ -12,7 +11,6 @@ from typing import get_args
 
 import pytest
 from typer.main import get_command
-from typer.testing import CliRunner
 
 import skybid
 from protocol.messages import BODY_TYPES
@@ -20,6 +18,7 @@ from protocol.messages.base import ReasonCode, Status
 from skybid.cli import app
 from skybid.experiments.sweep_file import load_sweep
 from skybid.scenario.scenario_file import load_scenario, plain_settings
+from tests.runs import in_process
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
@@ -55,14 +54,6 @@ def missing_from(path, names):
     return [name for name in names if f"`{name}`" not in text]
 
 
-@pytest.fixture
-def folder(tmp_path, monkeypatch):
-    """An empty current folder, in which commands leave pytest's signal handlers alone."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(signal, "signal", lambda number, _: signal.getsignal(number))
-    return tmp_path
-
-
 def test_every_setting_is_documented_with_its_default():
     text = text_of("reference/scenario.md")
     for name, default in plain_settings(load_scenario()).items():
@@ -95,22 +86,24 @@ def test_the_parts_that_are_made_from_the_code_are_current():
     assert stale == [], "run python scripts/write_reference.py"
 
 
-def test_the_first_run_prints_what_the_tutorial_says(folder):
+@pytest.mark.slow
+def test_the_first_run_prints_what_the_tutorial_says(tmp_path):
     page = "guides/first-run.md"
-    (folder / "evening.toml").write_text(*blocks(page, "toml"))
+    (tmp_path / "evening.toml").write_text(*blocks(page, "toml"))
     steps = re.findall(r"^\$ skybid (.*)\n([^$]*)", "".join(blocks(page, "console")), re.M)
     assert len(steps) > 4
     for line, shown in steps:
         arguments = shlex.split(line)
         arguments += _IN_PROCESS.get(arguments[0], [])
-        result = CliRunner().invoke(app, arguments, catch_exceptions=False)
-        assert result.exit_code == 0, result.output
+        printed = in_process(*arguments, cwd=tmp_path).stdout
         flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-        assert doctest.OutputChecker().check_output(shown, result.stdout, flags), result.stdout
+        assert doctest.OutputChecker().check_output(shown, printed, flags), printed
 
 
+@pytest.mark.slow
 @pages_with("pycon", but=DOCS / "reference/stnu.md")  # tests/stnu runs that one.
-def test_python_sessions_print_what_the_page_says(path, folder):
+def test_python_sessions_print_what_the_page_says(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     results = doctest.testfile(str(path), module_relative=False, encoding="utf-8")
     assert results.attempted > 0
     assert results.failed == 0
