@@ -40,6 +40,8 @@ class Broker:
         self._due_wall_s = 0.0
         self._stuck_wall_s = 0.0
         self._is_awaited = False  # Whoever made a request is watching the log.
+        # Processes that connected while a scripted kill held their name down. They join at its end.
+        self._back_early: set[str] = set()
         self._router = self._read_back()
 
     def run(self) -> None:
@@ -123,21 +125,25 @@ class Broker:
 
     def _when_idle(self) -> list[Draft]:
         """Let the clock move on, unless that would only fill the log with ticks for ever."""
-        router = self._router
         if self._pacer or self._is_awaited:
             self._log.commit()
-        since_s = router.now_s - self._briefings.auctioneer.liveness.max_outage_s
-        is_halted = any(router.left_at_s.get(name, math.inf) <= since_s for name in names.GROUND)
         while not (notes := self._asked_for()):
-            wait_wall_s = math.inf if is_halted else self._due_wall_s - time.monotonic()
+            wait_wall_s = math.inf if self._is_halted() else self._due_wall_s - time.monotonic()
             if wait_wall_s <= 0:
-                return [Draft(names.CLOCK, Idle(next_s=router.next_delayed_s))]
+                return [Draft(names.CLOCK, Idle(next_s=self._router.next_delayed_s))]
             self._transport.pause(min(wait_wall_s, _POLL_WALL_S))
             if notes := self._membership():
                 if self._stuck_wall_s:  # A new clock need not wait for the old one's sake.
                     self._due_wall_s = 0.0
                 break
         return notes
+
+    def _is_halted(self) -> bool:
+        """Whether a participant that the run needs has been gone for too long."""
+        router = self._router
+        since_s = router.now_s - self._briefings.auctioneer.liveness.max_outage_s
+        gone = (name for name in names.GROUND if name not in self._back_early)
+        return any(router.left_at_s.get(name, math.inf) <= since_s for name in gone)
 
     def _asked_for(self) -> list[Draft]:
         asked = self._requests(self._router.now_s) if self._requests else ()
@@ -152,10 +158,16 @@ class Broker:
         notes = [Draft(names.LOG, item) for item in news if not isinstance(item, Connected)]
         gone = {item.name for item in news if isinstance(item, Left)}
         latest = {item.name: item for item in news if not isinstance(item, Refused)}
+        self._back_early -= gone
+        connected = {name for name, item in latest.items() if isinstance(item, Connected)}
+        self._back_early |= connected & router.held_down
         joins: dict[str, Draft] = {}
         for fault in router.restarts:
             name = _target(fault)
-            if name != names.BUS and name not in router.left_at_s and name not in gone:
+            has_process = name in self._back_early or name not in {*router.left_at_s, *gone}
+            if name not in router.held_down:
+                self._back_early.discard(name)
+            if name != names.BUS and has_process:
                 joins[name] = self._join(name, fresh=True, cause=fault.seq)
         for name, item in latest.items():
             if isinstance(item, Connected) and name not in joins:

@@ -7,15 +7,16 @@ import pytest
 
 from protocol.briefings import ClockBriefing
 from protocol.bus import zmq_transport
-from protocol.bus.transport import Wave
+from protocol.bus.local import LocalTransport
+from protocol.bus.transport import Connected, Wave
 from protocol.bus.zmq_server import Incoming
 from protocol.codec import Answer, Hello
-from protocol.messages.control import Idle
+from protocol.messages.control import Idle, Left
 from protocol.settings import DAY_S, LivenessSettings
 from skybid.analysis.invariants.records import LogRecord
 from skybid.analysis.invariants.sequence import Sequence
 from skybid.runtime.participants import build
-from tests.runs import play
+from tests.runs import order, play
 
 ZMQ_QUEUE_FRAMES = 1000
 
@@ -72,3 +73,24 @@ def test_verify_finds_a_bus_that_idles_in_a_loop():
         checker.see(LogRecord(seq, 0, "bus", 0, "clock", None, "idle", {}))
     (breach,) = checker.breaches
     assert "no clock answers" in breach
+
+
+@pytest.mark.parametrize("until_s", [500, 5000])
+def test_a_process_that_returns_during_a_scripted_kill_joins_at_its_end(
+    tmp_path, monkeypatch, until_s
+):
+    script = [(30, Left(name="customers", reason="killed")), (210, Connected("customers", 0))]
+    exchange = LocalTransport.exchange
+
+    def with_a_real_kill(transport, wave):
+        times_s = [message.time_s for inbox in wave.inboxes.values() for message in inbox]
+        assert max(times_s, default=0) < 20_000, "the customers never came back"
+        if script and max(times_s, default=0) >= script[0][0]:
+            transport._news.append(script.pop(0)[1])
+        return exchange(transport, wave)
+
+    monkeypatch.setattr(LocalTransport, "exchange", with_a_real_kill)
+    monkeypatch.setattr(LocalTransport, "pause", lambda *_: pytest.fail("the bus has halted"))
+    kill = {"kind": "kill", "target": "customers", "at_s": 100, "until_s": until_s}
+    orders = [order("first"), order("second", window=(6000, 9000), placed=600)]
+    assert play(tmp_path / "run", orders, {"faults": [kill]}).summary["on_time"] == 2
