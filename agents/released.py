@@ -31,6 +31,8 @@ _RENAMED = {
     "agents.uav.market.bidder:MarketBidder": "agents.mechanisms.market.strategy:MarketStrategy",
     "agents.uav.quotes:Quotes": "agents.planning.insertions:Insertions",
 }
+# `Planner.insertions` gives its rows with the fields in this order, as it did then.
+_COLUMNS = ("JOB", "POSITION", "FIRST_SWAP", "MAKESPAN_S", "DISTANCE_M", "RISK_FLOOR", "SLACK_S")
 
 
 def keep_old_modules_importable() -> None:
@@ -48,6 +50,8 @@ class _OldModules(MetaPathFinder, Loader):
         def look_up(name: str) -> object:
             if renamed := _RENAMED.get(f"{module.__name__}:{name}"):
                 return resolve_name(renamed)
+            if module.__name__ == "agents.uav.routing" and name in _COLUMNS:
+                return _COLUMNS.index(name)
             if name.startswith("__"):
                 raise AttributeError(name)
             return getattr(import_module(_MOVED[module.__name__]), name)

@@ -36,7 +36,7 @@ class Physics(Model):
 
     def pace_of(self, build: FleetSettings) -> Pace:
         """The bounds within which a flight keeps under separation."""
-        cell_s = self.cell_m / build.speed_m_s
+        cell_s = build.leg_model.time_s(self.cell_m)
         low, high = self.durations.of("fly").bounds(self.durations.alpha)
         return Pace(max(low, 0.01) * cell_s, high * cell_s)
 

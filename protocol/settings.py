@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, ConfigDict, Field
 
+from airspace.legs import LegModel
 from protocol import names
 from protocol.messages.base import Model, Probability, Weight, omit_if_default
 from stnu.durations import Duration, LogNormal, Normal, Uniform
@@ -58,6 +59,11 @@ class FleetSettings(Model):
     @property
     def speed_m_s(self) -> float:
         return self.speed_km_h / 3.6
+
+    @property
+    def leg_model(self) -> LegModel:
+        """How this build flies and drains. For one UAV of a mixed fleet, take `of(uav)` first."""
+        return LegModel(self.speed_m_s, self.idle_drain)
 
     def kind_of(self, uav: str) -> int:
         """Its place in `kinds`, which repeat for as long as the fleet lasts."""

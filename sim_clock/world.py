@@ -178,7 +178,7 @@ class World:
         self._wait(frame, action.start_s)
         self.traffic.land(uav, now_s)
         frame.cell = self._grid.cell_of(action.target)
-        frame.battery_s -= now_s - action.start_s
+        frame.battery_s -= frame.build.leg_model.drain_s(now_s - action.start_s)
         frame.since_s = now_s
         if action.kind == "swap":
             frame.battery_s = frame.build.battery_s
@@ -211,9 +211,10 @@ class World:
     def _take_off(self, uav: str, request: StartAction, factor: float) -> float:
         frame, traffic = self._airframes[uav], self.traffic
         assert frame.action is not None
-        ends, speed_m_s = self._ends(frame, request), frame.build.speed_m_s
+        ends = self._ends(frame, request)
+        model = frame.build.leg_model
         flight_plan = traffic.flight_plan(request, ends, frame.pace, frame.action.start_s)
-        cell_s = factor * self._grid.cell_m / speed_m_s
+        cell_s = model.time_s(model.air_m(self._grid.cell_m, *ends), factor)
         if traffic.has_separation:  # The aircraft keeps to its reservation.
             cell_s = min(max(cell_s, frame.pace.fastest_s), frame.pace.slowest_s)
         flight = traffic.flights[uav] = Flight(flight_plan, cell_s)
@@ -223,7 +224,7 @@ class World:
         distance_m = self._grid.distance_m(*ends)
         fields = {"target": self._grid.centre_of(ends[1]), "km": distance_m / 1000}
         frame.action = frame.action.model_copy(update=fields)
-        return flight_plan.depart_s + factor * distance_m / speed_m_s
+        return flight_plan.depart_s + model.time_s(model.air_m(distance_m, *ends), factor)
 
     def _along(self, flight_plan: FlightPlan) -> dict[str, object]:
         path = tuple(map(self._grid.centre_of, flight_plan.path))
@@ -233,7 +234,7 @@ class World:
 
     def _wait(self, frame: Airframe, until_s: float) -> None:
         if frame.cell not in self._grid.hubs:
-            frame.battery_s -= frame.build.idle_drain * (until_s - frame.since_s)
+            frame.battery_s -= frame.build.leg_model.drain_s(idle_s=until_s - frame.since_s)
         frame.since_s = until_s
 
     def _ends(self, frame: Airframe, request: StartAction) -> tuple[Cell, Cell]:
@@ -244,7 +245,9 @@ class World:
         ends, traffic = self._ends(frame, request), self.traffic
         if ends[0] == ends[1]:
             return "the flight leads nowhere"
-        if self._grid.distance_m(*ends) / frame.build.speed_m_s > frame.build.battery_s:
+        model = frame.build.leg_model
+        direct = model.leg(self._grid.distance_m(*ends), *ends)
+        if model.drain_s(model.time_s(direct.air_m)) > frame.build.battery_s:
             return BEYOND_ANY_BATTERY
         flight_plan = traffic.flight_plan(request, ends, frame.pace, now_s)
         if refusal_reason := traffic.refusal_reason(uav, flight_plan, ends, now_s):

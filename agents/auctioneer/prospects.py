@@ -47,30 +47,36 @@ def prospect_of(
     """For a UAV of the best of these `builds`, by kind, that may set out at `from_s`."""
     pickup = zone_map.cell_of(order.pickup)
     dropoff = zone_map.cell_of(order.dropoff)
-    approach_m = min(zone_map.distance_m(hub, pickup) for hub in zone_map.hubs)
-    trip_m = zone_map.distance_m(pickup, dropoff)
-    round_m = approach_m + trip_m + min(zone_map.distance_m(dropoff, hub) for hub in zone_map.hubs)
+    hubs = zone_map.hubs
+    approach = min((zone_map.distance_m(hub, pickup), hub, pickup) for hub in hubs)
+    trip = zone_map.distance_m(pickup, dropoff), pickup, dropoff
+    way_home = min((zone_map.distance_m(dropoff, hub), dropoff, hub) for hub in hubs)
+    round_m = approach[0] + trip[0] + way_home[0]
     best, middling, worst = _extremes(durations)
+
+    def has_the_range(build: FleetSettings) -> bool:
+        model = build.leg_model
+        air_m = model.air_m(*approach) + model.air_m(*trip) + model.air_m(*way_home)
+        busy_s = model.time_s(air_m, worst.trip) + worst.pickup_s + worst.dropoff_s
+        return model.drain_s(busy_s) <= build.battery_s + ROUNDING_S
+
     lifting = {kind: build for kind, build in builds.items() if build.lifts(order.weight_kg)}
-    able = {
-        kind: build
-        for kind, build in lifting.items()
-        if round_m * worst.trip / build.speed_m_s + worst.pickup_s + worst.dropoff_s
-        <= build.battery_s + ROUNDING_S
-    }
+    able = {kind: build for kind, build in lifting.items() if has_the_range(build)}
     if not able:
         unfit: ReasonCode = "out_of_range" if lifting else "too_heavy"
         return Prospect(frozenset(), unfit, round_m, 0.0, math.inf)
-    speed_m_s = max(build.speed_m_s for build in able.values())
+    fastest = max(able.values(), key=lambda build: build.speed_m_s).leg_model
+    approach_m = fastest.air_m(*approach)
+    trip_m = fastest.air_m(*trip)
 
     def duration_s(times: _Times) -> float:
-        flown_s = (approach_m * times.approach + trip_m * times.trip) / speed_m_s
+        flown_s = fastest.time_s(approach_m * times.approach + trip_m * times.trip)
         return flown_s + times.pickup_s + times.dropoff_s
 
     def is_late(times: _Times) -> bool:
-        arrival_s = from_s + approach_m * times.approach / speed_m_s
+        arrival_s = from_s + fastest.time_s(approach_m, times.approach)
         loaded_s = max(arrival_s, order.available_s + times.kitchen_s) + times.pickup_s
-        at_door_s = loaded_s + trip_m * times.trip / speed_m_s
+        at_door_s = loaded_s + fastest.time_s(trip_m, times.trip)
         end_s = max(at_door_s, order.earliest_s - best.dropoff_s) + times.dropoff_s
         return end_s > order.latest_s + ROUNDING_S
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.planning import routing
 from agents.planning.planner import Plan, Planner
+from agents.planning.records import Option
 from agents.planning.rules import Outlook
 from protocol.messages import Order
 from protocol.messages.auctions import DeclineReason
@@ -36,14 +36,14 @@ class Insertions:
         self._left = set(offered)
         options = planner.insertions(plan.route, [planner.jobs_by_id[order] for order in offered])
         if from_position:
-            options = options[options[:, routing.POSITION] >= from_position]
+            options = options[options["position"] >= from_position]
         self._options = options
         policy = planner.policy
-        floors = options[:, routing.RISK_FLOOR] * policy.measure.is_true_chance
-        distances_m = options[:, routing.DISTANCE_M]
-        after = Outlook(options[:, routing.MAKESPAN_S], distances_m, floors)
+        floors = options["risk_floor"] * policy.measure.is_true_chance
+        distances_m = options["distance_m"]
+        after = Outlook(options["makespan_s"], distances_m, floors)
         bounds = policy.rule.bid(plan.outlook, after) + np.zeros(len(options))
-        self._orders = [planner.orders[int(job)].id for job in options[:, routing.JOB].tolist()]
+        self._orders = [planner.orders[job].id for job in options["job"].tolist()]
         entries = zip(bounds.tolist(), distances_m.tolist(), range(len(options)), strict=True)
         self._entries = list(compress(entries, (floors <= policy.max_risk).tolist()))
         self._heap = sorted(self._entries)
@@ -76,12 +76,16 @@ class Insertions:
 
     def _price(self, row: int) -> Quote | None:
         if row not in self._priced:
-            planner, route, option = self.planner, self.plan.route, self._options[row].tolist()
-            job, position = int(option[routing.JOB]), int(option[routing.POSITION])
-            plan = planner.plan_of((*route[:position], job, *route[position:]), option)
+            planner = self.planner
+            option = Option(*self._options[row].tolist())
+            route = list(self.plan.route)
+            route.insert(option.position, option.job)
+            plan = planner.plan_of(tuple(route), option)
             price = float(planner.policy.rule.bid(self.plan.outlook, plan.outlook))
             is_acceptable = plan.outlook.risk <= planner.policy.max_risk and math.isfinite(price)
-            self._priced[row] = Quote(planner.orders[job], price, plan) if is_acceptable else None
+            self._priced[row] = (
+                Quote(planner.orders[option.job], price, plan) if is_acceptable else None
+            )
         return self._priced[row]
 
     def why_not(self, orders: Iterable[str]) -> dict[str, DeclineReason]:

@@ -2,28 +2,33 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import starmap
+from typing import Any, NamedTuple, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
-from agents.planning import legs, routing, tables
+from agents.planning import routing, visits
 from agents.planning.beliefs import Beliefs
+from agents.planning.chains import chain_of
+from agents.planning.records import NO_HUB, START, Option, Problem, RouteArray, as_record
 from agents.planning.risk import Measure
 from agents.planning.rules import Outlook, Rule
 from agents.planning.start_state import StartState
+from agents.planning.walk import visits_of
 from protocol.messages import Order
 from protocol.messages.auctions import DeclineReason
 from protocol.messages.base import ROUNDING_S
 from stnu import steps
 from stnu.histogram import Floats
 
-Route = tuple[int, ...]  # Positions in the planner's orders.
+Route = tuple[int, ...]  # Jobs in sequence. A job is a position among the planner's orders.
 
 _RISK_DIGITS = 9  # Rounding noise must not break ties.
 
 
 class Policy(NamedTuple):
-    """How a UAV judges plans."""
+    """How a UAV judges plans: what one costs, how its risk is measured, and the most it takes."""
 
     rule: Rule
     measure: Measure
@@ -32,17 +37,23 @@ class Policy(NamedTuple):
 
 @dataclass
 class Tally:
+    """How much planning a UAV has done since it last told the log."""
+
     bid_evaluations: int = 0  # Insertion points, each of which the thesis checks in full.
     risk_checks: int = 0
 
 
 class Plan(NamedTuple):
+    """A route, where its first swap goes, and how it is expected to turn out."""
+
     route: Route
     first_swap: int
     outlook: Outlook
 
 
 class Planner:
+    """Python's side of the compiled planners, for one start state and one list of `orders`."""
+
     def __init__(
         self,
         beliefs: Beliefs,
@@ -51,25 +62,30 @@ class Planner:
         orders: Sequence[Order],
         tally: Tally,
     ) -> None:
-        self._tally = tally
         self.policy = policy
         self.start_state = start_state
         self.orders = orders
         self.jobs_by_id = {order.id: job for job, order in enumerate(orders)}
+        self._tally = tally
         self._is_bounded = beliefs.is_bounded
-        self._jobs, pickups, dropoffs = beliefs.tabulate(orders, start_state.now_s)
-        for order in start_state.delays.keys() & self.jobs_by_id.keys():
+        tables = beliefs.tabulate(orders, start_state.now_s, start_state.cell, start_state.homeward)
+        self._jobs = tables.jobs
+        for order in start_state.kitchens.keys() & self.jobs_by_id.keys():
             late = self._jobs[self.jobs_by_id[order]]
-            if late[tables.READY_S] <= ROUNDING_S:  # Or the kitchen has since named a later time.
-                late[tables.READY_S], late[tables.DELAY] = 0.0, start_state.delays[order]
-        ends = np.concatenate([dropoffs, [start_state.cell]])
-        self._hops = np.minimum(beliefs.grid.distances_m(ends, pickups), tables.NO_WAY_M)
-        self._times = start_state.times
-        self.tables = self._jobs, self._hops, self._times, start_state.start
+            if late["ready_s"] <= ROUNDING_S:  # Or the kitchen has since named a later time.
+                late["ready_s"] = 0.0
+                late["kitchen"] = start_state.kitchens[order]
+        has_own_laws = start_state.laws is not beliefs.laws
+        self.problem = Problem(
+            *tables,
+            hubs=len(beliefs.hubs),
+            laws=as_record(start_state.laws) if has_own_laws else beliefs.laws_record,
+            start=as_record(start_state.start),
+        )
 
     def arrange(self, route: Route) -> Plan:
         """The route with its best place for a swap. It may be too risky even so."""
-        rule, max_risk = self.policy.rule, self.policy.max_risk
+        rule, _, max_risk = self.policy
         plans = [self.plan_of(route, option) for option in self.arrangements(route)]
         return min(
             plans,
@@ -80,42 +96,53 @@ class Planner:
             ),
         )
 
-    def plan_of(self, route: Route, option: Sequence[float]) -> Plan:
-        """Work out the risk of one row from `routing`, unless it is plain."""
-        first_swap, measure = int(option[routing.FIRST_SWAP]), self.policy.measure
-        if option[routing.RISK_FLOOR] == 1:
+    def plan_of(self, route: Route, option: Option | Sequence[Any]) -> Plan:
+        """The plan for an option or its row, with the risk worked out unless it is plain."""
+        if not isinstance(option, Option):
+            option = Option(*option)
+        measure = self.policy.measure
+        if option.risk_floor == 1:
             risk = 1.0
-        elif option[routing.SLACK_S] >= 0 and self._is_bounded and not measure.needs_every_check:
+        elif option.slack_s >= 0 and self._is_bounded and not measure.needs_every_check:
             risk = 0.0
         else:
             self._tally.risk_checks += 1
-            success = measure.success(self.chain(route, first_swap), self.start_state.shapes)
+            success = measure.success(self.chain(route, option.first_swap), self.start_state.shapes)
             risk = round(1 - success, _RISK_DIGITS)
-        outlook = Outlook(option[routing.MAKESPAN_S], option[routing.DISTANCE_M], risk)
-        return Plan(route, first_swap, outlook)
+        return Plan(route, option.first_swap, Outlook(option.makespan_s, option.distance_m, risk))
 
     def chain(self, route: Route, first_swap: int) -> Floats:
         """The schedule as a chain STNU, in the table form of `stnu.steps`."""
-        return routing.chain_of(*self.tables, _array(route), first_swap, self.start_state.steps)
+        return chain_of(self.problem, _array(route), first_swap, self.start_state.steps)
 
-    def arrangements(self, route: Route) -> list[list[float]]:
-        return list(routing.arrangements(*self.tables, _array(route)).tolist())
+    def arrangements(self, route: Route) -> list[Option]:
+        """An option for each place where the route's first swap might go."""
+        found = cast("NDArray[Any]", routing.arrangements(self.problem, _array(route)))
+        return list(starmap(Option, found.tolist()))
 
-    def insertions(self, route: Route, offered: Sequence[int]) -> Floats:
+    def insertions(self, route: Route, offered: Sequence[int]) -> NDArray[Any]:
+        """Each hopeful way to add one of the `offered` jobs, as an array of `Option` records."""
         self._tally.bid_evaluations += len(offered) * (len(route) + 1)
-        return routing.insertions(*self.tables, _array(route), _array(offered))
+        found = routing.insertions(self.problem, _array(route), _array(offered))
+        return cast("NDArray[Any]", found)
+
+    def ways_to_fly_alone(self, jobs: Sequence[int]) -> list[Option]:
+        """The hopeful options for each of these jobs as a route's only one."""
+        return list(starmap(Option, self.insertions((), jobs).tolist()))
 
     def swaps(self, plan: Plan) -> list[bool]:
         """For each order of the plan, whether a swap comes before it."""
-        return [hub != tables.NO_HUB for hub in self.swap_hubs(plan)]
+        return [hub != NO_HUB for hub in self.swap_hubs(plan)]
 
     def swap_hubs(self, plan: Plan) -> list[int]:
-        """For each order of the plan, the hub of the swap before it, or NO_HUB."""
-        return list(routing.swaps_of(*self.tables, _array(plan.route), plan.first_swap).tolist())
+        """For each order of the plan, the hub of the swap before it, or `NO_HUB`."""
+        found = cast("NDArray[Any]", visits_of(self.problem, _array(plan.route), plan.first_swap))
+        return list(found["hub"].tolist())
 
     def set_out_s(self, job: int) -> float:
-        """When to leave for the plan's first order, if no swap comes before it."""
-        wait_s = legs.set_out_s(self._jobs, self._times, job, self._hops[-1, job])
+        """When to leave for a job that comes first, if no swap comes before it."""
+        problem = self.problem
+        wait_s = visits.set_out_s(problem.laws, problem.jobs[job], problem.hops[START, job])
         return self.start_state.now_s + wait_s
 
     def certain_wait_s(self, plan: Plan) -> float:
@@ -125,20 +152,20 @@ class Planner:
         return float((chain[:, steps.RELEASE] - begun_s).max(initial=0.0))
 
     def infeasible(self) -> dict[str, DeclineReason]:
-        """The orders that no UAV of this kind could ever fly."""
-        jobs = legs.infeasible(self._jobs, self._times, self.start_state.start)
-        return {self.orders[job].id: self._why_infeasible(job) for job in jobs.tolist()}
+        """The orders that no UAV of this kind could ever fly, each with the reason."""
+        jobs = visits.infeasible(self.problem).tolist()
+        return {self.orders[job].id: self._why_infeasible(job) for job in jobs}
 
     def obstacle(self, job: int) -> DeclineReason | None:
-        """What rules an order out whatever the schedule, if anything does."""
-        if self._jobs[job, tables.LATEST_S] < 0:
+        """What rules a job out whatever the schedule, if anything does."""
+        if self._jobs[job]["latest_s"] < 0:
             return "window_shut"
-        is_feasible = legs.is_feasible(self._jobs, self._times, self.start_state.start, job)
+        is_feasible = visits.is_feasible(self.problem.laws, self.problem.start, self._jobs[job])
         return None if is_feasible else self._why_infeasible(job)
 
     def _why_infeasible(self, job: int) -> DeclineReason:
-        return "too_heavy" if self._jobs[job, tables.TOO_HEAVY] else "out_of_range"
+        return "too_heavy" if self._jobs[job]["is_too_heavy"] else "out_of_range"
 
 
-def _array(jobs: Sequence[int]) -> tables.RouteArray:
+def _array(jobs: Sequence[int]) -> RouteArray:
     return np.array(jobs, np.int64)

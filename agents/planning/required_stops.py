@@ -7,32 +7,40 @@ from typing import NamedTuple
 
 from agents.planning.beliefs import Beliefs
 from airspace.cells import Cell, octile
+from airspace.legs import Leg
 from protocol.messages import Order
 from protocol.messages.base import ROUNDING_S
 from protocol.messages.flight import ActionKind, Aircraft
 
 
 class Stop(NamedTuple):
-    kind: ActionKind  # What it does there. After a flight out of a zone, "fly": nothing.
+    """A place to fly to by `leg`, and what to do there. After leaving a zone, "fly": nothing."""
+
+    kind: ActionKind
     cell: Cell
-    distance_m: float
+    leg: Leg
     unloads: bool = False
 
 
 class RequiredStops(NamedTuple):
+    """The stops in sequence, and any `obstacle` that keeps the UAV from going further."""
+
     stops: list[Stop]
-    obstacle: str = ""  # Why it can go no further.
+    obstacle: str = ""
 
 
 def required_stops(
     beliefs: Beliefs, aircraft: Aircraft, cell: Cell, battery_s: float, now_s: float
 ) -> RequiredStops:
-    """From a cell, with so much battery, for the parcel that the `aircraft` has."""
-    stops, parcel = [], aircraft.parcel
+    """The stops from a cell, with so much battery, for the parcel that the `aircraft` has."""
+    stops = []
+    parcel = aircraft.parcel
     if beliefs.grid.is_blocked(cell):
         outside = beliefs.grid.way_out(cell)
-        stops.append(Stop("fly", outside, octile(cell, outside) * beliefs.grid.cell_m))
-        cell, battery_s = outside, battery_s - beliefs.longest_s("fly", stops[0].distance_m)
+        way_out = beliefs.model.leg(octile(cell, outside) * beliefs.grid.cell_m, cell, outside)
+        stops.append(Stop("fly", outside, way_out))
+        cell = outside
+        battery_s -= beliefs.flight_drain_s(way_out)
         if battery_s < 0:
             return RequiredStops([], "the battery does not last the way out of a no-fly zone")
     if parcel is None:
@@ -43,17 +51,14 @@ def required_stops(
     if aircraft.must_return_parcel or may_return:
         hub = beliefs.nearest_hub(cell)
         if reaches_hub(beliefs, cell, battery_s) or not beliefs.zones:
-            return RequiredStops([*stops, Stop("swap", hub, beliefs.distance_m(cell, hub), True)])
+            return RequiredStops([*stops, Stop("swap", hub, beliefs.leg(cell, hub), unloads=True)])
     obstacle = beliefs.grid.obstacle_between(cell, parcel.dropoff)
     return RequiredStops(stops, obstacle or "no-fly zones leave no way that the battery lasts")
 
 
 def reaches_hub(beliefs: Beliefs, cell: Cell, battery_s: float) -> bool:
-    return home_s(beliefs, cell) <= battery_s + ROUNDING_S
-
-
-def home_s(beliefs: Beliefs, cell: Cell) -> float:
-    return beliefs.longest_s("fly", min(beliefs.hub_distances_m(cell)))
+    """Whether so much battery is sure to last from the cell to some hub."""
+    return beliefs.home_drain_s(cell) <= battery_s + ROUNDING_S
 
 
 def _delivery(beliefs: Beliefs, parcel: Order, cell: Cell, battery_s: float) -> list[Stop]:
@@ -61,21 +66,22 @@ def _delivery(beliefs: Beliefs, parcel: Order, cell: Cell, battery_s: float) -> 
     goal = beliefs.grid.cell_of(parcel.dropoff)
 
     def last(start: Cell) -> Stop:
-        return Stop("dropoff", goal, beliefs.distance_m(start, goal), True)
+        return Stop("dropoff", goal, beliefs.leg(start, goal), unloads=True)
 
     def need_s(stop: Stop) -> float:
-        return beliefs.longest_s("fly", stop.distance_m) + beliefs.longest_s("dropoff") - ROUNDING_S
+        return beliefs.flight_drain_s(stop.leg) + beliefs.handover_drain_s("dropoff") - ROUNDING_S
 
-    straight, reserve_s = last(cell), home_s(beliefs, goal)
+    straight = last(cell)
+    reserve_s = beliefs.home_drain_s(goal)
     if need_s(straight) + reserve_s <= battery_s:
         return [straight]
     detours = [
-        [Stop("swap", hub, distance_m), last(hub)]
-        for hub, distance_m in zip(beliefs.hubs, beliefs.hub_distances_m(cell), strict=True)
-        if beliefs.longest_s("fly", distance_m) <= battery_s + ROUNDING_S
+        [Stop("swap", hub, leg), last(hub)]
+        for hub, leg in zip(beliefs.hubs, beliefs.homeward(cell), strict=True)
+        if beliefs.flight_drain_s(leg) <= battery_s + ROUNDING_S
         and need_s(last(hub)) + reserve_s <= beliefs.fleet.battery_s
     ]
     if detours:
-        return min(detours, key=lambda stops: sum(stop.distance_m for stop in stops))
+        return min(detours, key=lambda stops: sum(stop.leg.air_m for stop in stops))
     # With no zone to wait for, the pilot finds that it is stranded.
     return [straight] if need_s(straight) <= battery_s or not beliefs.zones else []

@@ -5,21 +5,22 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from agents.planning import tables
-from agents.planning.beliefs import KINDS, Beliefs
+from agents.planning.beliefs import Beliefs, uniform_law
+from agents.planning.records import HOLD, KIND, KITCHEN, Law, Start
 from agents.planning.required_stops import Stop, reaches_hub, required_stops
 from protocol.messages import Order
 from protocol.messages.flight import Action, Aircraft
 from stnu import steps
-from stnu.histogram import moments, remainder
+from stnu.histogram import Floats, moments, remainder
 
 _NO_WINDOW = -math.inf, math.inf
 
 
 class StartState:
-    """The first steps of the UAV's STNU, and the state in which they leave it.
+    """The first `steps` of the UAV's STNU, and the `start` at which they leave its routes.
 
-    They have no deadline: giving other orders back cannot help the parcel on board.
+    They have no deadline: giving other orders back cannot help the parcel on board. `cell` is where
+    they end, and `delivers` is whether they hand that parcel over.
     """
 
     def __init__(
@@ -30,19 +31,19 @@ class StartState:
         awaited: Iterable[Order] = (),
         hold_s: float = 0.0,
     ) -> None:
-        """`hold_s` is the mean delay that others' reservations cause a flight."""
+        """`awaited` parcels are known to be late, and `hold_s` is a flight's mean hold."""
         self.now_s = now_s
-        self.times = beliefs.times
+        self.laws = beliefs.laws
         if hold_s:
-            self.times = self.times.copy()
-            self.times[tables.HOLD, : tables.SHAPE] = 0.0, hold_s, 2 * hold_s, hold_s**2 / 3
+            hold = Law(0.0, hold_s, 2 * hold_s, hold_s**2 / 3, steps.UNIFORM, 1.0, HOLD)
+            self.laws = self.laws._replace(hold=hold)
         self.cell = beliefs.grid.cell_of(aircraft.position)
         self.parcel = aircraft.parcel
         self.shapes = beliefs.shapes
         self._beliefs = beliefs
         self._battery_s = aircraft.battery_s
         self._rows: list[list[float]] = []
-        self._low_s = self._mean_s = self._high_s = self._variance = 0.0
+        self._soonest_s = self._mean_s = self._latest_s = self._variance = 0.0
         action = aircraft.action
         if action:
             self._finish(action)
@@ -56,71 +57,83 @@ class StartState:
         self.is_shut_in = bool(beliefs.zones) and (
             bool(required.obstacle) or not reaches_hub(beliefs, self.cell, self._battery_s)
         )
-        # For each parcel that is known to be late, its kitchen's row of `times`.
-        self.delays = {order.id: self._await(now_s - order.available_s) for order in awaited}
-        self.steps = np.array(self._rows).reshape(len(self._rows), tables.KIND + 1)
-        free = self._low_s, self._mean_s, self._high_s, self._variance
-        hubs_m, fleet = beliefs.hub_distances_m(self.cell), beliefs.fleet
-        state = self._battery_s, min(hubs_m), fleet.battery_s, fleet.idle_drain
-        self.start = np.array([*free, *state, *hubs_m])
+        self.kitchens = {order.id: self._await(now_s - order.available_s) for order in awaited}
+        self.steps = np.array(self._rows).reshape(len(self._rows), KIND + 1)
+        self.homeward = beliefs.homeward(self.cell)
+        self.start = Start(
+            soonest_s=self._soonest_s,
+            mean_s=self._mean_s,
+            latest_s=self._latest_s,
+            variance=self._variance,
+            battery_s=self._battery_s,
+            home=min(self.homeward),
+            full_battery_s=beliefs.fleet.battery_s,
+            idle_drain=beliefs.model.idle_drain,
+        )
 
-    def _await(self, overdue_s: float) -> int:
-        """Add a row for the rest of a delay, given how long it has lasted."""
-        rest, alpha = remainder(self.shapes[tables.KITCHEN], overdue_s), self._beliefs.alpha
+    def _await(self, overdue_s: float) -> Law:
+        """The law of the rest of a kitchen's delay, given how long it has lasted."""
+        rest = remainder(self.shapes[KITCHEN], overdue_s)
+        cover = 1 - self._beliefs.alpha
         mean_s, variance = moments(rest)
-        high_s = np.interp(1 - alpha, rest[1], rest[0])
-        row = [0.0, mean_s, high_s, variance, len(self.shapes), 1 - alpha]
-        self.times = np.concatenate([self.times, [row]])
-        self.shapes = np.concatenate([self.shapes, rest[None]])
-        return len(self.times) - 1
+        high_s = float(np.interp(cover, rest[1], rest[0]))
+        return Law(0.0, mean_s, high_s, variance, self._add_shape(rest), cover, KITCHEN)
+
+    def _add_shape(self, shape: Floats) -> int:
+        self.shapes = np.concatenate([self.shapes, shape[None]])
+        return len(self.shapes) - 1
 
     def _finish(self, action: Action) -> None:
         """The rest of an action, given that it has not ended yet."""
-        beliefs, elapsed_s = self._beliefs, self.now_s - action.start_s
-        scale = action.km * 1000 if action.kind == "fly" else 1.0
-        low, _, high, _, shape, cover = beliefs.times[KINDS[action.kind]].tolist()
-        low_s, high_s = max(low * scale - elapsed_s, 0), max(high * scale - elapsed_s, 0)
-        mean_s, variance = (low_s + high_s) / 2, (high_s - low_s) ** 2 / 12
-        if shape != steps.UNIFORM:
-            rest = remainder(self.shapes[int(shape)] * [[scale], [1.0]], elapsed_s)
-            (mean_s, variance), shape = moments(rest), len(self.shapes)
-            self.shapes = np.concatenate([self.shapes, rest[None]])
-        self._rows.append(
-            [low_s, high_s, 0.0, *_NO_WINDOW, shape, 1.0, cover, 0.0, KINDS[action.kind]]
-        )
-        self._low_s, self._mean_s, self._high_s, self._variance = low_s, mean_s, high_s, variance
-        self._battery_s -= elapsed_s + high_s
+        beliefs = self._beliefs
+        elapsed_s = self.now_s - action.start_s
+        target = beliefs.grid.cell_of(action.target)
+        scale = 1.0
+        if action.kind == "fly":
+            scale = beliefs.model.air_m(action.km * 1000, self.cell, target)
+        law = beliefs.law_of(action.kind)
+        low_s = max(law.low * scale - elapsed_s, 0)
+        high_s = max(law.high * scale - elapsed_s, 0)
+        rest = uniform_law(law.kind, low_s, high_s)._replace(cover=law.cover)
+        if law.shape != steps.UNIFORM:
+            shape = remainder(self.shapes[law.shape] * [[scale], [1.0]], elapsed_s)
+            mean_s, variance = moments(shape)
+            rest = rest._replace(mean=mean_s, variance=variance, shape=self._add_shape(shape))
+        self._add(rest)
+        self._battery_s -= beliefs.model.drain_s(elapsed_s + high_s)
         if action.kind == "swap":
             self._battery_s = beliefs.fleet.battery_s
-        self.cell = beliefs.grid.cell_of(action.target)
+        self.cell = target
 
     def _call_at(self, stop: Stop) -> None:
-        beliefs = self._beliefs
-        if stop.distance_m and self.times[tables.HOLD, tables.HIGH]:
-            self._add(tables.HOLD, 1.0, 0.0)
-        if stop.distance_m:
-            self._add(tables.FLY, stop.distance_m, 0.0)
+        laws = self.laws
+        drain_s = self._beliefs.model.drain_s
+        if stop.leg.air_m:
+            if laws.hold.high:
+                self._add(laws.hold)
+                self._battery_s -= drain_s(idle_s=laws.hold.high)
+            self._add(laws.fly, stop.leg.air_m)
+            self._battery_s -= self._beliefs.flight_drain_s(stop.leg)
         if stop.kind == "swap":
-            self._add(tables.SWAP, 1.0, 0.0)
-            self._battery_s = beliefs.fleet.battery_s
+            self._add(laws.swap)
+            self._battery_s = self._beliefs.fleet.battery_s
         elif stop.kind == "dropoff" and self.parcel:
-            opens_s = self.parcel.earliest_s - beliefs.shortest_dropoff_s
-            self._add(tables.DROPOFF, 1.0, opens_s - self.now_s)
+            release_s = self.parcel.earliest_s - laws.dropoff.low - self.now_s
+            self._battery_s -= drain_s(laws.dropoff.high, max(release_s - self._soonest_s, 0))
+            self._add(laws.dropoff, release_s=release_s)
             self.delivers = True
         self.cell = stop.cell
 
-    def _add(self, kind: int, scale: float, release_s: float) -> None:
-        times = self.times[kind].tolist()
-        low_s, mean_s, high_s = (times[case] * scale for case in range(tables.VARIANCE))
-        shape, cover = times[tables.SHAPE], times[tables.COVER]
-        self._rows.append([low_s, high_s, release_s, *_NO_WINDOW, shape, scale, cover, 0.0, kind])
-        work_s, idle_s = (
-            (0.0, high_s) if kind == tables.HOLD else (high_s, max(release_s - self._low_s, 0))
+    def _add(self, law: Law, scale: float = 1.0, release_s: float = 0.0) -> None:
+        low_s = law.low * scale
+        high_s = law.high * scale
+        self._rows.append(
+            [low_s, high_s, release_s, *_NO_WINDOW, law.shape, scale, law.cover, 0.0, law.kind]
         )
-        self._battery_s -= work_s + self._beliefs.fleet.idle_drain * idle_s
         if release_s > self._mean_s:
-            self._mean_s, self._variance = release_s, 0.0
-        self._low_s = max(self._low_s, release_s) + low_s
-        self._high_s = max(self._high_s, release_s) + high_s
-        self._mean_s += mean_s
-        self._variance += times[tables.VARIANCE] * scale**2
+            self._mean_s = release_s
+            self._variance = 0.0
+        self._soonest_s = max(self._soonest_s, release_s) + low_s
+        self._latest_s = max(self._latest_s, release_s) + high_s
+        self._mean_s += law.mean * scale
+        self._variance += law.variance * scale**2

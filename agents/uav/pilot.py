@@ -1,11 +1,13 @@
 """Flies the schedule, early-first, and keeps track of the aircraft."""
 
+from typing import Any
+
 from agents.planning.beliefs import Beliefs
-from agents.planning.required_stops import Stop, home_s, required_stops
+from agents.planning.records import NO_HUB, RECHECK_S
+from agents.planning.required_stops import Stop, required_stops
 from agents.planning.schedule import Schedule
-from agents.planning.tables import NO_HUB, RECHECK_S
 from agents.uav.navigator import Navigator
-from airspace.cells import Cell, length_of
+from airspace.cells import Cell, length_of, octile
 from protocol.messages import Order
 from protocol.messages.airspace import Token, TokenRequest
 from protocol.messages.base import ROUNDING_S
@@ -33,11 +35,12 @@ class Pilot:
 
     def aircraft_at(self, now_s: float) -> Aircraft:
         """The aircraft, less what waiting has drained since it was read."""
-        aircraft, drain = self.aircraft, self.beliefs.fleet.idle_drain
+        aircraft = self.aircraft
+        model = self.beliefs.model
         assert aircraft is not None
-        if drain == 0 or aircraft.action or self._cell in self.beliefs.hubs:
+        if model.idle_drain == 0 or aircraft.action or self._cell in self.beliefs.hubs:
             return aircraft
-        battery_s = aircraft.battery_s - drain * (now_s - self._read_s)
+        battery_s = aircraft.battery_s - model.drain_s(idle_s=now_s - self._read_s)
         return aircraft.model_copy(update={"battery_s": battery_s})
 
     def act(self, schedule: Schedule, now_s: float, token: Token | None = None) -> NextMove:
@@ -68,7 +71,7 @@ class Pilot:
     def _call_at(self, stop: Stop, parcel: Order | None, now_s: float) -> NextMove:
         is_there = self._cell == stop.cell
         if stop.kind == "dropoff" and parcel:
-            opens_s = parcel.earliest_s - self.beliefs.shortest_dropoff_s
+            opens_s = parcel.earliest_s - self.beliefs.laws.dropoff.low
             if is_there and now_s < opens_s:
                 return opens_s
             return self._start("dropoff", stop.cell, parcel, now_s)
@@ -84,12 +87,12 @@ class Pilot:
         until_s = NOTHING_TO_DO
         if parcel and beliefs.fleet.returns_parcels and now_s < parcel.latest_s:
             until_s = parcel.latest_s
-        spare_s = aircraft.battery_s - home_s(beliefs, self._cell)
+        spare_s = aircraft.battery_s - beliefs.home_drain_s(self._cell)
         is_charged = aircraft.battery_s >= beliefs.fleet.battery_s
         is_at_hub = self._cell in beliefs.hubs
-        if beliefs.fleet.idle_drain == 0 or spare_s < -ROUNDING_S or (is_at_hub and is_charged):
+        if beliefs.model.idle_drain == 0 or spare_s < -ROUNDING_S or (is_at_hub and is_charged):
             return until_s
-        wait_s = spare_s / beliefs.fleet.idle_drain - RECHECK_S
+        wait_s = beliefs.model.longest_wait_s(spare_s) - RECHECK_S
         if wait_s > ROUNDING_S and not is_at_hub:
             return min(until_s, now_s + wait_s)
         return self._start("swap", beliefs.nearest_hub(self._cell), None, now_s)
@@ -101,15 +104,14 @@ class Pilot:
         allows. If it has to leave, it comes back when it can.
         """
         beliefs, hub = self.beliefs, self.beliefs.nearest_hub(self._cell)
-        spare_s = self.aircraft_at(now_s).battery_s - home_s(beliefs, self._cell)
+        spare_s = self.aircraft_at(now_s).battery_s - beliefs.home_drain_s(self._cell)
         if beliefs.zones and spare_s < -ROUNDING_S:
             return NOTHING_TO_DO
-        drain = beliefs.fleet.idle_drain
-        is_homeward = self._cell == hub or wants_swap or drain > 0
+        is_homeward = self._cell == hub or wants_swap or beliefs.model.idle_drain > 0
         if not is_homeward or aircraft.battery_s >= beliefs.fleet.battery_s:
             return self._return_home(aircraft, now_s)
         if own_hub := self._hub_worth_waiting_for():
-            wait_s = spare_s / drain - RECHECK_S if drain else NOTHING_TO_DO
+            wait_s = beliefs.model.longest_wait_s(spare_s) - RECHECK_S
             if wait_s > ROUNDING_S:
                 return now_s + wait_s
             self._home = own_hub
@@ -120,9 +122,10 @@ class Pilot:
         beliefs = self.beliefs
         lasting = beliefs.physics.zone_map(zone for zone in beliefs.zones if zone.is_permanent)
         hub = min(beliefs.hubs, key=lambda hub: lasting.distance_m(self._cell, hub))
-        usual_s = beliefs.longest_s("fly", lasting.distance_m(self._cell, hub))
-        handovers_s = beliefs.longest_s("pickup") + beliefs.longest_s("dropoff")
-        is_far = home_s(beliefs, self._cell) > usual_s + handovers_s
+        usual = beliefs.model.leg(lasting.distance_m(self._cell, hub), self._cell, hub)
+        usual_s = beliefs.flight_drain_s(usual)
+        handovers_s = beliefs.handover_drain_s("pickup") + beliefs.handover_drain_s("dropoff")
+        is_far = beliefs.home_drain_s(self._cell) > usual_s + handovers_s
         return hub if is_far and hub != beliefs.nearest_hub(self._cell) else None
 
     def _return_home(self, aircraft: Aircraft, now_s: float) -> NextMove:
@@ -130,48 +133,69 @@ class Pilot:
         if home is None or aircraft.is_retired or beliefs.nearest_hub(self._cell) == home:
             self._home = None
             return NOTHING_TO_DO
-        if beliefs.longest_s("fly", beliefs.distance_m(self._cell, home)) > aircraft.battery_s:
+        if beliefs.flight_drain_s(beliefs.leg(self._cell, home)) > aircraft.battery_s:
             return NOTHING_TO_DO
         return self._start("swap", home, None, now_s)
 
     def _start(self, kind: ActionKind, at: Cell, order: Order | None, now_s: float) -> NextMove:
         """Start the action, or the flight to where it takes place."""
-        beliefs, aircraft = self.beliefs, self.aircraft_at(now_s)
-        grid, order_id, start_s = beliefs.grid, order.id if order else None, now_s
-        request, distance_m = StartAction(kind=kind, order=order_id), 0.0
         if at != self._cell:
-            request = StartAction(kind="fly", order=order_id, target=grid.centre_of(at))
-            is_leaving = kind == "fly"
-            distance_m = (beliefs.physics.zone_map() if is_leaving else beliefs).distance_m(
-                self._cell, at
-            )
-        spare_s = aircraft.battery_s - beliefs.longest_s(request.kind, distance_m or 1.0)
-        if request.kind == "fly" and self.navigator and spare_s >= -ROUNDING_S:
+            return self._take_off(kind, at, order, now_s)
+        aircraft = self.aircraft_at(now_s)
+        spare_s = aircraft.battery_s - self.beliefs.handover_drain_s(kind)
+        if kind != "swap" and spare_s < -ROUNDING_S:
+            return self._strand()
+        if kind == "pickup":
+            aircraft = aircraft.model_copy(update={"parcel": order})
+        request = StartAction(kind=kind, order=order.id if order else None)
+        return self._take_as_started(request, aircraft, now_s, 0.0)
+
+    def _take_off(
+        self, purpose: ActionKind, to: Cell, order: Order | None, now_s: float
+    ) -> NextMove:
+        beliefs = self.beliefs
+        grid = beliefs.grid
+        aircraft = self.aircraft_at(now_s)
+        fields: dict[str, Any] = {"order": order.id if order else None}
+        leg = beliefs.leg(self._cell, to)
+        if purpose == "fly":  # Straight out of a zone.
+            leg = beliefs.model.leg(octile(self._cell, to) * grid.cell_m, self._cell, to)
+        depart_s = now_s
+        spare_s = aircraft.battery_s - beliefs.flight_drain_s(leg)
+        if self.navigator and spare_s >= -ROUNDING_S:
             if self._token is None:
                 return TokenRequest()
-            path, free_s = grid.path(self._cell, at), spare_s - self._needed_after_s(kind, order)
-            path, level, start_s, _ = self.navigator.reserve(
-                beliefs, self._token, path, free_s, now_s
+            free_s = spare_s - self._needed_after_s(purpose, order)
+            path, level, depart_s, _ = self.navigator.reserve(
+                beliefs, self._token, grid.path(self._cell, to), free_s, now_s
             )
-            fields = {"path": tuple(map(grid.centre_of, path)), "level": level, "depart_s": start_s}
-            request, distance_m = request.model_copy(update=fields), length_of(path) * grid.cell_m
-            spare_s = self.aircraft_at(start_s).battery_s - beliefs.longest_s("fly", distance_m)
-        elif request.kind == "fly" and beliefs.zones:  # So that a watcher sees the way round.
-            turns = grid.path(self._cell, at)[:MAX_PATH_TURNS]
-            request = request.model_copy(update={"path": tuple(map(grid.centre_of, turns))})
-        if request.kind != "swap" and spare_s < -ROUNDING_S:
-            self.aircraft = None  # It drained while its planner was dead, and is stranded.
-            return NOTHING_TO_DO
+            fields.update(path=tuple(map(grid.centre_of, path)), level=level, depart_s=depart_s)
+            leg = beliefs.model.leg(length_of(path) * grid.cell_m, self._cell, to)
+            spare_s = self.aircraft_at(depart_s).battery_s - beliefs.flight_drain_s(leg)
+        elif beliefs.zones:  # So that a watcher sees the way round.
+            fields["path"] = tuple(map(grid.centre_of, grid.path(self._cell, to)[:MAX_PATH_TURNS]))
+        if spare_s < -ROUNDING_S:
+            return self._strand()
+        request = StartAction(kind="fly", target=grid.centre_of(to)).model_copy(update=fields)
+        return self._take_as_started(request, aircraft, depart_s, leg.ground_m)
+
+    def _strand(self) -> float:
+        """It drained while its planner was dead, or while zones shut it in."""
+        self.aircraft = None
+        return NOTHING_TO_DO
+
+    def _take_as_started(
+        self, request: StartAction, aircraft: Aircraft, start_s: float, distance_m: float
+    ) -> StartAction:
         action = Action(
             kind=request.kind,
-            order=order_id,
+            order=request.order,
             start_s=start_s,
             origin=aircraft.position,
-            target=grid.centre_of(at),
+            target=request.target or self.beliefs.grid.centre_of(self._cell),
             km=distance_m / 1000,
         )
-        parcel = order if request.kind == "pickup" else aircraft.parcel
-        self.aircraft = aircraft.model_copy(update={"parcel": parcel, "action": action})
+        self.aircraft = aircraft.model_copy(update={"action": action})
         return request
 
     def _needed_after_s(self, kind: ActionKind, order: Order | None) -> float:
@@ -179,9 +203,9 @@ class Pilot:
         if order is None:
             return 0.0
         beliefs, dropoff = self.beliefs, self.beliefs.grid.cell_of(order.dropoff)
-        need_s = beliefs.longest_s("dropoff") + home_s(beliefs, dropoff)
+        need_s = beliefs.handover_drain_s("dropoff") + beliefs.home_drain_s(dropoff)
         if kind == "pickup":
-            trip_m = beliefs.distance_m(beliefs.grid.cell_of(order.pickup), dropoff)
-            need_s += beliefs.longest_s("pickup") + beliefs.longest_s("fly", trip_m)
+            trip = beliefs.leg(beliefs.grid.cell_of(order.pickup), dropoff)
+            need_s += beliefs.handover_drain_s("pickup") + beliefs.flight_drain_s(trip)
         # Waiting on the way may drain it too, and then nothing is spare.
-        return need_s if beliefs.fleet.idle_drain == 0 else beliefs.fleet.battery_s
+        return need_s if beliefs.model.idle_drain == 0 else beliefs.fleet.battery_s

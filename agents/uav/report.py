@@ -3,21 +3,22 @@
 import math
 from itertools import compress
 
-from agents.planning import tables
 from agents.planning.beliefs import KINDS
 from agents.planning.planner import Plan, Planner
+from agents.planning.records import HOLD, KIND, KITCHEN
 from protocol.messages.auctions import PlanReport
 from stnu.steps import EARLIEST, HIGH, LATEST, LOW, RELEASE
 
-_NAMES: dict[float, str] = {tables.HOLD: "hold"} | {row: kind for kind, row in KINDS.items()}
-_COLUMNS = [tables.KIND, LOW, HIGH, RELEASE, EARLIEST, LATEST]
+_NAMES: dict[float, str] = {code: kind for kind, code in KINDS.items()}
+_NAMES |= {HOLD: "hold", KITCHEN: "kitchen"}
+_COLUMNS = [KIND, LOW, HIGH, RELEASE, EARLIEST, LATEST]
 
 
 def expected_arrival_s(planner: Planner, plan: Plan, order: str) -> float | None:
     """When its drop-off ends, with mean durations."""
     start_state = planner.start_state
     if start_state.parcel and start_state.parcel.id == order:
-        wait_s = start_state.start[tables.MEAN] if start_state.delivers else None
+        wait_s = start_state.start.mean_s if start_state.delivers else None
     elif (job := planner.jobs_by_id.get(order)) in plan.route:
         wait_s = planner.arrange(plan.route[: plan.route.index(job) + 1]).outlook.makespan_s
     else:
@@ -30,7 +31,7 @@ def report_of(planner: Planner, plan: Plan) -> PlanReport:
     rows = planner.chain(plan.route, plan.first_swap)[:, _COLUMNS].round().tolist()
     steps = tuple(
         (
-            _NAMES.get(kind, "kitchen"),
+            _NAMES[kind],
             low_s,
             high_s,
             max(release_s, 0),

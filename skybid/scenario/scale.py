@@ -45,7 +45,8 @@ def delivery_s(
     fly, pickup_s, dropoff_s = (
         statistics.fmean(durations.bounds_of(kind)) for kind in ("fly", "pickup", "dropoff")
     )
-    return statistics.median(flown_m or [0]) * fly / fleet.speed_m_s + pickup_s + dropoff_s
+    flown_s = fleet.leg_model.time_s(statistics.median(flown_m or [0]), fly)
+    return flown_s + pickup_s + dropoff_s
 
 
 def fitted(auction: AuctionSettings, usual_s: float, speed_m_s: float) -> AuctionSettings:

@@ -1,7 +1,7 @@
 """Plug-ins that use each seam, and some that are wrong."""
 
 from protocol import Order
-from skybid import Mechanism, Options, Payload, Strategy
+from skybid import Bidder, Mechanism, Options, Payload, Strategy
 
 
 class Patience(Options):
@@ -61,3 +61,25 @@ def hand_out(auction):
 VOLUNTEERS = Mechanism(hand_out, Volunteer, options=Patience)
 BY_NAME = Mechanism(f"{__name__}:hand_out", f"{__name__}:Volunteer", options=f"{__name__}:Patience")
 WRONG_OPTIONS = Mechanism(options=Ready)
+
+
+class SoonestFirst(Bidder):
+    """As release 0.1's own example of a bidder was written, with its modules and columns."""
+
+    def best(self, on_sale, now_s):
+        from agents.uav.quotes import Quote
+
+        from agents.uav import routing
+
+        if self.schedule.orders:
+            return None
+        planner, _ = self.schedule.plan(now_s, on_sale.values())
+        rows = planner.insertions((), [planner.jobs_by_id[name] for name in on_sale]).tolist()
+        for row in sorted(rows, key=lambda row: row[routing.MAKESPAN_S]):
+            job = int(row[routing.JOB])
+            if row[routing.FIRST_SWAP] == routing.WHEN_NEEDED and self.settings.greedy_slack_s:
+                return Quote(planner.orders[job], 1.0, planner.plan_of((job,), row))
+        return None
+
+
+OLD_STYLE = Mechanism("agents.auctioneer.greedy:sell", f"{__name__}:SoonestFirst")

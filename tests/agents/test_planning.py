@@ -2,7 +2,6 @@ import random
 
 import pytest
 
-from agents.planning import routing
 from agents.planning.rules import Outlook
 from protocol.messages.flight import Action, Aircraft
 from stnu.exact import exact_success
@@ -59,9 +58,9 @@ def prices_of_everything(bidder, offers):
         for at in range(len(plan.route) + 1):
             route = (*plan.route[:at], job, *plan.route[at:])
             for option in planner.arrangements(route):
-                chain = planner.chain(route, int(option[routing.FIRST_SWAP]))
+                chain = planner.chain(route, option.first_swap)
                 risk = 1 - policy.measure.success(chain, planner.start_state.shapes)
-                after = Outlook(option[routing.MAKESPAN_S], option[routing.DISTANCE_M], risk)
+                after = Outlook(option.makespan_s, option.distance_m, risk)
                 if risk <= policy.max_risk and not planner.obstacle(job):
                     prices.append(policy.rule.bid(plan.outlook, after))
     return prices

@@ -153,6 +153,11 @@ def test_the_released_names_of_the_built_in_sides_still_lead_to_them(name):
     assert old.load_strategy().__name__ == MECHANISMS[name].load_strategy().__name__
 
 
+def test_a_bidder_that_was_modelled_on_the_released_example_still_runs(tmp_path):
+    run = play(tmp_path / "run", [order("a")], {"auction.mechanism": f"{PLUGINS}:OLD_STYLE"})
+    assert run.summary["on_time"] == 1
+
+
 def test_no_participant_or_core_module_imports_a_mechanism_s_wire_types():
     users = {
         str(path.relative_to(ROOT).parent)

@@ -4,9 +4,9 @@ import math
 
 from agents.mechanisms.bidder import Bidder
 from agents.mechanisms.greedy.settings import GreedySettings
-from agents.planning import routing, tables
 from agents.planning.insertions import Quote
 from agents.planning.planner import Planner
+from agents.planning.records import WHEN_NEEDED
 from protocol.messages import Body, Order
 from protocol.messages.auctions import AuctionRequest, DeclineReason
 
@@ -34,18 +34,17 @@ class GreedyBidder(Bidder):
         planner, _ = self.schedule.plan(now_s, on_sale.values())
         settings = GreedySettings.of(self.settings)
         offers = []
-        for option in planner.insertions((), [planner.jobs_by_id[o] for o in on_sale]).tolist():
-            job, finish_s = int(option[routing.JOB]), option[routing.MAKESPAN_S]
-            slack_s = planner.orders[job].latest_s - now_s - finish_s
-            is_plain = option[routing.FIRST_SWAP] == routing.WHEN_NEEDED
-            is_sure = option[routing.SLACK_S] >= _best_slack_s(planner, planner.orders[job])
-            if is_plain and (slack_s >= settings.greedy_slack_s or is_sure):
-                offers.append((finish_s + settings.greedy_slack_weight * slack_s, job, option))
-        for price, job, option in sorted(offers):
-            plan = planner.plan_of((job,), option)
+        for option in planner.ways_to_fly_alone([planner.jobs_by_id[o] for o in on_sale]):
+            order = planner.orders[option.job]
+            slack_s = order.latest_s - now_s - option.makespan_s
+            is_sure = option.slack_s >= _best_slack_s(planner, order)
+            if option.first_swap == WHEN_NEEDED and (slack_s >= settings.greedy_slack_s or is_sure):
+                offers.append((option.makespan_s + settings.greedy_slack_weight * slack_s, option))
+        for price, option in sorted(offers, key=lambda offer: (offer[0], offer[1].job)):
+            plan = planner.plan_of((option.job,), option)
             is_safe = plan.outlook.risk <= settings.max_risk
             if is_safe and planner.certain_wait_s(plan) <= self._longest_wait_s(planner):
-                return Quote(planner.orders[job], price, plan)
+                return Quote(planner.orders[option.job], price, plan)
         return None
 
     def why_not(self, on_sale: dict[str, Order], now_s: float) -> dict[str, DeclineReason]:
@@ -62,12 +61,12 @@ class GreedyBidder(Bidder):
 
     def _longest_wait_s(self, planner: Planner) -> float:
         """Too short for another order's handovers, but at least the time between auctions."""
-        handovers_s = planner.start_state.times[[tables.PICKUP, tables.DROPOFF], tables.HIGH].sum()
-        return max(float(handovers_s), self.settings.review_s)
+        laws = planner.start_state.laws
+        return max(laws.pickup.high + laws.dropoff.high, self.settings.review_s)
 
 
 def _best_slack_s(planner: Planner, order: Order) -> float:
     """Zero, or less if the window is so narrow that the drop-off alone may miss it."""
-    dropoff = planner.start_state.times[tables.DROPOFF]
-    spread_s = float(dropoff[tables.HIGH] - dropoff[tables.LOW])
+    dropoff = planner.start_state.laws.dropoff
+    spread_s = dropoff.high - dropoff.low
     return min(order.latest_s - order.earliest_s - spread_s, 0.0)

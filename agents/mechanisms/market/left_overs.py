@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence, Set
 
-from agents.planning import routing
 from agents.planning.planner import Planner
 
 _RISK_ROUNDING = 0.005  # That of the exact measure.
@@ -19,14 +18,13 @@ def order_to_fly(
     """
     route = tuple(planner.jobs_by_id[order] for order in standing if order in planner.jobs_by_id)
     max_risk = planner.policy.max_risk
-    options = planner.insertions((), range(len(planner.orders))).tolist()
-    for option in sorted(options, key=lambda option: option[routing.SLACK_S]):
-        job = int(option[routing.JOB])
+    options = planner.ways_to_fly_alone(range(len(planner.orders)))
+    for option in sorted(options, key=lambda option: option.slack_s):
+        job = option.job
         order = planner.orders[job].id
-        slack_s = option[routing.SLACK_S]
-        if option[routing.RISK_FLOOR] > max_risk or job in route:
+        if option.risk_floor > max_risk or job in route:
             continue
-        if order not in spare and not 0 <= slack_s <= review_s:
+        if order not in spare and not 0 <= option.slack_s <= review_s:
             continue
         plan = planner.plan_of((job,), option)
         if plan.outlook.risk > max_risk or planner.certain_wait_s(plan) > review_s:

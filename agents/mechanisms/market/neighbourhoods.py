@@ -32,7 +32,7 @@ class Neighbourhoods:
         self._settings = settings.market
         self._handling_s = _HANDLING_STEPS * settings.step_s
         self._map = Projection(physics.hubs[0])
-        self._speed_m_s = physics.fleet.speed_m_s
+        self._model = physics.fleet.leg_model
         self._entries: list[LedgerEntry] = []
         self._rows: dict[str, int] = {}
         self._table = np.empty((0, 6))
@@ -120,7 +120,7 @@ class Neighbourhoods:
 
     def _row(self, order: Order) -> tuple[float, ...]:
         ends_m = (*self._map.to_metres(order.pickup), *self._map.to_metres(order.dropoff))
-        return *(metres / self._speed_m_s for metres in ends_m), order.earliest_s, order.latest_s
+        return *map(self._model.time_s, ends_m), order.earliest_s, order.latest_s
 
     def _lost_s(self, table: Floats, spots: Floats) -> Floats:
         """For each place and time (a row), the cost of going next to each order (a column)."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.mechanisms.market import search
+from agents.mechanisms.market.labels import Prices
 from agents.mechanisms.market.settings import MarketSettings
 from agents.planning.planner import Planner
 from agents.planning.schedule import Schedule
@@ -96,11 +97,13 @@ class PackageBidder:
             for order in self.standing
             if (job := planner.jobs_by_id.get(order, -1)) >= held and price_of[job] < math.inf
         ]
+        charge_weight = float(market.charge_weight)
         routes, values = search.best_schedules(
-            *planner.tables, price_of, self._time_costs, float(self._settings.step_s),
-            float(market.charge_weight), np.array(guide, np.int64), held, market.beam,
-            market.packages,
-        )  # fmt: skip
+            planner.problem,
+            Prices(price_of, self._time_costs, float(self._settings.step_s), charge_weight),
+            np.array(guide, np.int64),
+            search.Limits(held, market.beam, market.packages),
+        )
         self._schedule.tally.bid_evaluations += len(self.orders)
         now_s = planner.start_state.now_s
         is_free = self._schedule.is_free(now_s)

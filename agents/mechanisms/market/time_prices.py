@@ -63,4 +63,5 @@ def _service_s(orders: Sequence[Order], physics: Physics) -> float:
     fly, pickup_s, dropoff_s = (
         fmean(physics.durations.bounds_of(kind)) for kind in ("fly", "pickup", "dropoff")
     )
-    return pickup_s + dropoff_s + _FLOWN_PER_TRIP * trip_m * fly / physics.fleet.speed_m_s
+    flown_s = physics.fleet.leg_model.time_s(_FLOWN_PER_TRIP * trip_m, fly)
+    return pickup_s + dropoff_s + flown_s

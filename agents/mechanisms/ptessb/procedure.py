@@ -63,11 +63,13 @@ def distances_s(
     orders: Sequence[Order], physics: Physics, settings: BundleSettings
 ) -> NDArray[np.float64]:
     """Equations 14 to 16. Row i and column j stand for doing j right after i."""
-    grid, speed_m_s = Grid(physics.hubs[0], physics.cell_m), physics.fleet.speed_m_s
-    pickups = [grid.cell_of(order.pickup) for order in orders]
-    dropoffs = [grid.cell_of(order.dropoff) for order in orders]
-    hops_s = grid.distances_m(dropoffs, pickups) / speed_m_s
-    trips_s = np.array(list(map(grid.distance_m, pickups, dropoffs))) / speed_m_s
+    grid = Grid(physics.hubs[0], physics.cell_m)
+    model = physics.fleet.leg_model
+    pickups = np.array([grid.cell_of(order.pickup) for order in orders])
+    dropoffs = np.array([grid.cell_of(order.dropoff) for order in orders])
+    hops_m = grid.distances_m(dropoffs, pickups)
+    hops_s = model.time_s(model.air_m(hops_m, dropoffs[:, None], pickups[None]))
+    trips_s = model.time_s(model.air_m(hops_m.diagonal(), pickups, dropoffs))
     (fly, fly_var), (pickup, pickup_var), (dropoff, dropoff_var) = (
         _moments(physics, kind) for kind in ("fly", "pickup", "dropoff")
     )

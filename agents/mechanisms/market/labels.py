@@ -1,0 +1,136 @@
+"""What a schedule is worth at given prices, worked out one job at a time.
+
+A schedule is worth its expected deliveries on time, less the prices of its orders and of the time
+that it takes. Finish times and the battery are carried as means and variances, which is quicker
+than the planner's walk. Only the first order is ever flown as planned, and that walk checks it.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from agents.mechanisms.market.normals import below, later_of
+from agents.planning.records import MEAN, START, Job, Laws, Start, Visit, dtype_of
+from agents.planning.visits import drain_s, flight_drain_s, flight_s, flight_variance
+from airspace.legs import Leg
+from stnu.histogram import Floats
+from stnu.jit import compiled
+
+_BUSY_SHARE = 0.5  # Time counts half while busy and half up to the end: a gap may yet be filled.
+_CARRIED_VARIANCE = 0.7  # The rest of a delay is made up by planning again.
+_CHARGE_MARGIN_SDS = 0.3
+_WORTH_OF_HASTE = 0.2  # Deliveries per step. It only ranks labels, for the beam.
+
+
+class Prices(NamedTuple):
+    """In deliveries. `time_costs` is the worth of the time up to each multiple of `step_s`."""
+
+    jobs: Floats
+    time_costs: Floats
+    step_s: float
+    charge_weight: float
+
+
+@dataclass
+class Label:
+    """A schedule's last job, and the state that it leaves. `parent` is the label before it."""
+
+    parent: int
+    job: int
+    swaps: int  # 1 if a swap comes before the job.
+    free_s: float
+    free_variance: float
+    charge_s: float
+    charge_variance: float
+    earned: float
+    paid: float
+    rank: float
+
+
+LABEL = dtype_of(Label)
+
+
+@compiled
+def begin(start: Start, label: Label) -> None:
+    """Make `label` that of the empty schedule."""
+    label.parent = START
+    label.job = START
+    label.swaps = 0
+    label.free_s = start.mean_s
+    label.free_variance = start.variance
+    label.charge_s = start.battery_s
+    label.charge_variance = 0.0
+    label.earned = label.paid = label.rank = 0.0
+    if start.battery_s < start.full_battery_s:  # That is the worst case. Take the mean.
+        label.charge_s += start.latest_s - start.mean_s
+        label.charge_variance = start.variance
+
+
+@compiled
+def extend(
+    laws: Laws, start: Start, prices: Prices, label: Label, job: Job, visit: Visit, longer: Label
+) -> float:
+    """Work out in `longer` where a visit to one more job leaves a schedule.
+
+    The caller has set its `swaps` and `paid`. Gives the chance that the job is on time, or -1 if
+    the battery might not last it.
+    """
+    free_s = label.free_s
+    variance = label.free_variance
+    charge_s = label.charge_s
+    charge_variance = label.charge_variance
+    cost = 0.0
+    if longer.swaps:
+        swapped_s = free_s + flight_s(laws, visit.home, MEAN) + laws.swap.mean
+        cost = _cost(prices, swapped_s) - _cost(prices, free_s)
+        free_s = swapped_s
+        variance += flight_variance(laws, visit.home) + laws.swap.variance
+        charge_s = start.full_battery_s
+        charge_variance = 0.0
+    worst_s = flight_drain_s(laws, visit.hop.air_m + job.trip.air_m + job.to_hub.air_m)
+    spare_s = charge_s - worst_s - laws.pickup.high - laws.dropoff.high
+    if spare_s < 0 or spare_s**2 < _CHARGE_MARGIN_SDS**2 * charge_variance:
+        return -1.0
+    hop_s = flight_s(laws, visit.hop, MEAN)
+    hop_variance = flight_variance(laws, visit.hop)
+    carry_s = laws.pickup.mean + flight_s(laws, job.trip, MEAN)
+    carry_variance = laws.pickup.variance + flight_variance(laws, job.trip)
+    ready_s = job.ready_s + job.kitchen.mean
+    free_s, variance = later_of(
+        free_s + hop_s, variance + hop_variance, ready_s, job.kitchen.variance
+    )
+    opens_s = job.earliest_s - laws.dropoff.low
+    free_s, variance = later_of(free_s + carry_s, variance + carry_variance, opens_s, 0.0)
+    free_s += laws.dropoff.mean
+    variance += laws.dropoff.variance
+    chance = below((job.latest_s + 1e-6 - free_s) / math.sqrt(variance + 1e-18))
+    work_s = hop_s + carry_s + laws.dropoff.mean
+    cost += _cost(prices, free_s) - _cost(prices, free_s - work_s)
+    longer.free_s = free_s
+    longer.free_variance = variance * _CARRIED_VARIANCE
+    longer.charge_s = charge_s - drain_s(work_s, 0.0, 0.0)
+    longer.charge_variance = charge_variance + hop_variance + carry_variance + laws.dropoff.variance
+    longer.earned = label.earned + chance - _BUSY_SHARE * cost
+    lag_s = free_s - prices.charge_weight * longer.charge_s
+    longer.rank = longer.earned - longer.paid - _WORTH_OF_HASTE * lag_s / prices.step_s
+    return chance
+
+
+@compiled
+def value_of(laws: Laws, start: Start, prices: Prices, label: Label, home: Leg) -> float:
+    """A schedule's worth before prices, with that of the charge or the swap that it ends on."""
+    second = (prices.time_costs[-1] - prices.time_costs[-2]) / prices.step_s
+    upkeep = second * prices.charge_weight * (start.full_battery_s - label.charge_s)
+    until_free = _cost(prices, label.free_s)
+    swapped_s = label.free_s + home.air_m * laws.fly.mean + laws.swap.mean
+    swap = _cost(prices, swapped_s) - until_free
+    return float(label.earned - (1 - _BUSY_SHARE) * until_free - min(upkeep, swap))
+
+
+@compiled
+def _cost(prices: Prices, until_s: float) -> float:
+    """The worth of the time from now on. Past the table's end, its last price holds."""
+    costs = prices.time_costs
+    steps = until_s / prices.step_s
+    step = min(max(int(steps), 0), len(costs) - 2)
+    return float(costs[step] + (steps - step) * (costs[step + 1] - costs[step]))
