@@ -54,10 +54,12 @@ class Chain:
 
     @property
     def steps(self) -> tuple[Step, ...]:
+        """The steps, in the order in which they are done."""
         return self._steps
 
     @property
     def alpha(self) -> float:
+        """The probability that an unbounded duration falls outside its link's bounds."""
         return self._alpha
 
     def controllable(self) -> bool:
@@ -73,7 +75,7 @@ class Chain:
         return aligned_success(self._table, self._shapes, _CELLS, self._unit())
 
     def to_network(self) -> Network:
-        """The same chain with the events "start 1", "finish 1", "start 2" and so on."""
+        """A general network of the same chain, with the events "start 1", "finish 1" and so on."""
         durations = [step.duration for step in self._steps]
         return chain_network(self._table, durations, Network(alpha=self._alpha))
 
@@ -82,8 +84,10 @@ class Chain:
         row[table.LOW], row[table.HIGH] = step.duration.bounds(self._alpha)
         check_interval(row[table.LOW], row[table.HIGH])
         row[table.RELEASE] = step.release
-        row[table.EARLIEST], row[table.LATEST] = step.earliest, step.latest
-        row[table.SHAPE], row[table.SCALE] = table.UNIFORM, 1.0
+        row[table.EARLIEST] = step.earliest
+        row[table.LATEST] = step.latest
+        row[table.SHAPE] = table.UNIFORM
+        row[table.SCALE] = 1.0
         row[table.COVER] = step.duration.cover(self._alpha)
         if not isinstance(step.duration, Uniform):
             row[table.SHAPE] = len(self._shaped)
@@ -102,7 +106,8 @@ class Chain:
 
     def _unit(self) -> float:
         """What divides the windows and the times that samples repeat, or 0 if nothing does."""
-        edges, levels = self._shapes[:, 0], self._shapes[:, 1]
+        edges = self._shapes[:, 0]
+        levels = self._shapes[:, 1]
         repeated = edges[:, 1:][(np.diff(edges) == 0) & (np.diff(levels) > 0)]
         if not len(repeated):
             return 0.0

@@ -22,7 +22,8 @@ def chain_network(
     """Fill an empty network with the events "start 1", "finish 1", "start 2" and so on."""
     origin = previous = network.origin
     for number, (step, duration) in enumerate(zip(steps.tolist(), durations, strict=True), 1):
-        start, finish = f"start {number}", f"finish {number}"
+        start = f"start {number}"
+        finish = f"finish {number}"
         network.add_constraint(previous, start, low=0.0)
         network.add_link(start, finish, duration)
         if step[RELEASE] > 0:

@@ -22,10 +22,13 @@ class Bound:
 
     @property
     def value(self) -> float:
+        """The time at this side: the `low` or the `high` of its constraint or link."""
         return self.of.low if self.side == "low" else self.of.high
 
     def __str__(self) -> str:
-        start, end, time = self.of.start, self.of.end, self.value
+        start = self.of.start
+        end = self.of.end
+        time = self.value
         if isinstance(self.of, Link):
             extreme = "soon" if self.side == "low" else "late"
             words = f"{end} may come as {extreme} as {time:.12g} after {start}"
@@ -88,7 +91,8 @@ def _in_walking_order(bounds: list[Bound], nodes: dict[str, int]) -> tuple[Bound
     """Round the cycle from its first event, so that each bound takes up where the last left off."""
     exits: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for position, bound in enumerate(bounds):
-        start, end = nodes[bound.of.start], nodes[bound.of.end]
+        start = nodes[bound.of.start]
+        end = nodes[bound.of.end]
         exits[start].append((end, position))
         exits[end].append((start, position))
     for ways in exits.values():

@@ -16,7 +16,8 @@ def is_consistent(network: Network) -> bool:
     distances[:, nodes[network.origin]] = 0.0
     edges: list[Constraint | Link] = [*network.constraints, *network.links]
     for edge in edges:
-        start, end = nodes[edge.start], nodes[edge.end]
+        start = nodes[edge.start]
+        end = nodes[edge.end]
         distances[start, end] = min(distances[start, end], edge.high)
         distances[end, start] = min(distances[end, start], -edge.low)
     return _close(distances, float(network.tolerance))
@@ -30,7 +31,8 @@ def _close(distances: Floats, tolerance: float) -> bool:
             return False
         onward = distances[via].copy()
         for tail in range(len(distances)):
-            row, first = distances[tail], distances[tail, via]
+            row = distances[tail]
+            first = distances[tail, via]
             if first == np.inf:
                 continue
             for head in range(len(row)):

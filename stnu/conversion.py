@@ -40,7 +40,8 @@ def from_networkx(graph: "nx.DiGraph[Any]") -> Network:
 
 
 def _add_edge(network: Network, start: str, end: str, attributes: Mapping[str, Any]) -> None:
-    low, high = float(attributes.get("low", -math.inf)), float(attributes.get("high", math.inf))
+    low = float(attributes.get("low", -math.inf))
+    high = float(attributes.get("high", math.inf))
     if attributes.get("duration") is not None:
         network.add_link(start, end, attributes["duration"])
     elif "low" not in attributes and "high" not in attributes:

@@ -70,10 +70,14 @@ def _relax(steps: Floats, widths: Floats) -> float:
 def _worst_conflict(steps: Floats, widths: Floats) -> tuple[int, int, float]:
     """The slice of steps that misses a deadline by most, and by how much: 0 if none does."""
     worst = (0, 0, 0.0)
-    begin, start, busy = 0, 0.0, 0.0
+    begin = 0
+    start = 0.0
+    busy = 0.0
     for index in range(len(steps)):
         if _start(steps, index) >= start + busy:
-            begin, start, busy = index, _start(steps, index), 0.0
+            begin = index
+            start = _start(steps, index)
+            busy = 0.0
         busy += steps[index, LOW] + widths[index]
         amount = start + busy - steps[index, LATEST]
         if amount > max(worst[2], TOLERANCE + ROUNDING * (start + busy)):
@@ -84,10 +88,12 @@ def _worst_conflict(steps: Floats, widths: Floats) -> tuple[int, int, float]:
 @compiled
 def _cap(widths: Floats, room: float) -> None:
     """ODC-Relax: cut the widest links to one common width, so that all add up to `room`."""
-    cap, wider = 0.0, len(widths) + 1
+    cap = 0.0
+    wider = len(widths) + 1
     while True:
         # The cap only rises, and settles in a few passes, which is quicker than sorting.
-        count, narrow = 0, 0.0
+        count = 0
+        narrow = 0.0
         for width in widths:
             if width > cap:
                 count += 1
@@ -95,6 +101,7 @@ def _cap(widths: Floats, room: float) -> None:
                 narrow += width
         if count == 0 or count >= wider:
             break
-        cap, wider = (room - narrow) / count, count
+        cap = (room - narrow) / count
+        wider = count
     for index in range(len(widths)):
         widths[index] = min(widths[index], cap)

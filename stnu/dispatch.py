@@ -29,7 +29,11 @@ class Dispatcher:
         return dict(self._times)
 
     def due(self) -> tuple[str, float] | None:
-        """The next event and its time, unless a link ends first. None if only links can act."""
+        """The next event to execute, and the earliest safe time for it.
+
+        If a link ends before then, `record` that and ask again. Gives None if every event is
+        executed, or if the rest wait for a link to end.
+        """
         planned = self._strategy.times(self._never, self._times)[0].tolist()
         times = {event: planned[self._strategy.nodes[event]] for event in self._to_execute}
         event = min(times, key=times.__getitem__, default=None)
@@ -38,7 +42,11 @@ class Dispatcher:
         return event, max(times[event], self._now)
 
     def record(self, event: str, time: float) -> None:
-        """Note that an event was executed, or that a link ended at it."""
+        """Note that an event was executed at `time`, or that a link ended at it then.
+
+        Raises `ValueError` if the event is unknown or has happened, or if the time is negative or
+        infinite.
+        """
         if event not in self._strategy.nodes:
             raise ValueError(f"the network has no event {event!r}")
         if event in self._times:

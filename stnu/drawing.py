@@ -23,13 +23,17 @@ _MAX_EDGES = 1000
 _EDGE_INCHES = 2.0
 _MAX_INCHES = 50
 _LONGEST_NAME = 24
-_PLAIN, _CLASH = "#55606b", "#d1342f"
+_PLAIN = "#55606b"
+_CLASH = "#d1342f"
 
 _Edge = Constraint | Link
 
 
 def draw(network: Network, path: str | os.PathLike[str] | None = None) -> "Figure":
-    """Draw the network with a conflict in red, and save it if there is a `path`."""
+    """A matplotlib figure of the network with a conflict in red, saved if there is a `path`.
+
+    Raises `ImportError` without matplotlib, and `ValueError` if there is too much to draw.
+    """
     try:
         from matplotlib.figure import Figure
     except ImportError:
@@ -43,7 +47,8 @@ def draw(network: Network, path: str | os.PathLike[str] | None = None) -> "Figur
     names = {event: _name(event) for event in network.events}
     for event, (soonest, latest) in _merged(windows, network.origin).items():
         names[event] += f"\n{_interval(soonest, latest)}"
-    low, high = np.min([*places.values()], axis=0), np.max([*places.values()], axis=0)
+    low = np.min([*places.values()], axis=0)
+    high = np.max([*places.values()], axis=0)
     size = np.maximum(high - low + (2.0, 2.4), (6.5, 3.0))
     figure = Figure(figsize=(size[0], size[1]))
     axes = figure.add_axes((0, 0, 1, 1))
@@ -69,7 +74,8 @@ def _selection(network: Network, clashing: list[_Edge]) -> tuple[list[str], list
     edges = list(dict.fromkeys([*clashing, *network.links, *network.constraints]))
     if clashing and (len(events) > _WHOLE_UP_TO or len(edges) > _MAX_EDGES):
         involved = {event for edge in clashing for event in (edge.start, edge.end)}
-        events, edges = [event for event in events if event in involved], clashing
+        events = [event for event in events if event in involved]
+        edges = clashing
     if len(events) > _MAX_EVENTS or len(edges) > _MAX_EDGES:
         raise ValueError(
             f"the drawing would have {len(events):,} events and {len(edges):,} edges, "
@@ -87,9 +93,13 @@ def _is_window(edge: _Edge, network: Network) -> bool:
 def _merged(windows: list[Constraint], origin: str) -> dict[str, tuple[float, float]]:
     merged: dict[str, tuple[float, float]] = {}
     for edge in windows:
-        event, low, high = edge.end, edge.low, edge.high
+        event = edge.end
+        low = edge.low
+        high = edge.high
         if event == origin:
-            event, low, high = edge.start, -high, -low
+            event = edge.start
+            low = -edge.high
+            high = -edge.low
         soonest, latest = merged.get(event, (0.0, math.inf))
         merged[event] = max(soonest, low), min(latest, high)
     return {event: window for event, window in merged.items() if window != (0, math.inf)}
@@ -134,8 +144,10 @@ def _draw_edges(
 
     drawn: Counter[frozenset[str]] = Counter()
     for edge in edges:
-        start, end = places[edge.start], places[edge.end]
-        colour, pair = _CLASH if edge in clashing else _PLAIN, frozenset((edge.start, edge.end))
+        start = places[edge.start]
+        end = places[edge.end]
+        colour = _CLASH if edge in clashing else _PLAIN
+        pair = frozenset((edge.start, edge.end))
         # Edges between one pair bend further and further, to either side in turn.
         side = (-1) ** (drawn[pair] + (edge.start > edge.end))
         bend = side * 0.45 * ((drawn[pair] + 1) // 2)

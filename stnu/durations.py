@@ -12,6 +12,7 @@ _LARGEST = 1e100  # Sums and squares of larger times would overflow.
 
 
 def check_alpha(alpha: float) -> None:
+    """Raise `ValueError` unless `alpha` is a probability that a link can leave out."""
     if not 1e-12 <= alpha < 1:
         raise ValueError(f"alpha must be at least 1e-12 and below 1, got {alpha}")
 
@@ -34,7 +35,7 @@ class Duration(ABC):
         """The time within which the action ends with this probability, for 0 < probability < 1."""
 
     def quantiles(self, probabilities: list[float]) -> list[float]:
-        """Many quantiles at once."""
+        """The `quantile` of each probability, in the same order."""
         return [self.quantile(probability) for probability in probabilities]
 
     def bounds(self, alpha: float) -> tuple[float, float]:
@@ -61,6 +62,7 @@ class Uniform(Duration):
             )
 
     def quantile(self, probability: float) -> float:
+        """The time that lies this share of the way from `low` to `high`."""
         return self.low + probability * (self.high - self.low)
 
 
@@ -77,6 +79,7 @@ class Normal(Duration):
             raise ValueError(f"a duration needs mean >= 0 and sd > 0, got {self.mean}, {self.sd}")
 
     def quantile(self, probability: float) -> float:
+        """The time within which the action ends with this probability, given that it is >= 0."""
         negative = _STANDARD.cdf(-self.mean / self.sd)
         score = _STANDARD.inv_cdf(negative + probability * (1 - negative))
         return max(0.0, self.mean + self.sd * score)
@@ -95,6 +98,7 @@ class LogNormal(Duration):
             raise ValueError(f"a duration needs mean > 0 and sd > 0, got {self.mean}, {self.sd}")
 
     def quantile(self, probability: float) -> float:
+        """The time within which the action ends with this probability, which is not 0 or 1."""
         variance = math.log1p((self.sd / self.mean) ** 2)
         score = _STANDARD.inv_cdf(probability)
         return self.mean * math.exp(score * math.sqrt(variance) - variance / 2)
@@ -115,6 +119,7 @@ class Empirical(Duration):
                 raise ValueError(f"a sample must be finite and at least 0, got {sample}")
 
     def quantile(self, probability: float) -> float:
+        """The time this share of the way through the sorted samples, interpolated between two."""
         index, part = divmod(probability * (len(self.samples) - 1), 1)
         pair = self.samples[int(index) : int(index) + 2]
         return pair[0] + part * (pair[-1] - pair[0])
@@ -133,9 +138,11 @@ class Distribution(Duration):
         self.bounded = math.isfinite(frozen.support()[1])
 
     def quantile(self, probability: float) -> float:
+        """The time within which the action ends with this probability, given that it is >= 0."""
         return self.quantiles([probability])[0]
 
     def quantiles(self, probabilities: list[float]) -> list[float]:
+        """The `quantile` of each probability, from a single call to scipy."""
         # One call, because scipy takes as long for one number as for a thousand.
         levels = [self._negative + share * (1 - self._negative) for share in probabilities]
         return [max(0.0, time) for time in self._inverse(levels).tolist()]

@@ -38,9 +38,10 @@ def exact_success(steps: Floats, shapes: Floats, cells: int) -> float:
 
 @compiled
 def aligned_success(steps: Floats, shapes: Floats, cells: int, unit: float) -> float:
-    """The same with knots on the multiples of `unit`, of which each deadline must be one.
+    """The chance of success as `exact_success` gives it, with knots on multiples of `unit`.
 
-    A time that has a chance of its own is blurred between two knots, but stays sharp on one.
+    Each deadline must be such a multiple. A time that has a chance of its own is blurred between
+    two knots, but stays sharp on one. A `unit` of 0 aligns nothing.
     """
     safe, hopeless = _fates(steps, shapes)
     grid = np.zeros((4, cells + 1))
@@ -52,7 +53,8 @@ def aligned_success(steps: Floats, shapes: Floats, cells: int, unit: float) -> f
         shortest, longest = _support(steps, shapes, index)
         if first + shortest > hopeless[index] + TOLERANCE:
             return 0.0
-        earliest, too_early = steps[index, EARLIEST], 0.0
+        earliest = steps[index, EARLIEST]
+        too_early = 0.0
         if first + shortest < earliest - TOLERANCE:
             _convolve(grid, cell, steps, shapes, index, earliest - origin, 0.0, 1, -TOLERANCE)
             too_early = grid[_NEXT, 0]
@@ -68,7 +70,8 @@ def aligned_success(steps: Floats, shapes: Floats, cells: int, unit: float) -> f
             break
         origin = max(first, next_start)
         low, high = _without_tails(grid)
-        first, last = origin + low * spacing, origin + high * spacing
+        first = origin + low * spacing
+        last = origin + high * spacing
         cell = spacing if spacing > 0 else 1.0  # Any cell will do for a flat function.
     return min(float(grid[_LEVEL, cells]), 1.0)
 
@@ -97,14 +100,16 @@ def _edge(steps: Floats, shapes: Floats, index: int, edge: int) -> float:
 @compiled
 def _fates(steps: Floats, shapes: Floats) -> tuple[Floats, Floats]:
     """For each step, the finish up to which success is sure, and past which it is impossible."""
-    safe, hopeless = np.empty(len(steps)), np.empty(len(steps))
+    safe = np.empty(len(steps))
+    hopeless = np.empty(len(steps))
     sure_until = lost_after = np.inf
     for index in range(len(steps) - 1, -1, -1):
         safe[index] = min(sure_until, steps[index, LATEST])
         hopeless[index] = min(lost_after, steps[index, LATEST])
         shortest, longest = _support(steps, shapes, index)
         start = _start(steps, index)
-        sure_until, lost_after = safe[index] - longest, hopeless[index] - shortest
+        sure_until = safe[index] - longest
+        lost_after = hopeless[index] - shortest
         if start > sure_until + TOLERANCE or start + shortest < steps[index, EARLIEST] - TOLERANCE:
             sure_until = -np.inf
     return safe, hopeless
@@ -144,14 +149,16 @@ def _convolve(
     is_uniform = steps[index, SHAPE] == UNIFORM
     shape = int(steps[index, SHAPE])
     low, high = _support(steps, shapes, index)
-    stride, density = spacing / cell, 0.0
+    stride = spacing / cell
+    density = 0.0
     # A density that is a staircase convolves to one area for each change in its height.
     for edge in range(1, 2 if is_uniform else shapes.shape[2]):
         mass = 1.0
         if not is_uniform:
             high = _edge(steps, shapes, index, edge)
             mass = shapes[shape, 1, edge] - shapes[shape, 1, edge - 1]
-        before, density = density, 0.0
+        before = density
+        density = 0.0
         # Differences of areas lose their digits when a bin is narrow enough to be a point.
         if high - low > max(TOLERANCE, _SLIVER * cell):
             density = mass * cell / (high - low)
@@ -181,7 +188,8 @@ def _add_areas(grid: Floats, first: float, stride: float, knots: int, weight: fl
     for knot in range(knots):
         position = max(first + knot * stride, 0.0)
         whole = np.floor(min(position, cells))
-        left, part = np.uint32(whole), position - whole  # Unsigned, so that it is not wrapped.
+        left = np.uint32(whole)  # Unsigned, so that it is not wrapped.
+        part = position - whole
         area = grid[_AREA, left] + part * (grid[_LEVEL, left] + part * grid[_HALF_RISE, left])
         grid[_NEXT, knot] += weight * area
 
@@ -189,19 +197,23 @@ def _add_areas(grid: Floats, first: float, stride: float, knots: int, weight: fl
 @compiled
 def _advance(grid: Floats, knots: int, lost: float) -> None:
     """Make the summed function, less a `lost` chance, the current one. It is flat past `knots`."""
-    level, area = max(grid[_NEXT, 0] - lost, 0.0), 0.0
+    level = max(grid[_NEXT, 0] - lost, 0.0)
+    area = 0.0
     for knot in range(grid.shape[1]):
         following = max(grid[_NEXT, knot + 1] - lost, 0.0) if knot + 1 < knots else level
-        grid[_LEVEL, knot], grid[_AREA, knot] = level, area
+        grid[_LEVEL, knot] = level
+        grid[_AREA, knot] = area
         grid[_HALF_RISE, knot] = (following - level) / 2
-        level, area = following, area + (level + following) / 2
+        area += (level + following) / 2
+        level = following
 
 
 @compiled
 def _without_tails(grid: Floats) -> tuple[int, int]:
     """The knots that hold all but a negligible mass. They part as the root of a chain's length."""
     cells = grid.shape[1] - 1
-    first, last = 0, cells
+    first = 0
+    last = cells
     while first < last and grid[_LEVEL, first + 1] < _NEGLIGIBLE:
         first += 1
     while last > first and grid[_LEVEL, cells] - grid[_LEVEL, last - 1] < _NEGLIGIBLE:

@@ -47,7 +47,9 @@ class Graph:
         owner, side = cause
         if isinstance(owner, str):
             return Constraint(self._origin, owner, 0.0, math.inf), side
-        return (self.links[owner.end] if isinstance(owner, Link) else owner), side
+        if isinstance(owner, Link):
+            return self.links[owner.end], side
+        return owner, side
 
     def narrow(self, link: Link) -> None:
         """Give a link narrower bounds, which is far quicker than making a new graph."""
@@ -63,7 +65,8 @@ class Graph:
             self._causes.append(cause)
 
     def _add_constraint(self, constraint: Constraint) -> None:
-        start, end = self.nodes[constraint.start], self.nodes[constraint.end]
+        start = self.nodes[constraint.start]
+        end = self.nodes[constraint.end]
         self._add(start, end, constraint.high, (constraint, "high"))
         self._add(end, start, -constraint.low, (constraint, "low"))
 

@@ -49,9 +49,10 @@ def remainder(whole: Floats, elapsed: float) -> Floats:
 
 
 def moments(bins: Floats) -> tuple[float, float]:
-    """The mean and the variance."""
+    """The mean and the variance of a histogram, with each bin's mass spread evenly over it."""
     edges, levels = bins
-    masses, widths = np.diff(levels), np.diff(edges)
+    masses = np.diff(levels)
+    widths = np.diff(edges)
     middles = edges[:-1] + widths / 2
     mean = float(masses @ middles)
     return mean, float(masses @ ((middles - mean) ** 2 + widths**2 / 12))

@@ -59,10 +59,12 @@ class Network:
 
     @property
     def constraints(self) -> tuple[Constraint, ...]:
+        """The requirements, in the order in which they were added."""
         return tuple(self._constraints)
 
     @property
     def links(self) -> tuple[Link, ...]:
+        """The contingent links, in the order in which they were added."""
         return tuple(self._links.values())
 
     def add_event(self, name: str) -> None:
@@ -72,13 +74,22 @@ class Network:
     def add_constraint(
         self, start: str, end: str, low: float = -math.inf, high: float = math.inf
     ) -> None:
-        """Require that low <= end - start <= high. Several constraints on one pair all hold."""
+        """Require that low <= end - start <= high, and add either event if it is new.
+
+        Several constraints on one pair all hold. Raises `ValueError` if no time lies between the
+        bounds.
+        """
         check_interval(low, high)
         self._events[start] = self._events[end] = None
         self._constraints.append(Constraint(start, end, low, high))
 
     def add_link(self, start: str, end: str, duration: Duration | tuple[float, float]) -> None:
-        """Let Nature decide when `end` follows `start`. A pair (low, high) is a uniform time."""
+        """Let Nature decide when `end` follows `start`, and add either event if it is new.
+
+        A pair (low, high) is a uniform time. Raises `ValueError` if the bounds are not finite and
+        in order, if `end` is the origin or another link's end, or if links would form a ring.
+        Raises `TypeError` for any other kind of duration.
+        """
         match duration:
             case Uniform(low, high) | (low, high):
                 link = Link(start, end, low, high)
@@ -113,7 +124,8 @@ class Network:
     def _with_links(self, links: list[Link]) -> "Network":
         """A copy in which `links` replace those that end at the same events."""
         copy = Network(self.origin, alpha=self.alpha, tolerance=self.tolerance)
-        copy._events, copy._constraints = dict(self._events), list(self._constraints)
+        copy._events = dict(self._events)
+        copy._constraints = list(self._constraints)
         copy._links = self._links | {link.end: link for link in links}
         return copy
 

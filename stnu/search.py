@@ -60,7 +60,8 @@ def conflict_uses(graph: Edges) -> Floats:
         _trace(state, ring[(position + 1) % len(ring)], source, 1.0, uses)
     # Repeating a search gives the paths behind its edges, so no path needs to be stored.
     for source in state.finished[::-1]:
-        begin, end = state.begin[source], state.end[source]
+        begin = state.begin[source]
+        end = state.end[source]
         if uses[begin:end].any():
             _search(graph, state, source)
             for edge in range(begin, end):
@@ -164,13 +165,18 @@ def _extend(
     limit: float,
 ) -> None:
     """Lengthen the path from `head` by each of these edges; paths below `limit` go on later."""
-    tails, weights, distances = state.tails, state.weights, state.distance
+    tails = state.tails
+    weights = state.weights
+    distances = state.distance
     for edge in range(begin, end):
-        tail, distance = tails[edge], base + weights[edge]
+        tail = tails[edge]
+        distance = base + weights[edge]
         if distance < distances[tail]:
             if distances[tail] == np.inf:
                 state.reached.append(tail)
-            distances[tail], state.via[tail], state.towards[tail] = distance, edge, head
+            distances[tail] = distance
+            state.via[tail] = edge
+            state.towards[tail] = head
             if distance < limit and tail != ORIGIN:
                 heapq.heappush(heap, (distance, tail))
 

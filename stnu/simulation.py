@@ -23,7 +23,8 @@ def simulate(network: Network, runs: int = 10_000, *, seed: int = 0) -> float:
     relaxed = relax(network).network
     if relaxed is None:
         return 0.0
-    strategy, rng = Strategy(relaxed), np.random.default_rng(seed)
+    strategy = Strategy(relaxed)
+    rng = np.random.default_rng(seed)
     successes = 0
     for done in range(0, runs, _BATCH):
         durations = rng.random((min(_BATCH, runs - done), len(network.links)))

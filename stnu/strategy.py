@@ -105,10 +105,14 @@ def _add_own_constraints(
     ends = {graph.nodes[link.end] for link in network.links}
     floors = []
     for constraint in network.constraints:
-        first, second = graph.nodes[constraint.start], graph.nodes[constraint.end]
-        low, high = constraint.low, constraint.high
+        first = graph.nodes[constraint.start]
+        second = graph.nodes[constraint.end]
+        low = constraint.low
+        high = constraint.high
         if positions[first] > positions[second]:
-            first, second, low, high = second, first, -high, -low
+            first, second = second, first
+            low = -constraint.high
+            high = -constraint.low
         if first == second or second in ends:
             continue
         # A negative bound would ask the event to foresee the other.

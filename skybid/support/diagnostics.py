@@ -7,7 +7,11 @@ import structlog
 
 
 def set_up_diagnostics(process: str | None = None) -> None:
-    """A named process of a fleet tells of its progress. A command only warns."""
+    """Send this process's log lines to standard error.
+
+    A fleet's process gives its name, and logs from the level "info" with timestamps. A command
+    gives none, and logs only warnings and errors.
+    """
     stamps = [structlog.processors.TimeStamper(fmt="iso")] if process else []
     structlog.contextvars.clear_contextvars()
     if process:

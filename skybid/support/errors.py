@@ -18,7 +18,10 @@ class RunError(Exception):
 
 @contextmanager
 def exit_on_error() -> Iterator[None]:
-    """Tell the cause without a traceback. Bad input exits with 2."""
+    """End the process with a message, and no traceback, if the block raises a user's error.
+
+    The exit status is 1 for a `RunError`, and 2 for bad input or a bad log.
+    """
     try:
         yield
     except (InputError, LogError, RunError) as error:

@@ -61,9 +61,10 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
 
 
 def find_encoding(chunks: Iterable[bytes], path: Path, encoding: str | None = None) -> str:
-    """That of the file's mark, else the given one, else UTF-8 or, with a warning, Windows-1252.
+    """The encoding of a text: that of its byte-order mark, else the given one, else UTF-8.
 
-    Goes through all the chunks, and raises `InputError` if they are not text.
+    If it is not UTF-8 either, this warns and gives Windows-1252. It goes through all the chunks,
+    and raises `NotTextError` if they are not text.
     """
     rest = iter(chunks)
     opening = next(rest, b"")

@@ -10,7 +10,11 @@ from skybid.support.errors import InputError
 
 @contextmanager
 def new_file(path: Path) -> Iterator[IO[bytes]]:
-    """It never replaces a file, and a failure leaves no half of one."""
+    """Create a file and its folders, and open it to write bytes.
+
+    If the block fails, the file is removed. Raises `InputError` if it exists already or cannot be
+    written.
+    """
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         file = path.open("xb")

@@ -15,7 +15,10 @@ class _State:
 
 
 def interrupt_on_stop_signals() -> None:
-    """Make each of them a KeyboardInterrupt, except a hang-up that `nohup` said to ignore."""
+    """Make SIGINT, SIGTERM and SIGHUP raise `KeyboardInterrupt`.
+
+    Call it from the main thread. SIGTERM and SIGHUP stay ignored if they are, as under `nohup`.
+    """
     for number in _STOPS:
         if number == signal.SIGINT or signal.getsignal(number) is not signal.SIG_IGN:
             signal.signal(number, _interrupt)
@@ -23,7 +26,10 @@ def interrupt_on_stop_signals() -> None:
 
 @contextmanager
 def interrupts_held() -> Iterator[None]:
-    """Finish this block before such an interrupt is raised."""
+    """Put off the `KeyboardInterrupt` of a stop signal until the block has ended.
+
+    This works only after `interrupt_on_stop_signals`. Blocks may be nested.
+    """
     _State.holds += 1
     try:
         yield

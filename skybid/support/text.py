@@ -19,22 +19,24 @@ def to_cell(text: str) -> str:
 
 
 def from_cell(cell: str) -> str:
-    """Undo `to_cell`."""
+    """The text that `to_cell` was given to make this cell."""
     is_escaped = cell.startswith("'") and cell.lstrip("'").startswith(_FORMULA_STARTS)
     return cell[1:] if is_escaped else cell
 
 
 def counted(count: int, noun: str) -> str:
+    """The count with its noun, as in "1 row" and "1,200 rows"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(items: Iterable[str]) -> str:
+    """The first six items with commas between them, and a count of any more."""
     every = list(items)
     more = f" and {len(every) - _NAMED} more" if every[_NAMED:] else ""
     return ", ".join(every[:_NAMED]) + more
 
 
 def clock_time(time_s: float) -> str:
-    """Hours, minutes and seconds on the run's own axis."""
+    """The time as H:MM:SS, with hours past 24 or a minus sign where it needs them."""
     minutes, seconds = divmod(int(abs(time_s)), 60)
     return f"{'-' if time_s < 0 else ''}{minutes // 60}:{minutes % 60:02}:{seconds:02}"

@@ -29,7 +29,11 @@ _OTHER_TEXTS = {
 def read(
     path: str | os.PathLike[str], *, alpha: float = 0.01, tolerance: float = TOLERANCE
 ) -> Network:
-    """Read HEATlab JSON, CSTNU Tool GraphML or plain text, whichever the file holds."""
+    """The network in a file of HEATlab JSON, CSTNU Tool GraphML or plain text.
+
+    The content tells which. `alpha` and `tolerance` are those of `Network`. Raises `FormatError`
+    for a fault in the file, and `OSError` if it cannot be opened.
+    """
     Network(alpha=alpha, tolerance=tolerance)  # A bad option is not the file's fault.
     with at(os.fspath(path)):
         text = read_text(Path(path))

@@ -19,6 +19,7 @@ _KEYS = (*_ALL_PARAMETERS, "distribution", "earliest", "latest", "release", "nam
 
 
 def parse(text: str, alpha: float) -> Chain:
+    """The chain in a JSON text. Raises `ValueError` for a fault, and names the step at fault."""
     document = JsonObject(parse_json(text), ("steps",), others=True)
     if "steps" not in document and "constraints" in document:
         raise ValueError("it holds a network, not a chain of steps")
@@ -32,7 +33,8 @@ def parse(text: str, alpha: float) -> Chain:
 def _step(record: JsonObject, alpha: float) -> Step:
     duration = _duration(record)
     check_interval(*duration.bounds(alpha))
-    earliest, latest = record.number("earliest", -math.inf), record.number("latest", math.inf)
+    earliest = record.number("earliest", -math.inf)
+    latest = record.number("latest", math.inf)
     if earliest > latest:
         raise ValueError(f"earliest ({earliest:.12g}) is after latest ({latest:.12g})")
     return Step(duration, earliest, latest, record.number("release", 0.0))

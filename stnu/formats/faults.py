@@ -26,6 +26,7 @@ def at(place: str) -> Iterator[None]:
 
 
 def check_count(count: int, limit: int, things: str) -> None:
+    """Raise `ValueError` if a file has more than `limit` of these `things`."""
     if count > limit:
         raise ValueError(f"it has {count:,} {things}, and the limit is {limit:,}")
 

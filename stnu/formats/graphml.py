@@ -80,6 +80,11 @@ class _Keys:
 
 
 def parse(text: str, alpha: float, tolerance: float) -> Network:
+    """The network in a text of the CSTNU Tool's GraphML.
+
+    Raises `ValueError` for other XML, a conditional network, a faulty edge or a size past the
+    limits.
+    """
     root = _root(text)
     graphs = root.findall(".//{*}graph")
     if (tag := root.tag.rpartition("}")[2]) != "graphml":
@@ -88,7 +93,8 @@ def parse(text: str, alpha: float, tolerance: float) -> Network:
         raise ValueError(f"expected GraphML with one graph, found {len(graphs)} graphs")
     if graphs[0].get("edgedefault") == "undirected":
         raise ValueError("the graph must be directed")
-    nodes, edges = graphs[0].findall("{*}node"), graphs[0].findall("{*}edge")
+    nodes = graphs[0].findall("{*}node")
+    edges = graphs[0].findall("{*}edge")
     check_count(len(nodes), MAX_EVENTS, "nodes")
     check_count(len(edges), MAX_CONSTRAINTS, "edges")
     keys = _Keys(root)
@@ -214,11 +220,13 @@ def _add_link(network: Network, halves: list[_Half]) -> None:
         raise ValueError("it needs exactly two contingent edges, one in each direction")
     forward, back = sorted(halves, key=lambda half: (half.case, -half.value))
     if (forward.case, back.case) == ("LC", "UC"):
-        low, high = forward.value, 0.0 - back.value
+        low = forward.value
+        high = 0.0 - back.value
     elif forward.case or back.case:
         raise ValueError("it needs either two Values, or one LC and one UC LabeledValue")
     elif forward.value == back.value:
         raise ValueError("its two Values are equal, so its direction is unknown; use LabeledValue")
     else:
-        low, high = 0.0 - back.value, forward.value
+        low = 0.0 - back.value
+        high = forward.value
     network.add_link(forward.source, forward.target, (low, high))

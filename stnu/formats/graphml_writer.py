@@ -78,7 +78,8 @@ def _edges(network: Network, names: dict[str, str]) -> list[tuple[str, str, dict
     # The CSTNU Tool has one edge for each ordered pair, so the tightest stands for all.
     tightest: dict[tuple[str, str], float] = defaultdict(lambda: math.inf)
     for constraint in network.constraints:
-        start, end = names[constraint.start], names[constraint.end]
+        start = names[constraint.start]
+        end = names[constraint.end]
         tightest[start, end] = min(tightest[start, end], constraint.high)
         tightest[end, start] = min(tightest[end, start], -constraint.low)
     edges: list[tuple[str, str, dict[str, object]]] = [
@@ -87,7 +88,8 @@ def _edges(network: Network, names: dict[str, str]) -> list[tuple[str, str, dict
         if value < math.inf
     ]
     for link in network.links:
-        start, end = names[link.start], names[link.end]
+        start = names[link.start]
+        end = names[link.end]
         lower = f"LC({end}):{int(link.low)}"
         upper = f"UC({end}):{int(-link.high)}"
         edges.append((start, end, {"Type": "contingent", "LabeledValue": lower}))

@@ -149,6 +149,11 @@ def _shifted(value: float, digits: int) -> Decimal:
 
 
 def dump(network: Network) -> str:
+    """The network as HEATlab's JSON, with the origin as node 0.
+
+    If any name is not a number, the events are numbered in order, with their names under the key
+    `event`. Raises `ValueError` for a duration that the format cannot hold.
+    """
     others = network.events[1:]
     are_numbers = all(re.fullmatch(r"[1-9][0-9]{0,14}", event) for event in others)
     identifiers = {event: int(event) if are_numbers else n for n, event in enumerate(others, 1)}

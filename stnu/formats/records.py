@@ -33,15 +33,24 @@ class JsonObject:
         return self._values[key]
 
     def number(self, key: str, default: float | None = None) -> float:
+        """The number under the key, or `default` if the key is absent.
+
+        Raises `ValueError` if the value is no number, or is absent with no default.
+        """
         return default if default is not None and key not in self else number(self[key], key)
 
     def choice(self, key: str, choices: Collection[str], default: str) -> str:
+        """The word under the key in lower case, or `default` if the key is absent.
+
+        Raises `ValueError` if it is not one of `choices`.
+        """
         value = self._values.get(key, default)
         if not isinstance(value, str) or value.strip().lower() not in choices:
             raise ValueError(f"{key} must be one of {', '.join(choices)}, got {quoted(value)}")
         return value.strip().lower()
 
     def items(self, key: str, limit: int) -> list[object]:
+        """The list under the key. Raises `ValueError` if there is none, or it is past `limit`."""
         value = self[key]
         if not isinstance(value, list):
             raise ValueError(f"{key} must be a list in brackets, got {quoted(value)}")
@@ -50,6 +59,7 @@ class JsonObject:
 
 
 def parse_json(text: str) -> object:
+    """The value in a JSON text. Raises `ValueError` for bad JSON or a key that occurs twice."""
     try:
         return json.loads(text, object_pairs_hook=_without_repeats, parse_int=_integer)
     except json.JSONDecodeError as error:

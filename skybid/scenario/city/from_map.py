@@ -27,7 +27,11 @@ def make_city(
     radius_km: float,
     hubs: int,
 ) -> tuple[Path, list[str]]:
-    """Write a scenario and its places, as a folder or beside a .toml. Gives it, and some notes."""
+    """Write a scenario with the extract's restaurants and homes, and give its path and notes.
+
+    `out` is a folder for the three files, or the scenario's own name if it ends in .toml. Raises
+    `InputError` if one of them exists, or if the extract is unusable or lacks either kind of place.
+    """
     is_folder = out.suffix != ".toml"
     path = out / "scenario.toml" if is_folder else out
     prefix = "" if is_folder else f"{out.stem}-"

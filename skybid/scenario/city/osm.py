@@ -14,7 +14,7 @@ from skybid.support.errors import InputError
 from skybid.support.file_kinds import HEAD_BYTES, kind_of
 
 MAX_EXTRACT_BYTES = 500 * 2**20
-MAX_JSON_BYTES = 100 * 2**20  # It is read whole.
+_MAX_JSON_BYTES = 100 * 2**20  # It is read whole.
 
 _FORMATS = "we read OpenStreetMap's PBF and XML, and Overpass's JSON"
 
@@ -48,7 +48,7 @@ def _read(file: IO[bytes], places: Places) -> None:
     elif re.search(rb"<osm[\s>]", letters):
         read = read_xml
     elif re.search(rb'"elements"\s*:', letters):
-        _check_size(file, MAX_JSON_BYTES, "ask Overpass for [out:xml]")
+        _check_size(file, _MAX_JSON_BYTES, "ask Overpass for [out:xml]")
         read = read_json
     else:
         raise ValueError(f"is {kind_of(head)}; {_FORMATS}" if head.strip() else "is empty")

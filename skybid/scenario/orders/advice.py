@@ -4,7 +4,10 @@ import shlex
 
 
 def set_option(key: str, value: object) -> str:
-    """`--set KEY=VALUE`, quoted for a shell. Not every command has the short forms."""
+    """The option `--set KEY=VALUE`, quoted for a shell.
+
+    Messages advise this form because every command takes it, and not all have the short options.
+    """
     if value == "":
         return f'--set {key}=""'
     return f"--set {shlex.quote(f'{key}={value}')}"

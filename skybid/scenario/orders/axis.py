@@ -10,7 +10,7 @@ from skybid.scenario.orders.timeline import Timeline
 
 
 class Axis(NamedTuple):
-    """Its times are on the timeline's axis."""
+    """Where a run's 0 s lies among a table's times, which are seconds on the timeline's axis."""
 
     origin_s: float = 0  # Taken off every time.
     start_s: float = 0  # When orders with no time of placing are placed.
@@ -20,8 +20,9 @@ class Axis(NamedTuple):
 
 
 def find_axis(timeline: Timeline, first_s: float, day_start_s: float, zone: tzinfo | None) -> Axis:
-    """Days count from the midnight before the first order, and numbers stay as they are.
+    """The axis of a table whose first order is at `first_s`.
 
+    Dated times count from the midnight before that order, and plain numbers stay as they are.
     `zone` is the one in which Unix times have their days, if that is not UTC.
     """
     if timeline.kind == "number" and UNIX_S[0] <= first_s < UNIX_S[1]:

@@ -18,7 +18,7 @@ _UNIT_NAMES = {"ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 
 
 class Sighting(NamedTuple):
-    """A cell to quote."""
+    """A cell's text and its row's number, kept so that a message can quote it."""
 
     line: int
     text: str
@@ -28,7 +28,10 @@ class Sighting(NamedTuple):
 
 
 def kind_of(stamp: Stamp) -> str:
-    """In a user's words. A file has one kind for its times of placing."""
+    """The kind of a time, as messages name it: "number", "clock time", "day number" or "date".
+
+    All times of placing in one file must be of one kind.
+    """
     if not isinstance(stamp, Moment):
         return "number"
     if stamp.day is None:
@@ -50,7 +53,10 @@ def _is_packed_date(number: float) -> bool:
 
 
 class Census:
-    """One pass over the rows that have no fault."""
+    """Counts how a table writes its times, in one pass over the rows that have no fault.
+
+    `kind` is the most common kind of time. The methods settle what no single row can tell.
+    """
 
     def __init__(self, table: Table, settings: TableSettings) -> None:
         self.notes: list[str] = []
@@ -71,16 +77,21 @@ class Census:
         self.kind = self._kinds.most_common(1)[0][0] if self._kinds else "number"
 
     def timed_fields(self) -> set[str]:
-        """Where most dates have a time, a bare one is midnight, as many programs write it."""
+        """The fields in which most dates have a time of day.
+
+        A bare date in such a field is midnight, as many programs write it. If there are any, this
+        adds a note.
+        """
         fields = {field for field, count in self._timed.items() if count > self._bare[field]}
         if bare := sum(self._bare[field] for field in fields):
             self.notes.append(f"{counted(bare, 'date')} with no time of day: taken as midnight")
         return fields
 
     def date_order(self, elsewhere: Mapping[DateOrder, Sighting]) -> tuple[DateOrder, list[str]]:
-        """By the setting, the rows' own proof, or the proof in rows that were left out.
+        """Which number of a date is the month, and a note if that is a guess.
 
-        A guess comes with a note. Raises `InputError` if there is no ground for one.
+        The setting decides, or else a date such as 13/03 in these rows, or else one `elsewhere`, in
+        the rows that were left out. Raises `InputError` if there is no ground even for a guess.
         """
         if self._settings.date_order:
             return self._settings.date_order, []
@@ -131,7 +142,11 @@ class Census:
             )
 
     def check_numbers(self) -> None:
-        """Seconds are the rule, but not for numbers that look like something else."""
+        """Note the unit in which plain numbers are read, which is mostly seconds.
+
+        Raises `InputError` if they look like hours, spreadsheet days, packed dates or clock times
+        without a colon.
+        """
         numbers: list[float] = []
         for field, own in self._numbers.items():
             if unit := unix_unit(sorted(own)[len(own) // 2]):

@@ -12,7 +12,7 @@ from skybid.scenario.orders.table_settings import TableSettings
 from skybid.scenario.orders.timezones import LOCAL, is_abbreviation, zone_at, zone_named
 from skybid.support.errors import InputError
 
-ZoneLines = Mapping[tuple[str, str], int]  # By field and zone name, the first row that has it.
+_ZoneLines = Mapping[tuple[str, str], int]  # By field and zone name, the first row that has it.
 
 
 class Clocks:
@@ -46,7 +46,7 @@ class Clocks:
             return self.local
         return zone_named(name, self.local if is_abbreviation(name) else None)
 
-    def settle(self, lines: ZoneLines) -> tzinfo:
+    def settle(self, lines: _ZoneLines) -> tzinfo:
         """The zone of midnight, for a file with dates. Notes say what was taken for what.
 
         Raises `InputError` if some times state a zone, and the others could be in it or not.
@@ -68,7 +68,7 @@ class Clocks:
         regional = (zone for zone in map(self.named, stated) if isinstance(zone, ZoneInfo))
         return next(regional, None) or self.named(stated[0]) or UTC
 
-    def check_one_clock(self, lines: ZoneLines) -> None:
+    def check_one_clock(self, lines: _ZoneLines) -> None:
         """Refuse times in two zones, for a file with no dates to tell how far apart those are."""
         zones = {name: (field, line) for (field, name), line in lines.items()}
         if len({self.named(name) for name in zones if name}) + ("" in zones) <= 1:
@@ -83,7 +83,7 @@ class Clocks:
                 "those are; add a column of dates, or write all times in one zone"
             )
 
-    def _mixture(self, lines: ZoneLines, stated: str) -> InputError:
+    def _mixture(self, lines: _ZoneLines, stated: str) -> InputError:
         with_zone, without = (
             next(
                 f"{self._table.heading(field)} in row {line}"

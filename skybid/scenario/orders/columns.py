@@ -174,7 +174,7 @@ def match_columns(headings: Sequence[str], fields: Patterns, given: Mapping[str,
 
 
 def column_at(at: int, heading: str) -> Match:
-    """The column under this heading."""
+    """The column at this index, with the unit and the time zone that its heading names."""
     return Match(at, heading, *_parse(heading, True)[1:])
 
 

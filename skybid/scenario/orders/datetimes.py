@@ -47,7 +47,10 @@ _PACKED = re.compile(r"((?:19|20)\d{6})(\d{4}|\d{6})")
 
 
 class Day(NamedTuple):
-    """Three numbers as written. With a `mark`, the file does not say which is the month."""
+    """A date's three numbers, in their written order.
+
+    `mark` is the character between them if the text does not say which is the month, and else "".
+    """
 
     numbers: tuple[int, int, int]
     mark: str = ""

@@ -21,7 +21,10 @@ _CLOCK_ALONE = re.compile(r"([01]?\d|2[0-3]):[\d:.]+( ?[apAP][mM])?")
 
 
 class Days:
-    """A row's day is the one that it is written with, or that of `table.timezone` if it is set."""
+    """Tells the day that a row counts for, without looking at other rows.
+
+    That is the day that it is written with or, if `table.timezone` is set, its day in that zone.
+    """
 
     def __init__(self, table: Table, settings: TableSettings) -> None:
         self.proofs: dict[DateOrder, Sighting] = {}  # Of the date order, in the rows seen so far.
@@ -35,7 +38,10 @@ class Days:
         self._date_at = dates.at if dates and "month" not in table.columns else None
 
     def key(self, record: FileRow) -> str | None:
-        """A text that only rows within `slack` of each other share, if one is quick to find."""
+        """A cheap stand-in for the row's day, or None if the row has to be parsed for it.
+
+        The days of two rows with one key are at most `slack(key)` apart.
+        """
         cells = record.cells
         try:
             cell = "" if self._anchor_at is None else cells[self._anchor_at]
@@ -59,7 +65,7 @@ class Days:
         return timedelta(2 if may_shift or key.startswith(_UNIX_KEY) else 0)
 
     def rough_day(self, row: Row) -> object:
-        """The same for most rows of one day, also where times are plain numbers."""
+        """A value that most rows of one day share, also for plain numbers, or None."""
         with suppress(ValueError):
             stamp = self._stamps.read(row, self._stamps.anchor)
             return stamp.day if isinstance(stamp, Moment) else stamp and stamp // DAY_S

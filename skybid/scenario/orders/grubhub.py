@@ -28,7 +28,11 @@ _MAX_METRES = 1e7
 
 
 def read_grubhub(folder: Path, centre: Point) -> tuple[Rows, list[str]]:
-    """The restaurants' median goes to `centre`."""
+    """The folder's orders, and notes on how they were read.
+
+    Its positions are metres on no map, so the restaurants' median is placed at `centre`. Raises
+    `InputError` if a file is missing or unusable, or past a limit.
+    """
     orders, restaurants, parameters = (_table(folder, name) for name in _COLUMNS)
     if len(orders.rows) > MAX_ORDERS:
         raise too_many_orders(folder)

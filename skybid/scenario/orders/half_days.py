@@ -17,7 +17,7 @@ _AM_OR_PM = re.compile(r"(?i)\d ?[ap]\.?m\b")
 _OF_24_HOURS = re.compile(r"(0\d?|1[3-9]|2\d):[\d:.]+")
 
 
-class WindowCells(NamedTuple):
+class _WindowCells(NamedTuple):
     """The texts of a window's two ends. Either is "" if the row lacks it."""
 
     opening: str
@@ -54,7 +54,7 @@ class Afternoons:
         has_halves = any(map(_AM_OR_PM.search, ends))
         self._has_24_hours = any(map(_OF_24_HOURS.fullmatch, ends)) and not has_halves
 
-    def window(self, row: Row) -> WindowCells:
+    def window(self, row: Row) -> _WindowCells:
         """The row's window, with "pm" after each end that is taken for the afternoon."""
         cells = self._as_written(row)
         opening, closing, _ = cells
@@ -62,17 +62,17 @@ class Afternoons:
             return cells
         if not self._has_24_hours and self._starts_after_noon(row, opening or closing, closing):
             if not opening:
-                return WindowCells("", f"{closing} pm", True)
+                return _WindowCells("", f"{closing} pm", True)
             opening += " pm"
         if self._ends_after_noon(opening, closing):
             closing += " pm"
-        return WindowCells(opening, closing, (opening, closing) != cells[:2])
+        return _WindowCells(opening, closing, (opening, closing) != cells[:2])
 
-    def _as_written(self, row: Row) -> WindowCells:
+    def _as_written(self, row: Row) -> _WindowCells:
         opening = with_half(row, "earliest_s")
         if self._is_whole:
-            return WindowCells(*split_window(opening) or ("", ""))
-        return WindowCells(opening, with_half(row, "latest_s"))
+            return _WindowCells(*split_window(opening) or ("", ""))
+        return _WindowCells(opening, with_half(row, "latest_s"))
 
     def _starts_after_noon(self, row: Row, first: str, last: str) -> bool:
         """2:00-4:00 does for an order placed at 10:00, but not for one placed at 1:00 or 22:00."""

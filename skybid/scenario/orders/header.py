@@ -52,11 +52,11 @@ class Layout:
         return match_columns(line.headings, self.fields, {})
 
     def missing(self, line: Candidate, matches: Matches) -> list[str]:
-        """What the line lacks to be the header."""
+        """The fields that the line lacks. It can be the header only if there are none."""
         return [field for field in self.fields if field not in matches]
 
     def remedies(self, line: Candidate, matches: Matches) -> list[str]:
-        """Lines on what to do about that."""
+        """Lines of advice for a user whose file lacks those fields."""
         return []
 
     def may_be_cut_off(self, field: str) -> bool:
@@ -85,7 +85,7 @@ class Header(NamedTuple):
 
 
 def find_header(sheets: Sequence[Sheet], path: Path, layout: Layout, name: str | None) -> Header:
-    """In the sheet of that name, or else in the one sheet that has the columns.
+    """The header in the sheet called `name`, or else in the one sheet that has the columns.
 
     Raises `InputError` if a field has no column or two, or if two sheets would do.
     """

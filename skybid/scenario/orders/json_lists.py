@@ -63,9 +63,9 @@ class _Outline:
 
 
 def json_sheets(text: TextFile, max_rows: int | None) -> list[Sheet]:
-    """One for JSON lines or an array. For one object, a sheet for each list that it wraps.
+    """One sheet for JSON lines or an array, or one for each list that an object wraps.
 
-    Raises `InputError` if such a list is longer than `max_rows`, or if lines or an array plainly
+    Raises `InputError` if a wrapped list is longer than `max_rows`, or if lines or an array plainly
     have more orders than that.
     """
     with text.open() as file:

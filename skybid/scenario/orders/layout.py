@@ -48,7 +48,10 @@ class OrderLayout(Layout):
         self._has_hub = has_hub
 
     def match(self, line: Candidate) -> Matches:
-        """A column that holds a whole position or window stands for both its fields."""
+        """The columns that fit each field, judged by their headings and their first cells.
+
+        A column that holds a whole position or window is given for both its fields.
+        """
         matches = match_columns(line.headings, self.fields, self._given)
         wholes = {whole: matches.pop(whole, []) for whole in (*_ENDS, "window")}
         for whole, found in wholes.items():
@@ -61,7 +64,7 @@ class OrderLayout(Layout):
         return matches
 
     def missing(self, line: Candidate, matches: Matches) -> list[str]:
-        """Fields, or the headings that the user gave for them."""
+        """The needed fields that have no column, and the user's headings that the line lacks."""
         needed = ["dropoff_lat", "dropoff_lon"]
         is_from_depot = self._lacks_pickups(line, matches)
         if not (is_from_depot and (self._settings.depot or self._has_hub)):
@@ -76,7 +79,7 @@ class OrderLayout(Layout):
         return [*(f for f in needed if f not in matches and not self._given.get(f)), *absent]
 
     def remedies(self, line: Candidate, matches: Matches) -> list[str]:
-        """Each names a heading whose cells would fit, where there is one."""
+        """Advice on each missing column, with a heading whose cells would fit if there is one."""
         missing = self.missing(line, matches)
         lines = [
             f"correct the heading that --column or table.columns gives for {field}"
@@ -91,7 +94,7 @@ class OrderLayout(Layout):
         return lines
 
     def may_be_cut_off(self, field: str) -> bool:
-        """Some programs drop a row's empty last cells."""
+        """Whether the field is optional, as some programs drop a row's empty last cells."""
         halves = map(half_field, TIME_FIELDS)
         return field not in (*COLUMNS, *halves, "date", "within_s", REASON_COLUMN)
 
@@ -270,7 +273,7 @@ def _has_time_of_day(cell: str) -> bool:
 
 
 def is_whole_time(cell: str) -> bool:
-    """Whether it is more than a date: as text, as Unix time or as a spreadsheet's days."""
+    """Whether the cell has a time of day too: as text, Unix time or a spreadsheet's days."""
     return _has_time_of_day(cell) or bool(re.fullmatch(r"\d{10,}|\d{5,}[.,]\d*[1-9]\d*", cell))
 
 

@@ -23,7 +23,12 @@ from skybid.scenario.orders.plain import (
     Rows,
 )
 from skybid.scenario.orders.positions import ENDS, Positions
-from skybid.scenario.orders.screening import Screen, check_orders_span, fewer_days
+from skybid.scenario.orders.screening import (
+    Screen,
+    check_orders_span,
+    fewer_days,
+    is_run_folders_copy,
+)
 from skybid.scenario.orders.table import Row, Table
 from skybid.scenario.orders.table_settings import DateOrder, TableSettings
 from skybid.scenario.orders.timeline import Timeline
@@ -79,8 +84,11 @@ class OrderRows:
             self.axis = find_axis(self._timeline, first_s, settings.day_start_s, self._clocks.given)
 
     def read(self) -> Rows:
-        """Each row as an order, or as rejected. Only the first call has any."""
-        screen = Screen()
+        """Each row as an order or as rejected, in the file's order.
+
+        The rows are freed as they are read, so a second call gives an empty list.
+        """
+        screen = Screen(keeps_overdue=is_run_folders_copy(self._table.path))
         rows = self._table.rows
         rows.reverse()
         while rows:  # A row's cells take as much memory as its order, so each is let go.
@@ -104,7 +112,10 @@ class OrderRows:
         check_orders_span(orders, f"{self._table.path}: ", remedy)
 
     def notes(self, trial: Trial) -> list[str]:
-        """After `read`: which columns were used, and all that was taken for granted."""
+        """Which columns were used, and all that was taken for granted. Call `read` first.
+
+        `trial` tests each piece of advice on an unused column before it is given.
+        """
         has_days = self._timeline.has_days or self.axis.first_day is not None
         notes = column_notes(self._table, self._settings, self._used(), has_days, trial)
         notes += [*self._table.notes, *title_notes(self._table, self._settings)]

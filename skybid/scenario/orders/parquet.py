@@ -17,7 +17,11 @@ _BATCH_ROWS = 2000
 
 
 def parquet_sheet(source: Source, path: Path, max_rows: int | None) -> Sheet:
-    """Raises `InputError` if the file's own account of its size is past a limit."""
+    """The file's rows as one sheet, with nested columns under dotted names.
+
+    Raises `InputError` if pyarrow is missing, or the file is damaged or says that it is past a
+    limit.
+    """
     with _opened(source, path) as file:
         metadata = file.metadata
         groups = map(metadata.row_group, range(metadata.num_row_groups))

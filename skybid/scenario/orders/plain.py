@@ -26,15 +26,21 @@ Rows = list[Order | Rejected]
 
 
 def columns_of(rows: Rows) -> list[str]:
+    """The plain table's columns for these rows: the needed ones, and the optional ones in use."""
     used = (n for n in OPTIONAL_COLUMNS if any(cell_of(row, n) not in (None, "") for row in rows))
     return [*COLUMNS, *used]
 
 
 def cell_of(row: Order | Rejected, column: str) -> CellValue:
+    """A row's value in a column. A rejected row gives what was written, or None if nothing was."""
     return row.cells.get(column) if isinstance(row, Rejected) else getattr(row, column)
 
 
 def plain_table(rows: Rows) -> bytes:
+    """The rows as a CSV file in UTF-8, which reads back as the same rows.
+
+    If any row is rejected, a last column holds the reasons.
+    """
     columns = columns_of(rows)
     cells = [[cell_of(row, column) for column in columns] for row in rows]
     if any(isinstance(row, Rejected) for row in rows):
@@ -45,6 +51,7 @@ def plain_table(rows: Rows) -> bytes:
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[CellValue]]) -> str:
+    """A CSV text, with None as an empty cell and no text that a spreadsheet takes for a formula."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(header)

@@ -19,7 +19,7 @@ _SAMPLE_ROWS = 200
 
 
 class Positions:
-    """The table's first rows settle the order of a pair and the scale."""
+    """Reads rows' positions. The first rows settle the order of a pair and the scale."""
 
     def __init__(self, table: Table, settings: TableSettings, depot: Point | None) -> None:
         """`depot` stands in for missing columns of pickups. Raises `InputError` in doubt."""
@@ -42,7 +42,10 @@ class Positions:
         self.middle = self._find_middle()  # Of the pickups. None if none can be read.
 
     def read(self, row: Row, end: str) -> Point:
-        """Raises `ValueError` if it cannot be read. It may be out of range."""
+        """The latitude and longitude of the row's "pickup" or "dropoff".
+
+        They are not checked for range. Raises `ValueError` if they cannot be read.
+        """
         if end == "pickup" and self.depot:
             return self.depot
         lat_field = f"{end}_lat"

@@ -38,10 +38,10 @@ def read_orders(
 def read_dated_orders(
     source: Source, path: Path, settings: TableSettings, window_s: float, hub: Point | None = None
 ) -> tuple[Rows, list[str], datetime | None]:
-    """Also gives the moment that 0 s stands for, if the table has dates.
+    """The chosen rows, notes on them, and the moment that 0 s stands for if they have dates.
 
-    The scenario's one `hub` is the depot of a table with no pickups. Raises `InputError` for a
-    file that cannot be used, or that leaves in doubt something that would change the orders.
+    The scenario's one `hub` is the depot of a table with no pickups. Raises `InputError` for a file
+    that cannot be used, or that leaves in doubt something that would change the orders.
     """
     layout = OrderLayout(settings, hub is not None)
     max_rows = None if settings.picks_rows else screening.MAX_ORDERS

@@ -42,7 +42,7 @@ class Sheet(NamedTuple):
 
 
 class MoreColumnsError(Exception):
-    """A sheet came upon a column that its header lacked. The next reading has them all."""
+    """A row has a column that the header lacked. Read the sheet again to get them all."""
 
 
 class TooManyRowsError(InputError):

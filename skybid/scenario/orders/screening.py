@@ -21,7 +21,7 @@ from skybid.support.validation import describe
 
 MAX_ORDERS = 200_000
 MAX_RADIUS_KM = 50
-MAX_SPAN_DAYS = 31
+_MAX_SPAN_DAYS = 31
 
 _ERROR_CELL = re.compile(r"#(N/A|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPILL!|CALC!|ERROR!)")
 _STRAY_SHARE = 0.1  # Fewer far pickups are mistakes, and end as out of range.
@@ -34,11 +34,18 @@ class SpanError(InputError):
 class Screen:
     """Collects a file's rows, in its order."""
 
-    def __init__(self) -> None:
+    def __init__(self, keeps_overdue: bool = False) -> None:
+        """With `keeps_overdue`, a row that is due before it is placed is an order all the same."""
         self.rows: Rows = []
+        self._keeps_overdue = keeps_overdue
         self._lines_by_id: dict[str, int] = {}
 
     def add(self, line: int, cells: Mapping[str, CellValue], fault: str = "") -> None:
+        """Append the row as an order if its cells make a usable one, and else as rejected.
+
+        A `fault` that the caller has found already rejects it with that reason. `line` is the row's
+        number in its file, which the reason quotes.
+        """
         try:
             if fault:
                 raise ValueError(fault)
@@ -53,7 +60,7 @@ class Screen:
             raise ValueError(f"the id is the error cell {order.id}")
         if (0, 0) in (order.pickup, order.dropoff):
             raise ValueError("a position is 0, 0, which stands for unknown")
-        if order.latest_s < order.placed_s:
+        if order.latest_s < order.placed_s and not self._keeps_overdue:
             raise ValueError(f"is due {order.placed_s - order.latest_s:,.0f} s before it is placed")
         if order.ready_s is not None and order.latest_s < order.ready_s:
             raise ValueError(f"is due {order.ready_s - order.latest_s:,.0f} s before it is ready")
@@ -62,13 +69,22 @@ class Screen:
         return order
 
 
+def is_run_folders_copy(path: Path) -> bool:
+    """Whether the file is the `inputs/orders.csv` of a run.
+
+    Earlier releases played orders that were due before they were placed. Such a run's log has
+    them, so its copy must go on giving them.
+    """
+    return path.parent.name == "inputs" and (path.parent.parent / "launch.json").is_file()
+
+
 def too_many_orders(path: Path) -> TooManyRowsError:
     """The refusal of a file for its count of orders."""
     return TooManyRowsError(f"{path}: has more orders than the limit of {MAX_ORDERS:,} for a run")
 
 
 def fewer_days(example: date | None, dates: str | None) -> str:
-    """Advice on picking days, or "" if one day is picked already."""
+    """Advice on picking fewer days, with `example` as the day, or "" if one is picked already."""
     if dates:  # `--dates` wins over `--set`, so that would not narrow it.
         return f"pick fewer days than --dates {dates}" if ".." in dates else ""
     if example is None:
@@ -77,9 +93,13 @@ def fewer_days(example: date | None, dates: str | None) -> str:
 
 
 def check_span(span_s: float, where: str, remedy: str = "") -> None:
-    """Heartbeats go on through every silence, so a run's length has a price."""
-    if span_s > MAX_SPAN_DAYS * DAY_S:
-        cause = f"{where}: span {span_s / DAY_S:,.1f} days, past the limit of {MAX_SPAN_DAYS}"
+    """Raise `SpanError` if a run would last longer than the limit.
+
+    Heartbeats go on while nothing else happens, so even an idle day takes time to play. The message
+    starts with `where` and ends with `remedy`.
+    """
+    if span_s > _MAX_SPAN_DAYS * DAY_S:
+        cause = f"{where}: span {span_s / DAY_S:,.1f} days, past the limit of {_MAX_SPAN_DAYS}"
         raise SpanError(f"{cause}\n{remedy}" if remedy else cause)
 
 

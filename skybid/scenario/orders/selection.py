@@ -208,7 +208,9 @@ class Selection:
         row = self._table.row(record, self._total)
         if self._range and (reason := self._judge_day(record, row, key)):
             return reason, None
-        return ("" if self._is_near(row) else "near"), row
+        if not self._is_near(row):
+            return "near", row
+        return "", row
 
     def _judge_day(self, record: FileRow, row: Row, key: str | None) -> str:
         days = self.days.candidates(row)

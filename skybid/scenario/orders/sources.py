@@ -21,7 +21,7 @@ from skybid.support.text import listed
 
 Source = bytes | Path  # A file's content, or where it is.
 
-MAX_FILE_BYTES = 2 * 2**30
+_MAX_FILE_BYTES = 2 * 2**30
 MAX_UNPACKED_BYTES = 512 * 2**20
 ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 
@@ -37,7 +37,7 @@ _TABLE_NAME = re.compile(r"\.(csv|tsv|xlsx|json|jsonl|ndjson|parquet)(\.gz)?$", 
 
 
 def open_source(source: Source) -> IO[bytes]:
-    """A new stream, at the start."""
+    """A new binary stream of the source, at its start. The caller closes it."""
     return io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
 
 
@@ -64,8 +64,8 @@ def unpacked(source: Source, path: Path, member: str | None = None) -> Iterator[
             with file_errors(path), source.open("rb") as file:
                 if not source.is_file():
                     source = _copy(file, scratch(), too_large(path, MAX_UNPACKED_BYTES))
-                elif source.stat().st_size > MAX_FILE_BYTES:
-                    raise too_large(path, MAX_FILE_BYTES)
+                elif source.stat().st_size > _MAX_FILE_BYTES:
+                    raise too_large(path, _MAX_FILE_BYTES)
         for _ in range(_MAX_LAYERS):
             if not (inner := _unpack(source, scratch, path, member)):
                 break

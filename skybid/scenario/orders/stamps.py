@@ -65,7 +65,10 @@ class Stamps:
         return stamp
 
     def written(self, row: Row, field: str) -> Stamp | None:
-        """The time as far as its own cell and its unit tell."""
+        """The time in the field's own cell, without a date from another column, or None.
+
+        Raises `ValueError` if the row states a unit of time that is not known.
+        """
         cell = with_half(row, field)
         if field in WINDOW_FIELDS:
             if self.has_whole_windows:
@@ -89,7 +92,10 @@ class Stamps:
         return at_s
 
     def unit(self, row: Row, field: str) -> str | None:
-        """That of a number in this cell, if the settings, the heading or the row state one."""
+        """The unit of a number in this cell, if the settings, the heading or the row state one.
+
+        Raises `ValueError` if the row's is not a unit of time.
+        """
         stated = self._settings.time_unit or self._table.columns[field].unit
         if stated in TIME_UNITS or stated == "days":
             return stated

@@ -63,7 +63,10 @@ class Table:
         return Row(record.line, by_field, fault, number, hash(tuple(cells)))
 
     def with_rows(self, rows: list[Row]) -> Self:
-        """The table of these rows. Their positions tell the decimal mark, which settles 1,200."""
+        """A copy with these rows, and with the decimal mark that their positions use.
+
+        That mark decides whether 1,200 is a little over one or over a thousand.
+        """
         fields = [field for field in self.columns if field.endswith("lat")]
         latitudes = [row.cells[field] for row in rows for field in fields]
         points = sum("." in cell for cell in latitudes)

@@ -11,10 +11,14 @@ from protocol.messages.base import Model, Position, omit_if_default
 from skybid.scenario.orders.columns import ORDER_FIELDS
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
-TimeUnit = Literal["ns", "us", "ms", "s", "min", "h", "days", "hhmm", "hhmmss"]
+_TimeUnit = Literal["ns", "us", "ms", "s", "min", "h", "days", "hhmm", "hhmmss"]
 
 
 def date_range(text: str) -> tuple[date, date]:
+    """The first and last day of `2024-03-01` or `2024-03-01..2024-03-03`.
+
+    Raises `ValueError` for any other text, or if the later day comes first.
+    """
     try:
         first, is_range, last = text.partition("..")
         days = date.fromisoformat(first), date.fromisoformat(last if is_range else first)
@@ -39,6 +43,7 @@ def _checked_encoding(name: str) -> str:
 
 
 def checked_time_zone(name: str) -> str:
+    """The name, if the tz database has it. Raises `ValueError` if it does not."""
     try:
         return ZoneInfo(name).key
     except (KeyError, ValueError, OSError):
@@ -59,7 +64,7 @@ def _checked_condition(text: str) -> str:
 
 
 class TableSettings(Model):
-    """docs/reference/scenario.md explains each setting."""
+    """How to read a table of orders. docs/reference/scenario.md explains each setting."""
 
     columns: Annotated[dict[str, str], AfterValidator(_checked_fields)] = Field(
         default_factory=dict
@@ -69,7 +74,7 @@ class TableSettings(Model):
     dates: Annotated[str, AfterValidator(_checked_dates)] | None = None
     date_order: DateOrder | None = None
     timezone: Annotated[str, AfterValidator(checked_time_zone)] | None = None
-    time_unit: TimeUnit | None = None
+    time_unit: _TimeUnit | None = None
     clock: Literal["auto", "24h"] = omit_if_default("auto")
     day_starts: time | None = None
     deadline_s: float = Field(3600, gt=0, le=1e9)

@@ -39,7 +39,10 @@ class TextFile(NamedTuple):
 
 
 def checked_text(source: Source, path: Path, encoding: str | None) -> TextFile:
-    """Raises `InputError` if the file is not text, or has too many lines."""
+    """The source as a text in the given encoding, or in the one that it is found to have.
+
+    Reads it through once. Raises `InputError` if it is not text, or has too many lines.
+    """
 
     def chunks() -> Iterator[bytes]:
         lines = 0

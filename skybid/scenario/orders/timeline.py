@@ -74,7 +74,7 @@ class Timeline:
         return self._resolve(row, field, stamp)
 
     def time_s(self, row: Row, field: str, not_before_s: float) -> float:
-        """A time with no date is the first such from `not_before_s` on."""
+        """The time in the field. One with no date is the first such from `not_before_s` on."""
         stamp = self.stamps.read(row, field)
         if self.kind == "number" or not isinstance(stamp, Moment) or stamp.day:
             return self._resolve(row, field, stamp)
@@ -114,7 +114,7 @@ class Timeline:
         return (wall - timedelta(seconds=self._settings.day_start_s)).date()
 
     def midnight_s(self, day: date) -> float:
-        """The midnight that starts the day."""
+        """The time of the midnight that starts the day, in the file's time zone."""
         return instant_s(day, 0, self.zone)
 
     def _resolve(self, row: Row, field: str, stamp: Stamp | None) -> float:

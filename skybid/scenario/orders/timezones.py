@@ -12,7 +12,7 @@ AREA_AND_CITY = (
     r"(?:Africa|America|Antarctica|Asia|Atlantic|Australia|Canada|Etc|Europe|Indian|Pacific|US)"
     r"(?:/[\w+-]+){1,2}"
 )
-OFFSET = r"(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?"
+_OFFSET = r"(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?"
 
 # Names with one meaning the world over. CST, IST and BST have several, so only the place can tell.
 _ABBREVIATIONS = {
@@ -39,7 +39,7 @@ _ABBREVIATIONS = {
 _ZONE_BY_NAME = {name: zone for zone, names in _ABBREVIATIONS.items() for name in names.split()}
 _IN_HEADING = [
     re.compile(AREA_AND_CITY),
-    re.compile(rf"(?i:utc|gmt) ?{OFFSET}"),
+    re.compile(rf"(?i:utc|gmt) ?{_OFFSET}"),
     re.compile(r"(?i:(?<![a-z])(utc|gmt|local)(?![a-z])|(utc|gmt|local)$)"),
     re.compile(r"(?<=[a-z])(Utc|UTC|Gmt|GMT|Local)(?![a-z])|^(utc|gmt|local)(?=[A-Z])"),
     re.compile(rf"(?i:(?<=[ _(\[])({'|'.join(_ZONE_BY_NAME)}|CST|IST|BST)(?=[)\]]?$))"),
@@ -73,7 +73,7 @@ def zone_named(name: str, local: tzinfo | None = None) -> tzinfo | None:
         upper = f"{'-' if upper[0] == '-' else '+'}{minutes // 60}:{minutes % 60:02}"
     if upper.isdigit():
         upper = f"+{upper}" if len(upper) <= 2 else ""
-    if offset := re.fullmatch(rf"(?:UTC|GMT)? ?{OFFSET}", upper):
+    if offset := re.fullmatch(rf"(?:UTC|GMT)? ?{_OFFSET}", upper):
         east = timedelta(hours=int(offset["hours"]), minutes=int(offset["minutes"] or 0))
         if east > timedelta(hours=14) or int(offset["minutes"] or 0) > 59:
             return None

@@ -44,7 +44,10 @@ class Weights:
                 self._note_unweighed_items()
 
     def kg(self, order: Row) -> float | None:
-        """None if it has none. Raises `ValueError` if any of its rows cannot be read."""
+        """The order's weight over all its rows, or None if they give none.
+
+        Raises `ValueError` if any of those rows cannot be read.
+        """
         rows = [row for row in self._items.get(order.line, [order]) if row.has("weight_kg")]
         if not rows:
             return None

@@ -22,7 +22,7 @@ _AFTERNOON = (
 
 
 class Times(NamedTuple):
-    """On the timeline's axis."""
+    """An order's four times, in seconds on the timeline's axis."""
 
     placed_s: float
     earliest_s: float
@@ -45,7 +45,11 @@ class Windows:
         self._window_s = window_s
 
     def times(self, row: Row, placed_s: float, anchor_s: float) -> Times:
-        """Clock times lie round `anchor_s`. Raises `ValueError` for a row that cannot be read."""
+        """The row's times, with a default for each end of the window that it lacks.
+
+        A time with no date is put within a day of `anchor_s`. Raises `ValueError` for a row that
+        cannot be read.
+        """
         from_s = anchor_s - BEFORE_PLACING_S
         earliest_s = self._given_s(row, "earliest_s", from_s)
         latest_s = self._given_s(row, "latest_s", from_s)
@@ -98,7 +102,9 @@ class Windows:
         if not self._is_dated(row, "earliest_s") and earliest_s > placed_s + DAY_S / 2:
             return timeline.clock_s(row, "earliest_s", latest_s - DAY_S), latest_s
         next_s = timeline.clock_s(row, "latest_s", earliest_s)
-        return earliest_s, next_s if next_s - earliest_s <= DAY_S / 2 else latest_s
+        if next_s - earliest_s <= DAY_S / 2:
+            return earliest_s, next_s
+        return earliest_s, latest_s
 
     def _deadline_s(self, row: Row, placed_s: float, earliest_s: float | None) -> float:
         if row.has("within_s"):

@@ -21,7 +21,10 @@ _ROWS_OF_TITLE = 100
 
 
 def workbook_sheets(file: IO[bytes], path: Path, max_rows: int | None) -> list[Sheet]:
-    """They can be read while `file` is open. Raises `InputError` if it is damaged or too large."""
+    """The workbook's sheets, which can be read for as long as `file` is open.
+
+    Raises `InputError` if it is damaged or too large.
+    """
     with _reading(path):
         _check_size(zipfile.ZipFile(file), path, max_rows)
         book = openpyxl.load_workbook(file, read_only=True, data_only=True)

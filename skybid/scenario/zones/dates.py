@@ -35,7 +35,7 @@ _DAY_FORMATS = (
 _DIGIT_FORMATS = {8: "%Y%m%d", 10: "%y%m%d%H%M", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 
 
-class Dated(NamedTuple):
+class _Dated(NamedTuple):
     """A moment, or the midnight that starts a whole day, month or year of `days` days."""
 
     moment: datetime
@@ -47,21 +47,24 @@ def may_be_year(value: object) -> bool:
     return bool(_YEAR.fullmatch(text(value)))
 
 
-def dated(value: object) -> Dated | None:
-    """None if it is no date, or could be either of two, as 01/02/2026 could."""
+def dated(value: object) -> _Dated | None:
+    """The moment, day, month or year that the value names.
+
+    Gives None if it is no date, or could be either of two, as 01/02/2026 could.
+    """
     words = text(value).upper()
     if found := _YEAR.fullmatch(words):
-        return Dated(datetime(int(found[1]), 1, 1), 365 + calendar.isleap(int(found[1])))
+        return _Dated(datetime(int(found[1]), 1, 1), 365 + calendar.isleap(int(found[1])))
     if found := _MONTH.fullmatch(words):
         year, month = map(int, found.groups())
         first = datetime(year, month, 1, tzinfo=UTC if words.endswith("Z") else None)
-        return Dated(first, calendar.monthrange(year, month)[1])
+        return _Dated(first, calendar.monthrange(year, month)[1])
     with suppress(ValueError, OverflowError, OSError):
         if re.fullmatch(r"\d{8,14}(\.0)?", words):
             return _from_digits(words.removesuffix(".0"))
         with suppress(ValueError):
             if re.match(r"\d{4}-?\d\d-?\d\d[T ]", words):
-                return Dated(datetime.fromisoformat(words))
+                return _Dated(datetime.fromisoformat(words))
         if parts := _DAY_AND_CLOCK.fullmatch(words):
             return _from_parts(*parts.groups())
     return None
@@ -88,7 +91,10 @@ def time_of_day(value: object) -> time | SunEvent | None:
 
 
 def weekdays(value: object) -> frozenset[int] | None:
-    """From Monday as 0, for a list or a text such as "MON-FRI, SUN". None if any is unknown."""
+    """The days in a list or in a text such as "MON-FRI, SUN", with Monday as 0.
+
+    Gives None if any name is unknown, and the whole week if there is no name.
+    """
     listed = ",".join(map(text, value if isinstance(value, list) else [value])).upper()
     days: set[int] = set()
     for part in re.findall(r"[^\s,;/]+", re.sub(r"\s*[-\N{EN DASH}]\s*", "-", listed)):
@@ -106,19 +112,21 @@ def _weekday(name: str) -> int | None:
     return next((n for n, day in enumerate(_DAY_NAMES) if name[2:] and day.startswith(name)), None)
 
 
-def _from_digits(digits: str) -> Dated | None:
+def _from_digits(digits: str) -> _Dated | None:
     """A compact date, a NOTAM's, or seconds or milliseconds since 1970 as Esri has them."""
     if len(digits) == 13:
-        return Dated(datetime.fromtimestamp(int(digits) / 1000, UTC))
+        return _Dated(datetime.fromtimestamp(int(digits) / 1000, UTC))
     if len(digits) == 10 and digits < "2":
-        return Dated(datetime.fromtimestamp(int(digits), UTC))
+        return _Dated(datetime.fromtimestamp(int(digits), UTC))
     if len(digits) not in _DIGIT_FORMATS or not digits.startswith("2"):
         return None
     moment = datetime.strptime(digits, _DIGIT_FORMATS[len(digits)])
-    return Dated(moment.replace(tzinfo=UTC) if len(digits) == 10 else moment, int(len(digits) == 8))
+    return _Dated(
+        moment.replace(tzinfo=UTC) if len(digits) == 10 else moment, int(len(digits) == 8)
+    )
 
 
-def _from_parts(day: str, clock: str | None, utc: str | None) -> Dated | None:
+def _from_parts(day: str, clock: str | None, utc: str | None) -> _Dated | None:
     readings = set()
     for form in _DAY_FORMATS:
         with suppress(ValueError):
@@ -127,7 +135,7 @@ def _from_parts(day: str, clock: str | None, utc: str | None) -> Dated | None:
         return None
     midnight = readings.pop()
     if clock is None:
-        return Dated(midnight.replace(tzinfo=UTC if utc else None), days=1)
+        return _Dated(midnight.replace(tzinfo=UTC if utc else None), days=1)
     if (at := clock_time(clock)) is None:
         return None
-    return Dated(datetime.combine(midnight, at) + timedelta(days=clock.startswith("24")))
+    return _Dated(datetime.combine(midnight, at) + timedelta(days=clock.startswith("24")))

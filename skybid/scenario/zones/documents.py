@@ -18,7 +18,7 @@ from skybid.support.errors import InputError
 from skybid.support.file_kinds import HEAD_BYTES, kind_of
 from skybid.support.files import decode
 
-FORMATS = "GeoJSON, ED-269, ED-318, Esri JSON, openAIP's JSON, KML and KMZ"
+_FORMATS = "GeoJSON, ED-269, ED-318, Esri JSON, openAIP's JSON, KML and KMZ"
 GEOMETRIES = ("Polygon", "MultiPolygon", "GeometryCollection", "Point")
 
 _LISTS = ("UASZoneList", "features", "items")
@@ -39,7 +39,10 @@ class Document(NamedTuple):
 
 
 def documents_of(data: bytes, path: Path, limit_bytes: int) -> Iterator[Document]:
-    """One for the file, or for each in its archive. A fault is an InputError."""
+    """A document for the file, or one for each file in it if it is an archive.
+
+    Raises `InputError` if one cannot be read, or if they unpack to more than `limit_bytes`.
+    """
     try:
         if not is_archive(data):
             yield _document(data, path, is_packed=False)
@@ -48,7 +51,7 @@ def documents_of(data: bytes, path: Path, limit_bytes: int) -> Iterator[Document
         for name in unpack(io.BytesIO(data), (".kml", ".json", ".geojson"), limit_bytes, member):
             yield _document(member.getvalue(), path / name, is_packed=bool(name))
     except UnwantedArchiveError as error:
-        raise InputError(f"{path}: is {error}; we read {FORMATS}") from error
+        raise InputError(f"{path}: is {error}; we read {_FORMATS}") from error
     except ValueError as error:
         raise InputError(f"{path}: {error}") from error
 
@@ -62,7 +65,7 @@ def _document(data: bytes, path: Path, is_packed: bool) -> Document:
         if text.lstrip().startswith(("{", "[")) or kind.endswith("JSON"):
             return _from_json(json.loads(text, strict=False))
         if kind != "KML":
-            raise ValueError(f"is {kind}; we read {FORMATS}")
+            raise ValueError(f"is {kind}; we read {_FORMATS}")
         features = features_of(text, is_packed)
         if not features and "NetworkLink" not in text:
             raise ValueError("is KML without any placemark")
@@ -79,7 +82,7 @@ def _text(data: bytes, path: Path) -> str:
     start = data[:200].translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip()
     kind = kind_of(data)
     if start and not start.startswith((b"{", b"[", b"<")) and not kind.endswith(("JSON", "KML")):
-        raise ValueError(f"is {kind}; we read {FORMATS}")
+        raise ValueError(f"is {kind}; we read {_FORMATS}")
     declared = _DECLARED.match(data)
     try:
         return decode(data, path, declared[1].decode() if declared else None)
@@ -93,7 +96,7 @@ def _from_json(content: object) -> Document:
     if (key := next((key for key in _LISTS if key in content), None)) is None:
         if "geometry" in content or "rings" in content or content.get("type") in GEOMETRIES:
             return Document([content], system_of(content))
-        raise ValueError(f"{_other_json(content)}; we read {FORMATS}")
+        raise ValueError(f"{_other_json(content)}; we read {_FORMATS}")
     reading = Reading()
     fields = Fields(without(content, key, *_NOT_OF_ZONES), reading)
     clock_keys = {field.key: field.take() for field in fields.where(CLOCK_KEYS.__contains__)}

@@ -104,13 +104,13 @@ class Fields:
         return next((field for field in self._fields if field.plain in plain_keys), None)
 
     def take(self, *plain_keys: str) -> Any:
-        """That field's value, or None."""
+        """The value of the field that `find` gives, which counts as used from now on, or None."""
         field = self.find(*plain_keys)
         return field.take() if field else None
 
     @property
     def is_notam(self) -> bool:
-        """A NOTAM's bare numbers are flight levels and nautical miles."""
+        """Whether the keys are a NOTAM's, whose bare numbers are flight levels and NM."""
         return bool(self.find("iteme", "qcode", "qline", "notam", "notamid", "notamnumber"))
 
 

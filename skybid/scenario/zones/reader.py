@@ -48,7 +48,11 @@ def read_zones(data: bytes, path: Path) -> list[Geozone]:
 
 
 def chosen(zones: list[Geozone], wanted: Sequence[str], path: Path | None) -> list[Geozone]:
-    """Each word is an id, or else a name, or else a part of some names."""
+    """The zones that the `wanted` words pick, in the file's order, or all if there are none.
+
+    Each word is an id, or else a name, or else a part of some names. Raises `InputError` for a word
+    that picks nothing.
+    """
     picked: set[int] = set()
     for word in wanted:
         plain = _plain(word)

@@ -1,4 +1,4 @@
-"""What a file's zones mean for one evening: which apply, when, and how much they shut."""
+"""What a file's zones mean for one run: which apply, when, and how much they shut."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -22,8 +22,8 @@ from skybid.scenario.zones.volumes import Volume
 from skybid.support.errors import InputError
 from skybid.support.text import counted, listed
 
-MAX_CHART_CELLS = 16_000_000
-MAX_CORNERS = 200_000  # Every UAV is sent them all.
+_MAX_CHART_CELLS = 16_000_000
+_MAX_CORNERS = 200_000  # Every UAV is sent them all.
 
 _HORIZON_DAYS = 35  # Past the longest run of a table's orders.
 _OPEN_HORIZON_DAYS = 400
@@ -33,6 +33,8 @@ _FARTHEST_HUB_MOVE_M = 1500
 
 
 class Finding(NamedTuple):
+    """What one zone means for a run. It applies if its `excuse` is ""."""
+
     zone: Geozone
     share: float  # Of the area, at any height.
     shape: BaseGeometry  # At the fleet's heights and within its range, in metres from the hub.
@@ -43,10 +45,17 @@ class Finding(NamedTuple):
 
 
 class Survey:
+    """Holds a file's zones against a scenario's hubs, heights and times.
+
+    `findings` has one entry for each zone that `zones.only` picks. Making a survey raises
+    `InputError` if that setting names a zone that the file lacks.
+    """
+
     def __init__(
         self, zones: list[Geozone], scenario: Scenario, hubs: Sequence[Point], orders: list[Order]
     ) -> None:
-        self._scenario, self._path = scenario, scenario.zones.file
+        self._scenario = scenario
+        self._path = scenario.zones.file
         self._map = Projection(hubs[0])
         self._hubs = hubs
         self._hubs_m = [self._map.to_metres(hub) for hub in hubs]
@@ -58,8 +67,12 @@ class Survey:
         self._lasting = [finding for finding in self._applied if self._is_lasting(finding)]
 
     def hubs_in_the_open(self) -> tuple[tuple[Point, ...], list[str]]:
-        """For hubs that we placed: each that a small zone shuts moves out of it, with a note."""
-        hubs, notes = list(self._hubs), []
+        """The hubs, with each that a small lasting zone shuts moved out of it, and notes on that.
+
+        This is only for hubs that skybid placed. After a move, make a new survey.
+        """
+        hubs = list(self._hubs)
+        notes = []
         for index, hub_m in enumerate(self._hubs_m):
             if over := self._over(hub_m, self._lasting):
                 shut = shapely.union_all([finding.shape for finding in self._lasting])
@@ -71,7 +84,10 @@ class Survey:
         return tuple(hubs), notes
 
     def plans(self) -> tuple[ZonePlan, ...]:
-        """Refuses zones under which nothing could ever fly."""
+        """The zones that apply, each with the periods in which it is active.
+
+        Raises `InputError` if they shut every hub for the whole run, or are too large to chart.
+        """
         if all(shutting := [self._over(hub_m, self._lasting) for hub_m in self._hubs_m]):
             culprits = [finding for each in shutting for finding in each]
             lines = [
@@ -85,6 +101,7 @@ class Survey:
         return tuple(map(self._plan, self._applied))
 
     def notes(self) -> tuple[str, ...]:
+        """Lines on which zones apply and why others do not, then assumptions and warnings."""
         applied = self._applied
         ids = dict.fromkeys(finding.zone.id for finding in applied)
         notes = [f"{len(applied)} of {counted(len(self.findings), 'zone')} apply"]
@@ -103,6 +120,7 @@ class Survey:
         return lines
 
     def warnings(self) -> list[str]:
+        """A line for each hub that is shut at some time, and one if over half the area is."""
         met = [finding for finding in self._applied if finding.periods_s[0][0] <= self._end_s]
         warnings = [
             f"{f'hub {number}' if self._hubs_m[1:] else 'the hub'} is shut by {self._named(over)}"
@@ -117,7 +135,8 @@ class Survey:
 
     def _area(self, orders: list[Order]) -> BaseGeometry:
         """The box round a user's own addresses, or else the square of the scenario."""
-        demand, area = self._scenario.demand, self._scenario.area
+        demand = self._scenario.demand
+        area = self._scenario.area
         if orders and (demand.homes or not isinstance(demand.orders, int)):
             places = [self._map.to_metres(p) for o in orders for p in (o.pickup, o.dropoff)]
             return shapely.multipoints(places).envelope.buffer(area.cell_m / 2).envelope
@@ -169,7 +188,8 @@ class Survey:
     def _is_near(self, rings: Iterable[Sequence[Point]]) -> bool:
         """In degrees, since the map is no good on the other side of the earth."""
         left, bottom, right, top = self._range.bounds
-        (south, _), (north, _) = self._map.to_degrees(0, bottom), self._map.to_degrees(0, top)
+        south, _ = self._map.to_degrees(0, bottom)
+        north, _ = self._map.to_degrees(0, top)
         for ring in rings:
             lats, lons = zip(*ring, strict=True)
             if max(lats) >= south and min(lats) <= north:
@@ -207,8 +227,8 @@ class Survey:
         cells = (right - left) * (top - bottom) / self._scenario.area.cell_m**2
         corners = sum(shapely.get_num_coordinates(_smoothed(f.shape)) for f in self._applied)
         for count, limit, what, remedy in (
-            (cells, MAX_CHART_CELLS, "cells", ", or raise area.cell_m"),
-            (corners, MAX_CORNERS, "corners", ""),
+            (cells, _MAX_CHART_CELLS, "cells", ", or raise area.cell_m"),
+            (corners, _MAX_CORNERS, "corners", ""),
         ):
             if count > limit:
                 raise InputError(
@@ -224,10 +244,13 @@ class Survey:
             is_permanent=self._never_lifts(finding),
         )
         periods_s = tuple(
-            (None if math.isinf(from_s) else from_s, None if math.isinf(until_s) else until_s)
-            for from_s, until_s in finding.periods_s
+            (_if_finite(from_s), _if_finite(until_s)) for from_s, until_s in finding.periods_s
         )
         return ZonePlan(zone=zone, periods_s=periods_s)
+
+
+def _if_finite(time_s: float) -> float | None:
+    return None if math.isinf(time_s) else time_s
 
 
 def _reading_notes(findings: list[Finding]) -> list[str]:

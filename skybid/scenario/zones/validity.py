@@ -31,6 +31,7 @@ class Hours(NamedTuple):
 
     @property
     def is_whole_day(self) -> bool:
+        """Whether they start and end at one clock time, and so last 24 hours."""
         return isinstance(self.start, time) and self.start == self.end
 
 
@@ -76,7 +77,11 @@ class Validity(NamedTuple):
     def periods_s(
         self, time_zero: datetime | None, horizon_s: Period, timezone_name: str | None = None
     ) -> list[Period]:
-        """Those that have not ended when the horizon starts. Past its end, hours do not count."""
+        """The periods in which the zone is active, in order, in the run's seconds.
+
+        Those that end before `horizon_s` starts are left out. Past its end, weekly hours count as
+        always. With no `time_zero`, dates and hours set no limit.
+        """
         periods = [ALWAYS]
         if time_zero and self.terms:
             zero_s = time_zero.timestamp()

@@ -22,6 +22,7 @@ def objects(value: object, key: str) -> list[Json]:
 
 
 def number(value: object, key: str) -> float:
+    """The value as a finite number. Raises a `ValueError` that names `key` if it is none."""
     with suppress(ValueError, OverflowError):
         if isinstance(value, str | int | float) and not isinstance(value, bool):
             amount = float(value)
@@ -31,7 +32,10 @@ def number(value: object, key: str) -> float:
 
 
 def text(value: object) -> str:
-    """ED-318 has a text in each language, and English is preferred."""
+    """The value as a stripped text of at most 500 characters, or "" for None.
+
+    Of ED-318's texts in several languages, it gives the English one, or else the first.
+    """
     if isinstance(value, list):
         texts = [item for item in value if isinstance(item, dict)]
         english = [item for item in texts if str(item.get("lang")).lower().startswith("en")]
@@ -43,18 +47,19 @@ def text(value: object) -> str:
 
 
 def shown(value: object) -> str:
+    """The value as a message quotes it, cut to 60 characters."""
     return repr(value)[:60]
 
 
 def items(value: object) -> list[Any]:
-    """One level of a geometry's nested coordinates."""
+    """One level of a geometry's nested coordinates. Raises `ValueError` if it is no list."""
     if not isinstance(value, list):
         raise ValueError(f"coordinates should be lists in lists (got {shown(value)})")
     return value
 
 
 def is_yes(value: object) -> bool:
-    """For a flag that may be a boolean, a number or a word."""
+    """Whether a flag is plainly on, as a boolean, a number or a word."""
     return text(value).upper() in ("YES", "Y", "TRUE", "1")
 
 

@@ -35,7 +35,11 @@ class Volume(NamedTuple):
 def volumes_of(
     geometry: object, outer: Fields, system: str | None, is_standard: bool = False
 ) -> Iterator[Volume]:
-    """Limits stand beside an ED-269 outline, in an ED-318 `layer`, or among the properties."""
+    """Each outline in a geometry, with its floor and ceiling.
+
+    Those stand beside an ED-269 outline, in an ED-318 `layer`, or among the `outer` keys. Lines and
+    bare points give nothing. Raises `ValueError` for a bad shape.
+    """
     for given in objects(geometry, "geometry"):
         shape = as_geojson(given)
         fields = outer.inner(shape)
