@@ -46,6 +46,7 @@ def only(conflict, network):
 
 
 def test_a_conflict_is_made_of_the_users_bounds_and_is_enough_to_fail():
+    conflicts = 0
     for seed in range(1500):
         network = random_network(seed)
         if conflict := find_conflict(network):
@@ -54,6 +55,8 @@ def test_a_conflict_is_made_of_the_users_bounds_and_is_enough_to_fail():
             for edge in {bound.of for bound in conflict.bounds}:
                 is_after_origin = (edge.start, edge.low, edge.high) == ("O", 0, INF)
                 assert is_after_origin or edge in network.constraints + network.links, seed
+            conflicts += 1
+    assert conflicts > 300
 
 
 def test_a_conflict_is_told_in_words():

@@ -38,9 +38,12 @@ def test_dispatch_never_fails_on_a_controllable_network():
 
 @pytest.mark.parametrize("shortest", [0, -3])
 def test_simulation_never_fails_on_a_controllable_or_relaxed_network(shortest):
+    simulated = 0
     for seed in range(1500):
         if relaxed := relax(random_network(seed, 0.1, shortest)).network:
             assert simulate(relaxed, 100, seed=seed) == 1, seed
+            simulated += 1
+    assert simulated > 300
 
 
 @pytest.mark.parametrize(("duration", "time"), [(3, 3), (6.5, 6.5), (9, 7)])

@@ -59,9 +59,12 @@ def test_every_public_file_loads_with_its_published_shares(shared):
     assert zone["share"] == pytest.approx(math.pi * 3.5**2 / 100, rel=0.005)
 
 
-def test_zones_that_shut_the_hub_or_most_of_the_city_are_named(shared, file_of):
+def test_zones_that_shut_the_hub_are_named(shared):
     with pytest.raises(InputError, match=r"hub is shut by 7.2 \(99.6%.*7.82 .*7.83 "):
         instance(shared / "data" / "geozones" / "amsterdam.geojson")
+
+
+def test_zones_that_shut_most_of_the_city_are_named(file_of):
     most = feature({"type": "Polygon", "coordinates": [square(-3, -3, 6), square(-1, -1, 2)]})
     assert "88.9% of the area is shut, mostly by z " in instance(file_of(most)).zone_notes[-1]
 
