@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.runs import order, play
+from tests.runs import order, play, write_orders
 
 
 def test_no_orders(tmp_path, audit):
@@ -36,7 +36,6 @@ def test_these_all_arrive_on_time(tmp_path, audit, orders, mechanism):
 @pytest.mark.parametrize(
     ("hopeless", "reason"),
     [
-        (order("a", placed=900, window=(0, 600)), "the window was already shut"),
         (order("a", dropoff=(40, 0), window=(0, 9000)), "out of range"),
         (order("a", window=(0, 200)), "no UAV could make the window"),
         (order("a", window=(2000, 2000)), "within the risk limit"),
@@ -47,6 +46,16 @@ def test_an_order_that_is_not_delivered_says_why(tmp_path, hopeless, reason):
     outcome = play(tmp_path / "run", [hopeless]).orders["a"]
     assert outcome["status"] == "unserved"
     assert reason in outcome["reason"]
+
+
+def test_an_overdue_order_in_an_earlier_runs_folder_is_still_played(tmp_path):
+    (tmp_path / "inputs").mkdir()
+    (tmp_path / "launch.json").touch()
+    path = write_orders(tmp_path / "inputs/orders.csv", [order("a", placed=900, window=(0, 600))])
+    run = play(tmp_path / "run", path)
+    assert run.orders["a"]["status"] == "unserved"
+    assert "the window was already shut" in run.orders["a"]["reason"]
+    assert [each.id for each in run.folder.instance().orders] == ["a"]
 
 
 def test_a_far_off_booking_ties_up_no_uav(tmp_path):
