@@ -33,11 +33,12 @@ def compiled(function: _Function) -> _Function:
 
 @cache
 def _fingerprint(module_name: str) -> str:
-    """Of a module's source, and of the numbers, dtypes and compiled functions that it imports."""
+    """A hash of a module's source, and of the numbers, dtypes and kernels that it imports."""
     module = sys.modules[module_name]
-    imported = [
-        (name, value.py_func.__qualname__ if hasattr(value, "py_func") else value)
-        for name, value in vars(module).items()
-        if isinstance(value, int | float | np.dtype) or hasattr(value, "py_func")
-    ]
+    imported: list[tuple[str, object]] = []
+    for name, value in vars(module).items():
+        if hasattr(value, "py_func"):
+            imported.append((name, value.py_func.__qualname__))
+        elif isinstance(value, int | float | np.dtype):
+            imported.append((name, value))
     return hashlib.sha256(f"{inspect.getsource(module)}{imported}".encode()).hexdigest()[:8]

@@ -34,7 +34,7 @@ def with_half(row: Row, field: str) -> str:
     """The field's cell, followed by the row's AM or PM for it, if it has one."""
     cell = row.cells.get(field, "")
     half = row.cells.get(half_field(field))
-    if not (cell and half):
+    if not (cell and half and row.has(half_field(field))):
         return cell
     # 18:30 PM is no time, but its meaning is plain.
     is_said_twice = half[0] in "pP" and (_clock_s(cell) or 0) >= _HALF_DAY_S

@@ -225,13 +225,20 @@ def is_half_of_day(cell: str) -> bool:
 
 
 def _take_halves(line: Candidate, matches: Matches) -> None:
-    """A column headed AM/PM belongs to the times on its left, or to the only times there are."""
+    """A column headed AM/PM belongs to the times on its left, or else to those of placing."""
     places = {field: matches[field][0].at for field in TIME_FIELDS if field in matches}
-    for column in list(_free_columns(line, matches, is_half_of_day)):
-        if _HALF_HEADING.search("".join(words(column.heading))):
-            for field, at in places.items():
-                if at == column.at - 1 or len(set(places.values())) == 1:
-                    matches.setdefault(half_field(field), [column])
+    for at, heading in enumerate(_free_headings(line, matches)):
+        name = "".join(words(heading))
+        if not _HALF_HEADING.search(name):
+            continue
+        owners = [field for field, own in places.items() if own == at - 1]
+        if not owners and len(set(places.values())) == 1:
+            owners = list(places)
+        elif not owners and "placed_s" in places and _HALF_HEADING.fullmatch(name):
+            owners = ["placed_s"]
+        if _HALF_HEADING.fullmatch(name) or _holds(line, at, is_half_of_day):
+            for field in owners:
+                matches.setdefault(half_field(field), [column_at(at, heading)])
 
 
 def _has(matches: Matches, end: str) -> bool:

@@ -54,6 +54,12 @@ def test_each_column_of_halves_belongs_to_the_times_on_its_left():
     assert hours(order) == (11.5, 22.5)
 
 
+def test_a_lone_column_of_halves_is_the_placings_and_a_bad_cell_rejects_its_row():
+    good, bad = read(trips("AM/PM,time,due", "PM,6:30,19:30", "later,6:30,19:30"))
+    assert hours(good) == (18.5, 19.5)
+    assert bad.reason.startswith("row 3: time is '6:30'")
+
+
 def test_halves_under_another_heading_are_named_and_not_used():
     (order,), notes = read_with_notes(trips("time,shift", "9:00,PM"))
     assert order.placed_s == 9 * 3600
