@@ -9,6 +9,7 @@ import importlib
 import inspect
 import re
 import sys
+import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -26,8 +27,9 @@ _HEAD = """\
 # Python reference
 
 These are the public names, which [keep working](../../CONTRIBUTING.md#the-two-promises) from one
-release to the next. [Experiments](../guides/experiments.md#python) and [stnu](stnu.md) have
-examples."""
+release to the next. For examples, see [Experiments](../guides/experiments.md#python),
+[Write a mechanism](../extending/mechanism.md) and [stnu](stnu.md)."""
+_SECTION = re.compile(r"^([A-Z]\w+):\n((?:    .*\n?)+)", re.M)
 _WIDTH = 96
 
 Function = ast.FunctionDef
@@ -137,7 +139,16 @@ def _parsed(value: Any) -> tuple[Any, list[str]]:
 
 
 def _docstring(node: Any) -> str:
-    return ast.get_docstring(node) or ""
+    return _SECTION.sub(_as_markdown, ast.get_docstring(node) or "")
+
+
+def _as_markdown(section: re.Match[str]) -> str:
+    """A section such as `Args:`, whose indented lines Markdown would run together."""
+    title = section[1]
+    body = textwrap.dedent(section[2])
+    if title in ("Args", "Attributes", "Raises"):
+        body = re.sub(r"^(\S+):", r"- `\1`:", body, flags=re.M).replace("\n    ", "\n  ")
+    return f"*{title}*\n\n{body}"
 
 
 def _decorators(function: Function) -> set[str]:

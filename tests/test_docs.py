@@ -78,11 +78,7 @@ def test_every_figure_column_and_code_of_a_run_folder_is_documented():
 
 def test_the_parts_that_are_made_from_the_code_are_current():
     pages = runpy.run_path(str(ROOT / "scripts" / "write_reference.py"))["pages"]()
-    stale = [
-        path.name
-        for path, text in pages.items()
-        if text_of(path) != text and path.name != "python.md"
-    ]
+    stale = [path.name for path, text in pages.items() if text_of(path) != text]
     assert stale == [], "run python scripts/write_reference.py"
 
 
