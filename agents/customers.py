@@ -11,6 +11,8 @@ _ORDERS_PER_WAVE = 5000  # Keeps a frame small.
 
 
 class Customers:
+    """Places each order at its time, and then says that no more will follow."""
+
     def __init__(self, briefing: CustomersBriefing) -> None:
         self._orders = sorted(briefing.orders, key=lambda order: order.placed_s)
         self._placed = 0
@@ -18,10 +20,12 @@ class Customers:
         self._has_ended = False
 
     def restore(self, message: Message) -> None:
+        """Count an order that an earlier incarnation placed, so that none is placed twice."""
         self._placed += type(message.body) is OrderPlaced
         self._has_ended |= type(message.body) is OrdersEnded
 
     def handle(self, message: Message) -> list[Draft]:
+        """On joining and at each timer, place what is due and set the timer for the next."""
         self._has_ended |= type(message.body) is OrdersEnded
         if type(message.body) not in (Joined, Timer) or self._has_ended:
             return []

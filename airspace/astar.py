@@ -35,7 +35,10 @@ def open_costs(mask: Mask, starts: Cells, goals: Cells) -> NDArray[np.int64]:
     costs = np.empty((len(starts), len(goals)), np.int64)
     for row in range(len(starts)):
         for column in range(len(goals)):
-            x, y, to_x, to_y = starts[row, 0], starts[row, 1], goals[column, 0], goals[column, 1]
+            x = starts[row, 0]
+            y = starts[row, 1]
+            to_x = goals[column, 0]
+            to_y = goals[column, 1]
             is_open = is_clear(mask, x, y, to_x, to_y) or is_clear(mask, to_x, to_y, x, y)
             costs[row, column] = _octile(abs(to_x - x), abs(to_y - y)) if is_open else UNKNOWN
     return costs
@@ -48,10 +51,12 @@ def is_clear(mask: Mask, x: int, y: int, to_x: int, to_y: int) -> bool:
     if max(x, to_x) < 0 or max(y, to_y) < 0 or min(x, to_x) >= width or min(y, to_y) >= height:
         return True
     while x != to_x or y != to_y:
-        dx, dy = int(to_x > x) - int(to_x < x), int(to_y > y) - int(to_y < y)
+        dx = int(to_x > x) - int(to_x < x)
+        dy = int(to_y > y) - int(to_y < y)
         if _is_closed(mask, x, y) or not _can_move(mask, x, y, dx, dy):
             return False
-        x, y = x + dx, y + dy
+        x = x + dx
+        y = y + dy
     return not _is_closed(mask, x, y)
 
 
@@ -62,20 +67,27 @@ def search(mask: Mask, x: int, y: int, goals: Cells) -> tuple[NDArray[np.int64],
     bottom = top = goals[0, 1]
     wanted = {_key(left, bottom): True}
     for index in range(len(goals)):
-        goal_x, goal_y = goals[index, 0], goals[index, 1]
-        left, right = min(left, goal_x), max(right, goal_x)
-        bottom, top = min(bottom, goal_y), max(top, goal_y)
+        goal_x = goals[index, 0]
+        goal_y = goals[index, 1]
+        left = min(left, goal_x)
+        right = max(right, goal_x)
+        bottom = min(bottom, goal_y)
+        top = max(top, goal_y)
         wanted[_key(goal_x, goal_y)] = True
     best = {_key(x, y): (0, x, y)}  # A cell's cost, and the cell before it.
-    frontier, unreached = [(0, 0, x, y)], len(wanted)
+    frontier = [(0, 0, x, y)]
+    unreached = len(wanted)
     while unreached:
         _, minus_cost, x, y = heapq.heappop(frontier)
         if -minus_cost > best[_key(x, y)][0]:
             continue
         unreached -= _key(x, y) in wanted
         for move in range(9):
-            dx, dy = move // 3 - 1, move % 3 - 1
-            to_x, to_y, cost = x + dx, y + dy, _octile(abs(dx), abs(dy)) - minus_cost
+            dx = move // 3 - 1
+            dy = move % 3 - 1
+            to_x = x + dx
+            to_y = y + dy
+            cost = _octile(abs(dx), abs(dy)) - minus_cost
             key = _key(to_x, to_y)
             if _can_move(mask, x, y, dx, dy) and (key not in best or cost < best[key][0]):
                 best[key] = cost, x, y
@@ -85,10 +97,15 @@ def search(mask: Mask, x: int, y: int, goals: Cells) -> tuple[NDArray[np.int64],
     costs = np.empty(len(goals), np.int64)
     for index in range(len(goals)):
         costs[index] = best[_key(goals[index, 0], goals[index, 1])][0]
-    trail, count = np.empty((costs[0] // STRAIGHT + 1, 2), np.int64), 0
-    x, y, cost = goals[0, 0], goals[0, 1], 1
+    trail = np.empty((costs[0] // STRAIGHT + 1, 2), np.int64)
+    count = 0
+    x = goals[0, 0]
+    y = goals[0, 1]
+    cost = 1
     while cost:
-        trail[count, 0], trail[count, 1], count = x, y, count + 1
+        trail[count, 0] = x
+        trail[count, 1] = y
+        count = count + 1
         cost, x, y = best[_key(x, y)]
     return costs, trail[:count]
 

@@ -13,7 +13,8 @@ MOVES = tuple((dx, dy) for dx in (-1, 0, 1) for dy in (-1, 0, 1) if dx or dy)
 
 def octile(start: Cell, goal: Cell) -> float:
     """The length in cells of a shortest path when nothing is in the way."""
-    across, up = abs(start[0] - goal[0]), abs(start[1] - goal[1])
+    across = abs(start[0] - goal[0])
+    up = abs(start[1] - goal[1])
     return max(across, up) + DIAGONAL_EXTRA * min(across, up)
 
 
@@ -25,14 +26,17 @@ def open_path(start: Cell, goal: Cell) -> Path:
 
 
 def length_of(path: Sequence[Cell]) -> float:
+    """The length in cells of a path, given by its turns or by all of its cells."""
     return sum((octile(*leg) for leg in pairwise(path)), 0.0)
 
 
 def is_on_the_grid(path: Sequence[Cell]) -> bool:
+    """Whether each stretch of the path is straight or diagonal."""
     return all(len(open_path(*leg)) == 2 for leg in pairwise(path))
 
 
 def cells_of(path: Sequence[Cell]) -> Iterator[Cell]:
+    """Every cell along a path of turns, with both ends."""
     yield path[0]
     for start, goal in pairwise(path):
         dx, dy = _heading(start, goal)
@@ -41,7 +45,7 @@ def cells_of(path: Sequence[Cell]) -> Iterator[Cell]:
 
 
 def turns_of(cells: Sequence[Cell]) -> Path:
-    """Undo `cells_of`."""
+    """The ends and the turns of a path that is given cell by cell."""
     triples = zip(cells, cells[1:], cells[2:], strict=False)
     turns = (b for a, b, c in triples if _heading(a, b) != _heading(b, c))
     return (cells[0], *turns, cells[-1]) if cells[1:] else (cells[0],)

@@ -21,9 +21,12 @@ def plan_flight_plan(
 
     There always is one: every reservation ends, and a UAV on the ground is in nobody's way.
     """
-    shortest, cell_s = length_of(wish.path), sum(wish.pace) / 2
+    shortest = length_of(wish.path)
+    cell_s = sum(wish.pace) / 2
     corridor = _corridor(grid, wish.path)
-    best, best_delay_s, wait_s = wish, math.inf, 0.0
+    best = wish
+    best_delay_s = math.inf
+    wait_s = 0.0
     while wait_s < best_delay_s:
         tries = [wish._replace(level=n, depart_s=wish.depart_s + wait_s) for n in range(levels)]
         tries = [each for each in tries if taken.admit(each.column(wish.path[0], 0.0))]
@@ -40,6 +43,7 @@ def plan_flight_plan(
 
 
 def delay_s(flight_plan: FlightPlan, wish: FlightPlan) -> float:
+    """How much later a flight lands than the one that was wished for, at a middling pace."""
     detour = length_of(flight_plan.path) - length_of(wish.path)
     return flight_plan.depart_s - wish.depart_s + detour * sum(wish.pace) / 2
 
@@ -57,7 +61,8 @@ def _search(
     taken: Reservations, flight_plan: FlightPlan, corridor: set[Cell], longest: float
 ) -> Path:
     """A flight cannot hover, so the length flown decides when it is in a cell."""
-    start, goal = flight_plan.path[0], flight_plan.path[-1]
+    start = flight_plan.path[0]
+    goal = flight_plan.path[-1]
     ends = length_of(flight_plan.path), longest
     if not any(taken.admit(flight_plan.column(goal, flown)) for flown in ends):
         return ()
@@ -74,7 +79,8 @@ def _search(
             while trail[-1] != start:
                 trail.append(before[trail[-1]])
             return turns_of(trail[::-1])
-        (x, y), heading = cell, (cell[0] - previous[0], cell[1] - previous[1])
+        x, y = cell
+        heading = (cell[0] - previous[0], cell[1] - previous[1])
         for dx, dy in MOVES:
             neighbour = x + dx, y + dy
             if neighbour in before or not corridor.issuperset(

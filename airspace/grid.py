@@ -28,10 +28,12 @@ class Grid:
         self._block(list(blocked))
 
     def cell_of(self, point: Point) -> Cell:
+        """The cell that holds a latitude and longitude."""
         east_m, north_m = self._projection.to_metres(point)
         return round(east_m / self.cell_m), round(north_m / self.cell_m)
 
     def centre_of(self, cell: Cell) -> Point:
+        """The latitude and longitude of a cell's centre."""
         return self._projection.to_degrees(cell[0] * self.cell_m, cell[1] * self.cell_m)
 
     def distance_m(self, start: Cell, goal: Cell) -> float:
@@ -46,14 +48,17 @@ class Grid:
         if self._obstacles:
             return self._obstacles.lengths(starts, goals) * self.cell_m
         froms, tos = (np.asarray(cells, np.float64).reshape(-1, 2) for cells in (starts, goals))
-        across, up = np.abs(froms[:, :1] - tos[:, 0]), np.abs(froms[:, 1:] - tos[:, 1])
+        across = np.abs(froms[:, :1] - tos[:, 0])
+        up = np.abs(froms[:, 1:] - tos[:, 1])
         lengths = np.maximum(across, up) + DIAGONAL_EXTRA * np.minimum(across, up)
         return np.asarray(lengths * self.cell_m)
 
     def is_blocked(self, cell: Cell) -> bool:
+        """Whether no flight may enter the cell."""
         return self._obstacles is not None and self._obstacles.is_closed(cell)
 
     def are_joined(self, start: Cell, goal: Cell) -> bool:
+        """Whether some path leads from one cell to the other. None does from a blocked one."""
         return self._obstacles is None or self._obstacles.are_joined(start, goal)
 
     def way_out(self, cell: Cell) -> Cell:
@@ -61,12 +66,16 @@ class Grid:
         return self._obstacles.way_out(cell) if self._obstacles else cell
 
     def path(self, start: Cell, goal: Cell) -> Path:
-        """A shortest one, or none. From a blocked cell, only the way out leads anywhere."""
+        """The ends and turns of a shortest path, or an empty tuple if there is none.
+
+        From a blocked cell, only the one to `way_out` exists.
+        """
         if self._obstacles is None or (start != goal == self.way_out(start)):
             return open_path(start, goal)
         return self._obstacles.path(start, goal) if self.are_joined(start, goal) else ()
 
     def is_clear(self, path: Path) -> bool:
+        """Whether a path of turns keeps out of blocked cells, and cuts no corner of one."""
         needed = (cell for move in pairwise(cells_of(path)) for cell in swept(*move))
         return self._obstacles is None or not any(map(self.is_blocked, needed))
 

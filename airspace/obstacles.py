@@ -16,6 +16,8 @@ _FARTHEST_SEARCH_CELLS = 5000
 
 
 class Obstacles:
+    """Some closed cells, at least one, on a grid that has no edge."""
+
     def __init__(self, cells: ArrayLike) -> None:
         closed = np.asarray(cells, np.int64).reshape(-1, 2)
         self._corner = closed.min(axis=0) - 1  # With an open border, which joins all beyond it.
@@ -26,19 +28,23 @@ class Obstacles:
         self._known: dict[tuple[Cell, Cell], float] = {}
 
     def is_closed(self, cell: Cell) -> bool:
+        """Whether the cell is one of them."""
         return self._region(cell) == _CLOSED
 
     def are_joined(self, start: Cell, goal: Cell) -> bool:
+        """Whether both cells are open, and a path leads from one to the other."""
         return _CLOSED != self._region(start) == self._region(goal)
 
     def length(self, start: Cell, goal: Cell) -> float:
+        """The length of a shortest path, which is infinite if there is none."""
         return float(self.lengths([start], [goal])[0, 0])
 
     def lengths(self, starts: ArrayLike, goals: ArrayLike) -> NDArray[np.float64]:
         """From each start (a row) to each goal (a column). Infinite where there is no path."""
         froms, tos = (np.asarray(cells, np.int64).reshape(-1, 2) for cells in (starts, goals))
         costs = astar.open_costs(self._mask, froms - self._corner, tos - self._corner)
-        lengths, is_unknown = costs / astar.STRAIGHT, costs == astar.UNKNOWN
+        lengths = costs / astar.STRAIGHT
+        is_unknown = costs == astar.UNKNOWN
         for column in np.flatnonzero(is_unknown.any(axis=0)).tolist():
             rows = is_unknown[:, column]
             others = [(x, y) for x, y in froms[rows].tolist()]
@@ -50,7 +56,8 @@ class Obstacles:
         if path := self._with_one_turn(start, goal):
             return path
         back = astar.search(self._mask, *self._inside(goal), np.array([self._inside(start)]))[1]
-        trail, cells = [(x, y) for x, y in (back + self._corner).tolist()], [start]
+        trail = [(x, y) for x, y in (back + self._corner).tolist()]
+        cells = [start]
         while trail[1:]:
             shortcuts = ((i, self._with_one_turn(trail[0], trail[i])) for i in _from_last(trail))
             reached, shortcut = next((i, shortcut) for i, shortcut in shortcuts if shortcut)
@@ -62,9 +69,11 @@ class Obstacles:
         """The nearest open cell."""
         if not self.is_closed(cell):
             return cell
-        (x, y), reach = self._inside(cell), 8
+        x, y = self._inside(cell)
+        reach = 8
         while True:
-            left, bottom = max(x - reach, 0), max(y - reach, 0)
+            left = max(x - reach, 0)
+            bottom = max(y - reach, 0)
             near = np.argwhere(~self._mask[left : x + reach + 1, bottom : y + reach + 1])
             offsets = near + np.array([left - x, bottom - y])
             lengths = np.abs(offsets).max(axis=1) + DIAGONAL_EXTRA * np.abs(offsets).min(axis=1)
@@ -77,7 +86,8 @@ class Obstacles:
         """All that are not known yet are found in one search."""
         if len(self._known) > _REMEMBERED_PAIRS:
             self._known.clear()
-        known, wanted = self._known, []
+        known = self._known
+        wanted = []
         for other in others:
             if (cell, other) not in known:
                 known[cell, other] = math.inf
@@ -98,7 +108,8 @@ class Obstacles:
         return ()
 
     def _region(self, cell: Cell) -> int:
-        (x, y), (width, height) = self._inside(cell), self._mask.shape
+        x, y = self._inside(cell)
+        width, height = self._mask.shape
         return int(self._regions[(x, y) if 0 <= x < width and 0 <= y < height else (0, 0)])
 
     def _inside(self, cell: Cell) -> Cell:

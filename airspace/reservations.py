@@ -23,13 +23,15 @@ class Pace(NamedTuple):
 
 
 class FlightPlan(NamedTuple):
+    """A flight as it is reserved: where, on which level, from when, and within which pace."""
+
     path: Path
     level: int
     depart_s: float
     pace: Pace
 
     def claims(self) -> Iterator[Claim]:
-        """They widen along the path, as the time of getting there grows less certain."""
+        """Every cell and time that it needs. The times widen as its progress grows less sure."""
         yield from self.column(self.path[0], 0.0)
         flown = 0.0
         for cell, neighbour in pairwise(cells_of(self.path)):
@@ -38,17 +40,21 @@ class FlightPlan(NamedTuple):
         yield from self.column(self.path[-1], flown)
 
     def move(self, cell: Cell, neighbour: Cell, flown: float) -> Iterator[Claim]:
+        """The claims of one move, which begins after so many cells have been `flown`."""
         from_s = self.depart_s + flown * self.pace.fastest_s
         until_s = self.depart_s + (flown + octile(cell, neighbour)) * self.pace.slowest_s
         return ((needed, self.level, from_s, until_s) for needed in swept(cell, neighbour))
 
     def column(self, cell: Cell, flown: float) -> Iterator[Claim]:
+        """The claims of a take-off or landing in a cell, on each level up to its own."""
         from_s = self.depart_s + flown * self.pace.fastest_s
         until_s = self.depart_s + flown * self.pace.slowest_s + CLIMB_S
         return ((cell, level, from_s, until_s) for level in range(self.level + 1))
 
 
 class Reservations:
+    """What some flights still claim from `now_s` on."""
+
     def __init__(self, flight_plans: Iterable[FlightPlan], now_s: float) -> None:
         self._spans: dict[tuple[Cell, int], list[tuple[float, float]]] = defaultdict(list)
         for flight_plan in flight_plans:
@@ -57,6 +63,7 @@ class Reservations:
                     self._spans[cell, level].append((from_s, until_s))
 
     def admit(self, claims: Iterable[Claim]) -> bool:
+        """Whether none of these claims meets one that is taken."""
         for cell, level, from_s, until_s in claims:
             for taken_s, freed_s in self._spans.get((cell, level), ()):
                 if taken_s <= until_s and from_s <= freed_s:

@@ -12,7 +12,10 @@ _NAMED_ZONES = 4
 
 
 class ZoneMap(Grid):
-    """It is centred on the first hub. Each zone is an id and an outline."""
+    """A grid on which the cells that zones touch are blocked, with the cells of the `hubs`.
+
+    It is centred on the first hub. Each zone is given as an id and an outline.
+    """
 
     def __init__(
         self, hubs: Sequence[Point], cell_m: float, zones: Sequence[tuple[str, Outline]] = ()
@@ -29,12 +32,14 @@ class ZoneMap(Grid):
             self._block(np.concatenate([cells for _, cells in self._footprints]))
 
     def zones_at(self, cell: Cell) -> list[str]:
+        """The ids of the zones that touch a cell."""
         found = (id_ for id_, cells in self._footprints if (cells == cell).all(axis=1).any())
         return list(dict.fromkeys(found))
 
     def obstacle(self, pickup: Point, dropoff: Point) -> str:
         """Why no UAV could fly this trip from a hub, if zones are why."""
-        start, goal = self.cell_of(pickup), self.cell_of(dropoff)
+        start = self.cell_of(pickup)
+        goal = self.cell_of(dropoff)
         if any(self.are_joined(start, hub) for hub in self.hubs) and self.are_joined(start, goal):
             return ""
         for label, cell in (("pickup", start), ("drop-off", goal)):
@@ -46,7 +51,7 @@ class ZoneMap(Grid):
         return f"the {'drop-off' if is_reached else 'pickup'} is walled off by no-fly zones"
 
     def obstacle_between(self, cell: Cell, dropoff: Point) -> str:
-        """The same for a parcel that is on its way."""
+        """Why zones keep a parcel in that cell from its drop-off, or "" if they do not."""
         if self.is_blocked(goal := self.cell_of(dropoff)):
             return f"the drop-off is inside {self._named(goal)}"
         is_joined = self.are_joined(self.way_out(cell), goal)
@@ -61,5 +66,5 @@ class ZoneMap(Grid):
 def zone_map_of(
     hubs: tuple[Point, ...], cell_m: float, zones: tuple[tuple[str, Outline], ...]
 ) -> ZoneMap:
-    """A zone map never changes, so the participants of one process share it and its searches."""
+    """The shared map for these zones. It never changes, so its searches are made once."""
     return ZoneMap(hubs, cell_m, zones)

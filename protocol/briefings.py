@@ -23,6 +23,8 @@ from protocol.settings import (
 
 
 class Physics(Model):
+    """The map, the fleet and the laws of the durations, as every role is told them."""
+
     hubs: tuple[Position, ...] = Field(min_length=1)  # The grid is centred on the first.
     cell_m: float
     fleet: FleetSettings
@@ -30,6 +32,7 @@ class Physics(Model):
     airspace: AirspaceSettings = omit_if_default(AirspaceSettings())
 
     def zone_map(self, zones: Iterable[Zone] = ()) -> ZoneMap:
+        """The grid with these zones on it, or the open one."""
         return zone_map_of(
             self.hubs, self.cell_m, tuple((zone.id, zone.polygons) for zone in zones)
         )
@@ -41,6 +44,7 @@ class Physics(Model):
         return Pace(max(low, 0.01) * cell_s, high * cell_s)
 
     def flight_plans(self, reservations: Iterable[Reservation]) -> list[FlightPlan]:
+        """Reservations from a token, in cells."""
         cell_of = self.zone_map().cell_of
         return [
             FlightPlan(
@@ -58,6 +62,8 @@ class ZonePlan(Model):
 
 
 class UavBriefing(Model):
+    """What a UAV knows at its start. The fleet in `physics` has this UAV's own build."""
+
     role: Literal["uav"] = "uav"
     physics: Physics
     auction: AuctionSettings
@@ -65,6 +71,8 @@ class UavBriefing(Model):
 
 
 class AuctioneerBriefing(Model):
+    """What the auctioneer knows at its start."""
+
     role: Literal["auctioneer"] = "auctioneer"
     physics: Physics
     auction: AuctionSettings
@@ -72,12 +80,16 @@ class AuctioneerBriefing(Model):
 
 
 class CustomersBriefing(Model):
+    """The orders to come, which no other role is told."""
+
     role: Literal["customers"] = "customers"
     orders: tuple[Order, ...]
     stays_open: bool = omit_if_default(False)
 
 
 class ClockBriefing(Model):
+    """The seed, and the faults, zones and changes to come, which no agent is told."""
+
     role: Literal["clock"] = "clock"
     physics: Physics
     seed: int
@@ -105,6 +117,7 @@ class Briefings(Model):
     clock: ClockBriefing
 
     def of(self, name: str) -> Briefing:
+        """The briefing for the participant of that name."""
         role = str(names.role_of(name))
         if role != names.UAV:
             return cast(Briefing, getattr(self, role))

@@ -25,18 +25,24 @@ class Hello(Model):
 
 
 class Outgoing(Model):
+    """A message as its sender gives it. `cause` is the `seq` of the one that it answers."""
+
     recipient: Text
     cause: Count
     body: TaggedBody
 
 
 class Answer(Model):
+    """All that a participant sends in reply to one wave, which may be nothing."""
+
     frame: Literal["answer"] = "answer"
     wave: Count
     messages: tuple[Outgoing, ...]
 
 
 class Delivery(Model):
+    """A participant's part of one wave. With a `welcome`, it starts afresh from that."""
+
     frame: Literal["delivery"] = "delivery"
     wave: Count
     messages: tuple[Message, ...]
@@ -55,11 +61,13 @@ Frame = Hello | Answer | Delivery | Goodbye
 
 
 def encode(frame: Frame) -> bytes:
+    """The frame as msgpack, with the protocol's version."""
     packed: bytes = msgpack.packb((PROTOCOL_VERSION, frame.model_dump()))
     return packed
 
 
 def decode(data: bytes) -> Frame:
+    """The frame in a peer's bytes. Raises CodecError for anything else, or another version."""
     try:
         version, content = msgpack.unpackb(data, use_list=False)
     except (ValueError, TypeError, msgpack.UnpackException) as error:

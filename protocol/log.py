@@ -49,6 +49,8 @@ class LogError(Exception):
 
 
 class LogEntry(NamedTuple):
+    """A message, with the wave and the moment in which it was logged."""
+
     wave: int
     wall_s: float  # Unix time.
     message: Message
@@ -63,7 +65,8 @@ class LogWriter:
         self._committed_wall_s = 0.0
         self._rows: list[tuple[object, ...]] = []
         self._mentions: list[tuple[str, int]] = []
-        self._block, self._mentioned = -1, set[str]()
+        self._block = -1
+        self._mentioned = set[str]()
         self._db = sqlite3.connect(path)
         self._db.execute("PRAGMA journal_mode = WAL")
         self._db.execute("PRAGMA synchronous = NORMAL")
@@ -72,6 +75,7 @@ class LogWriter:
         self._is_indexed = _format_of(self._db) >= _FIRST_INDEXED_FORMAT
 
     def append(self, wave: int, messages: Sequence[Message]) -> None:
+        """Add a whole wave. It is committed now, or within `commit_every_wall_s`."""
         wall_s = time.time()
         self._rows += [_row(wave, wall_s, message) for message in messages]
         for message in messages if self._is_indexed else ():
@@ -81,6 +85,7 @@ class LogWriter:
             self.commit()
 
     def commit(self) -> None:
+        """Write what has been appended, so that readers see it and a kill cannot lose it."""
         with self._db:
             self._db.executemany(
                 "INSERT OR IGNORE INTO messages VALUES (?,?,?,?,?,?,?,?,?,?)", self._rows
@@ -92,12 +97,14 @@ class LogWriter:
         self._committed_wall_s = time.time()
 
     def close(self) -> None:
+        """Commit, and leave the log as one file if no reader prevents that."""
         self.commit()
         close_as_one_file(self._db, self.path)
 
     def _note_mentions(self, orders: list[str], block: int) -> None:
         if block != self._block:
-            self._block, self._mentioned = block, set()
+            self._block = block
+            self._mentioned = set()
         if not self._mentioned.issuperset(orders):
             self._mentions += [(order, block) for order in orders if order not in self._mentioned]
             self._mentioned.update(orders)
@@ -119,7 +126,11 @@ def _bodies() -> TypeAdapter[Body]:
 
 
 class LogReader:
-    """Reads a live, finished or crashed run's log, in bounded memory."""
+    """Reads a live, finished or crashed run's `messages.sqlite`, in bounded memory.
+
+    Use it in a `with` block. It raises LogError if the file is no log, is damaged, or is of a later
+    format.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -146,10 +157,12 @@ class LogReader:
         return int(self._query("SELECT coalesce(max(seq), 0) FROM messages", [])[0][0])
 
     def count(self, types: Collection[str]) -> int:
+        """How many messages have one of these types, or how many there are if none is given."""
         conditions, values = filters(types, None, None)
         return int(self._query(f"SELECT count(*) FROM messages WHERE 1{conditions}", values)[0][0])
 
     def is_over(self) -> bool:
+        """Whether the run was played to its end."""
         rows = self._query("SELECT type FROM messages ORDER BY seq DESC LIMIT 1", [])
         return [row[0] for row in rows] == ["run_over"]
 
@@ -162,7 +175,11 @@ class LogReader:
         agent: str | None = None,
         order: str | None = None,
     ) -> Iterator[Message]:
-        """The messages with `after` < seq <= `until` that pass every filter given."""
+        """The messages with `after` < seq <= `until` that pass every filter given.
+
+        `types` are names such as "bid". `agent` keeps what that participant sent or was sent, and
+        notes about it. `order` keeps what is about the order of that id.
+        """
         conditions, values = filters(types, agent, order)
         for span in self._spans(order, after, self.last_seq() if until is None else until):
             for entry in self._entries(*span, conditions, values):
@@ -218,7 +235,9 @@ class LogReader:
 
 
 def filters(types: Collection[str], agent: str | None, order: str | None) -> tuple[str, list[str]]:
-    conditions, values = "", []
+    """SQL conditions for these filters, each starting with AND, and the values to bind."""
+    conditions = ""
+    values = []
     if types:
         conditions += f" AND type IN ({','.join('?' * len(types))})"
         values += list(types)

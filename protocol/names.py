@@ -29,14 +29,17 @@ def role_of(name: str) -> str | None:
 
 
 def is_participant(name: str) -> bool:
+    """Whether the name is the clock's, the auctioneer's, the customers' or a UAV's."""
     return role_of(name) in (*GROUND, UAV)
 
 
 def uav_number(name: str) -> int:
+    """3 for "uav-3". Raises ValueError for a name that is no UAV's."""
     return int(name.removeprefix("uav-"))
 
 
 def participant_names(uavs: int) -> list[str]:
+    """Those of the ground, and then of so many UAVs."""
     return [*GROUND, *(f"uav-{number}" for number in range(1, uavs + 1))]
 
 

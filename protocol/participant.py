@@ -17,6 +17,8 @@ class Draft(NamedTuple):
 
 
 class Participant(Protocol):
+    """A plain object that turns each message into a list of messages."""
+
     def handle(self, message: Message) -> list[Draft]:
         """React to one message."""
 
@@ -31,6 +33,7 @@ class Alarm:
         self._at_s = math.inf
 
     def ring_by(self, at_s: float) -> list[Draft]:
+        """The message that sets the timer for that time, or none if it is set for sooner."""
         if at_s >= self._at_s:
             return []
         self._at_s = at_s

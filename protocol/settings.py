@@ -48,6 +48,8 @@ class UavKind(Model):
 
 
 class FleetSettings(Model):
+    """The section `fleet`: how many UAVs there are, and how they are built."""
+
     uavs: int = Field(10, ge=1, le=10_000)
     speed_km_h: _Speed = 70
     battery_s: _Battery = 2700
@@ -58,6 +60,7 @@ class FleetSettings(Model):
 
     @property
     def speed_m_s(self) -> float:
+        """The cruising speed, in metres a second."""
         return self.speed_km_h / 3.6
 
     @property
@@ -78,10 +81,13 @@ class FleetSettings(Model):
         return self.model_copy(update=own | {"kinds": ()})
 
     def lifts(self, weight_kg: float | None) -> bool:
+        """Whether this build carries a parcel of that weight. An unknown one always fits."""
         return weight_kg is None or self.payload_kg is None or weight_kg <= self.payload_kg
 
 
 class DurationSettings(Model):
+    """The section `durations`: the laws of flights, handovers, swaps and kitchens."""
+
     distribution: Literal["uniform", "normal"] = "uniform"
     pickup_s: Bounds = (120, 240)
     dropoff_s: Bounds = (90, 180)
@@ -93,12 +99,16 @@ class DurationSettings(Model):
     alpha: float = Field(0.01, ge=1e-5, le=0.5)
 
     def bounds_of(self, kind: str) -> tuple[float, float]:
-        """In seconds. For a flight they are multiples of distance over speed."""
+        """The stated range of a kind of action, in seconds.
+
+        For a flight it is in multiples of distance over speed.
+        """
         if kind == "fly":
             return 1 + self.flight_delay[0], 1 + self.flight_delay[1]
         return {"pickup": self.pickup_s, "dropoff": self.dropoff_s, "swap": self.swap_s}[kind]
 
     def of(self, kind: str) -> Duration:
+        """The law of a kind of action. A normal one has its stated range at two deviations."""
         low, high = self.bounds_of(kind)
         if self.distribution == "uniform" or low == high:
             return Uniform(low, high)
@@ -113,16 +123,20 @@ class DurationSettings(Model):
 
 
 class AirspaceSettings(Model):
+    """The section `airspace`: how high UAVs fly, and whether they keep apart."""
+
     cruise_height_m: float = Field(60, ge=1, le=10_000)  # Above the ground.
     separation: bool = False
     levels: int = Field(3, ge=1, le=10)
     level_spacing_m: float = Field(30, ge=1, le=1000)
 
     def height_m(self, level: int) -> float:
+        """The height of a level above the ground. The lowest is 0."""
         return self.cruise_height_m + level * self.level_spacing_m
 
     @property
     def ceiling_m(self) -> float:
+        """The height of the highest level that is in use."""
         return self.height_m(self.levels - 1 if self.separation else 0)
 
 
@@ -166,6 +180,8 @@ class AuctionSettings(Model):
 
 
 class LivenessSettings(Model):
+    """The section `liveness`: how long participants wait for one another."""
+
     heartbeat_s: float = Field(30, ge=1, le=3600)
     missed_heartbeats: int = Field(3, ge=1, le=1000)
     reply_timeout_s: float = Field(0.5, ge=0.01, le=3600)

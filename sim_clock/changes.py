@@ -13,7 +13,7 @@ from protocol.participant import Draft
 from sim_clock.world import CANCELLED, Parcel, World
 from sim_clock.zone_board import ZoneBoard
 
-_FARTHEST_ZONE_CELLS = 2000  # From the first hub. It bounds the chart.
+_FARTHEST_ZONE_CELLS = 2000  # From the first hub. It bounds the zone map.
 
 
 class RefusalError(Exception):
@@ -22,18 +22,23 @@ class RefusalError(Exception):
 
 @dataclass
 class Effects:
+    """What the clock must send and do, after a change has been made to the world."""
+
     drafts: list[Draft] = field(default_factory=list)
     recalled: list[str] = field(default_factory=list)  # UAVs whose flight has lost its purpose.
     told: list[str] = field(default_factory=list)  # UAVs whose aircraft has changed.
 
 
 class Changes:
+    """Makes changes to one world. `takes_orders` is false once the run is ending."""
+
     def __init__(self, world: World, board: ZoneBoard) -> None:
         self.takes_orders = True
         self._world = world
         self._board = board
 
     def make(self, change: Change) -> Effects:
+        """Make a change as of its `at_s`. Raises RefusalError, and then nothing has changed."""
         make: Callable[[Change], Effects] = getattr(self, f"_{change.kind}")
         return make(change)
 
@@ -48,7 +53,8 @@ class Changes:
         return Effects([Draft(AUCTIONEER, OrderPlaced(order=order))])
 
     def _cancel(self, change: Change) -> Effects:
-        world, parcel = self._world, self._parcel(change)
+        world = self._world
+        parcel = self._parcel(change)
         order = parcel.order.id
         if parcel.uav is None:
             del world.parcels[order]
@@ -62,7 +68,9 @@ class Changes:
         return Effects([], world.flying_for(order), [parcel.uav])
 
     def _move(self, change: Change) -> Effects:
-        world, parcel, dropoff = self._world, self._parcel(change), change.dropoff
+        world = self._world
+        parcel = self._parcel(change)
+        dropoff = change.dropoff
         assert dropoff is not None
         if parcel.is_cancelled:
             raise RefusalError("the order was cancelled")
@@ -72,11 +80,13 @@ class Changes:
             raise RefusalError(obstacle)
         effects = self._amend(parcel, dropoff_lat=dropoff[0], dropoff_lon=dropoff[1])
         if parcel.uav:
-            effects.recalled, effects.told = world.flying_for(parcel.order.id), [parcel.uav]
+            effects.recalled = world.flying_for(parcel.order.id)
+            effects.told = [parcel.uav]
         return effects
 
     def _delay(self, change: Change) -> Effects:
-        parcel, ready_s = self._parcel(change), change.ready_at_s
+        parcel = self._parcel(change)
+        ready_s = change.ready_at_s
         assert ready_s is not None
         try:
             change.check_lead()
@@ -144,8 +154,10 @@ class Changes:
     def _obstacle_on_board(self, parcel: Parcel, dropoff: tuple[float, float], now_s: float) -> str:
         """A UAV can always reach the hub nearest to the old address, and swap there."""
         assert parcel.uav is not None
-        world, zone_map = self._world, self._world.traffic.zone_map
-        frame, goal = world.airframe(parcel.uav, now_s), zone_map.cell_of(dropoff)
+        world = self._world
+        zone_map = self._world.traffic.zone_map
+        frame = world.airframe(parcel.uav, now_s)
+        goal = zone_map.cell_of(dropoff)
         if obstacle := zone_map.obstacle_between(frame.cell, dropoff):
             return obstacle
         old = zone_map.way_out(zone_map.cell_of(parcel.order.dropoff))

@@ -27,6 +27,8 @@ from sim_clock.zone_board import ZoneBoard
 
 
 class Clock:
+    """Holds the true world, and jumps to its next event each time that the bus is idle."""
+
     def __init__(self, briefing: ClockBriefing) -> None:
         self._now_s = briefing.start_s
         self._heartbeat_s = briefing.heartbeat_s
@@ -34,7 +36,7 @@ class Clock:
         self._board = ZoneBoard(briefing)
         self._world.traffic.set_zones(self._board.zones, self._now_s)
         self._has_had_zones = bool(self._board.zones)
-        self._keeper = TrafficToken(self._world.traffic)
+        self._token = TrafficToken(self._world.traffic)
         self._changes = Changes(self._world, self._board)
         self._busy: dict[str, int] = {}  # With the message that started the action.
         self._awaited: dict[int, str] = {}  # Orders, by the pickup that came too soon.
@@ -49,11 +51,12 @@ class Clock:
             self._events.add(Event(max(change.at_s, self._now_s), EventKind.CHANGE, index))
 
     def restore(self, message: Message) -> None:
-        """The same messages lead to the same world."""
+        """Replay a message of an earlier incarnation. The same messages lead to the same world."""
         self.handle(message)
 
     def handle(self, message: Message) -> list[Draft]:
-        return self._answer(message) + self._keeper.pass_on(self._now_s)
+        """React to one message, and return those to send."""
+        return self._answer(message) + self._token.pass_on(self._now_s)
 
     def _answer(self, message: Message) -> list[Draft]:
         sender = message.sender
@@ -71,9 +74,9 @@ class Clock:
             case Joined():
                 return self._zones_for(AUCTIONEER)
             case TokenRequest():
-                self._keeper.ask(sender, message.seq)
+                self._token.ask(sender, message.seq)
             case TokenReturn():
-                self._keeper.take_back(sender)
+                self._token.take_back(sender)
             case Change() as change if message.recipient == CLOCK:
                 return self._change(change) + self._post_zones()
             case ParcelCreated(order=order):
@@ -82,13 +85,14 @@ class Clock:
                 update = self._world.withdraw(withdrawal)
                 return [Draft(AUCTIONEER, update)] if update else []
             case AllClosed():
-                self._is_closing, self._changes.takes_orders = True, False
+                self._is_closing = True
+                self._changes.takes_orders = False
         return []
 
     def _advance(self, delayed_s: float) -> list[Draft]:
         if self._is_closing and not self._busy:
             return [Draft(ALL, RunOver())]
-        self._now_s = min(self._events.next_s(), delayed_s, self._board.next_s, self._keeper.due_s)
+        self._now_s = min(self._events.next_s(), delayed_s, self._board.next_s, self._token.due_s)
         drafts = [Draft(BUS, Advance(to_s=self._now_s))]
         self._board.update(self._now_s)
         for event in self._events.pop_due(self._now_s, EventKind.CHANGE):
@@ -113,10 +117,8 @@ class Clock:
     def _start(self, uav: str, request: StartAction, seq: int) -> list[Draft]:
         reason = self._world.refusal_reason(uav, request, self._now_s)
         if request.kind == "fly" and self._world.traffic.has_separation:
-            reason = reason or (
-                None if self._keeper.holder == uav else "it does not hold the token"
-            )
-            self._keeper.take_back(uav)
+            reason = reason or (None if self._token.holder == uav else "it does not hold the token")
+            self._token.take_back(uav)
         if reason:
             if reason == NOT_READY and request.order:
                 self._awaited[seq] = request.order
@@ -156,7 +158,8 @@ class Clock:
 
     def _post_zones(self) -> list[Draft]:
         """UAVs hear where their flights now end before they hear of the zones."""
-        traffic, zones = self._world.traffic, self._board.zones
+        traffic = self._world.traffic
+        zones = self._board.zones
         if zones == traffic.zones:
             return []
         self._has_had_zones = True

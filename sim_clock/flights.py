@@ -10,19 +10,23 @@ from airspace.reservations import FlightPlan
 
 
 class Flight(NamedTuple):
+    """A flight under way: its plan, and the pace that was drawn for it."""
+
     flight_plan: FlightPlan
     cell_s: float  # What a cell's width really takes.
 
     @property
     def end_s(self) -> float:
+        """When it really lands."""
         return self.flight_plan.depart_s + length_of(self.flight_plan.path) * self.cell_s
 
     def cells_ahead(self, now_s: float) -> set[Cell]:
+        """The cells that its current and later moves need."""
         moves = pairwise(self._timetable())
         return {cell for (a, _), (b, at_s) in moves if at_s >= now_s for cell in swept(a, b)}
 
     def cut_short(self, now_s: float, others: Collection["Flight"]) -> Self:
-        """It lands in the next cell where, looking down, it sees none of the `others`."""
+        """The same flight, landing in the next cell where none of the `others` is below it."""
         below = [other for other in others if other.flight_plan.level < self.flight_plan.level]
         cells = []
         for cell, at_s in self._timetable():
@@ -40,7 +44,9 @@ class Flight(NamedTuple):
         return False
 
     def _timetable(self) -> Iterator[tuple[Cell, float]]:
-        last, flown = self.flight_plan.path[0], 0.0
+        last = self.flight_plan.path[0]
+        flown = 0.0
         for cell in cells_of(self.flight_plan.path):
-            last, flown = cell, flown + octile(last, cell)
+            flown += octile(last, cell)
+            last = cell
             yield cell, self.flight_plan.depart_s + flown * self.cell_s

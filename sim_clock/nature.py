@@ -16,8 +16,12 @@ class Nature:
         self._durations = {kind: physics.durations.of(kind) for kind in get_args(ActionKind)}
 
     def draw(self, kind: ActionKind, *purpose: str | int) -> float:
-        """In seconds. For a flight it is a multiple of distance over speed."""
+        """The real duration of an action, the same for the same `purpose`.
+
+        It is in seconds, but for a flight a multiple of distance over speed.
+        """
         return self._durations[kind].quantile(keyed_uniform(self._seed, kind, *purpose))
 
     def kitchen_delay_s(self, order: str) -> float:
+        """How long after its stated time an order's parcel is really ready."""
         return self._kitchen.quantile(keyed_uniform(self._seed, "kitchen", order))

@@ -13,6 +13,8 @@ _LONGEST_DETOUR = 3  # Times the shortest way.
 
 
 class TrafficService:
+    """Knows every flight under way, and admits or refuses new ones."""
+
     def __init__(self, physics: Physics) -> None:
         self.zone_map = physics.zone_map()
         self.zones: tuple[Zone, ...] = ()
@@ -22,8 +24,10 @@ class TrafficService:
         self._landings: dict[str, FlightPlan] = {}
 
     def set_zones(self, zones: tuple[Zone, ...], now_s: float) -> list[str]:
-        """Gives the UAVs that would now fly into one, the lowest first."""
-        before, self.zone_map, self.zones = self.zone_map, self._physics.zone_map(zones), zones
+        """Post these zones, and give the UAVs that would now fly into one, lowest first."""
+        before = self.zone_map
+        self.zone_map = self._physics.zone_map(zones)
+        self.zones = zones
         heading_in = [
             uav
             for uav, flight in self.flights.items()
@@ -37,7 +41,7 @@ class TrafficService:
     def flight_plan(
         self, request: StartAction, ends: tuple[Cell, Cell], pace: Pace, now_s: float
     ) -> FlightPlan:
-        """As it was asked for under separation. Otherwise the aircraft finds its own way."""
+        """The flight for a request: as asked under separation, and else the shortest."""
         if not self.has_separation:
             return FlightPlan(self.zone_map.path(*ends), 0, now_s, pace)
         path = tuple(map(self.zone_map.cell_of, request.path)) or self.zone_map.path(*ends)
@@ -47,7 +51,9 @@ class TrafficService:
     def refusal_reason(
         self, uav: str, flight_plan: FlightPlan, ends: tuple[Cell, Cell], now_s: float
     ) -> str | None:
-        path, shortest = flight_plan.path, self.zone_map.path(*ends)
+        """Why zones or reservations forbid the flight, or None if they do not."""
+        path = flight_plan.path
+        shortest = self.zone_map.path(*ends)
         if not shortest:
             return "no-fly zones leave no way there"
         if not self.has_separation:
@@ -64,7 +70,7 @@ class TrafficService:
         return None if taken.admit(flight_plan.claims()) else "the path is reserved"
 
     def cut_short(self, uav: str, now_s: float) -> Flight | None:
-        """What is left of its flight, which is nothing if it has not taken off."""
+        """End a UAV's flight as soon as can be. Gives what is left, or None if it never left."""
         flight = self.flights.pop(uav)
         if flight.flight_plan.depart_s >= now_s:
             return None
@@ -72,13 +78,13 @@ class TrafficService:
         return self.flights[uav]
 
     def land(self, uav: str, now_s: float) -> None:
-        """Its path is free at once, and the air above it once it has come down."""
+        """End a UAV's flight, if it has one. The air above it is free once it has come down."""
         if flight := self.flights.pop(uav, None):
             flight_plan = flight.flight_plan
             self._landings[uav] = flight_plan._replace(path=flight_plan.path[-1:], depart_s=now_s)
 
     def reservations(self, against_uav: str, now_s: float) -> tuple[Reservation, ...]:
-        """Sorted, so that their order tells nothing of whose they are."""
+        """What a UAV must keep clear of, sorted so as to tell nothing of whose each is."""
         return tuple(
             Reservation(
                 path=tuple(map(self.zone_map.centre_of, path)),

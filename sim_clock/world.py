@@ -28,6 +28,8 @@ CANCELLED = "the customer cancelled it"
 
 @dataclass
 class Parcel:
+    """An order's parcel. `ready_s` is when it really is ready, which no agent knows."""
+
     order: Order
     ready_s: float
     state: ParcelState = "waiting"
@@ -37,6 +39,8 @@ class Parcel:
 
 @dataclass
 class Airframe:
+    """The true state of one UAV's aircraft."""
+
     build: FleetSettings
     pace: Pace
     battery_s: float
@@ -49,6 +53,8 @@ class Airframe:
 
 
 class World:
+    """The aircraft and the parcels. `start_hubs` repeat, and `spares` begin out of service."""
+
     def __init__(
         self,
         physics: Physics,
@@ -66,10 +72,12 @@ class World:
         self._airframes: dict[str, Airframe] = {}
 
     def add_parcel(self, order: Order) -> None:
+        """Put an order's parcel at its pickup, and draw when it is ready. A repeat is ignored."""
         ready_s = order.available_s + self._nature.kitchen_delay_s(order.id)
         self.parcels.setdefault(order.id, Parcel(order, ready_s))
 
     def ready_s(self, order: str) -> float:
+        """When the order's parcel really is ready."""
         return self.parcels[order].ready_s
 
     def withdraw(self, request: WithdrawParcel) -> ParcelUpdate | None:
@@ -92,6 +100,7 @@ class World:
         )
 
     def aircraft(self, uav: str, now_s: float) -> Aircraft:
+        """What a UAV may know of its aircraft, as of now."""
         frame = self.airframe(uav, now_s)
         return Aircraft(
             position=self._grid.centre_of(frame.cell),
@@ -106,7 +115,8 @@ class World:
         """The aircraft, with its waiting paid for. A new UAV gets a new one, at its hub."""
         if uav not in self._airframes:
             hub = self._start_hubs[(names.uav_number(uav) - 1) % len(self._start_hubs)]
-            build, cell = self.physics.fleet.of(uav), self._grid.hubs[hub]
+            build = self.physics.fleet.of(uav)
+            cell = self._grid.hubs[hub]
             self._airframes[uav] = Airframe(
                 build,
                 self.physics.pace_of(build),
@@ -121,6 +131,7 @@ class World:
         return frame
 
     def flying_for(self, order: str) -> list[str]:
+        """The UAVs whose flight under way serves this order."""
         actions = ((uav, self._airframes[uav].action) for uav in self.traffic.flights)
         return [uav for uav, action in actions if action and action.order == order]
 
@@ -144,16 +155,19 @@ class World:
         return None if self._is_at(frame, frame.parcel.order.dropoff) else "not at the drop-off"
 
     def start(self, uav: str, request: StartAction, now_s: float) -> float:
-        """Start an action to which there is no objection, and draw when it ends."""
-        frame, order = self.airframe(uav, now_s), request.order
+        """Start an action that has no `refusal_reason`, and give the drawn time of its end."""
+        frame = self.airframe(uav, now_s)
+        order = request.order
         if request.kind == "swap":
             is_on_board = frame.parcel is not None and frame.parcel.order.id == order
             order = order if is_on_board and frame.build.returns_parcels else None
         if request.kind == "pickup" and order:
             frame.parcel = self.parcels[order]
-            frame.parcel.state, frame.parcel.uav = "taken", uav
+            frame.parcel.state = "taken"
+            frame.parcel.uav = uav
         purpose = (order, frame.parcel is not None) if order else ("hub", uav, frame.swaps)
-        draw, here = self._nature.draw(request.kind, *purpose), self._grid.centre_of(frame.cell)
+        draw = self._nature.draw(request.kind, *purpose)
+        here = self._grid.centre_of(frame.cell)
         frame.action = Action(
             kind=request.kind, order=order, start_s=now_s, origin=here, target=here, km=0
         )
@@ -161,7 +175,8 @@ class World:
 
     def cut_short(self, uav: str, now_s: float) -> float | None:
         """When its flight now ends. None if it had not taken off, and is called off."""
-        frame, planned = self._airframes[uav], self.traffic.flights[uav]
+        frame = self._airframes[uav]
+        planned = self.traffic.flights[uav]
         assert frame.action is not None
         if (flight := self.traffic.cut_short(uav, now_s)) is None:
             frame.action = None
@@ -172,8 +187,10 @@ class World:
         return max(flight.end_s, now_s)
 
     def finish(self, uav: str, now_s: float) -> Action:
+        """End a UAV's action, apply it to the aircraft and the parcel, and return it."""
         frame = self._airframes[uav]
-        action, frame.action = frame.action, None
+        action = frame.action
+        frame.action = None
         assert action is not None
         self._wait(frame, action.start_s)
         self.traffic.land(uav, now_s)
@@ -191,7 +208,8 @@ class World:
     def handover(self, uav: str) -> ParcelUpdate | None:
         """What becomes of the parcel when the action under way ends, if it leaves the aircraft."""
         frame = self._airframes[uav]
-        action, parcel = frame.action, frame.parcel
+        action = frame.action
+        parcel = frame.parcel
         if not (action and action.order and parcel and action.kind in ("dropoff", "swap")):
             return None
         if action.kind == "dropoff":
@@ -209,7 +227,8 @@ class World:
         )
 
     def _take_off(self, uav: str, request: StartAction, factor: float) -> float:
-        frame, traffic = self._airframes[uav], self.traffic
+        frame = self._airframes[uav]
+        traffic = self.traffic
         assert frame.action is not None
         ends = self._ends(frame, request)
         model = frame.build.leg_model
@@ -242,7 +261,8 @@ class World:
 
     def _reason_to_refuse_flight(self, uav: str, request: StartAction, now_s: float) -> str | None:
         frame = self._airframes[uav]
-        ends, traffic = self._ends(frame, request), self.traffic
+        ends = self._ends(frame, request)
+        traffic = self.traffic
         if ends[0] == ends[1]:
             return "the flight leads nowhere"
         model = frame.build.leg_model

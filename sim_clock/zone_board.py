@@ -15,7 +15,8 @@ class ZoneBoard:
     """A zone is posted a few cells' flight before it is active, so that no flight runs into it."""
 
     def __init__(self, briefing: ClockBriefing) -> None:
-        physics, fleet = briefing.physics, briefing.physics.fleet
+        physics = briefing.physics
+        fleet = briefing.physics.fleet
         slowest_km_h = min([fleet.speed_km_h, *(k.speed_km_h for k in fleet.kinds if k.speed_km_h)])
         pace = physics.pace_of(fleet.model_copy(update={"speed_km_h": slowest_km_h}))
         self._notice_s = math.ceil(_NOTICE_MOVES * math.sqrt(2) * pace.slowest_s)
@@ -30,20 +31,25 @@ class ZoneBoard:
 
     @property
     def zones(self) -> tuple[Zone, ...]:
+        """Those that are posted: active, or about to be."""
         return tuple(self._posted.values())
 
     @property
     def next_s(self) -> float:
+        """When a planned zone is next posted or lifted, or infinity."""
         return self._events[0][0] if self._events else math.inf
 
     def open(self, zone: Zone, now_s: float) -> None:
+        """Post a zone now. It is active once flights have had the time to stop short of it."""
         from_s = min(now_s + self._notice_s, MAX_TIME_S)
         self._posted[next(self._numbers)] = zone.model_copy(update={"from_s": from_s})
 
     def close(self, zone_id: str) -> None:
+        """Lift the posted zones with this id."""
         self._posted = {n: zone for n, zone in self._posted.items() if zone.id != zone_id}
 
     def update(self, now_s: float) -> None:
+        """Post and lift the planned zones that are due by now."""
         while self.next_s <= now_s:
             _, number, zone = heapq.heappop(self._events)
             if zone:
@@ -52,10 +58,8 @@ class ZoneBoard:
                 self._posted.pop(number, None)
 
     def _plan(self, zone: Zone, from_s: float | None, until_s: float | None) -> None:
-        number, posted_s = (
-            next(self._numbers),
-            -math.inf if from_s is None else from_s - self._notice_s,
-        )
+        number = next(self._numbers)
+        posted_s = -math.inf if from_s is None else from_s - self._notice_s
         heapq.heappush(self._events, (posted_s, number, zone.model_copy(update={"from_s": from_s})))
         if until_s is not None:
             heapq.heappush(self._events, (until_s, number, None))

@@ -35,6 +35,11 @@ from protocol.participant import Alarm, Draft
 
 
 class Auctioneer:
+    """It knows no mechanism. The runtime hands it the procedure that drives each auction.
+
+    One auction runs at a time, and moves on whenever its round is answered or has timed out.
+    """
+
     def __init__(self, briefing: AuctioneerBriefing, procedure: Procedure) -> None:
         self._state = AuctioneerState(briefing)
         self._recovery = Recovery(self._state)
@@ -45,11 +50,14 @@ class Auctioneer:
         self._is_done = False
 
     def restore(self, message: Message) -> None:
+        """Take in one logged message of an earlier incarnation, before the first `handle`."""
         self._recovery.recall(message)
 
     def handle(self, message: Message) -> list[Draft]:
+        """React to one message, and return those to send."""
         state = self._state
-        state.now_s, state.seq = message.time_s, max(state.seq, message.seq)
+        state.now_s = message.time_s
+        state.seq = max(state.seq, message.seq)
         if message.sender in (names.BUS, *names.GROUND):
             self._from_ground(message)
         else:
@@ -58,7 +66,8 @@ class Auctioneer:
         if state.orders_ended and not state.ledger.entries and not self._is_done:
             self._is_done = True
             state.send(names.CLOCK, AllClosed())
-        drafts, state.outbox = state.outbox, []
+        drafts = state.outbox
+        state.outbox = []
         return drafts + self._alarm.ring_by(self._next_wake_s())
 
     def _from_ground(self, message: Message) -> None:
@@ -96,7 +105,9 @@ class Auctioneer:
                     state.send(names.FLEET, RollCall())
 
     def _from_uav(self, message: Message) -> None:
-        state, uav, body = self._state, message.sender, message.body
+        state = self._state
+        uav = message.sender
+        body = message.body
         state.heard_s[uav] = state.now_s
         state.suspects.discard(uav)
         if type(body) is Heartbeat:

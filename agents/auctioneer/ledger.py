@@ -1,4 +1,28 @@
-"""Where each unfinished order stands."""
+"""Where each unfinished order stands.
+
+How it works
+------------
+An order is in one `Stage`. Usually it is OPEN, is AWARDED to a UAV, goes ON_BOARD, and is CLOSED by
+its drop-off. A UAV may give it back until the pickup starts, which makes it OPEN again.
+
+Messages can be lost, late or repeated, so the ledger and a UAV may disagree on who holds an order.
+Three things bring them back together.
+
+Epochs. Each award, and each change to the order, raises the order's epoch. Every claim, return and
+revocation names the epoch that it means, and one that names an old epoch is void. So a late message
+cannot undo a newer award, and of two UAVs that claim one order the higher epoch is right.
+
+Heartbeats. Each lists the UAV's orders with their epochs (`reconciliation`). A claim that the
+ledger does not bear out is revoked. An award that a heartbeat lacks is put back on sale, unless the
+heartbeat was sent before the last news of that order: `news_seq` tells. A UAV that falls silent
+loses its orders (`timeouts`), and gets them back if it returns before they are sold.
+
+The world. A UAV that is cut off flies on, so two may set out for one parcel. Only one can pick it
+up, and the clock says which. That is why any stage can go to ON_BOARD. It is also why an order that
+is given up is only WITHDRAWING, until the clock confirms that its parcel was still there.
+
+The ledger is never saved. After a restart it is rebuilt from the log (`recovery`).
+"""
 
 from collections import deque
 from dataclasses import dataclass, field
@@ -14,6 +38,8 @@ _RECENT_S = 3600  # How long an order counts towards demand, and a repeat of it 
 
 
 class Stage(Enum):
+    """Where an order stands. `Ledger.move` allows only the changes in `_NEXT`."""
+
     OPEN = auto()  # Nobody holds it.
     SUSPENDED = auto()  # Off sale until a zone lifts, or a UAV is back in touch.
     AWARDED = auto()
@@ -45,6 +71,8 @@ class Reason(NamedTuple):
 
 @dataclass
 class LedgerEntry:
+    """All that the auctioneer knows of one unfinished order."""
+
     order: Order
     received_s: float  # When the order was placed, or last changed.
     stage: Stage = Stage.OPEN
@@ -76,10 +104,13 @@ class LedgerEntry:
         self.unfit_kinds.clear()
 
     def is_held(self, uav: str, epoch: int) -> bool:
+        """Whether the order stands awarded to that UAV at exactly that epoch."""
         return self.stage is Stage.AWARDED and self.holder == uav and self.epoch == epoch
 
 
 class Ledger:
+    """The unfinished orders in `entries`, by id, and the recent ones in `latest_orders`."""
+
     def __init__(self) -> None:
         self.entries: dict[str, LedgerEntry] = {}
         self._by_stage: dict[Stage, dict[str, LedgerEntry]] = {stage: {} for stage in _NEXT}
@@ -88,12 +119,14 @@ class Ledger:
         self._latest_ids: set[str] = set()
 
     def add(self, order: Order, received_s: float) -> None:
+        """Enter a new order as open. A repeat of a known or recent one is ignored."""
         if order.id in self.entries or order.id in self._latest_ids:
             return
         self.entries[order.id] = self._by_stage[Stage.OPEN][order.id] = LedgerEntry(
             order, received_s
         )
-        latest, since_s = self.latest_orders, order.placed_s - _RECENT_S
+        latest = self.latest_orders
+        since_s = order.placed_s - _RECENT_S
         # One older order stays, to show that the run is that old.
         while len(latest) == latest.maxlen or (len(latest) > 1 and latest[1].placed_s < since_s):
             self._latest_ids.remove(latest.popleft().id)
@@ -102,22 +135,30 @@ class Ledger:
 
     @property
     def has_open_orders(self) -> bool:
+        """Whether there is anything to sell."""
         return bool(self._by_stage[Stage.OPEN])
 
     def in_stage(self, stage: Stage) -> list[LedgerEntry]:
+        """The entries in a stage, oldest arrival there first. They may be moved meanwhile."""
         return list(self._by_stage[stage].values())
 
     def awarded_to(self, uav: str) -> list[LedgerEntry]:
+        """The entries that a UAV has won and not yet picked up."""
         return list(self._by_holder.get(uav, {}).values())
 
     def move(self, entry: LedgerEntry, stage: Stage, holder: str | None = None) -> None:
+        """Put an entry into another stage, with a new holder if one is given.
+
+        A closed one leaves the ledger. Raises LedgerError for a change that no order may undergo.
+        """
         name = entry.order.id
         if stage not in _NEXT.get(entry.stage, ()):
             raise LedgerError(f"order {name!r} cannot go from {entry.stage} to {stage}")
         del self._by_stage[entry.stage][name]
         if entry.stage is Stage.AWARDED:
             del self._by_holder[entry.holder][name]
-        entry.stage, entry.holder = stage, holder or entry.holder
+        entry.stage = stage
+        entry.holder = holder or entry.holder
         if stage is Stage.CLOSED:
             del self.entries[name]
             return

@@ -9,7 +9,7 @@ from protocol.messages.airspace import Zone
 
 
 def amend(state: AuctioneerState, order: Order) -> None:
-    """Bids were for another order, so it is sold anew unless it is on board."""
+    """Take in a changed order. It is sold anew, unless its parcel is on board."""
     entry = state.ledger.entries.get(order.id)
     if entry is None:
         return
@@ -23,7 +23,7 @@ def amend(state: AuctioneerState, order: Order) -> None:
 
 
 def follow_zones(state: AuctioneerState, zones: tuple[Zone, ...]) -> None:
-    """Other zones mean other ways, so what UAVs said of any order's range is void."""
+    """Take in the posted zones, and forget what UAVs said of any order's range."""
     state.zones = zones
     state.zones_seq = state.seq
     for entry in state.ledger.entries.values():

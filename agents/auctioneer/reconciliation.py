@@ -1,4 +1,4 @@
-"""Keeps the ledger true to what UAVs and the world report, and notices silence."""
+"""Keeps the ledger true to what UAVs and the world report."""
 
 from agents.auctioneer import reasons
 from agents.auctioneer.ledger import LedgerEntry, Stage
@@ -38,6 +38,7 @@ def reconcile(state: AuctioneerState, heartbeat: Message, holdings: Holdings) ->
 
 
 def note_obstacle(state: AuctioneerState, uav: str, holdings: Holdings, obstacle: str) -> None:
+    """Record what a UAV's heartbeat says keeps its parcel from the drop-off, or ""."""
     for order in holdings:
         entry = state.ledger.entries.get(order)
         if entry and entry.stage is Stage.ON_BOARD and entry.holder == uav:
@@ -45,6 +46,7 @@ def note_obstacle(state: AuctioneerState, uav: str, holdings: Holdings, obstacle
 
 
 def stand_down(state: AuctioneerState, uav: str) -> None:
+    """Count a UAV as off duty, and put the orders that it had won back on sale."""
     state.off_duty.add(uav)
     state.fleet.discard(uav)
     for entry in state.ledger.awarded_to(uav):
@@ -65,13 +67,18 @@ def _refusal_reason(
         return f"the order is at epoch {entry.epoch}"
     if entry.stage is Stage.OPEN and heartbeat.seq > entry.news_seq:
         state.ledger.move(entry, Stage.AWARDED)  # Nobody else has won it meanwhile.
-        entry.news_seq, entry.stays_on_offer = heartbeat.seq, False
+        entry.news_seq = heartbeat.seq
+        entry.stays_on_offer = False
         entry.hindrance = None
     return None
 
 
 def follow_parcel(state: AuctioneerState, update: ParcelUpdate, at_s: float) -> None:
-    """The world has the last word."""
+    """Move an order on as its parcel did at `at_s`, whatever the ledger said.
+
+    A pickup revokes any other UAV's claim. Any other update closes the order, and tells the
+    customer.
+    """
     entry = state.ledger.entries.get(update.order)
     if entry is None:
         return
@@ -81,7 +88,9 @@ def follow_parcel(state: AuctioneerState, update: ParcelUpdate, at_s: float) -> 
         state.ledger.move(entry, Stage.ON_BOARD, update.uav)
         entry.on_board_s = at_s
         return
-    status, reason, delivered_s = _STATUSES.get(update.state, "unserved"), update.reason, None
+    status = _STATUSES.get(update.state, "unserved")
+    reason = update.reason
+    delivered_s = None
     if update.state == "cancelled":
         state.revoke(entry, reason)
     if update.state == "delivered":

@@ -30,6 +30,7 @@ class Recovery:
         self._last_auction_s = -math.inf
 
     def recall(self, message: Message) -> None:
+        """Apply one message of the history to the ledger. Nothing is sent until `finish`."""
         state = self._state
         match message.body:
             case OrderPlaced(order=order):

@@ -11,6 +11,8 @@ _QUICK_ATTEMPTS = 4  # A lost message wants a quick repeat. After these, the lin
 
 
 class Rounds:
+    """The open questions of one auction. `deadline_s` is when to `repeat` or `give_up`."""
+
     def __init__(self, state: AuctioneerState, auction: int) -> None:
         self.number = 0
         self.deadline_s = math.inf
@@ -28,15 +30,18 @@ class Rounds:
 
     @property
     def is_answered(self) -> bool:
+        """Whether no question is open, so that the procedure can go on."""
         return not self._open
 
     def ask(self, uav: str, question: Content) -> None:
+        """Send one UAV a question of this round, unless it has missed an earlier round."""
         # An award must go out even so: until it is answered or given up, nothing can undo it.
         if uav not in self._absent or type(question) is Award:
             self._state.send(uav, question)
             self._await(uav, question)
 
     def ask_all(self, question: Content) -> None:
+        """Put a question to the invited UAVs, in one message if that reaches no others."""
         names_its_own = question.addressees() is not None
         is_for_all = names_its_own or len(self.invited) == len(self._state.fleet)
         if is_for_all:
@@ -54,8 +59,10 @@ class Rounds:
         return self._open.pop((uav, _subject(reply)), None) is not None
 
     def next(self) -> None:
+        """Begin the next round. Answers to earlier ones no longer count."""
         self.number += 1
-        self._attempts, self.deadline_s = 0, math.inf
+        self._attempts = 0
+        self.deadline_s = math.inf
 
     def repeat(self) -> bool:
         """Ask the open questions again, unless the attempts are used up."""
@@ -68,6 +75,7 @@ class Rounds:
         return True
 
     def give_up(self) -> list[tuple[str, Content]]:
+        """Close the open questions, and return them. Their UAVs sit this auction out."""
         unanswered = [(uav, question) for (uav, _), question in self._open.items()]
         self._absent.update(uav for uav, _ in unanswered)
         self._state.suspects.update(uav for uav, _ in unanswered)
@@ -75,7 +83,7 @@ class Rounds:
         return unanswered
 
     def excuse(self, uav: str) -> bool:
-        """It sits this auction out. Whether it had a question to answer."""
+        """Let a UAV sit this auction out. Gives whether it had a question to answer."""
         self._absent.add(uav)
         awaited = [key for key in self._open if key[0] == uav]
         for key in awaited:

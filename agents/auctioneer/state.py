@@ -19,6 +19,8 @@ from protocol.participant import Draft
 
 
 class AuctioneerState:
+    """One auctioneer's whole state, with the changes that several of its parts make."""
+
     def __init__(self, briefing: AuctioneerBriefing) -> None:
         self.settings = briefing.auction
         self.physics = briefing.physics
@@ -54,13 +56,15 @@ class AuctioneerState:
         return not all(zone.is_permanent for zone in self.zones)
 
     def send(self, recipient: str, body: Body) -> None:
+        """Put a message into the outbox."""
         self.outbox.append(Draft(recipient, body))
 
     def want_auction(self, by_s: float) -> None:
+        """Have an auction open by that time, if any order is then open."""
         self.auction_due_s = min(self.auction_due_s, by_s)
 
     def retry_soon(self) -> None:
-        """For an order that some UAV was not heard on. Asking at once would change nothing."""
+        """Have another auction follow after a heartbeat, as some UAV was not heard."""
         self.retry_within(self.liveness.heartbeat_s)
 
     def retry_within(self, span_s: float) -> None:
@@ -100,17 +104,20 @@ class AuctioneerState:
         self.want_auction(self.now_s)
 
     def revoke(self, entry: LedgerEntry, reason: str) -> None:
-        """Tell its holder, if it has one."""
+        """Tell the order's holder, if it has one, that its claim is void. The stage stays."""
         if entry.stage is Stage.AWARDED and entry.holder:
             self.send(entry.holder, Revoke(order=entry.order.id, epoch=entry.epoch, reason=reason))
 
     def suspend(self, entry: LedgerEntry, while_: str) -> None:
-        """Take an open order off sale, until `amendments.review` finds that it may go back."""
+        """Take an open order off sale, until `order_changes.review` puts it back."""
         self.ledger.move(entry, Stage.SUSPENDED)
         self.send(names.LOG, OrderSuspended(order=entry.order.id, reason=while_))
 
     def withdraw(self, entry: LedgerEntry, reason: Reason) -> None:
-        """The order closes only when the world confirms that its parcel was still waiting."""
+        """Give an order up, and ask the world to withdraw its parcel.
+
+        It closes only when the world confirms that the parcel was still waiting.
+        """
         self.ledger.move(entry, Stage.WITHDRAWING)
         self.send(
             names.CLOCK,

@@ -11,6 +11,7 @@ from protocol.messages.orders import WithdrawParcel
 
 
 def notice_silence(state: AuctioneerState) -> None:
+    """Drop the UAVs that have missed their heartbeats, and put their orders back on sale."""
     for uav in sorted(state.off_duty, key=names.rank):  # An award may have crossed its notice.
         stand_down(state, uav)
     for uav in sorted((u for u in state.fleet if _is_silent(state, u)), key=names.rank):
@@ -23,7 +24,10 @@ def notice_silence(state: AuctioneerState) -> None:
 
 
 def expire(state: AuctioneerState, started_s: float) -> None:
-    """End the orders that nothing else would end."""
+    """Give up the orders whose windows have shut, and write off parcels that are past hope.
+
+    `started_s` is when this auctioneer started, before which it can have heard nobody.
+    """
     for entry in state.ledger.in_stage(Stage.AWARDED):
         if state.now_s > entry.order.latest_s:
             reasons.give_up(state, entry)
@@ -45,7 +49,8 @@ def expire(state: AuctioneerState, started_s: float) -> None:
 def _reason_to_write_off(
     state: AuctioneerState, entry: LedgerEntry, started_s: float
 ) -> Reason | None:
-    uav, since_s = entry.holder or "", state.now_s - state.liveness.write_off_s
+    uav = entry.holder or ""
+    since_s = state.now_s - state.liveness.write_off_s
     hope_s = max(entry.on_board_s, entry.order.earliest_s, state.heard_s.get(uav, started_s))
     is_gone = _is_silent(state, uav) if uav in state.off_duty else uav not in state.fleet
     if is_gone and hope_s < since_s and _last_hope_s(entry) < state.now_s:

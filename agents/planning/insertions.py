@@ -16,6 +16,11 @@ from protocol.messages.auctions import DeclineReason
 
 
 class Quote(NamedTuple):
+    """The `price` of adding an `order` to a schedule, and the `plan` that results.
+
+    `plan.outlook` is the `Outlook` of the whole schedule with the order in it.
+    """
+
     order: Order
     price: float
     plan: Plan
@@ -50,6 +55,7 @@ class Insertions:
         self._priced: dict[int, Quote | None] = {}
 
     def has_all(self, orders: Iterable[str]) -> bool:
+        """Whether each of these orders was offered, and has not been forgotten since."""
         return self._left.issuperset(orders)
 
     def best(self, on_sale: Collection[str]) -> Quote | None:
@@ -89,8 +95,9 @@ class Insertions:
         return self._priced[row]
 
     def why_not(self, orders: Iterable[str]) -> dict[str, DeclineReason]:
-        """For orders that have no quote."""
-        planner, had_a_chance = self.planner, set(self._orders)
+        """The reason for each of these orders, none of which has a quote."""
+        planner = self.planner
+        had_a_chance = set(self._orders)
         reasons: dict[str, DeclineReason] = {}
         for order in orders:
             if order in had_a_chance:

@@ -13,6 +13,11 @@ _ID = attrgetter("id")
 
 
 class Schedule:
+    """One UAV's `orders`, and a plan for them that is kept for as long as nothing changes.
+
+    An order leaves the schedule as its pickup starts. `wants_swap` sends an idle UAV to a hub.
+    """
+
     def __init__(
         self, beliefs: Beliefs, policy: Policy, aircraft_at: Callable[[float], Aircraft]
     ) -> None:
@@ -28,6 +33,7 @@ class Schedule:
         self._current: tuple[Planner, Plan] | None = None
 
     def is_free(self, now_s: float) -> bool:
+        """Whether the UAV holds no order, carries no parcel and has no action under way."""
         aircraft = self._aircraft_at(now_s)
         return not (self.orders or aircraft.action or aircraft.parcel)
 
@@ -41,17 +47,20 @@ class Schedule:
         return [order.id for order in (parcel, *self.orders) if order]
 
     def outdate(self) -> None:
-        """Call this when the aircraft's state has changed."""
+        """Forget the plan. Call this when the aircraft's state has changed."""
         self._current = None
 
     def believe(self, beliefs: Beliefs) -> None:
-        self._beliefs, self._current = beliefs, None
+        """Plan with other beliefs from now on, as when zones change."""
+        self._beliefs = beliefs
+        self._current = None
 
     def plan(self, now_s: float, offers: Collection[Order] = ()) -> tuple[Planner, Plan]:
         """The plan as of now, by a planner that also knows the `offers`."""
         start_state = None
         if self._current and self._current[0].start_state.now_s == now_s:
-            known, start_state = self._current[0].jobs_by_id, self._current[0].start_state
+            known = self._current[0].jobs_by_id
+            start_state = self._current[0].start_state
             if all(map(known.__contains__, map(_ID, offers))):
                 return self._current
         start_state = start_state or StartState(
@@ -64,49 +73,59 @@ class Schedule:
         return self._current
 
     def adopt(self, plan: Plan) -> None:
-        """The plan must come from the planner that `plan` last gave."""
+        """Make a plan's route the schedule. It must come from the planner that `plan` last gave."""
         assert self._current is not None
         planner = self._current[0]
         self.orders = [planner.orders[job] for job in plan.route]
         self._current = planner, plan
 
     def start_pickup(self) -> None:
+        """Take the first order out, since its parcel is going on board."""
         self._collecting, *self.orders = self.orders
         self._current = None
 
     def await_parcel(self) -> None:
         """Undo `start_pickup`, unless the order has been dropped since."""
         if order := self._collecting:
-            self.awaited[order.id], self._collecting = order, None
-            self.orders, self._current = [order, *self.orders], None
+            self.awaited[order.id] = order
+            self._collecting = None
+            self.orders = [order, *self.orders]
+            self._current = None
 
     def drop(self, orders: Collection[str]) -> None:
+        """Take the orders with these ids out. Any that it does not hold are passed over."""
         if self._collecting and self._collecting.id in orders:
             self._collecting = None
         kept = [order for order in self.orders if order.id not in orders]
         if len(kept) < len(self.orders):
-            self.orders, self._current = kept, None
+            self.orders = kept
+            self._current = None
 
     def forget_if_changed(self, orders: Iterable[Order]) -> None:
-        """An order can change within the instant for which a plan is kept."""
+        """Forget the plan if it was made for another version of one of these orders."""
         if self._current:
-            known, jobs = self._current[0].orders, self._current[0].jobs_by_id
+            known = self._current[0].orders
+            jobs = self._current[0].jobs_by_id
             pairs = ((order, known[jobs[order.id]]) for order in orders if order.id in jobs)
             if any(new is not old and new != old for new, old in pairs):
                 self._current = None
 
     def shed_all(self) -> list[Order]:
-        shed, self.orders, self._current = self.orders, [], None
+        """Take every order out, and return them."""
+        shed = self.orders
+        self.orders = []
+        self._current = None
         return shed
 
     def shed_unreachable(self, now_s: float) -> list[Order]:
+        """Take out and return the orders that zones have put out of range."""
         planner, plan = self.plan(now_s)
         shed = [planner.orders[j] for j in plan.route if planner.obstacle(j) == "out_of_range"]
         self.drop([order.id for order in shed])
         return shed
 
     def shed_risk(self, now_s: float) -> list[Order]:
-        """Give up the orders whose going helps most, until the risk is acceptable."""
+        """Take out and return the orders whose going helps most, until the risk is acceptable."""
         planner, plan = self.plan(now_s)
         shed = []
         while plan.route and plan.outlook.risk > self.policy.max_risk:

@@ -14,17 +14,23 @@ _FIRST_GUESSES_S = (5.0, 5.0, 5.0)
 
 
 class Navigator:
+    """One UAV's way round others' reservations."""
+
     def __init__(self) -> None:
         self._delays_s = deque(_FIRST_GUESSES_S, _REMEMBERED_FLIGHTS)
 
     @property
     def usual_delay_s(self) -> float:
+        """The mean delay that they caused its latest flights."""
         return fmean(self._delays_s)
 
     def reserve(
         self, beliefs: Beliefs, token: Token, path: Path, spare_s: float, now_s: float
     ) -> FlightPlan:
-        """A way round may use up to `spare_s` of battery."""
+        """The flight along or near `path` that lands soonest, clear of the token's reservations.
+
+        A way round may use up to `spare_s` of battery.
+        """
         physics = beliefs.physics
         wish = FlightPlan(path, 0, now_s, physics.pace_of(beliefs.fleet))
         taken = Reservations(physics.flight_plans(token.reservations), now_s)

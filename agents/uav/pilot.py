@@ -19,6 +19,8 @@ NextMove = StartAction | TokenRequest | float  # A time is when to look again.
 
 
 class Pilot:
+    """Decides on the aircraft's next action, from its state and the schedule."""
+
     def __init__(self, beliefs: Beliefs) -> None:
         self.aircraft: Aircraft | None = None  # None until it is read, and once it cannot fly.
         self.beliefs = beliefs
@@ -30,7 +32,10 @@ class Pilot:
         self._token: Token | None = None
 
     def observe(self, aircraft: Aircraft, now_s: float) -> None:
-        self.aircraft, self._read_s, self.obstacle = aircraft, now_s, ""
+        """Take the aircraft as the world reports it now."""
+        self.aircraft = aircraft
+        self._read_s = now_s
+        self.obstacle = ""
         self._cell = self.beliefs.grid.cell_of(aircraft.position)
 
     def aircraft_at(self, now_s: float) -> Aircraft:
@@ -44,10 +49,14 @@ class Pilot:
         return aircraft.model_copy(update={"battery_s": battery_s})
 
     def act(self, schedule: Schedule, now_s: float, token: Token | None = None) -> NextMove:
-        """An action that it gives is taken as started. Under separation, a flight needs a token."""
+        """The action to start now, a request for the token, or the time at which to look again.
+
+        An action that it gives is taken as started. Under separation a flight needs the `token`.
+        """
         if self.aircraft is None or self.aircraft.action:
             return NOTHING_TO_DO
-        self._token, aircraft = token, self.aircraft_at(now_s)
+        self._token = token
+        aircraft = self.aircraft_at(now_s)
         stops, obstacle = required_stops(
             self.beliefs, aircraft, self._cell, aircraft.battery_s, now_s
         )
@@ -103,7 +112,8 @@ class Pilot:
         While a passing zone shuts its hub and the next is far, it waits for as long as its battery
         allows. If it has to leave, it comes back when it can.
         """
-        beliefs, hub = self.beliefs, self.beliefs.nearest_hub(self._cell)
+        beliefs = self.beliefs
+        hub = self.beliefs.nearest_hub(self._cell)
         spare_s = self.aircraft_at(now_s).battery_s - beliefs.home_drain_s(self._cell)
         if beliefs.zones and spare_s < -ROUNDING_S:
             return NOTHING_TO_DO
@@ -129,7 +139,8 @@ class Pilot:
         return hub if is_far and hub != beliefs.nearest_hub(self._cell) else None
 
     def _return_home(self, aircraft: Aircraft, now_s: float) -> NextMove:
-        beliefs, home = self.beliefs, self._home
+        beliefs = self.beliefs
+        home = self._home
         if home is None or aircraft.is_retired or beliefs.nearest_hub(self._cell) == home:
             self._home = None
             return NOTHING_TO_DO
@@ -202,7 +213,8 @@ class Pilot:
         """The most battery that the order takes from the start of this action, up to a hub."""
         if order is None:
             return 0.0
-        beliefs, dropoff = self.beliefs, self.beliefs.grid.cell_of(order.dropoff)
+        beliefs = self.beliefs
+        dropoff = self.beliefs.grid.cell_of(order.dropoff)
         need_s = beliefs.handover_drain_s("dropoff") + beliefs.home_drain_s(dropoff)
         if kind == "pickup":
             trip = beliefs.leg(beliefs.grid.cell_of(order.pickup), dropoff)

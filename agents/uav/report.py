@@ -15,7 +15,7 @@ _COLUMNS = [KIND, LOW, HIGH, RELEASE, EARLIEST, LATEST]
 
 
 def expected_arrival_s(planner: Planner, plan: Plan, order: str) -> float | None:
-    """When its drop-off ends, with mean durations."""
+    """When an order's drop-off ends with mean durations, or None if it is not planned."""
     start_state = planner.start_state
     if start_state.parcel and start_state.parcel.id == order:
         wait_s = start_state.start.mean_s if start_state.delivers else None
@@ -27,6 +27,7 @@ def expected_arrival_s(planner: Planner, plan: Plan, order: str) -> float | None
 
 
 def report_of(planner: Planner, plan: Plan) -> PlanReport:
+    """The plan as the log shows it: its orders, swaps, risk and chain of steps."""
     orders = tuple(planner.orders[job].id for job in plan.route)
     rows = planner.chain(plan.route, plan.first_swap)[:, _COLUMNS].round().tolist()
     steps = tuple(

@@ -1,4 +1,24 @@
-"""The wave loop: deliver, collect, check, order, log."""
+"""The wave loop: deliver, collect, check, order, log.
+
+How it works
+------------
+Messages move in waves. The broker hands every participant its part of the last wave, and waits
+for all the answers. It refuses what a sender may not say, puts the rest in order of sender, and
+logs them. That is the next wave. The order in which answers arrive counts for nothing, so a run has
+one history on any transport and any number of cores.
+
+Simulated time stands still while any wave has something in it. When nobody has anything to say,
+the broker sends the clock `idle`, and the clock jumps to its next event. Outsiders' requests and
+the waits of a paced run come at that point too.
+
+A wave is logged before it is delivered, and all that the bus knows follows from the log (`Router`).
+So a new bus reads the log back and delivers its last wave again. A participant that has already
+answered that wave repeats its answer (`Host`), and nothing is lost or done twice.
+
+Who takes part is in the log as well: `joined` and `left` are messages like any other. A process
+that has lost its memory is welcomed with its briefing and its own part of the log (`history`).
+Waves go on without a participant that has left, but for the clock, without which time cannot move.
+"""
 
 import math
 import time
@@ -45,6 +65,7 @@ class Broker:
         self._router = self._read_back()
 
     def run(self) -> None:
+        """Wait for the participants, and play waves until the clock says that the run is over."""
         fleet = names.participant_names(self._briefings.uav.physics.fleet.uavs)
         router = self._router
         if not router.is_over:
@@ -152,7 +173,8 @@ class Broker:
 
     def _membership(self) -> list[Draft]:
         """Turn the transport's news and scripted restarts into messages."""
-        router, news = self._router, self._transport.news()
+        router = self._router
+        news = self._transport.news()
         if not news and not router.restarts:
             return []
         notes = [Draft(names.LOG, item) for item in news if not isinstance(item, Connected)]

@@ -23,6 +23,7 @@ class NoBusError(Exception):
 
 
 def connect(context: "zmq.Context[zmq.Socket[bytes]]", ticket: Ticket) -> "zmq.Socket[bytes]":
+    """A socket to the ticket's bus, which reconnects by itself. The caller closes it."""
     socket = context.socket(zmq.DEALER)
     socket.linger = 0
     # Random, so that nobody can take over this route, and the same across reconnections.

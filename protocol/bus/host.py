@@ -12,6 +12,8 @@ Factory = Callable[[Briefing], Participant]
 
 
 class Host:
+    """Holds one participant, and builds it anew at each welcome."""
+
     def __init__(self, build: Factory) -> None:
         self.incarnation = 0
         self._build = build
@@ -20,7 +22,10 @@ class Host:
         self._last_answer: list[Draft] = []
 
     def answer(self, wave: int, inbox: Sequence[Message], welcome: Welcome | None) -> list[Draft]:
-        """A restarted bus repeats its last wave, and gets the same answer."""
+        """The participant's answer to a wave. A repeat of the last wave gets the same again.
+
+        Raises RuntimeError for a wave that comes before any welcome.
+        """
         if wave <= self._last_wave:
             return self._last_answer if wave == self._last_wave else []
         if welcome is not None:
@@ -35,5 +40,6 @@ class Host:
                 self.incarnation = message.body.incarnation
             for recipient, body, cause in self._participant.handle(message):
                 answer.append(Draft(recipient, body, cause or message.seq))
-        self._last_wave, self._last_answer = wave, answer
+        self._last_wave = wave
+        self._last_answer = answer
         return answer

@@ -25,7 +25,7 @@ class Ticket(Model):
     secret_key: _Key
 
     def save(self, path: Path, mode: int = 0o600) -> None:
-        """In one step, since its process may be waiting for it."""
+        """Write it in one step, since its process may be waiting for it."""
         draft = path.with_name(f".{path.name}.{os.getpid()}")
         draft.touch(mode=mode)
         draft.write_text(self.model_dump_json(indent=2) + "\n", encoding="utf-8")
@@ -40,15 +40,18 @@ class Keyring:
         self._names: dict[str, str] = {}
 
     def path_of(self, name: str) -> Path:
+        """Where the ticket of that name is kept, whether or not it exists."""
         return self._folder / f"{name}.json"
 
     def read(self, name: str) -> Ticket | None:
+        """The ticket of that name, or None if there is none."""
         try:
             return Ticket.model_validate_json(self.path_of(name).read_bytes())
         except FileNotFoundError:
             return None
 
     def keep(self, ticket: Ticket) -> None:
+        """Save a ticket in the folder, in place of any of that name."""
         self._folder.mkdir(mode=0o700, exist_ok=True)
         # The folder decides who may read it: its owner, and under compose its group.
         ticket.save(self.path_of(ticket.name), self._folder.stat().st_mode & 0o660)
@@ -79,7 +82,7 @@ class Keyring:
 
 
 def new_ticket(name: str, address: str, bus_key: str | None = None) -> Ticket:
-    """With new keys. Without a `bus_key`, it is the bus's own."""
+    """A ticket with new keys. Without a `bus_key`, it is the bus's own."""
     public_key, secret_key = (key.decode() for key in zmq.curve_keypair())
     return Ticket(
         name=name,

@@ -9,11 +9,14 @@ from protocol.messages.control import Fault
 
 
 class Links:
+    """The partitions and noise that are in force. Their draws are keyed by the seed."""
+
     def __init__(self, seed: int) -> None:
         self._seed = seed
         self.faults: list[Fault] = []
 
     def expire(self, now_s: float) -> None:
+        """Drop the faults that have ended by now."""
         self.faults = [f for f in self.faults if f.until_s is None or now_s < f.until_s]
 
     def fate(self, message: Message, name: str) -> list[float] | Literal["partition", "loss"]:

@@ -9,17 +9,21 @@ from protocol.participant import Draft
 
 
 class LocalTransport:
+    """A `Transport` that calls each participant in turn."""
+
     def __init__(self, build: Factory) -> None:
         self._build = build
         self._hosts: dict[str, Host] = {}
         self._news: list[News] = []
 
     def gather(self, expected: Collection[str], resuming: bool) -> None:
+        """Make a host for each name, and report it as connected."""
         for name in expected:
             host = self._hosts.setdefault(name, Host(self._build))
             self._news.append(Connected(name, host.incarnation))
 
     def exchange(self, wave: Wave) -> dict[str, list[Draft]]:
+        """Let every recipient answer the wave."""
         for name in wave.fresh:  # A UAV may be added during the run.
             self._hosts.setdefault(name, Host(self._build))
         return {
@@ -30,8 +34,11 @@ class LocalTransport:
         }
 
     def pause(self, wall_s: float) -> None:
+        """Sleep."""
         time.sleep(wall_s)
 
     def news(self) -> list[News]:
-        news, self._news = self._news, []
+        """Who has connected since the last call."""
+        news = self._news
+        self._news = []
         return news

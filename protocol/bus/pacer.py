@@ -6,6 +6,8 @@ _CATCH_UP_WALL_S = 0.5
 
 
 class Pacer:
+    """`speed` is simulated seconds for each second of wall time."""
+
     def __init__(self, speed: float) -> None:
         self._speed = speed
         self._due_wall_s = -float("inf")

@@ -12,6 +12,8 @@ from protocol.participant import Draft
 
 
 class Router:
+    """Who is present, what time it is, and who gets which message of the last wave."""
+
     def __init__(self, start_s: float, seed: int) -> None:
         self.now_s = start_s
         self.wave = 0
@@ -31,6 +33,7 @@ class Router:
 
     @property
     def next_delayed_s(self) -> float | None:
+        """When the first message that a fault has delayed is due, if there is one."""
         return self._delayed[0][0] if self._delayed else None
 
     def absorb(self, wave: Sequence[Message]) -> None:
@@ -38,7 +41,9 @@ class Router:
         self.wave += 1
         self.seq = wave[-1].seq
         self.inboxes = defaultdict(list)
-        self.fresh, self.restarts, self.losses = set(), [], []
+        self.fresh = set()
+        self.restarts = []
+        self.losses = []
         for message in wave:
             if message.sender in (names.BUS, names.CLOCK):
                 self._obey(message)

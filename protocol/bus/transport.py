@@ -37,6 +37,8 @@ class Wave(NamedTuple):
 
 
 class Transport(Protocol):
+    """Carries waves between the broker and the participants' hosts."""
+
     def gather(self, expected: Collection[str], resuming: bool) -> None:
         """Wait for these participants to connect. Those that do not are reported as news."""
 

@@ -20,12 +20,16 @@ _DONTWAIT = int(zmq.DONTWAIT)
 
 
 class Incoming(NamedTuple):
+    """A frame, and who sent it."""
+
     name: str  # From the key. Nothing that the peer says can change it.
     route: bytes  # Chosen at random by each process, so it tells two of one name apart.
     frame: Frame | None  # None if it was refused.
 
 
 class ZmqServer:
+    """A ROUTER socket with CURVE. A peer that is silent for `silence_wall_s` is dropped."""
+
     def __init__(self, keyring: Keyring, silence_wall_s: float) -> None:
         self.on_refusal: Callable[[str, str], None] = lambda name, reason: None
         self._keyring = keyring
@@ -44,18 +48,20 @@ class ZmqServer:
         self._poller.register(socket, zmq.POLLIN)
 
     def bind(self, ticket: Ticket, address: str) -> None:
+        """Listen at an address with the bus's own ticket. Raises ZMQError if it is taken."""
         self._socket.curve_secretkey = ticket.secret_key.encode()
         self._socket.curve_server = True
         self._socket.zap_domain = b"skybid"
         self._socket.bind(address)
 
     def close(self) -> None:
+        """Close the socket, after at most a second for what is still to be sent."""
         self._zap.close(linger=0)
         self._socket.close(linger=1000)
         self._context.term()
 
     def send(self, route: bytes, data: bytes) -> bool:
-        """False if that process is not connected, or reads nothing."""
+        """Send without waiting. False if that process is not connected, or reads nothing."""
         try:
             self._socket.send(route, _SEND_HEAD)
             self._socket.send(data, _DONTWAIT)

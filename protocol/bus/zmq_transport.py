@@ -32,6 +32,8 @@ class _Peer:
 
 
 class ZmqTransport:
+    """A `Transport` over a socket, which notices processes that come, go and hang."""
+
     def __init__(self, server: ZmqServer, liveness: LivenessSettings) -> None:
         self._server = server
         self._liveness = liveness
@@ -46,6 +48,11 @@ class ZmqTransport:
         server.on_refusal = self._refuse
 
     def gather(self, expected: Collection[str], resuming: bool) -> None:
+        """Wait for these to connect, and report those that do not as having left.
+
+        It waits for the clock without end, and at a run's start for the auctioneer and the
+        customers too.
+        """
         started_wall_s = progress_wall_s = time.monotonic()
         while missing := [name for name in expected if name not in self._peers]:
             if names.CLOCK in missing:  # Time stands still without it, so waiting costs nothing.
@@ -68,7 +75,10 @@ class ZmqTransport:
         _log.info("gathered", missing=missing, wall_s=round(time.monotonic() - started_wall_s, 2))
 
     def exchange(self, wave: Wave) -> dict[str, list[Draft]]:
-        self._wave, self._answers, self._awaited = wave, {}, set(wave.inboxes)
+        """Deliver a wave, and wait until each recipient has answered or is gone."""
+        self._wave = wave
+        self._answers = {}
+        self._awaited = set(wave.inboxes)
         for name in wave.inboxes:
             self._deliver(name)
         started_wall_s = time.monotonic()
@@ -82,21 +92,26 @@ class ZmqTransport:
         return self._answers
 
     def pause(self, wall_s: float) -> None:
+        """Let wall time pass, while still greeting those that connect."""
         until_wall_s = time.monotonic() + wall_s
         while (left_wall_s := until_wall_s - time.monotonic()) > 0:
             self._listen(left_wall_s)
 
     def news(self) -> list[News]:
-        news, self._news = self._news, []
+        """Who came, went or was turned away since the last call."""
+        news = self._news
+        self._news = []
         return news
 
     def dismiss_all(self) -> None:
+        """Tell every process that the run is over."""
         self.pause(_PROBE_WALL_S)
         for route in self._routes.values():
             self._server.send(route, encode(Goodbye(reason="run_over")))
 
     def _deliver(self, name: str) -> None:
-        peer, wave = self._peers.get(name), self._wave
+        peer = self._peers.get(name)
+        wave = self._wave
         # Time stands still for the clock, so a new one is welcomed in the middle of a wave.
         is_welcome = name in wave.fresh or (name == names.CLOCK and peer and peer.is_blank)
         if peer is None or (peer.is_blank and not is_welcome):

@@ -39,6 +39,8 @@ class Reservation(Model):
 
 
 class TokenRequest(Content):
+    """A UAV wants to fly, and joins the queue for the token."""
+
     routes = from_to(UAV, CLOCK)
 
     type: Literal["token_request"] = "token_request"
@@ -62,6 +64,8 @@ class TokenReturn(Content):
 
 
 class TokenExpired(Content):
+    """A holder kept the token too long, and lost it."""
+
     routes = from_to(CLOCK, LOG)
 
     type: Literal["token_expired"] = "token_expired"

@@ -68,10 +68,13 @@ class Reauction(Content):
     reason: Literal["gain", "risk", "parcel_gone", "zone", "off_duty"]
 
     def order_ids(self) -> list[str]:
+        """Those that are given back."""
         return list(self.holdings)
 
 
 class Announcement(Content):
+    """Puts orders on sale, and asks each UAV for its best bid."""
+
     routes = from_to(AUCTIONEER, FLEET, UAV)
 
     type: Literal["announcement"] = "announcement"
@@ -81,6 +84,7 @@ class Announcement(Content):
     bundles: tuple[tuple[OrderId, ...], ...] = ()  # Sold whole, to be flown in this order.
 
     def order_ids(self) -> list[str]:
+        """Those on sale."""
         return [order.id for order in self.orders]
 
 
@@ -119,10 +123,13 @@ class Decline(Content):
     reasons: dict[OrderId, DeclineReason]
 
     def order_ids(self) -> list[str]:
+        """Those that are declined."""
         return list(self.reasons)
 
 
 class BidRefused(Content):
+    """A bid does not count, as it came late or is for an order that is not on sale."""
+
     routes = from_to(AUCTIONEER, UAV)
 
     type: Literal["bid_refused"] = "bid_refused"
@@ -133,6 +140,8 @@ class BidRefused(Content):
 
 
 class Award(Content):
+    """The order is the recipient's at this epoch. It is repeated until it is answered."""
+
     routes = from_to(AUCTIONEER, UAV)
 
     type: Literal["award"] = "award"
@@ -144,6 +153,8 @@ class Award(Content):
 
 
 class AwardAck(Content):
+    """The UAV has put the order into its schedule."""
+
     routes = from_to(UAV, AUCTIONEER)
 
     type: Literal["award_ack"] = "award_ack"
@@ -154,6 +165,8 @@ class AwardAck(Content):
 
 
 class AwardRefused(Content):
+    """The UAV cannot take the order after all, or knows of a higher epoch."""
+
     routes = from_to(UAV, AUCTIONEER)
 
     type: Literal["award_refused"] = "award_refused"
@@ -203,6 +216,7 @@ class Allocation(Content):
     spare: tuple[OrderId, ...] = omit_if_default(())
 
     def order_ids(self) -> list[str]:
+        """Those that are allocated."""
         return list(self.orders)
 
 
@@ -216,6 +230,8 @@ class OrderAccepted(Content):
 
 
 class AuctionClosed(Content):
+    """Tells the log how many orders an auction sold, and which it did not."""
+
     routes = from_to(AUCTIONEER, LOG)
 
     type: Literal["auction_closed"] = "auction_closed"
@@ -224,6 +240,7 @@ class AuctionClosed(Content):
     unsold: tuple[OrderId, ...]
 
     def order_ids(self) -> list[str]:
+        """The unsold ones."""
         return list(self.unsold)
 
 
@@ -242,7 +259,7 @@ class Heartbeat(Content):
     wants_ack: bool = omit_if_default(False)
 
     def order_ids(self) -> list[str]:
-        """Only one that tells of an obstacle is news of an order."""
+        """The holdings if there is an obstacle. Any other heartbeat is no news of an order."""
         return list(self.holdings) if self.obstacle else []
 
 
@@ -272,6 +289,7 @@ class UavSilent(Content):
     orders: tuple[OrderId, ...]
 
     def order_ids(self) -> list[str]:
+        """Those that are taken back."""
         return list(self.orders)
 
 
@@ -297,4 +315,5 @@ class PlanReport(Content):
     steps: tuple[PlanStep, ...] = ()
 
     def order_ids(self) -> list[str]:
+        """Those in the plan."""
         return list(self.orders)

@@ -40,18 +40,22 @@ ReasonCode = Literal[
 
 
 def omit_if_default(default: Any) -> Any:
-    """A field that is left out at its default, so that a peer from before it is none the wiser."""
+    """A field that is left out at its default, so that older peers can read the rest."""
     return Field(default, exclude_if=lambda value: value == default)
 
 
 class Model(BaseModel):
-    """Frozen, because participants in one process share the objects."""
+    """The base of messages and settings. It is frozen, as participants in one process share it."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
 class Order(Model):
-    """A parcel to carry. Its drop-off must finish from `earliest_s` to `latest_s`."""
+    """A parcel to carry. Its drop-off must finish from `earliest_s` to `latest_s`.
+
+    Times are seconds on the run's own axis, and positions are WGS 84 degrees. No pickup starts
+    before `placed_s`, or before `ready_s` if that is given. Without `weight_kg`, any UAV lifts it.
+    """
 
     id: OrderId
     placed_s: Time
@@ -72,15 +76,17 @@ class Order(Model):
 
     @property
     def pickup(self) -> tuple[float, float]:
+        """The latitude and longitude where the parcel is collected."""
         return self.pickup_lat, self.pickup_lon
 
     @property
     def dropoff(self) -> tuple[float, float]:
+        """The latitude and longitude where it is delivered."""
         return self.dropoff_lat, self.dropoff_lon
 
     @property
     def available_s(self) -> float:
-        """No pickup starts before this."""
+        """The soonest time at which its pickup can start."""
         return self.placed_s if self.ready_s is None else max(self.placed_s, self.ready_s)
 
     def verdict(self, delivered_s: float) -> tuple[Status, str]:

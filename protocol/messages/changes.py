@@ -93,6 +93,7 @@ class Change(Content):
 
     @property
     def ready_at_s(self) -> float | None:
+        """When the parcel is ready, whichever way that was given, or None if it was not."""
         return self.ready_s if self.ready_in_s is None else self._after(self.ready_in_s)
 
     def check_lead(self) -> None:
@@ -173,6 +174,8 @@ class OrderSuspended(Content):
 
 
 class ArrivalRequest(Content):
+    """Asks a UAV to tell the log when it expects to deliver an order."""
+
     type: Literal["arrival_request"] = "arrival_request"
     order: OrderId
 

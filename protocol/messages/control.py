@@ -19,6 +19,8 @@ class SetTimer(Content):
 
 
 class Timer(Content):
+    """The recipient's timer is due."""
+
     routes = from_to(CLOCK, UAV, AUCTIONEER, CUSTOMERS)
 
     type: Literal["timer"] = "timer"
@@ -40,6 +42,8 @@ class Idle(Content):
 
 
 class Advance(Content):
+    """The clock moves simulated time on."""
+
     routes = from_to(CLOCK, BUS)
 
     type: Literal["advance"] = "advance"
@@ -47,6 +51,8 @@ class Advance(Content):
 
 
 class RunOver(Content):
+    """Every order is final, and every action has ended. It is a log's last message."""
+
     routes = from_to(CLOCK, ALL)
 
     type: Literal["run_over"] = "run_over"
@@ -61,6 +67,8 @@ class Joined(Content):
 
 
 class Left(Content):
+    """The bus has lost a participant's process."""
+
     type: Literal["left"] = "left"
     name: Text
     reason: Text

@@ -73,6 +73,8 @@ class StartAction(Content):
 
 
 class ActionEnded(Content):
+    """An action is done, and has left the aircraft in this state."""
+
     routes = from_to(CLOCK, UAV)
 
     type: Literal["action_ended"] = "action_ended"
@@ -80,10 +82,13 @@ class ActionEnded(Content):
     aircraft: Aircraft
 
     def order_ids(self) -> list[str]:
+        """The order that the action served, if any."""
         return [] if self.action.order is None else [self.action.order]
 
 
 class ActionRefused(Content):
+    """An action did not start, or a flight was called off before it took off."""
+
     routes = from_to(CLOCK, UAV)
 
     type: Literal["action_refused"] = "action_refused"
@@ -103,12 +108,16 @@ class ParcelReady(Content):
 
 
 class ReadAircraft(Content):
+    """A UAV that has just joined asks for the state of its aircraft."""
+
     routes = from_to(UAV, CLOCK)
 
     type: Literal["read_aircraft"] = "read_aircraft"
 
 
 class AircraftReport(Content):
+    """The aircraft's state: when it is asked for, and when a change has touched it."""
+
     routes = from_to(CLOCK, UAV)
 
     type: Literal["aircraft"] = "aircraft"

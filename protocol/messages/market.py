@@ -50,6 +50,7 @@ class PriceList(Content):
     time_prices: tuple[float, ...] = ()
 
     def order_ids(self) -> list[str]:
+        """Those that it names, which only an auction's first list does."""
         return [order.id for order in self.orders]
 
     def addressees(self) -> tuple[str, ...]:
@@ -80,4 +81,5 @@ class PackageBids(Content):
     infeasible: dict[OrderId, DeclineReason] = Field(default={})  # For UAVs of its kind.
 
     def order_ids(self) -> list[str]:
+        """Those in its packages, and the infeasible ones."""
         return [*(order for package in self.packages for order in package.orders), *self.infeasible]

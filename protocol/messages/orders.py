@@ -19,6 +19,8 @@ ParcelState = Literal["waiting", "taken", "delivered", "withdrawn", "cancelled",
 
 
 class OrderPlaced(Content):
+    """A new order, for the auctioneer."""
+
     routes = from_to(CUSTOMERS, AUCTIONEER) + from_to(CLOCK, AUCTIONEER)
 
     type: Literal["order_placed"] = "order_placed"
@@ -26,6 +28,8 @@ class OrderPlaced(Content):
 
 
 class OrderReceived(Content):
+    """The auctioneer has entered the order in its ledger."""
+
     routes = from_to(AUCTIONEER, CUSTOMERS)
 
     type: Literal["order_received"] = "order_received"
@@ -75,6 +79,8 @@ class ParcelUpdate(Content):
 
 
 class OrderClosed(Content):
+    """How an order ended. Each gets exactly one."""
+
     routes = from_to(AUCTIONEER, CUSTOMERS)
 
     type: Literal["order_closed"] = "order_closed"

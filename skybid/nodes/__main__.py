@@ -8,6 +8,7 @@ from skybid.runtime import READY_FOR_ZONES
 
 
 def main(kind: str, path: Path, rest: list[str]) -> None:
+    """Run the process of that kind, for the ticket, run folder or scenario at `path`."""
     if rest[-1:] == [READY_FOR_ZONES]:
         import airspace.shapes  # noqa: F401
         from airspace.obstacles import warm_up

@@ -31,7 +31,8 @@ def raise_fleet(run: Path, groups: Sequence[Sequence[str]], settings: AuctionSet
     warm_up(settings, mechanism.load_strategy())
     codec.warm_up()
     gc.freeze()  # Or each child's collector would copy the pages that they share.
-    processes, children = Processes(run), {}
+    processes = Processes(run)
+    children = {}
     try:
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])  # No child goes unrecorded.
         for group in groups:

@@ -12,7 +12,13 @@ from skybid.scenario.settings import Scenario
 def draw_orders(
     scenario: Scenario, count: int, places: Mapping[str, list[Point]]
 ) -> Iterator[Order]:
-    demand, map_ = scenario.demand, Projection(scenario.area.centre)
+    """So many orders in the scenario's batches, the same for the same seed.
+
+    Their addresses are among the `places` of each kind if those are given, and else in the built-in
+    city.
+    """
+    demand = scenario.demand
+    map_ = Projection(scenario.area.centre)
     rng = random.Random(scenario.seed)
 
     def place(kind: PlaceKind) -> Point:
@@ -23,7 +29,8 @@ def draw_orders(
     for index in range(count):
         placed_s = index * demand.batches // count * demand.batch_interval_s
         earliest_s = placed_s + round(rng.uniform(*demand.lead_s))
-        pickup, dropoff = place("restaurants"), place("homes")
+        pickup = place("restaurants")
+        dropoff = place("homes")
         yield Order(
             id=f"o{index + 1}",
             placed_s=placed_s,

@@ -39,6 +39,8 @@ _UNIX_S = 1e9  # Times past this count from 1970.
 
 @dataclass(frozen=True)
 class Instance:
+    """One run's whole input. `rows` are its orders and the rejected rows, in the file's order."""
+
     scenario: Scenario
     hubs: tuple[Point, ...]
     start_hubs: tuple[int, ...]
@@ -51,10 +53,12 @@ class Instance:
 
     @property
     def start_s(self) -> float:
+        """When the first order is placed, which is when the run starts."""
         return min((order.placed_s for order in self.orders), default=0.0)
 
     @property
     def orders(self) -> list[Order]:
+        """The rows that are usable orders."""
         return [row for row in self.rows if isinstance(row, Order)]
 
     def describe_reading(self) -> list[str]:
@@ -71,6 +75,7 @@ class Instance:
 
     @property
     def physics(self) -> Physics:
+        """The world as participants are told it, with the UAVs that changes will add."""
         scenario = self.scenario
         return Physics(
             hubs=self.hubs,
@@ -81,7 +86,10 @@ class Instance:
         )
 
     def briefings(self) -> Briefings:
-        scenario, orders, physics = self.scenario, self.orders, self.physics
+        """What each role is told as it joins."""
+        scenario = self.scenario
+        orders = self.orders
+        physics = self.physics
         spares = range(scenario.fleet.uavs + 1, scenario.all_uavs + 1)
         auction = AuctionSettings.model_validate(scenario.auction.model_dump())
         liveness = scenario.liveness
@@ -113,6 +121,10 @@ def _under_heading(heading: object, lines: Sequence[str]) -> list[str]:
 
 
 def prepare(scenario: Scenario) -> Instance:
+    """Read or draw a scenario's orders and zones, place its hubs, and fit its scale.
+
+    Raises InputError for a file, plug-in or setting that cannot be used.
+    """
     instance = prepare_orders(scenario)
     if (path := scenario.zones.file) is None:
         if scenario.zones.only:
@@ -122,29 +134,34 @@ def prepare(scenario: Scenario) -> Instance:
     from skybid.scenario.zones.survey import Survey
 
     data = read_bytes(path, MAX_ZONES_BYTES)
-    zones, hubs = read_zones(data, path), instance.hubs
-    survey, moves = Survey(zones, instance.scenario, hubs, instance.orders), list[str]()
+    zones = read_zones(data, path)
+    hubs = instance.hubs
+    survey = Survey(zones, instance.scenario, hubs, instance.orders)
+    moves = list[str]()
     if isinstance(scenario.area.hubs, int):
         hubs, moves = survey.hubs_in_the_open()
     if moves:  # The run folder will hold the new places, and must lead to the same evening.
         area = scenario.area.model_copy(update={"hubs": hubs})
         instance = prepare_orders(scenario.model_copy(update={"area": area}))
         survey = Survey(zones, instance.scenario, hubs, instance.orders)
-    plans, files = survey.plans(), {**instance.files, "zones": data}
+    plans = survey.plans()
+    files = {**instance.files, "zones": data}
     return replace(instance, files=files, zones=plans, zone_notes=(*survey.notes(), *moves))
 
 
 def prepare_orders(scenario: Scenario) -> Instance:
-    """An evening without its zones."""
+    """As `prepare`, without the zones."""
     scenario = with_plugins_checked(scenario)
-    demand, hubs = scenario.demand, scenario.area.hubs
+    demand = scenario.demand
+    hubs = scenario.area.hubs
     files: dict[str, bytes] = {}
     notes: list[str] = []
     if isinstance(demand.orders, Path):
         rows, notes, time_zero = _read(demand.orders, scenario)
         files["orders"] = plain_table(rows)
         usual = orders = [row for row in rows if isinstance(row, Order)]
-        pickups, dropoffs = [o.pickup for o in orders], [o.dropoff for o in orders]
+        pickups = [o.pickup for o in orders]
+        dropoffs = [o.dropoff for o in orders]
         is_unix = bool(orders) and orders[0].placed_s >= _UNIX_S
         if is_unix:
             time_zero = datetime.fromtimestamp(0, UTC)
@@ -160,13 +177,16 @@ def prepare_orders(scenario: Scenario) -> Instance:
         check_span(demand.batch_interval_s * (demand.batches - 1), "demand.batches")
         orders = list(draw_orders(scenario, demand.orders, places))
         check_orders_span(orders)
-        rows, pickups, dropoffs = list(orders), places.get("restaurants", []), []
+        rows = list(orders)
+        pickups = places.get("restaurants", [])
+        dropoffs = []
         # Other orders than the run's own, so that hubs and scale are the same for every seed.
         has_hubs = (hubs if isinstance(hubs, int) else len(hubs)) > 1
         unseeded = scenario.model_copy(update={"seed": 0})
         usual = list(draw_orders(unseeded, 1000 if has_hubs else 100, places))
         if has_hubs:
-            pickups, dropoffs = [o.pickup for o in usual], [o.dropoff for o in usual]
+            pickups = [o.pickup for o in usual]
+            dropoffs = [o.dropoff for o in usual]
     if isinstance(hubs, int):
         hubs = tuple(place_hubs(hubs, pickups or [scenario.area.centre], dropoffs))
     start_hubs = share_out(scenario.fleet.uavs, hubs, pickups)

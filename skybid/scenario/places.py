@@ -55,13 +55,15 @@ def draw_in_city(rng: random.Random, kind: PlaceKind, map_: Projection, size_m: 
 
 
 def read_places(data: bytes, path: Path) -> list[Point]:
+    """The positions in a table's bytes. Raises InputError, naming `path`, for a bad row."""
     table = read_table(data, path, Layout(PLACE_FIELDS))
     places = []
     for row in table.rows:
         try:
             if row.fault:
                 raise ValueError(row.fault)
-            lat, lon = table.number(row, "lat"), table.number(row, "lon")
+            lat = table.number(row, "lat")
+            lon = table.number(row, "lon")
             if abs(lat) > 90 or abs(lon) > 180 or lat == lon == 0:
                 raise ValueError(f"{lat:g}, {lon:g} is not a latitude and longitude of a place")
         except ValueError as error:

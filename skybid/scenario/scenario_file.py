@@ -34,11 +34,12 @@ def load_scenario(path: Path | None = None, changes: Mapping[str, Any] | None = 
 
 
 def with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
+    """The scenario with some settings changed by dotted name. Raises InputError if unfit."""
     return _validate(_plain(scenario), changes, None)
 
 
 def with_copies(scenario: Scenario, paths: Mapping[str, str]) -> Scenario:
-    """The scenario, reading an evening's `files` from these paths."""
+    """The scenario, reading an instance's `files` from these paths."""
     changes: dict[str, Any] = {"table": {}, "demand.restaurants": None, "demand.homes": None}
     return with_changes(
         scenario, changes | {FILE_SETTINGS[key]: path for key, path in paths.items()}
@@ -46,7 +47,7 @@ def with_copies(scenario: Scenario, paths: Mapping[str, str]) -> Scenario:
 
 
 def copy_name(key: str, mark: str = "") -> str:
-    """For the copy of one of an evening's `files`."""
+    """The file name for the copy of one of an instance's `files`."""
     return f"{key}{mark}.{'json' if key == 'zones' else 'csv'}"
 
 
@@ -65,10 +66,12 @@ def parse_change(text: str) -> tuple[str, Any]:
 
 
 def to_toml(scenario: Scenario) -> str:
+    """The text of a scenario file with every setting, but for those that the scale will fit."""
     return tomli_w.dumps(_plain(scenario))
 
 
 def setting_names(model: type[BaseModel] = Scenario) -> Iterator[str]:
+    """The dotted name of every setting."""
     for name, field in model.model_fields.items():
         if isinstance(field.default, BaseModel):
             yield from (f"{name}.{inner}" for inner in setting_names(type(field.default)))
@@ -77,6 +80,7 @@ def setting_names(model: type[BaseModel] = Scenario) -> Iterator[str]:
 
 
 def setting_of(scenario: Scenario, name: str) -> Any:
+    """The value of the setting with that dotted name."""
     return attrgetter(name)(scenario)
 
 
@@ -140,7 +144,8 @@ def _locate(line: str, changes: Mapping[str, Any], path: Path | None) -> str:
     key = line.partition(":")[0]
     related = [k for k in changes if f"{k}.".startswith(f"{key}.") or key.startswith(f"{k}.")]
     if line.endswith("no such setting"):
-        key, known = [*related, key][0], list(setting_names())
+        key = [*related, key][0]
+        known = list(setting_names())
         same_end = [name for name in known if name.endswith(f".{key.rpartition('.')[2]}")]
         close = same_end or difflib.get_close_matches(key, known)
         line = f"{key}: no such setting" + (f"; did you mean {close[0]}?" if close else "")

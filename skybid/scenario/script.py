@@ -23,7 +23,8 @@ def submitted_orders(scenario: Scenario, rows: Rows) -> list[Order]:
             orders.append(change.new_order())
         except ValueError as error:
             raise InputError(f"changes.{index}: {error}") from error
-        submits[change.order], placed_s[orders[-1].id] = change.details(), change.at_s
+        submits[change.order] = change.details()
+        placed_s[orders[-1].id] = change.at_s
     for index, change in enumerate(scenario.changes):
         if change.kind == "submit" or change.order is None:
             continue

@@ -60,6 +60,8 @@ def _count_or_positions(value: object) -> int | tuple[Position, ...]:
 
 
 class AreaSettings(Model):
+    """The section `area`: the city, its grid and its hubs."""
+
     centre: Position = (52.37, 4.89)
     size_m: float = Field(6000, ge=100, le=200_000)
     cell_m: float = Field(100, ge=1, le=10_000)
@@ -71,6 +73,8 @@ class AreaSettings(Model):
 
 
 class DemandSettings(Model):
+    """The section `demand`: the file of orders, or how many are drawn and when."""
+
     orders: Annotated[int | Path, PlainValidator(_count_or_file)] = 120
     batches: int = Field(12, ge=1, le=MAX_ORDERS)
     batch_interval_s: float = Field(600, ge=0, le=DAY_S)
@@ -91,6 +95,8 @@ def _checked_time_zero(moment: datetime) -> datetime:
 
 
 class ZoneSettings(Model):
+    """The section `zones`: the file of no-fly zones, and what it does not say about itself."""
+
     file: Path | None = None
     only: tuple[str, ...] = ()  # Ids or names. Without any, all of the file's zones.
     time_zero: Annotated[datetime, AfterValidator(_checked_time_zero)] | None = None
@@ -101,6 +107,11 @@ class ZoneSettings(Model):
 
 
 class Scenario(Model):
+    """Every setting of a run, in the sections of a scenario file, as in `scenario.fleet.uavs`.
+
+    It is frozen. `load_scenario` makes one from a file and from changes by dotted name.
+    """
+
     format: Literal[1] = 1
     seed: int = Field(1, ge=0, lt=2**63)
     area: AreaSettings = AreaSettings()
@@ -118,7 +129,8 @@ class Scenario(Model):
     @property
     def script(self) -> list[Change]:
         """The changes in order of time, with a name for each UAV that they add."""
-        script, uavs = [], self.fleet.uavs
+        script = []
+        uavs = self.fleet.uavs
         for index, change in sorted(enumerate(self.changes), key=lambda item: item[1].at_s):
             if change.kind == "add_uav" and change.uav in (None, f"uav-{uavs + 1}"):
                 uavs += 1

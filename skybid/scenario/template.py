@@ -13,7 +13,8 @@ _EXAMPLE = " (example)"
 
 def scenario_text(settings: Mapping[str, object]) -> str:
     """The template, with these settings filled in by their dotted names."""
-    lines, section = [], ""
+    lines = []
+    section = ""
     for line in (files(__package__) / "template.toml").read_text(encoding="utf-8").splitlines():
         if line.startswith("["):
             section = line.strip("[]")
@@ -26,5 +27,6 @@ def scenario_text(settings: Mapping[str, object]) -> str:
 
 
 def write_new(path: Path, text: str) -> None:
+    """Write a scenario's text to a new file. Raises InputError if the file exists."""
     with new_file(path) as file:
         file.write(text.encode())

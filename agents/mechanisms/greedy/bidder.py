@@ -17,18 +17,26 @@ class GreedyBidder(Bidder):
     _has_asked = True  # Since it last had work. A UAV that joins is invited unasked.
 
     def accept(self, order: Order, now_s: float) -> bool:
+        """Take the order if it still qualifies, and be ready to ask for more after it."""
         self._has_asked = False
         return super().accept(order, now_s)
 
     def when_busy(self) -> None:
+        """Be ready to ask for an auction once the UAV is free."""
         self._has_asked = False
 
     def when_free(self, now_s: float) -> tuple[Body | None, float]:
+        """Ask for an auction, once in each idle spell."""
         request = None if self._has_asked else AuctionRequest()
         self._has_asked = True
         return request, math.inf
 
     def best(self, on_sale: dict[str, Order], now_s: float) -> Quote | None:
+        """The order with the least finish time plus weighted slack, if the UAV holds none.
+
+        An order needs `greedy_slack_s` to spare on average, or must be as sure as its window
+        allows.
+        """
         if self.schedule.orders:
             return None
         planner, _ = self.schedule.plan(now_s, on_sale.values())
@@ -48,6 +56,7 @@ class GreedyBidder(Bidder):
         return None
 
     def why_not(self, on_sale: dict[str, Order], now_s: float) -> dict[str, DeclineReason]:
+        """As any bidder, but "busy" while it holds an order, and "not_due" for an early one."""
         if self.schedule.orders:
             return dict.fromkeys(on_sale, "busy")
         reasons = super().why_not(on_sale, now_s)

@@ -5,6 +5,7 @@ from agents.mechanisms import sequential
 
 
 def sell(auction: Auction) -> Steps:
+    """Award each free UAV one order, going through the lots until none of them is left free."""
     auction.keep_unsold()
     auction.follow_deliveries()
     has_lot = True

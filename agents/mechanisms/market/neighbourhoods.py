@@ -23,10 +23,14 @@ _LATE_WEIGHT = 10.0
 _HANDLING_STEPS = 4 / 3  # About what an order takes besides straight flight.
 
 # Columns of the table. Places are in seconds of flight east and north of the first hub.
-_PICKUP, _DROPOFF, _WINDOW = slice(0, 2), slice(2, 4), slice(4, 6)
+_PICKUP = slice(0, 2)
+_DROPOFF = slice(2, 4)
+_WINDOW = slice(4, 6)
 
 
 class Neighbourhoods:
+    """The open orders on a map, and in `packages` those that each UAV provisionally has."""
+
     def __init__(self, physics: Physics, settings: MarketSettings) -> None:
         self.packages: dict[str, tuple[str, ...]] = {}
         self._settings = settings.market
@@ -41,11 +45,14 @@ class Neighbourhoods:
         self._places: dict[str, tuple[float, float]] = {}  # Each UAV's last drop-off.
 
     def redraw(self, entries: Iterable[LedgerEntry], fleet: Set[str]) -> None:
+        """Put these orders on the map in place of the last. The `fleet` keeps its packages."""
         self._entries = list(entries)
         self._rows = {entry.order.id: row for row, entry in enumerate(self._entries)}
         self._table = np.array([self._row(entry.order) for entry in self._entries]).reshape(-1, 6)
-        self._is_spare, self._owners = np.ones(len(self._entries), np.bool_), {}
-        packages, self.packages = self.packages, {}
+        self._is_spare = np.ones(len(self._entries), np.bool_)
+        self._owners = {}
+        packages = self.packages
+        self.packages = {}
         self.assign_provisionally({uav: orders for uav, orders in packages.items() if uav in fleet})
 
     def assign_provisionally(self, packages: dict[str, tuple[str, ...]]) -> None:
@@ -57,9 +64,11 @@ class Neighbourhoods:
         self.packages.update(packages)
         for uav in packages:
             for row in self._rows_of(uav):
-                self._is_spare[row], self._owners[row] = False, uav
+                self._is_spare[row] = False
+                self._owners[row] = uav
 
     def note_award(self, uav: str, order: Order) -> None:
+        """Take an order out of its package, and expect the UAV at its drop-off."""
         east_s, north_s = self._row(order)[_DROPOFF]
         self._places[uav] = east_s, north_s
         package = self.packages.get(uav, ())
@@ -69,7 +78,11 @@ class Neighbourhoods:
             self._is_spare[row] = False
 
     def neighbourhood(self, askers: Sequence[str], fleet: Set[str], now_s: float) -> list[str]:
-        """Some of those that asked, and those whose orders the first of them could take over."""
+        """The UAVs that trade together next, in order of name.
+
+        They are some of those that asked, and those whose orders the first of them could take over.
+        A small fleet is one neighbourhood.
+        """
         size = self._settings.circle
         if len(fleet) <= size:
             return sorted(fleet, key=names.rank)
@@ -82,7 +95,7 @@ class Neighbourhoods:
         return sorted(members, key=names.rank)
 
     def offers(self, neighbourhood: Sequence[str], now_s: float) -> list[LedgerEntry]:
-        """The circle's own orders, and the spare ones that lie best on its way."""
+        """The neighbourhood's own orders, and the spare ones that lie best on its way."""
         own = [row for uav in neighbourhood for row in self._rows_of(uav)]
         spare = np.flatnonzero(self._is_spare & (self._table[:, -1] >= now_s))
         room = max(self._settings.offers - len(own), self._settings.offers // 4)
@@ -109,7 +122,7 @@ class Neighbourhoods:
         return list(islice(wanted, _FURTHER_ORDERS))
 
     def is_spare(self, order: str) -> bool:
-        """Whether it is on the board, and in no UAV's package."""
+        """Whether the order is on the map, and in no UAV's package."""
         return order in self._rows and bool(self._is_spare[self._rows[order]])
 
     def _rows_of(self, uav: str) -> list[int]:
@@ -125,11 +138,13 @@ class Neighbourhoods:
     def _lost_s(self, table: Floats, spots: Floats) -> Floats:
         """For each place and time (a row), the cost of going next to each order (a column)."""
         east_s, north_s, at_s = spots.T[:, :, None]
-        (pickup_east_s, pickup_north_s), (earliest_s, latest_s) = table.T[_PICKUP], table.T[_WINDOW]
+        pickup_east_s, pickup_north_s = table.T[_PICKUP]
+        earliest_s, latest_s = table.T[_WINDOW]
         trip_s = np.hypot(*(table.T[_DROPOFF] - table.T[_PICKUP]))
         flown_s = np.sqrt((pickup_east_s - east_s) ** 2 + (pickup_north_s - north_s) ** 2) + trip_s
         done_s = at_s + flown_s + self._handling_s
-        wait_s, late_s = np.maximum(earliest_s - done_s, 0), np.maximum(done_s - latest_s, 0)
+        wait_s = np.maximum(earliest_s - done_s, 0)
+        late_s = np.maximum(done_s - latest_s, 0)
         return np.asarray(flown_s + _WAIT_WEIGHT * wait_s + _LATE_WEIGHT * late_s)
 
 

@@ -10,7 +10,8 @@ def later_of(
     mean_s: float, variance: float, other_s: float, other_variance: float
 ) -> tuple[float, float]:
     """The mean and variance of the later of two independent times (Clark 1961)."""
-    gap_s, joint = mean_s - other_s, variance + other_variance
+    gap_s = mean_s - other_s
+    joint = variance + other_variance
     if gap_s**2 >= 6.25 * joint:
         return (mean_s, variance) if gap_s >= 0 else (other_s, other_variance)
     sd_s = math.sqrt(joint)

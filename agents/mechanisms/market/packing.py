@@ -25,8 +25,12 @@ def clearing_prices(table: Ints, values: Floats, prices: Floats, rows: int) -> F
 
     This is subgradient descent on the Lagrangian bound, which tends to the linear relaxation's.
     """
-    prices, best, least = prices.copy(), prices.copy(), np.inf
-    surplus, choice, excess = np.empty(rows), np.empty(rows, np.int64), np.empty(len(prices))
+    prices = prices.copy()
+    best = prices.copy()
+    least = np.inf
+    surplus = np.empty(rows)
+    choice = np.empty(rows, np.int64)
+    excess = np.empty(len(prices))
     step = 0.08
     for _ in range(_PRICE_STEPS):
         bound = _choose(table, values, prices, surplus, choice)
@@ -48,7 +52,8 @@ def clearing_prices(table: Ints, values: Floats, prices: Floats, rows: int) -> F
 @compiled
 def best_packing(table: Ints, values: Floats, prices: Floats, rows: int) -> Ints:
     """Branch and bound. With good prices, few packings lose little against their bound."""
-    slack, choice = np.empty(rows), np.empty(rows, np.int64)
+    slack = np.empty(rows)
+    choice = np.empty(rows, np.int64)
     _choose(table, values, prices, slack, choice)
     for order in range(len(prices)):
         slack[order] = prices[order]  # What is lost if the row stays empty.
@@ -56,21 +61,26 @@ def best_packing(table: Ints, values: Floats, prices: Floats, rows: int) -> Ints
     for bid in range(len(table)):
         for row in table[bid]:
             losses[bid] += slack[row] if row != NONE else 0.0
-    by_loss, by_slack = _ascending(losses), _ascending(-slack)
+    by_loss = _ascending(losses)
+    by_slack = _ascending(-slack)
     # Rows are filled dearest first, so a bid can only come in at its own dearest row.
     turn = np.empty(rows, np.int64)
     for position in range(rows):
         turn[by_slack[position]] = position
-    first, following = np.empty(rows, np.int64), np.empty(len(table), np.int64)
+    first = np.empty(rows, np.int64)
+    following = np.empty(len(table), np.int64)
     first[:] = NONE
     for position in range(len(table) - 1, -1, -1):
-        bid, soonest = by_loss[position], rows
+        bid = by_loss[position]
+        soonest = rows
         for row in table[bid]:
             soonest = min(soonest, turn[row] if row != NONE else rows)
-        first[soonest], following[bid] = bid, first[soonest]
+        following[bid] = first[soonest]
+        first[soonest] = bid
     best, least = _fallback(table, values, by_loss, slack)
     # Narrow searches first: they are quick, and their finds cut the wider ones short.
-    limit, nodes_left = min(0.02, least), np.array([_MAX_NODES])
+    limit = min(0.02, least)
+    nodes_left = np.array([_MAX_NODES])
     while nodes_left[0] > 0:
         found = _dive(table, losses, slack, by_slack, first, following, limit, nodes_left, best)
         if found < limit or limit >= least:
@@ -82,7 +92,8 @@ def best_packing(table: Ints, values: Floats, prices: Floats, rows: int) -> Ints
 @compiled
 def _choose(table: Ints, values: Floats, prices: Floats, surplus: Floats, choice: Ints) -> float:
     """Each bidder's best bid at these prices, and the bound that they give."""
-    surplus[:], choice[:] = 0.0, NONE
+    surplus[:] = 0.0
+    choice[:] = NONE
     for bid in range(len(table)):
         gain = values[bid]
         for at in range(1, table.shape[1]):
@@ -90,7 +101,8 @@ def _choose(table: Ints, values: Floats, prices: Floats, surplus: Floats, choice
                 break
             gain -= prices[table[bid, at]]
         if gain > surplus[table[bid, 0]]:
-            surplus[table[bid, 0]], choice[table[bid, 0]] = gain, bid
+            surplus[table[bid, 0]] = gain
+            choice[table[bid, 0]] = bid
     bound = 0.0
     for row in range(len(surplus)):
         bound += prices[row] if row < len(prices) else surplus[row]
@@ -104,7 +116,8 @@ def _ascending(keys: Floats) -> Ints:
     for item in range(len(keys)):
         at = item
         while at > 0 and keys[order[at - 1]] > keys[item]:
-            order[at], at = order[at - 1], at - 1
+            order[at] = order[at - 1]
+            at = at - 1
         order[at] = item
     return order
 
@@ -121,13 +134,16 @@ def _fallback(table: Ints, values: Floats, by_loss: Ints, slack: Floats) -> tupl
 def _greedy(table: Ints, values: Floats, bids: Ints, slack: Floats) -> tuple[Ints, float]:
     """Take each bid that still fits. Return them, and their loss."""
     chosen = np.empty(len(slack), np.int64)
-    taken, loss = np.zeros(len(slack), np.bool_), 0.0
+    taken = np.zeros(len(slack), np.bool_)
+    loss = 0.0
     for row in range(len(slack)):
-        chosen[row], loss = NONE, loss + slack[row]
+        chosen[row] = NONE
+        loss = loss + slack[row]
     for bid in bids:
         if values[bid] > 0 and _fits(table, bid, taken):
             _mark(table, bid, taken, True)
-            chosen[table[bid, 0]], loss = bid, loss - values[bid]
+            chosen[table[bid, 0]] = bid
+            loss = loss - values[bid]
     return chosen, loss
 
 
@@ -145,12 +161,16 @@ def _dive(
 ) -> float:
     """Search depth first for the least loss under `limit`, and write its bids into `best`."""
     rows = len(slack)
-    taken, lost = np.zeros(rows, np.bool_), np.zeros(rows + 1)
+    taken = np.zeros(rows, np.bool_)
+    lost = np.zeros(rows + 1)
     tried = np.empty(rows, np.int64)  # The bid that fills each turn's row, or NONE.
-    turn, is_new = 0, True
+    turn = 0
+    is_new = True
     while turn >= 0 and nodes_left[0] > 0:
         if turn == rows:
-            limit, turn, is_new = lost[rows] - 1e-9, rows - 1, False
+            limit = lost[rows] - 1e-9
+            turn = rows - 1
+            is_new = False
             for position in range(rows):
                 best[position] = tried[position]
             continue
@@ -170,8 +190,10 @@ def _dive(
             lost[turn + 1] = lost[turn] + losses[bid]
             nodes_left[0] -= 1
         else:
-            bid, lost[turn + 1] = NONE, lost[turn] + (0.0 if taken[row] else slack[row])
-        tried[turn], is_new = bid, lost[turn + 1] < limit
+            bid = NONE
+            lost[turn + 1] = lost[turn] + (0.0 if taken[row] else slack[row])
+        tried[turn] = bid
+        is_new = lost[turn + 1] < limit
         turn += is_new
     return limit
 

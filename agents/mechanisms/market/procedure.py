@@ -23,6 +23,7 @@ _PROMISE_BONUS = 4.0  # In deliveries.
 
 
 def sell(auction: Auction) -> Steps:
+    """Trade in each neighbourhood in which a UAV has asked or new orders have arrived."""
     auction.keep_unsold()
     if "market" not in auction.memory:
         auction.memory["market"] = Market(auction.state)
@@ -42,6 +43,7 @@ class Market:
         self._reviewed_s = -math.inf
 
     def trade(self, auction: Auction) -> Steps:
+        """Hold one auction: award what idle UAVs offered to fly, and serve those that asked."""
         state = self._state
         if auction.has_unheard_orders or state.now_s > self._reviewed_s + state.settings.review_s:
             self._review()
@@ -77,7 +79,8 @@ class Market:
         return winners
 
     def _review(self) -> None:
-        state, ledger = self._state, self._state.ledger
+        state = self._state
+        ledger = self._state.ledger
         self._reviewed_s = state.now_s
         horizon_s = _HORIZON_STEPS * state.settings.step_s
         near = (
@@ -133,7 +136,9 @@ class Market:
         offered: list[str],
         won: Mapping[str, Package],
     ) -> None:
-        state, neighbourhoods, free = self._state, self._neighbourhoods, auction.free_uavs()
+        state = self._state
+        neighbourhoods = self._neighbourhoods
+        free = auction.free_uavs()
         packages = {uav: won[uav].orders if uav in won else () for uav in neighbourhood}
         changed = {
             uav for uav in neighbourhood if packages[uav] != neighbourhoods.packages.get(uav, ())

@@ -35,7 +35,8 @@ def time_prices(
     The auction weighs known orders against each other, so time is priced only for those still to
     come. None of them can need the next minutes. Later on, they need as much as demand brings.
     """
-    market, step_s = settings.market, settings.step_s
+    market = settings.market
+    step_s = settings.step_s
     if not market.learns_demand:
         return (_FIXED_PRICE / step_s,)
     memory_s = _MEMORY_STEPS * step_s

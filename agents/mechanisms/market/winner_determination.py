@@ -36,8 +36,10 @@ class Book:
                 self._bids.append((uav, package))
 
     def withdraw(self, uavs: Set[str]) -> None:
+        """Drop every package of these UAVs."""
         kept = [bid for bid, (uav, _) in enumerate(self._bids) if uav not in uavs]
-        self._bids, self._table = [self._bids[b] for b in kept], [self._table[b] for b in kept]
+        self._bids = [self._bids[b] for b in kept]
+        self._table = [self._table[b] for b in kept]
 
     def prices(self) -> Floats:
         """What each order is worth to the fleet, less its bonus."""
@@ -45,6 +47,7 @@ class Book:
         return self._prices - self._bonuses
 
     def winners(self) -> dict[str, Package]:
+        """The packages of greatest total worth that share no order, by UAV."""
         chosen = best_packing(*self._problem(), self._prices, self._size)
         return dict(self._bids[bid] for bid in chosen.tolist() if bid != NONE)
 

@@ -10,6 +10,8 @@ from protocol.settings import AuctionSettings
 
 
 class BundleBidder(Bidder):
+    """Bids on single orders and on whole bundles, a bundle at its cost for each order."""
+
     def __init__(self, settings: AuctionSettings, schedule: Schedule) -> None:
         super().__init__(settings, schedule)
         self._bundles: dict[str, tuple[str, ...]] = {}  # By each of their orders.
@@ -17,13 +19,16 @@ class BundleBidder(Bidder):
         self._priced_for: Plan | None = None
 
     def hear(self, announcement: Announcement) -> None:
+        """Note which orders are bundled."""
         super().hear(announcement)
         self._bundles = {order: bundle for bundle in announcement.bundles for order in bundle}
 
     def best(self, on_sale: dict[str, Order], now_s: float) -> Quote | None:
+        """The cheapest of the single orders, and of the bundles that fit whole."""
         quotes = self.quotes(on_sale, now_s)
         if quotes.plan is not self._priced_for:
-            self._priced, self._priced_for = {}, quotes.plan
+            self._priced = {}
+            self._priced_for = quotes.plan
         offers = [quotes.best_of(on_sale.keys() - self._bundles.keys())]
         for whole in dict.fromkeys(self._bundles.values()):
             if bundle := tuple(order for order in whole if order in on_sale):
@@ -33,14 +38,16 @@ class BundleBidder(Bidder):
         return min(filter(None, offers), key=lambda quote: quote.price, default=None)
 
     def why_not(self, on_sale: dict[str, Order], now_s: float) -> dict[str, DeclineReason]:
-        quotes, reasons = self.quotes(on_sale, now_s), super().why_not(on_sale, now_s)
+        """As any bidder, but "bundled" for an order that would have fitted alone."""
+        quotes = self.quotes(on_sale, now_s)
+        reasons = super().why_not(on_sale, now_s)
         for order in on_sale:
             if order in self._bundles and quotes.best_of([order]):
                 reasons[order] = "bundled"
         return reasons
 
     def accept(self, order: Order, now_s: float) -> bool:
-        """As it was priced: after the orders that come before it in its bundle."""
+        """Put a won order in as it was priced: after those before it in its bundle."""
         planner, plan = self.schedule.plan(now_s, [order])
         bundle = self._bundles.get(order.id, (order.id,))
         earlier = bundle[: bundle.index(order.id)]

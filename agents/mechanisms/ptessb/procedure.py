@@ -22,6 +22,7 @@ _NO_ORDERING_S = 1e12  # The thesis's M.
 
 
 def sell(auction: Auction) -> Steps:
+    """Bundle the orders, and sell the bundles and the single ones in turn."""
     state = auction.state
     # An order that no UAV can fly, or only other UAVs can, would take its bundle down with it.
     by_kinds: dict[frozenset[int], list[Order]] = defaultdict(list)
@@ -40,6 +41,7 @@ def sell(auction: Auction) -> Steps:
 
 
 def recall_and_sell(auction: Auction) -> Steps:
+    """Let the UAVs give orders back, and bundle and sell those with the new ones."""
     yield from sequential.recall(auction)
     yield from sell(auction)
 
@@ -62,7 +64,7 @@ def bundle(
 def distances_s(
     orders: Sequence[Order], physics: Physics, settings: BundleSettings
 ) -> NDArray[np.float64]:
-    """Equations 14 to 16. Row i and column j stand for doing j right after i."""
+    """The distance between each two orders, the better way round (equations 14 to 16)."""
     grid = Grid(physics.hubs[0], physics.cell_m)
     model = physics.fleet.leg_model
     pickups = np.array([grid.cell_of(order.pickup) for order in orders])

@@ -12,8 +12,11 @@ from stnu.steps import EARLIEST, HIGH, LOW, RELEASE
 
 
 class TessiBidder(Bidder):
+    """A bidder for which a schedule is either sure or out of the question."""
+
     @classmethod
     def policy(cls, settings: AuctionSettings) -> Policy:
+        """The scenario's rule, with a risk of 0 if the worst case holds and otherwise 1."""
         measure = Measure(lambda steps, _: float(is_controllable_chain(steps)))
         if settings.ddc_engine == "general":
             measure = Measure(_holds_by_floyd_warshall, needs_every_check=True)

@@ -10,6 +10,8 @@ _ROUNDING_S = 0.01
 
 
 class Aircraft(Checker):
+    """Follows each aircraft's load and charge through its actions."""
+
     def __init__(self, scenario: dict[str, Any]) -> None:
         super().__init__(scenario)
         self._build = cache(partial(build_of, scenario))
@@ -19,8 +21,11 @@ class Aircraft(Checker):
         self._free_s: dict[str, float] = {}
 
     def on_action_ended(self, record: LogRecord) -> None:
-        uav, action = record.recipient, record.body["action"]
-        kind, order = action["kind"], action["order"]
+        """Check the action against the load and the charge that the earlier ones left."""
+        uav = record.recipient
+        action = record.body["action"]
+        kind = action["kind"]
+        order = action["order"]
         if action["start_s"] < self._free_s.get(uav, action["start_s"]):
             self.report(record, f"{uav} does two things at once")
         self._free_s[uav] = record.time_s

@@ -11,6 +11,8 @@ _DOUBT_SHARE = 0.01  # This plane is not the grid's.
 
 
 class Bounds(NamedTuple):
+    """The least and the most of a quantity."""
+
     low: float
     high: float
 
@@ -57,9 +59,11 @@ class Build:
         )
 
     def nearest_hub(self, place: complex) -> complex:
+        """The hub that is nearest to a place, in open air."""
         return min(self.hubs, key=lambda hub: _octile_m(place, hub))
 
     def is_at_hub(self, place: complex) -> bool:
+        """Whether the place is in a hub's cell."""
         return abs(place - self.nearest_hub(place)) < self._cell_m / 2
 
     def longest_to_door_s(self, start: complex, trip: Trip, hold_s: float = 0.0) -> float:
@@ -107,6 +111,7 @@ def build_of(scenario: dict[str, Any], uav: str) -> dict[str, Any]:
 
 
 def trip_of(order: dict[str, Any], plane: Plane) -> Trip:
+    """A logged order as a trip on the plane."""
     return Trip(
         plane.place((order["pickup_lat"], order["pickup_lon"])),
         plane.place((order["dropoff_lat"], order["dropoff_lon"])),
@@ -131,7 +136,8 @@ def _bounds(durations: dict[str, Any], low: float, high: float) -> Bounds:
 
 
 def _longest_kitchen_s(durations: dict[str, Any]) -> float:
-    mean_s, sd_s = durations["kitchen_mean_s"], durations["kitchen_sd_s"]
+    mean_s = durations["kitchen_mean_s"]
+    sd_s = durations["kitchen_sd_s"]
     level = 1 - durations["alpha"] / 2
     if durations["kitchen_delay"] == "normal":
         return _above_zero(NormalDist(mean_s, sd_s), level)

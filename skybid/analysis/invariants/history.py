@@ -16,6 +16,8 @@ _NOT_READY = "the parcel is not ready"
 
 @dataclass
 class Span:
+    """A stretch of simulated time, which is open until its end is known."""
+
     from_s: float
     until_s: float = math.inf
 
@@ -33,13 +35,15 @@ class Rest(Span):
 
 
 class Posting(NamedTuple):
+    """When a zone was posted, and the corners of its outlines."""
+
     span: Span
     corners: list[complex]
 
 
 @dataclass
 class Life:
-    """Of an order. `free_s` is when it was last placed, changed or known to be held."""
+    """The life of an order. `free_s` is when it was last placed, changed or known to be held."""
 
     order: dict[str, Any]
     received_s: float
@@ -70,6 +74,7 @@ class History(Checker):
         self._posted: dict[str, Posting] = {}
 
     def see(self, record: LogRecord) -> None:
+        """Note the time, and what the record tells."""
         self.end_s = record.time_s
         super().see(record)
 
@@ -78,6 +83,7 @@ class History(Checker):
         return [*self.troubles[uav], *self.troubles[LINKS]]
 
     def on_joined(self, record: LogRecord) -> None:
+        """End the participant's trouble. Any join but its first shows that it had one."""
         name = record.recipient
         if name not in self.joined_s:
             self.joined_s[name] = record.time_s
@@ -88,10 +94,12 @@ class History(Checker):
         self._note_trouble(name, "down", record.time_s, False)
 
     def on_left(self, record: LogRecord) -> None:
+        """The participant is in trouble until it joins again."""
         self.has_faults = True
         self._note_trouble(record.body["name"], "down", record.time_s, True)
 
     def on_fault(self, record: LogRecord) -> None:
+        """A kill troubles its target, and a partition or noise its link, to the last delay."""
         fault = record.body
         self.has_faults = True
         if fault["kind"] == "kill":
@@ -103,6 +111,7 @@ class History(Checker):
             self.troubles[name].append(Span(record.time_s, until_s + tail_s))
 
     def on_heartbeat(self, record: LogRecord) -> None:
+        """Note whether the UAV is on duty, and what it holds."""
         is_off_duty = record.body.get("is_off_duty", False)
         self._note_trouble(record.sender, "silent", record.time_s, False)
         self._note_trouble(record.sender, "off duty", record.time_s, is_off_duty)
@@ -111,43 +120,52 @@ class History(Checker):
             self._note_held(order, record.sender, record.time_s)
 
     def on_award(self, record: LogRecord) -> None:
+        """The winner has work, and holds the order."""
         self._note_work(record.recipient, record.time_s, True)
         self._note_held(record.body["order"]["id"], record.recipient, record.time_s)
 
     def on_reauction(self, record: LogRecord) -> None:
+        """The orders were held until now."""
         for order in record.body["holdings"]:
             self._note_held(order, record.sender, record.time_s)
 
     def on_uav_silent(self, record: LogRecord) -> None:
+        """The UAV is in trouble until its next heartbeat, and held its orders until now."""
         self._note_work(record.body["uav"], record.time_s, False)
         self._note_trouble(record.body["uav"], "silent", record.time_s, True)
         for order in record.body["orders"]:
             self._note_held(order, record.body["uav"], record.time_s)
 
     def on_announcement(self, record: LogRecord) -> None:
+        """Note which orders were bundled."""
         for bundle in record.body["bundles"]:
             for life in filter(None, map(self.lives.get, bundle)):
                 life.was_bundled = True
 
     def on_order_placed(self, record: LogRecord) -> None:
+        """Begin the order's life."""
         order = record.body["order"]
         self.lives.setdefault(order["id"], Life(order, record.time_s, record.time_s))
 
     def on_order_changed(self, record: LogRecord) -> None:
+        """The order counts as new from now."""
         if life := self.lives.get(record.body["order"]["id"]):
             life.order = record.body["order"]
             life.received_s = life.free_s = record.time_s
 
     def on_change_outcome(self, record: LogRecord) -> None:
+        """Note a cancellation that was made."""
         is_cancelled = record.body["kind"] == "cancel" and not record.body["refusal"]
         if is_cancelled and (life := self.lives.get(record.body["order"])):
             life.was_cancelled = True
 
     def on_order_closed(self, record: LogRecord) -> None:
+        """End the order's life."""
         if life := self.lives.get(record.body["order"]):
             life.end = record
 
     def on_zones(self, record: LogRecord) -> None:
+        """End the postings of lifted zones, and begin those of new ones."""
         zones = {repr(zone): zone for zone in record.body["zones"]}
         for key in self._posted.keys() - zones.keys():
             self._posted.pop(key).span.until_s = record.time_s
@@ -158,22 +176,27 @@ class History(Checker):
             self.postings.append(self._posted[key])
 
     def on_start_action(self, record: LogRecord) -> None:
+        """End the UAV's rest, and note how long reservations hold the flight."""
         if (rests := self.rests[record.sender]) and rests[-1].until_s == math.inf:
             rests[-1].until_s = record.time_s
         hold_s = record.body.get("depart_s", record.time_s) - record.time_s
         self.longest_hold_s = max(self.longest_hold_s, hold_s)
 
     def on_action_refused(self, record: LogRecord) -> None:
+        """The UAV rests again, unless it waits for a parcel."""
         if record.body["reason"] != _NOT_READY:
             self.on_aircraft(record)
         elif life := self.lives.get(record.body["order"]):  # Waiting for it is no rest.
             life.was_not_ready = True
 
     def on_action_ended(self, record: LogRecord) -> None:
+        """As `on_aircraft`."""
         self.on_aircraft(record)
 
     def on_aircraft(self, record: LogRecord) -> None:
-        aircraft, rests = record.body["aircraft"], self.rests[record.recipient]
+        """Begin a rest if the aircraft is idle and empty, and note whether it is retired."""
+        aircraft = record.body["aircraft"]
+        rests = self.rests[record.recipient]
         is_resting = bool(rests) and rests[-1].until_s == math.inf
         if not (is_resting or aircraft["action"] or aircraft["parcel"]):
             place = self.plane.place(aircraft["position"])

@@ -32,7 +32,8 @@ class _Stretch(NamedTuple):
 
 def is_held_to_it(scenario: dict[str, Any]) -> bool:
     """Whether the scenario's mechanism must miss no work."""
-    auction, durations = scenario["auction"], scenario["durations"]
+    auction = scenario["auction"]
+    durations = scenario["durations"]
     is_bounded = durations["distribution"] == "uniform" and durations["kitchen_delay"] == "none"
     may_bid = is_bounded or auction["max_risk"] >= _UNBOUNDED_ACTIONS * durations["alpha"]
     return may_bid and auction["mechanism"] not in DROPPING and ":" not in auction["mechanism"]
@@ -48,7 +49,8 @@ def missed_work(history: History) -> Iterator[tuple[Life, str]]:
 
 def notice_s(history: History) -> float:
     """How long a fleet may take to act on news. After a fault it must first see who is there."""
-    auction, liveness = history.scenario["auction"], history.scenario["liveness"]
+    auction = history.scenario["auction"]
+    liveness = history.scenario["liveness"]
     step_s: float = auction.get("step_s", 300)
     if not history.has_faults:
         return _NOTICE_STEPS * step_s
@@ -86,7 +88,8 @@ class _Judge:
         return []
 
     def _stretches_of(self, uav: str) -> Iterator[_Stretch]:
-        history, build = self._history, self._builds[uav]
+        history = self._history
+        build = self._builds[uav]
         least_s = self._notice_s + build.pickup_s.high + build.dropoff_s.high
         troubles = [*history.troubles_of(uav), *history.troubles[AUCTIONEER]]
         troubles.sort(key=lambda trouble: trouble.from_s)
@@ -99,7 +102,8 @@ class _Judge:
                     from_s = max(from_s, trouble.until_s)
 
     def _fits(self, stretch: _Stretch, from_s: float, trip: Trip) -> bool:
-        build, rest = self._builds[stretch.uav], stretch.rest
+        build = self._builds[stretch.uav]
+        rest = stretch.rest
         end_s = self._latest_end_s(build, rest, from_s, trip)
         if trip.weight_kg > build.payload_kg or end_s > min(trip.latest_s, stretch.until_s):
             return False
@@ -117,7 +121,8 @@ class _Judge:
 
     def _latest_end_s(self, build: Build, rest: Rest, from_s: float, trip: Trip) -> float:
         """Straight there if the battery lasts, and else by way of a swap at the nearest hub."""
-        hold_s, hub = self._hold_s, build.nearest_hub(rest.place)
+        hold_s = self._hold_s
+        hub = build.nearest_hub(rest.place)
         wait_s = _RECHECK_S * build.idle_drain * bool(build.longest_kitchen_s)
         end_s = build.latest_end_s(rest.place, from_s, trip, hold_s)
         battery_s = rest.battery_s

@@ -10,6 +10,8 @@ _ROUNDING_S = 0.002
 
 
 class Outcomes(Checker):
+    """Compares each order's stated end with its handovers."""
+
     def __init__(self, scenario: dict[str, Any]) -> None:
         super().__init__(scenario)
         self._placed: dict[str, dict[str, Any]] = {}
@@ -20,19 +22,24 @@ class Outcomes(Checker):
         self._plane = Plane(scenario)
 
     def on_order_placed(self, record: LogRecord) -> None:
+        """No id is placed twice."""
         order = record.body["order"]
         if self._placed.setdefault(order["id"], order) is not order:
             self.report(record, f"order {order['id']} is placed twice")
 
     def on_order_changed(self, record: LogRecord) -> None:
+        """Later handovers are judged by the changed order."""
         self._placed[record.body["order"]["id"]] = record.body["order"]
 
     def on_change_outcome(self, record: LogRecord) -> None:
+        """Note a cancellation that was made."""
         if record.body["kind"] == "cancel" and not record.body["refusal"]:
             self._cancelled.add(record.body["order"])
 
     def on_action_ended(self, record: LogRecord) -> None:
-        kind, order = record.body["action"]["kind"], record.body["action"]["order"]
+        """A handover is of an unfinished order, at its address and not too soon."""
+        kind = record.body["action"]["kind"]
+        order = record.body["action"]["order"]
         if kind in ("pickup", "dropoff") and order in self._closed:
             self.report(record, f"order {order} has a {kind} after it was closed")
         if kind in ("pickup", "dropoff") and order in self._placed:
@@ -45,7 +52,10 @@ class Outcomes(Checker):
             self._dropoffs[order] = record
 
     def on_order_closed(self, record: LogRecord) -> None:
-        body, order, status = record.body, record.body["order"], record.body["status"]
+        """An order closes once, with the status, UAV and time that the world saw."""
+        body = record.body
+        order = record.body["order"]
+        status = record.body["status"]
         if order in self._closed or order not in self._placed:
             self.report(record, f"order {order} is closed twice, or was never placed")
             return
@@ -59,6 +69,7 @@ class Outcomes(Checker):
             self.report(record, f"order {order} is booked to the wrong UAV or time")
 
     def on_run_over(self, record: LogRecord) -> None:
+        """No order is left unfinished."""
         for order in self._placed:
             if order not in self._closed:
                 self.report(record, f"the run is over, but order {order} never ended")

@@ -21,7 +21,8 @@ def untrue_reasons(history: History) -> Iterator[tuple[Life, str]]:
     for life in history.lives.values():
         if life.end is None:
             continue
-        order, status = life.order["id"], life.end.body["status"]
+        order = life.order["id"]
+        status = life.end.body["status"]
         code = life.end.body.get("reason_code", "")
         if code not in _CODES.get(status, ("",)):
             yield life, f"order {order} ends {status} with the reason code {code!r}"
@@ -69,7 +70,8 @@ class _Case:
         sure = self._sure_from_a_hub()
         if not sure or self._life.holders or self._history.has_faults:
             return ""
-        received_s, work = self._life.received_s, self._history.work
+        received_s = self._life.received_s
+        work = self._history.work
         # Heartbeats show the end of work only at the next tick.
         until_s = self._until_s + self._history.scenario["liveness"]["heartbeat_s"]
         if all(_covers(work[uav], received_s, until_s) for uav in self._lifters):
@@ -151,7 +153,8 @@ class _Case:
         }
 
     def _sure_from_a_hub(self) -> list[str]:
-        trip, scenario = self._trip, self._history.scenario
+        trip = self._trip
+        scenario = self._history.scenario
         durations = scenario["durations"]
         is_bounded = durations["distribution"] == "uniform" and durations["kitchen_delay"] == "none"
         if not is_bounded or scenario.get("airspace", {}).get("separation"):
@@ -165,7 +168,8 @@ class _Case:
 
     def _waited_at_its_hub(self, uav: str) -> bool:
         """Charged and with no order, for all of the order's life."""
-        history, build = self._history, self._lifters[uav]
+        history = self._history
+        build = self._lifters[uav]
         if self._meets([*history.work[uav], *history.troubles_of(uav)]):
             return False
         return any(

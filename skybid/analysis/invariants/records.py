@@ -12,6 +12,8 @@ _PAGE_ROWS = 5000
 
 
 class LogRecord(NamedTuple):
+    """A row of the log, with its body as plain JSON."""
+
     seq: int
     time_s: float
     sender: str
@@ -30,14 +32,17 @@ class Checker:
         self.breaches: list[str] = []
 
     def see(self, record: LogRecord) -> None:
+        """Take the log's next record."""
         if handler := getattr(self, f"on_{record.type}", None):
             handler(record)
 
     def report(self, record: LogRecord, breach: str) -> None:
+        """Add a breach, with the place in the log at which it shows."""
         self.breaches.append(f"message {record.seq} at {record.time_s:.0f} s: {breach}")
 
 
 def records(path: Path) -> Iterator[LogRecord]:
+    """Every record of the log at `path` in turn, in bounded memory."""
     query = (
         f"SELECT {', '.join(LogRecord._fields)} FROM messages WHERE seq > ? ORDER BY seq LIMIT ?"
     )

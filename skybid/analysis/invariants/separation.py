@@ -22,6 +22,7 @@ class Separation(Checker):
         self._landed: list[Trajectory] = []
 
     def on_action_ended(self, record: LogRecord) -> None:
+        """Compare a flight with each that was in the air with it and has landed."""
         if not self._is_on or record.body["action"]["kind"] != "fly":
             return
         flight = Trajectory(record, self._plane)
@@ -33,7 +34,8 @@ class Separation(Checker):
 
 
 def _closest_m(one: Trajectory, other: Trajectory) -> float:
-    from_s, until_s = max(one.start_s, other.start_s), min(one.end_s, other.end_s)
+    from_s = max(one.start_s, other.start_s)
+    until_s = min(one.end_s, other.end_s)
     if one.level != other.level:  # The higher passes the other's level as it takes off and lands.
         higher = max(one, other, key=lambda flight: flight.level)
         passings_s = (at_s for at_s in (higher.start_s, higher.end_s) if from_s <= at_s <= until_s)

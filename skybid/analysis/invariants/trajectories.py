@@ -20,6 +20,7 @@ class Plane:
         self._east_m = 111_412.84 * math.cos(lat) - 93.5 * math.cos(3 * lat)
 
     def place(self, position: Sequence[float]) -> complex:
+        """The place of a latitude and longitude."""
         east = (position[1] - self._origin[1] + 180) % 360 - 180
         return complex(east * self._east_m, (position[0] - self._origin[0]) * self._north_m)
 
@@ -29,12 +30,16 @@ class Trajectory:
 
     def __init__(self, record: LogRecord, plane: Plane) -> None:
         action = record.body["action"]
-        self.uav, self.level = record.recipient, action.get("level", 0)
-        self.start_s, self.end_s = action["start_s"], record.time_s
+        self.uav = record.recipient
+        self.level = action.get("level", 0)
+        self.start_s = action["start_s"]
+        self.end_s = record.time_s
         self._places = [plane.place(position) for position in action.get("path", ())]
         if not self._places:
-            start, end = plane.place(action["origin"]), plane.place(action["target"])
-            east, north = (end - start).real, (end - start).imag
+            start = plane.place(action["origin"])
+            end = plane.place(action["target"])
+            east = (end - start).real
+            north = (end - start).imag
             side = min(abs(east), abs(north))
             turn = start + complex(math.copysign(side, east), math.copysign(side, north))
             self._places = [start, turn, end]
@@ -44,12 +49,15 @@ class Trajectory:
         self.turns_s = [self.start_s + pace * metres for metres in flown_m]
 
     def at(self, time_s: float) -> complex:
+        """Where it was at a time. Before and after the flight, that is one of its ends."""
         leg = bisect_right(self.turns_s, time_s)
         if leg in (0, len(self._places)):
             return self._places[-1 if leg else 0]
-        (from_s, until_s), (a, b) = self.turns_s[leg - 1 : leg + 1], self._places[leg - 1 : leg + 1]
+        from_s, until_s = self.turns_s[leg - 1 : leg + 1]
+        a, b = self._places[leg - 1 : leg + 1]
         return a + (b - a) * float((time_s - from_s) / (until_s - from_s))
 
     def between(self, from_s: float, until_s: float) -> list[complex]:
+        """Where it was at two times, with its turns between them."""
         turns_s = (at_s for at_s in self.turns_s if from_s < at_s < until_s)
         return list(map(self.at, (from_s, *turns_s, until_s)))

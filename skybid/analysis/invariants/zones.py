@@ -24,6 +24,8 @@ class _Posting:
 
 
 class Zones(Checker):
+    """Compares each flight with the zones that were active while it was in the air."""
+
     def __init__(self, scenario: dict[str, Any]) -> None:
         super().__init__(scenario)
         self._plane = Plane(scenario)
@@ -32,6 +34,7 @@ class Zones(Checker):
         self._free_s: dict[str, float] = {}
 
     def on_zones(self, record: LogRecord) -> None:
+        """Note which zones were lifted, and which posted."""
         zones = {json.dumps(zone): zone for zone in record.body["zones"]}
         for key in self._posted.keys() - zones.keys():
             self._posted.pop(key).until_s = record.time_s
@@ -42,6 +45,7 @@ class Zones(Checker):
             self._postings.append(self._posted[key])
 
     def on_action_ended(self, record: LogRecord) -> None:
+        """A flight meets no active zone, unless it is leaving one."""
         free_s = self._free_s.get(record.recipient, -math.inf)
         self._free_s[record.recipient] = record.time_s
         known = [posting for posting in self._postings if posting.until_s >= free_s]
@@ -49,7 +53,8 @@ class Zones(Checker):
             return
         flight = Trajectory(record, self._plane)
         for zone in known:
-            from_s, until_s = max(zone.from_s, flight.start_s), min(zone.until_s, flight.end_s)
+            from_s = max(zone.from_s, flight.start_s)
+            until_s = min(zone.until_s, flight.end_s)
             if from_s < until_s:
                 flown = shapely.LineString(
                     [(p.real, p.imag) for p in flight.between(from_s, until_s)]
@@ -58,7 +63,8 @@ class Zones(Checker):
                     self.report(record, f"{flight.uav} flew inside the no-fly zone {zone.id}")
 
     def _is_leaving(self, flight: Trajectory, known: list[_Posting]) -> bool:
-        margin_m, start = _MARGIN_CELLS * self.scenario["area"]["cell_m"], flight.at(flight.start_s)
+        margin_m = _MARGIN_CELLS * self.scenario["area"]["cell_m"]
+        start = flight.at(flight.start_s)
         shut = shapely.union_all([zone.shape for zone in known]).buffer(margin_m)
         origin = shapely.Point(start.real, start.imag)
         way_out_m = _OCTILE_EXCESS * (shut.boundary.distance(origin) + margin_m)

@@ -35,11 +35,14 @@ def draw_changes(
 
 class _Drawer:
     def __init__(self, rng: random.Random, instance: Instance, span_s: float) -> None:
-        self._rng, self._instance, self._span_s = rng, instance, span_s
+        self._rng = rng
+        self._instance = instance
+        self._span_s = span_s
 
     def changes(self, number: int) -> list[dict[str, Any]]:
         rng = self._rng
-        order, kind = rng.choice(self._instance.orders), rng.choice(_ORDER_KINDS + _OTHER_KINDS)
+        order = rng.choice(self._instance.orders)
+        kind = rng.choice(_ORDER_KINDS + _OTHER_KINDS)
         change: dict[str, Any] = {"kind": kind, "at_s": self._moment_of(order)}
         if kind == "open_zone":
             change |= {"zone": f"z{number}", "centre": self._place_of(order)}
@@ -66,7 +69,8 @@ class _Drawer:
     def zone(self, number: int) -> dict[str, Any]:
         """A thin wall, a block, or a ring that shuts its middle in."""
         rng = self._rng
-        order, turn = rng.choice(self._instance.orders), rng.uniform(0, math.pi)
+        order = rng.choice(self._instance.orders)
+        turn = rng.uniform(0, math.pi)
         to_degrees = Projection(self._place_of(order)).to_degrees
         sides_m = rng.choice([[(2, 3000)], [(400, 600)], [(500, 500), (480, 480)]])
         rings = []

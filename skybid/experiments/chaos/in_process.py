@@ -50,8 +50,10 @@ class _Watchdog:
 def chaos_scenario(seed: int, zones_path: Path | None = None) -> Scenario:
     """With a `zones_path`, it may write a file of zones there."""
     rng = random.Random(seed)
-    uavs, batches = rng.randint(1, 5), rng.randint(1, 4)
-    interval_s, lead_s = rng.choice([40, 300, 600]), rng.choice([0, 0, 400, 400, 1200, 1200, 5000])
+    uavs = rng.randint(1, 5)
+    batches = rng.randint(1, 4)
+    interval_s = rng.choice([40, 300, 600])
+    lead_s = rng.choice([0, 0, 400, 400, 1200, 1200, 5000])
     moments_s = [batch * interval_s for batch in range(batches)]
     span_s = moments_s[-1] + lead_s + 900
     faults = [_fault(rng, uavs, moments_s, span_s) for _ in range(rng.randint(0, 6))]
