@@ -88,7 +88,7 @@ class LedgerEntry:
     declines: set[DeclineReason] = field(default_factory=set)  # The latest that it got.
     hindrance: Reason | None = None
     is_overdue: bool = False  # The last moment to set out from a hub has passed.
-    prospect: Prospect | None = None  # In open air. `Desk.prospect` works it out.
+    prospect: Prospect | None = None  # In open air. Worked out on first use.
     detour: Prospect | None = None  # Round the posted zones.
     unfit_kinds: set[int] = field(default_factory=set)  # Of UAVs that could never fly it.
     obstacle: str = ""  # Why its UAV cannot deliver it, by that UAV's last heartbeat.

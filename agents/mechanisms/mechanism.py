@@ -54,6 +54,7 @@ class Mechanism(_Sides):
         *,
         options: "str | type[Options] | None" = None,
     ) -> Self:
+        """Name the parts. Nothing is loaded or checked until a run needs it."""
         mechanism = super().__new__(cls, procedure, bidder)  # Released as a pair, so it stays one.
         mechanism.options = options
         return mechanism

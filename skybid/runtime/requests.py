@@ -118,6 +118,7 @@ class Requests:
         self._polled_wall_s = 0.0
 
     def __call__(self, now_s: float) -> list[Fault | Draft]:
+        """Take the requests that wait, as faults and messages of that simulated time."""
         if time.monotonic() < self._polled_wall_s + _POLL_WALL_S:
             return []
         self._polled_wall_s = time.monotonic()

@@ -140,7 +140,7 @@ def prepare(scenario: Scenario) -> Instance:
     moves = list[str]()
     if isinstance(scenario.area.hubs, int):
         hubs, moves = survey.hubs_in_the_open()
-    if moves:  # The run folder will hold the new places, and must lead to the same evening.
+    if moves:  # The run folder will hold the new places, and must lead to the same instance.
         area = scenario.area.model_copy(update={"hubs": hubs})
         instance = prepare_orders(scenario.model_copy(update={"area": area}))
         survey = Survey(zones, instance.scenario, hubs, instance.orders)

@@ -1,7 +1,7 @@
-"""Which UAV has pencilled in which open order, and so who should trade with whom.
+"""Which UAV provisionally has which open order, and so who should trade with whom.
 
-A large fleet trades in small circles, so an auction's cost does not grow with the fleet. Nearness
-is by straight lines between addresses: the auctioneer knows no routes.
+A large fleet trades in small neighbourhoods, so an auction's cost does not grow with the fleet.
+Nearness is by straight lines between addresses: the auctioneer knows no routes.
 """
 
 from collections.abc import Iterable, Sequence, Set

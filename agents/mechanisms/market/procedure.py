@@ -159,10 +159,10 @@ class Market:
     def _with_left_overs(
         self, auction: Auction, allocation: Allocation, uav: str, offered: list[str]
     ) -> Allocation:
-        """Prices and circles are only estimates, so an idle UAV may offer to fly what they left."""
+        """Prices are only estimates, so an idle UAV may offer to fly what they left unsold."""
         state = self._state
         further: tuple[Order, ...] = ()
-        # One that is only drawn into others' circles is told no more often than if it asked.
+        # One that is only drawn in by others is told no more often than if it asked.
         is_due = state.now_s >= self._told_s.get(uav, -math.inf) + state.settings.review_s / 2
         if is_due or uav in auction.requests or auction.has_unheard_orders:
             self._told_s[uav] = state.now_s

@@ -17,7 +17,7 @@ _OTHER_KINDS = ("open_zone", "open_zone", "add_uav", "retire")
 def draw_changes(
     rng: random.Random, instance: Instance, span_s: float, zones_path: Path | None
 ) -> dict[str, Any]:
-    """Settings to add to the evening's. They aim at its addresses, hubs and ways."""
+    """Settings to add to the instance's. They aim at its addresses, hubs and ways."""
     drawer = _Drawer(rng, instance, span_s)
     changes = [c for number in range(rng.choice([0, 2, 5, 10])) for c in drawer.changes(number)]
     settings: dict[str, Any] = {
