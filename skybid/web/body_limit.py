@@ -13,6 +13,7 @@ class BodyLimit:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Pass the request on, and count its body as the application reads it."""
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         is_too_long = int(dict(scope["headers"]).get(b"content-length", 0)) > _MAX_BODY_BYTES
