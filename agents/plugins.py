@@ -9,7 +9,7 @@ PLUGIN_NAME = re.compile(r"[^\W\d][\w.]*:[^\W\d]\w*")
 
 
 class PluginError(Exception):
-    """The name leads to nothing, or to the wrong kind of thing."""
+    """A plug-in cannot be loaded, or has broken a rule of its interface."""
 
 
 def load(name: str) -> object:

@@ -31,15 +31,15 @@ class Courier(Strategy):
     """The UAVs' side."""
 
     def answer(self, call):
-        _, before = self.schedule.plan(self.now_s)
+        before = self.outlook
         quote = self.quote(call.order)
         if quote is None:
             return None
         after = quote.plan.outlook
         return Offer(
             order=call.order.id,
-            detour_km=(after.distance_m - before.outlook.distance_m) / 1000,
-            added_risk=after.risk - before.outlook.risk,
+            detour_km=(after.distance_m - before.distance_m) / 1000,
+            added_risk=after.risk - before.risk,
         )
 
 

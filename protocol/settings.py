@@ -70,7 +70,9 @@ class FleetSettings(Model):
 
     def kind_of(self, uav: str) -> int:
         """Its place in `kinds`, which repeat for as long as the fleet lasts."""
-        ends = list(accumulate(kind.count for kind in self.kinds)) or [1]
+        if not self.kinds:
+            return 0
+        ends = list(accumulate(kind.count for kind in self.kinds))
         return bisect(ends, (names.uav_number(uav) - 1) % ends[-1])
 
     def of(self, uav: str) -> Self:

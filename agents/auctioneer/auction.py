@@ -3,10 +3,11 @@
 from collections.abc import Callable, Generator, Iterable
 
 from agents.auctioneer import reasons, reconciliation
-from agents.auctioneer.ledger import LedgerEntry, Stage
+from agents.auctioneer.ledger import LedgerEntry, LedgerError, Stage
 from agents.auctioneer.rounds import Rounds
 from agents.auctioneer.state import AuctioneerState
 from agents.auctioneer.unsold import Hearing, pass_over
+from agents.plugins import PluginError
 from protocol import names
 from protocol.messages import Message, Order
 from protocol.messages.auctions import (
@@ -33,6 +34,13 @@ Procedure = Callable[["Auction"], Steps]
 _UNTIL_ANSWERED = 2**62  # No heartbeat counts against an award that may still be on its way.
 
 _INFEASIBLE = {"out_of_range", "too_heavy"}  # These hold for every UAV of the same kind.
+_PATIENT_REFUSALS = 8  # After so many in a row, each waits twice as long for the next auction.
+
+
+class NotOnSaleError(PluginError, KeyError, LedgerError):
+    """An award is of an order that is not on sale. Release 0.1 raised either of the last two."""
+
+    __str__ = Exception.__str__
 
 
 class Auction:
@@ -106,7 +114,7 @@ class Auction:
 
     def invite_only(self, uavs: Iterable[str]) -> None:
         """Put the further questions for all to these UAVs. At first, all in touch are invited."""
-        self.rounds.invited = sorted(uavs, key=names.rank)
+        self.rounds.invited = sorted(map(self._known, uavs), key=names.rank)
 
     def keep_unsold(self) -> None:
         """Offer what is left again in later auctions, until its window shuts.
@@ -150,19 +158,22 @@ class Auction:
         """Put a question to one UAV's `Strategy.answer`.
 
         After the next `yield` its answer is in `replies`, unless it had none or was not heard. Any
-        earlier reply of that UAV's is dropped now.
+        earlier reply of that UAV's is dropped now. Raises PluginError for a second question to one
+        UAV in a round.
         """
+        self._check_unasked([self._known(uav)])
         self.replies.pop(uav, None)
         self.rounds.ask(uav, packed(question, self.rounds.id))
 
     def ask_all(self, question: Content | Payload) -> None:
         """As `ask`, for every invited UAV. All earlier replies are dropped now."""
+        self._check_unasked(self.rounds.invited)
         self.replies.clear()
         self.rounds.ask_all(packed(question, self.rounds.id))
 
     def tell(self, uav: str, message: Content | Payload) -> None:
         """Send a UAV's `Strategy.on_message` something. It is not repeated if it is lost."""
-        self.state.send(uav, packed(message))
+        self.state.send(self._known(uav), packed(message))
 
     def log(self, note: Payload) -> None:
         """Put a note into the run's log. No participant gets it."""
@@ -205,9 +216,15 @@ class Auction:
         and its epoch rises, which voids any older claim. The award is repeated until it is
         answered. If the UAV refuses it or falls silent, a later auction has the order again.
 
-        Raises KeyError for an order that is not in this auction, and LedgerError for one that is
-        no longer open.
+        Raises PluginError if the order is not on sale, or the fleet has no such UAV.
         """
+        if not (isinstance(order, str) and self.is_on_sale(order)):
+            raise NotOnSaleError(
+                f"award(uav, order, price) needs the id of an order that `is_on_sale`, "
+                f"and got {repr(order)[:60]}"
+            )
+        self._known(uav)
+        self.state.awards += 1
         entry = self._strike(order)
         self.state.ledger.move(entry, Stage.AWARDED, uav)
         entry.epoch += 1
@@ -239,11 +256,11 @@ class Auction:
                 for order, reason in body.reasons.items():
                     self.note_decline(order, reason, uav)
             case AwardAck():
+                self.state.refused_in_a_row = 0
                 self._settle(uav, body.order, body.epoch, message.seq)
             case AwardRefused():
                 reconciliation.take_back(self.state, uav, {body.order: body.epoch})
-                # Time must pass before the next auction, or a UAV could bid and refuse for ever.
-                self._pause_s = self.state.liveness.reply_timeout_s
+                self._pause_after_refusal()
             case Reauction():
                 entries = reconciliation.take_back(self.state, uav, body.holdings, body.reason)
                 if not self._hearing.announced:
@@ -285,6 +302,23 @@ class Auction:
             state.auction_due_s = state.retry_due_s  # What came back has been sold with the rest.
         else:
             state.auction_due_s = state.now_s + self._pause_s
+
+    def _pause_after_refusal(self) -> None:
+        """Time must pass before the next auction, or a UAV could bid and refuse for ever."""
+        state = self.state
+        state.refused_in_a_row += 1
+        doublings = min(max(state.refused_in_a_row - _PATIENT_REFUSALS, 0), 32)
+        least_s = state.liveness.reply_timeout_s
+        self._pause_s = max(min(least_s * 2**doublings, state.liveness.heartbeat_s), least_s)
+
+    def _known(self, uav: str) -> str:
+        if uav not in self.state.roster:
+            raise PluginError(f"the fleet has no UAV named {repr(uav)[:60]}; names are as 'uav-1'")
+        return uav
+
+    def _check_unasked(self, uavs: Iterable[str]) -> None:
+        for uav in filter(self.rounds.has_asked, uavs):
+            raise PluginError(f"{uav} is asked twice in one round: `yield` between the questions")
 
     def _strike(self, order: str) -> LedgerEntry:
         entry = self._lot.pop(order)

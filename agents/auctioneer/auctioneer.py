@@ -3,7 +3,8 @@
 import math
 
 from agents.auctioneer import order_changes, reasons, reconciliation, timeouts
-from agents.auctioneer.auction import Auction, Procedure, Steps, refuse_bid
+from agents.auctioneer.auction import Auction, Procedure, refuse_bid
+from agents.auctioneer.driver import Driver
 from agents.auctioneer.ledger import Stage
 from agents.auctioneer.recovery import Recovery
 from agents.auctioneer.state import AuctioneerState
@@ -43,8 +44,7 @@ class Auctioneer:
     def __init__(self, briefing: AuctioneerBriefing, procedure: Procedure) -> None:
         self._state = AuctioneerState(briefing)
         self._recovery = Recovery(self._state)
-        self._procedure = procedure
-        self._running: tuple[Auction, Steps] | None = None
+        self._driver = Driver(self._state, procedure)
         self._alarm = Alarm()
         self._started_s = self._last_batch_s = -math.inf
         self._is_done = False
@@ -62,7 +62,7 @@ class Auctioneer:
             self._from_ground(message)
         else:
             self._from_uav(message)
-        self._advance_auction()
+        self._driver.advance()
         if state.orders_ended and not state.ledger.entries and not self._is_done:
             self._is_done = True
             state.send(names.CLOCK, AllClosed())
@@ -122,8 +122,8 @@ class Auctioneer:
                 reconciliation.reconcile(state, message, body.holdings)
                 if body.wants_ack:
                     state.send(uav, HeartbeatAck())
-            case _ if self._running and self._running[0].rounds.accept(uav, body):
-                self._running[0].take(message)
+            case _ if self._driver.auction and self._driver.auction.rounds.accept(uav, body):
+                self._driver.auction.take(message)
             case AuctionRequest():
                 self._take_request(uav, body.order)
             case Reauction():
@@ -141,8 +141,8 @@ class Auctioneer:
             self._state.off_duty.discard(uav)
             return
         reconciliation.stand_down(self._state, uav)
-        if self._running:
-            self._running[0].excuse(uav)
+        if self._driver.auction:
+            self._driver.auction.excuse(uav)
 
     def _take_request(self, uav: str, order: str | None) -> None:
         state = self._state
@@ -158,9 +158,9 @@ class Auctioneer:
         state = self._state
         if state.now_s < self._next_wake_s():
             return
-        if self._running:
-            if not self._running[0].rounds.repeat():
-                self._running[0].give_up_round()
+        if self._driver.auction:
+            if not self._driver.auction.rounds.repeat():
+                self._driver.auction.give_up_round()
             return
         state.auction_due_s = state.retry_due_s = math.inf
         if state.fleet and state.ledger.has_open_orders:
@@ -168,20 +168,12 @@ class Auctioneer:
             auction = Auction(state, state.auctions)
             if auction.is_batch:
                 self._last_batch_s = state.now_s
-            self._running = auction, self._procedure(auction)
-
-    def _advance_auction(self) -> None:
-        while self._running and self._running[0].rounds.is_answered:
-            auction, steps = self._running
-            auction.rounds.next()
-            try:
-                next(steps)
-            except StopIteration:
-                auction.close()
-                self._running = None
+            self._driver.start(auction)
 
     def _next_wake_s(self) -> float:
         """Even an auction that is due waits for the timer, to see all of this instant's news."""
         state = self._state
-        due_s = self._running[0].rounds.deadline_s if self._running else state.auction_due_s
+        due_s = (
+            self._driver.auction.rounds.deadline_s if self._driver.auction else state.auction_due_s
+        )
         return max(due_s, state.now_s)

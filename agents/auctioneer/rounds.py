@@ -6,6 +6,7 @@ from agents.auctioneer.state import AuctioneerState
 from protocol import names
 from protocol.messages.auctions import Award, AwardAck, AwardRefused
 from protocol.messages.base import Content, RoundId
+from protocol.messages.custom import Custom
 
 _QUICK_ATTEMPTS = 4  # A lost message wants a quick repeat. After these, the link is just slow.
 
@@ -32,6 +33,15 @@ class Rounds:
     def is_answered(self) -> bool:
         """Whether no question is open, so that the procedure can go on."""
         return not self._open
+
+    @property
+    def awaits_payloads(self) -> bool:
+        """Whether a plug-in's own question is open."""
+        return any(type(question) is Custom for question in self._open.values())
+
+    def has_asked(self, uav: str) -> bool:
+        """Whether the UAV has a question of this round to answer, other than an award."""
+        return (uav, "") in self._open
 
     def ask(self, uav: str, question: Content) -> None:
         """Send one UAV a question of this round, unless it has missed an earlier round."""

@@ -43,6 +43,8 @@ class AuctioneerState:
         self.zones: tuple[Zone, ...] = ()
         self.zones_seq = 0  # The message that last changed them.
         self.auctions = 0
+        self.awards = 0
+        self.refused_in_a_row = 0  # Awards.
         self.auction_due_s = math.inf
         self.retry_due_s = math.inf
         self.follows_deliveries = False

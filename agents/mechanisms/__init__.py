@@ -8,7 +8,7 @@ from pydantic import ConfigDict
 from agents.mechanisms import greedy, market, ptessb, ptessi, tessi
 from agents.mechanisms.greedy.settings import GreedySettings
 from agents.mechanisms.market.settings import MarketSettings
-from agents.mechanisms.mechanism import Mechanism
+from agents.mechanisms.mechanism import Mechanism, NoOptions
 from agents.mechanisms.ptessb.settings import BundleSettings
 from agents.plugins import PluginError, load
 from protocol.settings import AuctionSettings
@@ -46,7 +46,6 @@ def load_mechanism(settings: AuctionSettings) -> tuple[Mechanism, MechanismSetti
     Raises PluginError if it does not load, and a ValidationError if an option is unfit.
     """
     mechanism = mechanism_named(settings.mechanism)
-    typed = MechanismSettings.of(settings)
-    if options_class := mechanism.load_options():
-        typed = typed.model_copy(update={"options": options_class.from_table(settings.options)})
-    return mechanism, typed
+    options_class = mechanism.load_options()
+    options = options_class.from_table(settings.options) if options_class else NoOptions()
+    return mechanism, MechanismSettings.of(settings).model_copy(update={"options": options})

@@ -67,7 +67,7 @@ class BidderStrategy(Strategy):
             case PriceList():  # Release 0.1 let any bidder answer one.
                 self.release(question.orders)
                 return self.bidder.bid_on_packages(question, self.now_s)
-        return None
+        return super().answer(question)
 
     def accept(self, order: Order) -> DeclineReason | None:
         """As the bidder decides."""
@@ -96,8 +96,9 @@ class BidderStrategy(Strategy):
 
     def release(self, on_sale: tuple[Order, ...]) -> None:
         """Drop these orders from the schedule, since what is on sale is nobody's."""
-        self.schedule.forget_if_changed(on_sale)
-        self.schedule.drop({order.id for order in on_sale})
+        self.schedule.forget_if_changed(on_sale, self.now_s)
+        if self.schedule.holds_any:
+            self.schedule.drop({order.id for order in on_sale})
 
     def _bid(self, question: Announcement | BidRequest) -> Bid | Decline:
         for order in self.schedule.held_ids(self.now_s):

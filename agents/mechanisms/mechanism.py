@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple, Self, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Self, cast
 
 from agents.plugins import PluginError, load
 from protocol.messages.base import Model
@@ -27,6 +27,13 @@ class Options(Model):
     def from_table(cls, table: Mapping[str, Any]) -> Self:
         """Read a scenario's `auction.options`. Raises pydantic's ValidationError if it is unfit."""
         return cls.model_validate_json(json.dumps(table), strict=True)
+
+
+class NoOptions(Options):
+    """Stands in for the options of a mechanism that names none, and says so if one is read."""
+
+    def __getattr__(self, name: str) -> NoReturn:
+        raise AttributeError(f"there is no option {name}: pass options=... to the Mechanism")
 
 
 class _Sides(NamedTuple):

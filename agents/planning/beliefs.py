@@ -1,7 +1,9 @@
 """What every UAV of one kind knows of the world: the map, and how long actions tend to take."""
 
+from array import array
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import chain
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -112,7 +114,9 @@ class Beliefs:
             jobs[time] -= now_s
         ends = np.frombuffer(packed.dropoff).reshape(-1, 2)
         pickups = np.frombuffer(packed.pickup).reshape(-1, 2)
-        ground_m = np.minimum(self.grid.distances_m(ends, pickups), NO_WAY_M)
+        ground_m = self.grid.distances_m(ends, pickups)
+        if self.zones:
+            ground_m = np.minimum(ground_m, NO_WAY_M)
         hops = np.empty(ground_m.shape, _LEG)
         hops["ground_m"] = ground_m
         hops["air_m"] = self.model.air_m(ground_m, ends[:, None], pickups[None])
@@ -147,11 +151,11 @@ class Beliefs:
 
 
 def _legs_as_bytes(legs: list[Leg]) -> bytes:
-    return np.array(legs, _LEG).tobytes()
+    return array("d", chain.from_iterable(legs)).tobytes()
 
 
 def _cell_as_bytes(cell: Cell) -> bytes:
-    return np.array(cell, np.float64).tobytes()
+    return array("d", cell).tobytes()
 
 
 def _laws_of(physics: Physics) -> tuple[Laws, Floats]:

@@ -29,12 +29,17 @@ class Schedule:
         self.hold_s = 0.0  # The delay that it expects others' reservations to cause a flight.
         self._collecting: Order | None = None
         self._beliefs = beliefs
-        self._aircraft_at = aircraft_at
+        self.aircraft_at = aircraft_at
         self._current: tuple[Planner, Plan] | None = None
+
+    @property
+    def holds_any(self) -> bool:
+        """Whether `drop` could find anything to take out."""
+        return bool(self.orders or self._collecting)
 
     def is_free(self, now_s: float) -> bool:
         """Whether the UAV holds no order, carries no parcel and has no action under way."""
-        aircraft = self._aircraft_at(now_s)
+        aircraft = self.aircraft_at(now_s)
         return not (self.orders or aircraft.action or aircraft.parcel)
 
     def holds(self, order: str, now_s: float) -> bool:
@@ -43,7 +48,7 @@ class Schedule:
 
     def held_ids(self, now_s: float) -> list[str]:
         """The ids of the parcel on board, if there is one, and of the orders in the schedule."""
-        parcel = self._aircraft_at(now_s).parcel
+        parcel = self.aircraft_at(now_s).parcel
         return [order.id for order in (parcel, *self.orders) if order]
 
     def outdate(self) -> None:
@@ -64,7 +69,7 @@ class Schedule:
             if all(map(known.__contains__, map(_ID, offers))):
                 return self._current
         start_state = start_state or StartState(
-            self._beliefs, self._aircraft_at(now_s), now_s, self.awaited.values(), self.hold_s
+            self._beliefs, self.aircraft_at(now_s), now_s, self.awaited.values(), self.hold_s
         )
         held = {order.id for order in self.orders}
         orders = [*self.orders, *(order for order in offers if order.id not in held)]
@@ -101,9 +106,9 @@ class Schedule:
             self.orders = kept
             self._current = None
 
-    def forget_if_changed(self, orders: Iterable[Order]) -> None:
-        """Forget the plan if it was made for another version of one of these orders."""
-        if self._current:
+    def forget_if_changed(self, orders: Iterable[Order], now_s: float) -> None:
+        """Forget this instant's plan if it knows another version of one of these orders."""
+        if self._current and self._current[0].start_state.now_s == now_s:
             known = self._current[0].orders
             jobs = self._current[0].jobs_by_id
             pairs = ((order, known[jobs[order.id]]) for order in orders if order.id in jobs)

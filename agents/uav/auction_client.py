@@ -1,9 +1,11 @@
 """A UAV's dealings with the auctioneer, made safe against lost, late and repeated messages."""
 
-from typing import Literal
+from typing import Literal, get_args
 
+from agents.plugins import PluginError
 from agents.uav.pilot import Pilot
 from agents.uav.strategy import Strategy, UavContext
+from protocol.messages import Order
 from protocol.messages.auctions import (
     Award,
     AwardAck,
@@ -15,6 +17,7 @@ from protocol.messages.auctions import (
 from protocol.messages.base import Content, RoundId
 from protocol.messages.custom import packed, unpacked
 
+_REASONS = get_args(DeclineReason)
 _REMEMBER_S = 3 * 3600  # Longer than any message is delayed.
 
 
@@ -88,5 +91,19 @@ class AuctionClient:
         if is_held and any(o.id == order and o != award.order for o in self._schedule.orders):
             self._schedule.drop([order])  # It was changed, and word of that was lost.
             is_held = False
-        self._schedule.forget_if_changed([award.order])
-        return None if is_held else self._strategy.accept(award.order)
+        self._schedule.forget_if_changed([award.order], self._context.now_s)
+        return None if is_held else self._put_to_strategy(award.order)
+
+    def _put_to_strategy(self, order: Order) -> DeclineReason | None:
+        reason = self._strategy.accept(order)
+        method = f"{type(self._strategy).__name__}.accept"
+        if reason not in (None, *_REASONS):
+            raise PluginError(
+                f"{method} gave {repr(reason)[:60]}: give None to accept, or one of "
+                f"{', '.join(_REASONS)}"
+            )
+        if reason is None and order.id not in self.holdings():
+            raise PluginError(
+                f"{method} accepted {order.id} but did not schedule it: call super().accept"
+            )
+        return reason

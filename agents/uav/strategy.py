@@ -7,12 +7,14 @@ from dataclasses import dataclass, field
 from agents.planning.insertions import Insertions, Quote
 from agents.planning.planner import Policy
 from agents.planning.risk import measure_for
-from agents.planning.rules import rule_named
+from agents.planning.rules import Outlook, rule_named
 from agents.planning.schedule import Schedule
+from agents.plugins import PluginError
 from protocol.messages import Order
 from protocol.messages.auctions import DeclineReason, Holdings
 from protocol.messages.base import Content
 from protocol.messages.custom import Payload, packed
+from protocol.messages.flight import Aircraft
 from protocol.names import AUCTIONEER, LOG
 from protocol.participant import Draft
 from protocol.settings import AuctionSettings
@@ -43,8 +45,8 @@ class Strategy:
     the UAV is off duty or cannot fly, only `on_busy` is called, and timers wait.
 
     `settings` is the scenario's `auction` section, with a plug-in's own as `settings.options`.
-    `schedule` holds the orders that the UAV has won. A subclass that keeps more state sets it up
-    in `__init__(self, context)`, after passing `context` on to this class.
+    A subclass that keeps more state sets it up in `__init__(self, context)`, after passing
+    `context` on to this class.
     """
 
     def __init__(self, context: UavContext) -> None:
@@ -67,6 +69,21 @@ class Strategy:
         """Whether the UAV holds no order, carries no parcel and has no action under way."""
         return self.schedule.is_free(self.now_s)
 
+    @property
+    def aircraft(self) -> Aircraft:
+        """Its `position`, `battery_s` and `parcel`, as of the start of any `action` under way."""
+        return self.schedule.aircraft_at(self.now_s)
+
+    @property
+    def orders(self) -> list[Order]:
+        """The orders that the UAV has won and not yet picked up, in the sequence of its plan."""
+        return list(self.schedule.orders)
+
+    @property
+    def outlook(self) -> Outlook:
+        """How the UAV's present plan is expected to go."""
+        return self.schedule.plan(self.now_s)[1].outlook
+
     @classmethod
     def policy(cls, settings: AuctionSettings) -> Policy:
         """How the UAV judges plans: by the scenario's rule, measure of risk and limit on risk."""
@@ -75,14 +92,19 @@ class Strategy:
     def answer(self, question: Content | Payload) -> Content | Payload | None:
         """The answer to a question that the procedure asked, or None if there is nothing to say.
 
-        It is called once for each round. A repeat of the question gets the same answer again.
+        It is called once for each round. A repeat of the question gets the same answer again. A
+        strategy that is asked anything must override this, or it raises PluginError.
         """
-        return None
+        raise PluginError(
+            f"{type(self).__name__} has no `answer` to the question {type(question).__name__}: "
+            "the mechanism's second part should be a Strategy that overrides that method"
+        )
 
     def accept(self, order: Order) -> DeclineReason | None:
-        """Put an order that was awarded into the schedule, or give the reason why it cannot be.
+        """Put an order that was awarded into the schedule, and give None, or refuse it.
 
-        By default it goes where `quote` puts it. An order that is refused goes back on sale.
+        By default it goes where `quote` puts it, and an override accepts by calling this. To
+        refuse, give a reason such as "busy", "too_late" or "too_risky". The order is sold again.
         """
         insertions = self._insertions(order)
         if quote := insertions.best([order.id]):
@@ -139,7 +161,12 @@ class Strategy:
         self._context.outbox.append(Draft(LOG, packed(note)))
 
     def set_timer(self, key: str, at_s: float) -> None:
-        """Have `on_timer(key)` called at a simulated time, in place of any timer of that key."""
+        """Have `on_timer(key)` called at a simulated time, in place of any timer of that key.
+
+        The time is on the run's axis, as in `self.now_s + 60`. One that has passed rings at once.
+        """
+        if math.isnan(at_s):
+            raise PluginError(f"{self.name} sets the timer {key!r} for a time that is NaN")
         self._context.timers_s[key] = at_s
 
     def cancel_timer(self, key: str) -> None:
@@ -147,5 +174,5 @@ class Strategy:
         self._context.timers_s.pop(key, None)
 
     def _insertions(self, order: Order) -> Insertions:
-        self.schedule.forget_if_changed([order])
+        self.schedule.forget_if_changed([order], self.now_s)
         return Insertions(*self.schedule.plan(self.now_s, [order]), [order.id])

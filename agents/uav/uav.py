@@ -5,6 +5,7 @@ from typing import Literal
 
 from agents.planning.beliefs import beliefs_about, beliefs_under
 from agents.planning.schedule import Schedule
+from agents.plugins import PluginError
 from agents.uav.auction_client import AuctionClient
 from agents.uav.link_watch import LinkWatch
 from agents.uav.pilot import Pilot
@@ -43,6 +44,8 @@ from protocol.messages.flight import (
 from protocol.names import AUCTIONEER, CLOCK, LOG
 from protocol.participant import Alarm, Draft
 
+_MAX_RINGS_AT_ONCE = 5000
+
 
 class Uav:
     """It knows no mechanism. The runtime hands it the class of its strategy."""
@@ -58,6 +61,8 @@ class Uav:
         self._link = LinkWatch(self._strategy, briefing.missed_heartbeats)
         self._alarm = Alarm()
         self._is_off_duty = False
+        self._rung_s = -math.inf
+        self._rings = 0  # Of the strategy's timers, at that instant.
 
     def restore(self, message: Message) -> None:
         """Do nothing: a new UAV process remembers nothing, and reads its aircraft instead."""
@@ -69,7 +74,8 @@ class Uav:
             drafts = self._from_auctioneer(message.body) if self._pilot.aircraft else []
         else:
             drafts = self._from_the_world(message)
-        return drafts + self._strategy_mail()
+        has_mail = self._context.outbox or self._context.timers_s
+        return drafts + self._strategy_mail() if has_mail else drafts
 
     @property
     def _now_s(self) -> float:
@@ -170,8 +176,18 @@ class Uav:
         for key in sorted(timers_s, key=timers_s.__getitem__) if self._is_in_service else ():
             if timers_s.get(key, math.inf) <= self._now_s:  # An earlier one may have moved it.
                 del timers_s[key]
+                self._count_ring(key)
                 self._strategy.on_timer(key)
         return self._reconsider() if self._schedule.awaited else self._fly()
+
+    def _count_ring(self, key: str) -> None:
+        self._rings = self._rings + 1 if self._rung_s == self._now_s else 1
+        self._rung_s = self._now_s
+        if self._rings > _MAX_RINGS_AT_ONCE:
+            raise PluginError(
+                f"{self._context.name} keeps setting its timer {key!r} for a time that has come, "
+                f"so time stands still at {self._now_s:.0f} s: give a later one, as now_s + 60"
+            )
 
     def _strategy_mail(self, wake_s: float = math.inf) -> list[Draft]:
         """What the strategy has sent, and an alarm for its timers or for `wake_s`."""

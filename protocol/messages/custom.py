@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, ValidationError
+from pydantic import AfterValidator, ConfigDict, ValidationError
 
 from protocol.messages.base import (
     Content,
@@ -27,8 +27,11 @@ class Payload(Model):
     """The base of a plug-in's own messages. A subclass declares its fields as in pydantic.
 
     One side sends an instance, and the other gets an equal one, checked against the class. It
-    travels as a `custom` message, so it is logged, and faults can lose, delay or repeat it.
+    travels as a `custom` message, so it is logged, and faults can lose, delay or repeat it. Its
+    fields may hold what JSON can, so every number must be finite.
     """
+
+    model_config = ConfigDict(ser_json_inf_nan="constants")  # To be refused, and not made null.
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -68,7 +71,7 @@ def _as_json(value: Any, depth: int = 0) -> Any:
             return [_as_json(item, depth + 1) for item in value]
         case dict() if all(isinstance(key, str) for key in value):
             return {key: _as_json(item, depth + 1) for key, item in value.items()}
-    raise ValueError("holds a value that JSON or msgpack cannot")
+    raise ValueError("holds NaN, infinity, or another value that JSON or msgpack cannot")
 
 
 class Custom(Content):
@@ -100,7 +103,7 @@ def packed(said: Content | Payload | None, round_id: RoundId | None = None) -> C
     if said is None:
         return Custom(auction=auction, round=number, kind="", payload={})
     if not isinstance(said, Payload):
-        raise TypeError(f"a {type(said).__name__} cannot be sent: subclass skybid.Payload")
+        raise TypeError(f"{repr(said)[:60]} cannot be sent: only an instance of a Payload can")
     return Custom(
         auction=auction,
         round=number,

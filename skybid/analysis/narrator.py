@@ -66,6 +66,7 @@ class Narrator:
         self._declines: dict[str, DeclineReason] = {}
         self._packages: dict[str, float] = {}  # The worth of each UAV's best that held the order.
         self._unsold: tuple[str, int, int] | None = None  # What was said, on which line, how often.
+        self._plug_in_lines: set[str] = set()  # In this auction.
         self._pencilled = ""
         self._volunteers: set[str] = set()
         self._risks: list[float] = []
@@ -88,12 +89,15 @@ class Narrator:
             self._bids = {}
             self._declines = {}
             self._packages = {}
+            self._plug_in_lines = set()
         uav = message.sender if names.role_of(message.sender) == names.UAV else message.recipient
         if isinstance(body, auctions.Award | auctions.AwardRefused | auctions.Revoke):
             event = (body.type, uav, body.epoch)
             if event in self._told:  # These are repeated until they are heard.
                 return
             self._told.add(event)
+        if isinstance(body, Custom):
+            self._said_by_a_plug_in(body, message)
         self._hear_of_the_order(body)
         self._hear_of_its_sale(body, uav)
         self._hear_of_its_holder(body, uav)
@@ -127,8 +131,6 @@ class Narrator:
                 self._pencilled_in(body, uav)
             case auctions.AuctionRequest():
                 self._volunteers.add(uav)
-            case Custom() if names.role_of(uav) == names.UAV:
-                self._said_by_a_plug_in(body, uav)
             case auctions.Award():
                 self._awarded(body, uav)
             case auctions.AuctionClosed():
@@ -192,12 +194,15 @@ class Narrator:
             if self._name in package.orders:
                 self._packages[uav] = max(package.value, self._packages.get(uav, package.value))
 
-    def _said_by_a_plug_in(self, body: Custom, uav: str) -> None:
-        """With its short fields only. A repeat of the last line is left out."""
+    def _said_by_a_plug_in(self, body: Custom, message: Message) -> None:
+        """With its short fields only. One that is sent again in the same auction is told once."""
         fields = (f"{key} {_shown(value)}" for key, value in body.payload.items())
         details = listed(field for field in fields if len(field) < _LONGEST_FIELD)
-        text = f"{body.kind.rpartition(':')[2]} of {uav}: {details or 'no details'}."
-        if not self._lines or self._lines[-1].text != text:
+        kind = body.kind.rpartition(":")[2]
+        text = f"{kind} from {message.sender} to {message.recipient}"
+        text += f": {details}." if details else "."
+        if text not in self._plug_in_lines:
+            self._plug_in_lines.add(text)
             self._say(text)
 
     def _pencilled_in(self, body: auctions.Allocation, uav: str) -> None:
@@ -233,8 +238,8 @@ class Narrator:
             text += (
                 f" Other bids: {listed(rivals)}." if rivals else " No other UAV ranked it first."
             )
-        else:
-            text += f" as part of a bundle, at {body.price:.4g} an order."
+        else:  # As the later orders of a bundle are won, and any under a plug-in's own exchange.
+            text += f" at a price of {body.price:.4g}."
         text += self._why_declined()
         self._say(text)
 

@@ -1,5 +1,7 @@
 """Loads the plug-ins that a scenario names, and checks their options."""
 
+from functools import cache
+
 import structlog
 from pydantic import ValidationError
 
@@ -30,8 +32,7 @@ def with_plugins_checked(scenario: Scenario) -> Scenario:
         raise InputError(str(error)) from error
     if options_class is None:
         if auction.options:  # Not refused, so that one scenario can serve a comparison.
-            warning = f"{auction.mechanism} has no options, so auction.options is not used"
-            structlog.get_logger().warning(warning)
+            _warn_once_of_unused_options()
         return scenario
     try:
         options = options_class.from_table(auction.options)
@@ -41,3 +42,9 @@ def with_plugins_checked(scenario: Scenario) -> Scenario:
         raise InputError("\n".join([*lines[:10], known])) from error
     table = options.model_dump(mode="json", exclude_none=True)
     return scenario.model_copy(update={"auction": auction.model_copy(update={"options": table})})
+
+
+@cache
+def _warn_once_of_unused_options() -> None:
+    warning = "auction.options is ignored by mechanisms that declare none, as the built-in ones"
+    structlog.get_logger().warning(warning)

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from agents.plugins import PluginError
 from protocol.log import LogError
 from skybid.support.text import printable
 
@@ -20,10 +21,10 @@ class RunError(Exception):
 def exit_on_error() -> Iterator[None]:
     """End the process with a message, and no traceback, if the block raises a user's error.
 
-    The exit status is 1 for a `RunError`, and 2 for bad input or a bad log.
+    The exit status is 1 for a `RunError`, and 2 for bad input, a bad log or a bad plug-in.
     """
     try:
         yield
-    except (InputError, LogError, RunError) as error:
+    except (InputError, LogError, PluginError, RunError) as error:
         print("skybid:", "\n  ".join(map(printable, str(error).split("\n"))), file=sys.stderr)
         sys.exit(1 if isinstance(error, RunError) else 2)

@@ -176,3 +176,11 @@ def test_the_documented_bidder_holds_two_orders_at_most(example_folder, monkeypa
     monkeypatch.syspath_prepend(folder)
     run = play(folder / "run", 30, {"auction.mechanism": "shy:SHY", "fleet.uavs": 2})
     assert max(len(plan.orders) for plan in run.bodies("plan")) == 2
+
+
+def test_the_documented_strategy_that_calls_in_delivers(example_folder, monkeypatch):
+    folder, _ = example_folder
+    monkeypatch.syspath_prepend(folder)
+    run = play(folder / "run", 12, {"auction.mechanism": "call_in:CALL_IN", "fleet.uavs": 3})
+    assert run.summary["on_time"] >= 10
+    assert run.breaches() == []

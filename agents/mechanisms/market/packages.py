@@ -108,12 +108,14 @@ class PackageBidder:
         now_s = planner.start_state.now_s
         is_free = self._schedule.is_free(now_s)
         soon_s = now_s + _SOON_STEPS * self._settings.step_s
+        ids = list(planner.jobs_by_id)
         packages = []
         for (swaps_first, *route), worth in zip(routes.tolist(), values.tolist(), strict=True):
-            orders = tuple(planner.orders[job].id for job in route if job != search.NONE)
+            if (value := round(worth, 4)) <= 0:
+                continue
+            orders = tuple([ids[job] for job in route if job != search.NONE])
             key = tuple(sorted(orders))
-            value = round(worth, 4)
-            if value <= 0 or (key in self.intentions and self.intentions[key].value >= value):
+            if key in self.intentions and self.intentions[key].value >= value:
                 continue
             set_out_s = math.inf
             if is_free and not swaps_first:
