@@ -117,7 +117,8 @@ def _format_of(db: sqlite3.Connection) -> int:
 def _row(wave: int, wall_s: float, message: Message) -> tuple[object, ...]:
     body = message.body
     envelope = message.time_s, message.sender, message.incarnation, message.recipient, message.cause
-    return message.seq, wave, wall_s, *envelope, body.type, body.model_dump_json()
+    text = body.__pydantic_serializer__.to_json(body).decode()  # `model_dump_json`, but quicker.
+    return message.seq, wave, wall_s, *envelope, body.type, text
 
 
 @cache

@@ -55,6 +55,9 @@ class _PackedOrder(NamedTuple):
     dropoff: bytes
 
 
+_NO_ORDER = _PackedOrder(b"", b"", b"", b"", b"")
+
+
 class Beliefs:
     """The map with its posted zones, and the laws of the durations.
 
@@ -73,6 +76,8 @@ class Beliefs:
         self.laws_record = as_record(self.laws)
         self.is_bounded = all(law.cover == 1 for law in self.laws)
         self._packed = lru_cache(maxsize=max(2048, 20 * self.fleet.uavs))(self._pack)
+        # UAVs that are offered the same orders plan one after another.
+        self._packed_together = lru_cache(maxsize=4)(self._pack_together)
 
     def leg(self, start: Cell, goal: Cell) -> Leg:
         """The shortest flight round the zones. Where they leave none, it is `NO_WAY_M` long."""
@@ -106,24 +111,32 @@ class Beliefs:
         self, orders: Sequence[Order], now_s: float, start: Cell, homeward: list[Leg]
     ) -> JobTables:
         """The orders as jobs, for routes from the cell `start`, with its legs to the hubs."""
-        end = _PackedOrder(b"", _legs_as_bytes(homeward), b"", b"", _cell_as_bytes(start))
-        rows = zip(*map(self._packed, map(_FACTS, orders)), end, strict=True)
-        packed = _PackedOrder(*map(b"".join, rows))
+        packed, hops = self._packed_together(tuple(map(_FACTS, orders)))
         jobs = np.frombuffer(bytearray(packed.job), _JOB)
         for time in ("ready_s", "earliest_s", "latest_s"):
             jobs[time] -= now_s
-        ends = np.frombuffer(packed.dropoff).reshape(-1, 2)
-        pickups = np.frombuffer(packed.pickup).reshape(-1, 2)
-        ground_m = self.grid.distances_m(ends, pickups)
-        if self.zones:
-            ground_m = np.minimum(ground_m, NO_WAY_M)
+        first_hops = self._hops(_cell_as_bytes(start), packed.pickup)
+        return JobTables(
+            jobs=jobs,
+            hops=_leg_table(hops, first_hops, rows=len(jobs) + 1),
+            homeward=_leg_table(packed.homeward, _legs_as_bytes(homeward), rows=len(jobs) + 1),
+            outward=_leg_table(packed.outward, rows=len(jobs)),
+        )
+
+    def _pack_together(self, facts: tuple[tuple[Any, ...], ...]) -> tuple[_PackedOrder, bytes]:
+        """The orders' rows joined, and the hops among them. No UAV's own state comes into it."""
+        rows = zip(*map(self._packed, facts), _NO_ORDER, strict=True)
+        packed = _PackedOrder(*map(b"".join, rows))
+        return packed, self._hops(packed.dropoff, packed.pickup)
+
+    def _hops(self, from_cells: bytes, to_cells: bytes) -> bytes:
+        starts = np.frombuffer(from_cells).reshape(-1, 2)
+        goals = np.frombuffer(to_cells).reshape(-1, 2)
+        ground_m = np.minimum(self.grid.distances_m(starts, goals), NO_WAY_M)
         hops = np.empty(ground_m.shape, _LEG)
         hops["ground_m"] = ground_m
-        hops["air_m"] = self.model.air_m(ground_m, ends[:, None], pickups[None])
-        return JobTables(jobs, hops, self._by_hub(packed.homeward), self._by_hub(packed.outward))
-
-    def _by_hub(self, legs: bytes) -> NDArray[Any]:
-        return np.frombuffer(bytearray(legs), _LEG).reshape(-1, len(self.hubs))
+        hops["air_m"] = self.model.air_m(ground_m, starts[:, None], goals[None])
+        return hops.tobytes()
 
     def _pack(self, facts: tuple[Any, ...]) -> _PackedOrder:
         weight_kg, placed_s, ready_s, earliest_s, latest_s = facts[4:]
@@ -148,6 +161,11 @@ class Beliefs:
             pickup=_cell_as_bytes(pickup),
             dropoff=_cell_as_bytes(dropoff),
         )
+
+
+def _leg_table(*parts: bytes, rows: int) -> NDArray[Any]:
+    legs = np.frombuffer(bytearray().join(parts), _LEG)
+    return legs.reshape(rows, len(legs) // max(rows, 1))
 
 
 def _legs_as_bytes(legs: list[Leg]) -> bytes:

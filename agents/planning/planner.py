@@ -1,5 +1,6 @@
 """Weighs the routes that a UAV could fly through some orders, at one instant."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import starmap
@@ -11,11 +12,18 @@ from numpy.typing import NDArray
 from agents.planning import routing, visits
 from agents.planning.beliefs import Beliefs
 from agents.planning.chains import chain_of
-from agents.planning.records import NO_HUB, START, Option, Problem, RouteArray, as_record
+from agents.planning.records import (
+    NO_HUB,
+    WHEN_NEEDED,
+    Option,
+    Problem,
+    RouteArray,
+    as_record,
+)
 from agents.planning.risk import Measure
 from agents.planning.rules import Outlook, Rule
 from agents.planning.start_state import StartState
-from agents.planning.walk import visits_of
+from agents.planning.walk import direct_departure_s, visits_of
 from protocol.messages import Order
 from protocol.messages.auctions import DeclineReason
 from protocol.messages.base import ROUNDING_S
@@ -87,6 +95,8 @@ class Planner:
         """The route with its best place for a swap. It may be too risky even so."""
         rule, _, max_risk = self.policy
         plans = [self.plan_of(route, option) for option in self.arrangements(route)]
+        if len(plans) == 1:
+            return plans[0]
         return min(
             plans,
             key=lambda plan: (
@@ -117,6 +127,8 @@ class Planner:
 
     def arrangements(self, route: Route) -> list[Option]:
         """An option for each place where the route's first swap might go."""
+        if not route:  # The most usual case, and not worth a call to compiled code.
+            return [Option(0, 0, WHEN_NEEDED, self.start_state.start.mean_s, 0.0, 0.0, math.inf)]
         found = cast("NDArray[Any]", routing.arrangements(self.problem, _array(route)))
         return list(starmap(Option, found.tolist()))
 
@@ -141,8 +153,13 @@ class Planner:
 
     def set_out_s(self, job: int) -> float:
         """When to leave for a job that comes first, if no swap comes before it."""
-        problem = self.problem
-        wait_s = visits.set_out_s(problem.laws, problem.jobs[job], problem.hops[START, job])
+        return self.start_state.now_s + visits.first_set_out_s(self.problem, job)
+
+    def departure_s(self, plan: Plan) -> float:
+        """When to start on a plan that has some order, be it with a swap."""
+        wait_s = direct_departure_s(self.problem, _array(plan.route), plan.first_swap)
+        if math.isnan(wait_s):
+            wait_s = self.certain_wait_s(plan)
         return self.start_state.now_s + wait_s
 
     def certain_wait_s(self, plan: Plan) -> float:

@@ -63,6 +63,12 @@ def set_out_s(laws: Laws, job: Job, hop: Leg) -> float:
 
 
 @compiled
+def first_set_out_s(problem: Problem, job: int) -> float:
+    """`set_out_s` for a job that comes first, with no swap before it."""
+    return set_out_s(problem.laws, problem.jobs[job], problem.hops[START, job])
+
+
+@compiled
 def finish_s(laws: Laws, job: Job, hop: Leg, free_s: float, case: int) -> float:
     """When the drop-off ends, for a UAV that is free at `free_s`, with every time in that case."""
     time_s = max(free_s, set_out_s(laws, job, hop)) + flight_s(laws, hop, case)

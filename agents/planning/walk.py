@@ -21,6 +21,7 @@ from agents.planning.records import (
 from agents.planning.visits import (
     finish_moments,
     finish_s,
+    first_set_out_s,
     flight_drain_s,
     flight_s,
     flight_variance,
@@ -110,6 +111,16 @@ def visits_of(problem: Problem, route: RouteArray, first_swap: int) -> Records[V
     visits: Records[Visit] = new_records(len(route), VISIT)
     walk(problem, route, first_swap, visits, new_records(1, OPTION), 0)
     return visits
+
+
+@compiled
+def direct_departure_s(problem: Problem, route: RouteArray, first_swap: int) -> float:
+    """When to set out for the route's first job, or NaN if a swap comes before it."""
+    visits = new_records(len(route), VISIT)
+    walk(problem, route, first_swap, visits, new_records(1, OPTION), 0)
+    if visits["hub"][0] != NO_HUB:
+        return np.nan
+    return first_set_out_s(problem, route[0])
 
 
 @compiled

@@ -118,10 +118,10 @@ class Content(Model):
 
     def order_ids(self) -> list[str]:
         """The orders that this message is about, by which the log finds it."""
-        order = getattr(self, "order", None)
+        order = self.__dict__.get("order")  # A missing attribute costs pydantic far more.
         if order is None:
             return []
-        return [order.id if isinstance(order, Order) else order]
+        return [order if type(order) is str else order.id]
 
     def round_id(self) -> RoundId | None:
         """The auction and round in which this is a question or an answer, if there is one."""

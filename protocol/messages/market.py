@@ -82,4 +82,4 @@ class PackageBids(Content):
 
     def order_ids(self) -> list[str]:
         """Those in its packages, and the infeasible ones."""
-        return [*(order for package in self.packages for order in package.orders), *self.infeasible]
+        return [order for bid in self.packages for order in bid.orders] + list(self.infeasible)

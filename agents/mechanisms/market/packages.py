@@ -40,6 +40,7 @@ class PackageBidder:
         self.orders: tuple[Order, ...] = ()
         self.intentions: dict[tuple[str, ...], Intention] = {}
         self.standing: tuple[str, ...] = ()
+        self._ids: list[str] = []  # Of the orders.
         self._settings = settings
         self._schedule = schedule
         self._time_costs = np.zeros(2)
@@ -55,6 +56,7 @@ class PackageBidder:
         if prices.orders or prices.auction != self.auction:
             self.auction = prices.auction
             self.orders = prices.orders
+            self._ids = [order.id for order in prices.orders]
             self.intentions = {}
             steps = (price * self._settings.step_s for price in prices.time_prices or [0.0])
             self._time_costs = np.array([0.0, *accumulate(steps)])
@@ -80,7 +82,7 @@ class PackageBidder:
         """For each of the planner's jobs. Those held are free, and those it cannot take endless."""
         jobs_by_id = planner.jobs_by_id
         table = np.full(len(planner.orders), math.inf)
-        table[[jobs_by_id[order.id] for order in self.orders]] = prices
+        table.put(list(map(jobs_by_id.__getitem__, self._ids)), prices)
         for order in self._infeasible:
             table[jobs_by_id[order]] = math.inf
         table[: len(self._schedule.orders)] = 0.0
@@ -131,10 +133,7 @@ class PackageBidder:
         """When a free UAV would set out for a job, or never if its exact risk is too high."""
         if job not in self._starts_s:
             plan = planner.arrange((job,))
-            start_s = planner.set_out_s(job)
-            if plan.outlook.risk == 1 or plan.outlook.risk > self._settings.max_risk:
-                start_s = math.inf  # It would refuse the award.
-            elif planner.swaps(plan)[0]:  # The search, which is rougher, saw no need for one.
-                start_s = planner.start_state.now_s + planner.certain_wait_s(plan)
-            self._starts_s[job] = start_s
+            risk = plan.outlook.risk
+            is_safe = risk < 1 and risk <= self._settings.max_risk  # Or it would refuse the award.
+            self._starts_s[job] = planner.departure_s(plan) if is_safe else math.inf
         return self._starts_s[job]

@@ -145,21 +145,20 @@ def _is_in_schedule(labels: Records[Label], label: int, job: int) -> bool:
 
 @compiled
 def _keep_best(scratch: _Scratch, count: int, end: int) -> int:
-    """Move up to so many of the best offers to the labels from `end` on, and give the new end."""
-    offers = scratch.offers
-    for _ in range(count):
-        best = NONE
-        best_rank = -np.inf
-        for slot in range(len(offers) - 1):
-            if offers[slot].rank > best_rank:
-                best = slot
-                best_rank = offers[slot].rank
-        if best == NONE:
-            break
-        scratch.labels[end] = offers[best]
-        offers[best].rank = -np.inf
-        end += 1
-    return end
+    """Copy up to so many of the best offers to the labels from `end` on, and give the new end."""
+    labels, offers, _ = scratch
+    kept = 0
+    for slot in range(len(offers) - 1):  # An insertion sort, in which the first of equals wins.
+        rank = offers[slot].rank
+        if rank == -np.inf or (kept == count and rank <= labels[end + kept - 1].rank):
+            continue
+        kept = min(kept + 1, count)
+        at = end + kept - 1
+        while at > end and labels[at - 1].rank < rank:
+            labels[at] = labels[at - 1]
+            at -= 1
+        labels[at] = offers[slot]
+    return end + kept
 
 
 @compiled
