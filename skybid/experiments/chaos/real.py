@@ -30,6 +30,7 @@ from skybid.support.errors import InputError, RunError
 LONGEST_OUTAGE_WALL_S = 15.0
 
 _PLAY_WALL_S = 10.0
+_LONGEST_TICK_WALL_S = 5.0
 _STALL_WALL_S = 120.0  # With every process back and no new message, the run has hung.
 _POLL_WALL_S = 0.2
 _LOG_ALLOWANCE = 4  # Times the twin's messages for each simulated second.
@@ -84,7 +85,9 @@ def try_seed_for_real(seed: int, out: Path | None = None) -> list[str]:
 
 def _play(twin: RunFolder, folder: RunFolder, blows: list[Blow], stderr_path: Path) -> list[str]:
     calm = _progress(twin)
-    speed = max(calm.span_s, 1) / _PLAY_WALL_S
+    # A twin may end at once. With signals it may need heartbeats, which must not look like a hang.
+    heartbeat_s = load_scenario(twin.scenario_path).liveness.heartbeat_s
+    speed = max(calm.span_s / _PLAY_WALL_S, heartbeat_s / _LONGEST_TICK_WALL_S)
     command = [sys.executable, "-P", "-m", "skybid", "run", str(twin.scenario_path)]
     command += ["--speed", str(speed), "--out", str(folder.path)]
     with stderr_path.open("wb") as stderr:
