@@ -16,13 +16,16 @@ from typing import NoReturn
 
 import agents.uav.uav  # noqa: F401
 from agents.mechanisms import load_mechanism
+from agents.plugins import PluginError
 from agents.uav.warm_up import warm_up
 from protocol import codec
 from protocol.settings import AuctionSettings
 from skybid.nodes.participant import await_ticket, take_part
 from skybid.runtime.processes import Processes, is_crash
 from skybid.support.diagnostics import set_up_diagnostics
-from skybid.support.errors import RunError
+from skybid.support.errors import InputError, RunError
+
+_BAD_INPUT = 2  # As an exit code.
 
 
 def raise_fleet(run: Path, groups: Sequence[Sequence[str]], settings: AuctionSettings) -> None:
@@ -46,7 +49,8 @@ def raise_fleet(run: Path, groups: Sequence[Sequence[str]], settings: AuctionSet
             pid, status = os.wait()
             name = children.pop(pid)
             if is_crash(exit_code := os.waitstatus_to_exitcode(status)):
-                raise RunError(processes.last_words(name, exit_code))
+                error = InputError if exit_code == _BAD_INPUT else RunError
+                raise error(processes.last_words(name, exit_code))
     finally:
         for pid in children:
             with suppress(ProcessLookupError, ChildProcessError):
@@ -82,6 +86,9 @@ def _exit_on_crash() -> Iterator[None]:
     """A child must never unwind into the fork server's own code."""
     try:
         yield
+    except PluginError as error:
+        print(f"skybid: {error}", file=sys.stderr, flush=True)
+        os._exit(_BAD_INPUT)
     except BaseException:
         traceback.print_exc()
         os._exit(1)

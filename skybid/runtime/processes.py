@@ -120,7 +120,9 @@ class Processes:
             cause = signal.strsignal(-exit_code)
             return f"{name} crashed: {signal.Signals(-exit_code).name}, {cause} (see {path})"
         lines = path.read_text(errors="replace").strip().splitlines() or ["it said nothing"]
-        return f"{name} failed: {lines[-1].removeprefix('skybid: ')} (see {path})"
+        cause = lines[-1].removeprefix("skybid: ")
+        is_of_a_uav = name == FORKSERVER and names.role_of(cause.partition(" ")[0]) == names.UAV
+        return cause if is_of_a_uav else f"{name} failed: {cause} (see {path})"
 
     def _diagnostics_path(self, name: str) -> Path:
         return self._run / "diagnostics" / f"{name}.log"

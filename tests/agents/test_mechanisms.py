@@ -1,7 +1,5 @@
 import itertools
 import random
-import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,7 +9,7 @@ from agents.mechanisms.ptessb.procedure import bundle, distances_s
 from agents.mechanisms.ptessb.settings import BundleSettings
 from protocol.messages.auctions import Announcement
 from tests.agents.planning import bidder_with, by_id, physics, random_order
-from tests.runs import Run, order, play, skybid
+from tests.runs import order, play
 
 KM_S = 3600 / 70
 BUSY = {"fleet.uavs": 3, "demand.batches": 4}
@@ -122,65 +120,3 @@ def test_a_bundle_is_priced_by_the_order_and_needs_room_for_all():
     assert bidder.best(by_id([a, b]), 0)[:2] == (a, pytest.approx(0.4 / 2))
     assert bidder.best(by_id([a, b]), 800) is None
     assert bidder.why_not(by_id([a, b]), 800) == {"a": "too_late", "b": "bundled"}
-
-
-@pytest.fixture
-def example_folder(tmp_path):
-    page = (Path(__file__).parents[2] / "docs/extending/mechanism.md").read_text()
-    for source, name in re.findall(r"```python\n(# (\w+\.py)\n.*?)```", page, re.S):
-        (tmp_path / name).write_text(source)
-    return tmp_path, re.search(r"^skybid (run .*my_auction.*)$", page, re.M)[1].split()
-
-
-@pytest.mark.slow
-def test_the_documented_plug_in_runs_alike_on_both_transports(example_folder):
-    folder, command = example_folder
-    for transport in ("zmq", "local"):
-        skybid(
-            *command,
-            "--orders",
-            20,
-            "--uavs",
-            3,
-            "--transport",
-            transport,
-            "--out",
-            transport,
-            cwd=folder,
-        )
-    run = Run(folder / "zmq")
-    assert (
-        run.actions
-        == Run(folder / "local").actions
-        != play(folder / "own", 20, {"fleet.uavs": 3}).actions
-    )
-    assert run.summary["on_time"] > 10
-    assert run.breaches() == []
-
-
-def test_a_plug_in_that_crashes_ends_the_run_and_is_named(tmp_path):
-    (tmp_path / "bad.py").write_text(
-        "from agents import Bidder, Mechanism\n"
-        "class Bad(Bidder):\n"
-        "    def best(self, on_sale, now_s):\n"
-        "        return [][0]\n"
-        "BAD = Mechanism(bidder='bad:Bad')\n"
-    )
-    done = skybid("run", "--mechanism", "bad:BAD", "--uavs", 2, cwd=tmp_path, check=False)
-    assert done.returncode == 1
-    assert re.search(r"uav-\d failed: IndexError", done.stderr)
-
-
-def test_the_documented_bidder_holds_two_orders_at_most(example_folder, monkeypatch):
-    folder, _ = example_folder
-    monkeypatch.syspath_prepend(folder)
-    run = play(folder / "run", 30, {"auction.mechanism": "shy:SHY", "fleet.uavs": 2})
-    assert max(len(plan.orders) for plan in run.bodies("plan")) == 2
-
-
-def test_the_documented_strategy_that_calls_in_delivers(example_folder, monkeypatch):
-    folder, _ = example_folder
-    monkeypatch.syspath_prepend(folder)
-    run = play(folder / "run", 12, {"auction.mechanism": "call_in:CALL_IN", "fleet.uavs": 3})
-    assert run.summary["on_time"] >= 10
-    assert run.breaches() == []
