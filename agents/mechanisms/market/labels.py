@@ -117,6 +117,15 @@ def extend(
 
 
 @compiled
+def rank_ceiling(laws: Laws, start: Start, prices: Prices, label: Label, job: Job) -> float:
+    """The most that `extend` could rank the job at, before its price: sure, soon, and for free."""
+    carried_s = label.free_s + laws.pickup.mean + flight_s(laws, job.trip, MEAN)
+    free_s = max(carried_s, job.earliest_s - laws.dropoff.low) + laws.dropoff.mean
+    lag_s = free_s - prices.charge_weight * max(start.full_battery_s, label.charge_s)
+    return label.earned + 1 - label.paid - _WORTH_OF_HASTE * lag_s / prices.step_s + 1e-9
+
+
+@compiled
 def value_of(laws: Laws, start: Start, prices: Prices, label: Label, home: Leg) -> float:
     """A schedule's worth before prices, with that of the charge or the swap that it ends on."""
     second = (prices.time_costs[-1] - prices.time_costs[-2]) / prices.step_s

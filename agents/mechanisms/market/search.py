@@ -5,7 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.mechanisms.market.labels import LABEL, Label, Prices, begin, extend, value_of
+from agents.mechanisms.market.labels import (
+    LABEL,
+    Label,
+    Prices,
+    begin,
+    extend,
+    rank_ceiling,
+    value_of,
+)
 from agents.planning.records import Job, Laws, Problem, Records, RouteArray, Visit, new_records
 from agents.planning.visits import go_by_hub, home_after
 from agents.planning.walk import VISIT
@@ -66,8 +74,12 @@ def best_schedules(
         choice = _Choice(held, jobs, _MIN_CHANCE, _MAX_PRICE)
         if depth < held:
             choice = _Choice(depth, depth + 1, 0.0, np.inf)
+        min_rank = -np.inf
         for label in range(first, end):
-            _offer(problem, prices, scratch, label, choice)
+            _offer(problem, prices, scratch, label, choice, min_rank)
+            # Once the best label has filled the beam, what cannot beat its last is not worked out.
+            if label == first and _keep_best(scratch, limits.beam, end) == end + limits.beam:
+                min_rank = labels[end + limits.beam - 1].rank
         first = end
         end = _keep_best(scratch, limits.beam, end)
         if depth < held:
@@ -78,7 +90,14 @@ def best_schedules(
         while guide_at < len(guide):
             job = guide[guide_at]
             guide_at += 1
-            _offer(problem, prices, scratch, guided, _Choice(job, job + 1, _MIN_CHANCE, np.inf))
+            _offer(
+                problem,
+                prices,
+                scratch,
+                guided,
+                _Choice(job, job + 1, _MIN_CHANCE, np.inf),
+                -np.inf,
+            )
             if _keep_best(scratch, 1, end) > end:
                 guided = end
                 end += 1
@@ -98,7 +117,12 @@ def _clear(offers: Records[Label]) -> None:
 
 @compiled
 def _offer(
-    problem: Problem, prices: Prices, scratch: _Scratch, label: int, choice: _Choice
+    problem: Problem,
+    prices: Prices,
+    scratch: _Scratch,
+    label: int,
+    choice: _Choice,
+    min_rank: float,
 ) -> None:
     """Try each of the `choice`'s jobs after a label. Keep what is the best so far for that job."""
     laws = problem.laws
@@ -110,7 +134,8 @@ def _offer(
     for job in range(choice.from_job, choice.to_job):
         if prices.jobs[job] >= choice.max_price or _is_too_late(laws, before, problem.jobs[job]):
             continue
-        if _is_in_schedule(labels, label, job):
+        ceiling = rank_ceiling(laws, start, prices, before, problem.jobs[job]) - prices.jobs[job]
+        if ceiling < min_rank or _is_in_schedule(labels, label, job):
             continue
         longer.parent = label
         longer.job = job
