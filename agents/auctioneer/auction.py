@@ -74,7 +74,7 @@ class Auction:
         self._lot = {entry.order.id: entry for entry in waiting[: self.settings.lot_size]}
         self.is_batch = any(entry.is_new for entry in self._lot.values())
         self.has_unheard_orders = not all(entry.is_heard for entry in self._lot.values())
-        self._hearing = Hearing(self.settings.reoffer, state.zones_seq)
+        self._hearing = Hearing(self.settings.reoffer, state.seq)
         self._set_aside: set[str] = set()
         self._gone: list[str] = []
         self._told: dict[str, int] = {}  # How much of `_gone` each UAV knows.

@@ -79,6 +79,7 @@ class LedgerEntry:
     holder: str | None = None  # The latest one, which an open order no longer has.
     epoch: int = 0
     news_seq: int = 0  # What a UAV said before this message is out of date.
+    changed_seq: int = 0  # The message that last changed the order.
     on_board_s: float = 0.0
     is_new: bool = True  # No auction has offered it yet.
     offered_in: int = 0  # The last auction that failed to sell it.

@@ -15,6 +15,7 @@ def amend(state: AuctioneerState, order: Order) -> None:
         return
     state.revoke(entry, "the order was changed")
     entry.change(order, state.now_s)
+    entry.changed_seq = state.seq
     if entry.stage is Stage.AWARDED:
         state.reopen(entry)
     elif entry.stage is Stage.OPEN:

@@ -17,7 +17,7 @@ class Hearing:
     """How fairly one auction's orders were heard."""
 
     keeps_unsold: bool
-    zones_seq: int  # As the auction opened.
+    opened_seq: int  # The last message before the auction opened.
     is_incomplete: bool = False  # Some UAV's answer is missing.
     announced: set[str] = field(default_factory=set)
     declines: dict[str, set[DeclineReason]] = field(default_factory=lambda: defaultdict(set))
@@ -29,9 +29,12 @@ def pass_over(state: AuctioneerState, entries: list[LedgerEntry], hearing: Heari
     One is given up only once every UAV that could fly it has declined, with no passing zone in the
     way, or its window has shut.
     """
-    has_other_zones = state.zones_seq != hearing.zones_seq
+    has_other_zones = state.zones_seq > hearing.opened_seq
     out_of_touch = sorted(state.roster - state.fleet - state.off_duty, key=names.rank)
     for entry in entries:
+        if entry.changed_seq > hearing.opened_seq:  # What was declined may be the order as it was.
+            entry.unfit_kinds.clear()
+            continue
         declines = hearing.declines[entry.order.id]
         entry.is_heard = True
         entry.declines = declines or entry.declines

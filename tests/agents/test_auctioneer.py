@@ -8,6 +8,7 @@ from agents.mechanisms.sequential import sell
 from protocol.briefings import AuctioneerBriefing
 from protocol.messages import Message
 from protocol.messages.auctions import AwardAck, Bid, Decline, Heartbeat, Reauction
+from protocol.messages.changes import OrderChanged
 from protocol.messages.control import Joined, SetTimer, Tick, Timer
 from protocol.messages.orders import OrderPlaced
 from protocol.settings import AuctionSettings, LivenessSettings
@@ -121,3 +122,12 @@ def test_the_ledger_refuses_an_impossible_change():
     ledger.move(ledger.entries["a"], Stage.ON_BOARD, "uav-1")
     with pytest.raises(LedgerError):
         ledger.move(ledger.entries["a"], Stage.OPEN)
+
+
+def test_declines_of_an_order_that_has_since_changed_do_not_end_it():
+    harness = Harness("a")
+    harness.tell("clock", OrderChanged(order=order("a", dropoff=(0, 1))))
+    for uav in FLEET:
+        harness.tell(uav, Decline(auction=1, round=1, reasons={"a": "out_of_range"}))
+    assert ("withdraw_parcel", "clock") not in harness.heard
+    assert ("announcement", "fleet") in harness.ring()
