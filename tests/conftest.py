@@ -13,8 +13,19 @@ SHARED = TESTS.parents[1] / "shared"
 _LONG_RUNS = (
     "tests/digests/",
     "tests/skybid/experiments/test_chaos.py",
+    "tests/skybid/experiments/test_manual.py",
+    "tests/skybid/runtime/test_odd_orders.py",
     "tests/skybid/runtime/test_progress.py",
+    "tests/skybid/runtime/test_separation.py",
+    "tests/skybid/runtime/test_zone_runs.py",
+    "tests/skybid/scenario/orders/test_any_form.py",
     "tests/skybid/scenario/test_scale.py",
+    "tests/stnu/test_api.py",
+    "tests/stnu/test_ddc.py",
+    "tests/stnu/test_exact.py",
+    "tests/stnu/test_public_networks.py",
+    "tests/system/",
+    "tests/test_docs.py",
 )
 _WENT_WITHOUT = "went without"  # The name of a test's property, which also reaches us from xdist.
 

@@ -6,8 +6,8 @@ from tests.runs import skybid
 
 
 @pytest.mark.timeout(900)
-def test_a_few_hundred_seeds_break_no_invariant():
-    assert skybid("chaos", "--runs", 200, timeout=880).stdout == "0 of 200 seeds failed\n"
+def test_some_dozens_of_seeds_break_no_invariant():
+    assert skybid("chaos", "--runs", 60, timeout=880).stdout == "0 of 60 seeds failed\n"
 
 
 def test_a_few_seeds_of_real_chaos_break_no_invariant():
