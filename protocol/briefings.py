@@ -19,6 +19,7 @@ from protocol.settings import (
     DurationSettings,
     FleetSettings,
     LivenessSettings,
+    RadioSettings,
 )
 
 
@@ -30,6 +31,7 @@ class Physics(Model):
     fleet: FleetSettings
     durations: DurationSettings
     airspace: AirspaceSettings = omit_if_default(AirspaceSettings())
+    radio: RadioSettings = omit_if_default(RadioSettings())
 
     def zone_map(self, zones: Iterable[Zone] = ()) -> ZoneMap:
         """The grid with these zones on it, or the open one."""
@@ -80,11 +82,13 @@ class AuctioneerBriefing(Model):
 
 
 class CustomersBriefing(Model):
-    """The orders to come, which no other role is told."""
+    """The orders to come, which no other role is told, and in `book` what an auctioneer is."""
 
     role: Literal["customers"] = "customers"
     orders: tuple[Order, ...]
     stays_open: bool = omit_if_default(False)
+    book: AuctioneerBriefing | None = omit_if_default(None)
+    has_auctioneer: bool = omit_if_default(True)
 
 
 class ClockBriefing(Model):
@@ -100,6 +104,7 @@ class ClockBriefing(Model):
     zones: tuple[ZonePlan, ...] = omit_if_default(())
     changes: tuple[Change, ...] = omit_if_default(())
     spares: tuple[str, ...] = omit_if_default(())  # UAVs that start out of service.
+    has_auctioneer: bool = omit_if_default(True)
 
 
 Briefing = Annotated[
@@ -115,6 +120,11 @@ class Briefings(Model):
     auctioneer: AuctioneerBriefing
     customers: CustomersBriefing
     clock: ClockBriefing
+
+    @property
+    def participants(self) -> list[str]:
+        """The names of those that the run starts with."""
+        return names.participant_names(self.uav.physics.fleet.uavs, self.clock.has_auctioneer)
 
     def of(self, name: str) -> Briefing:
         """The briefing for the participant of that name."""

@@ -11,6 +11,7 @@ UAV = "uav"  # The role of uav-1, uav-2...
 
 FLEET = "fleet"  # Every UAV.
 ALL = "all"  # Every participant.
+RADIO = "radio"  # Whoever is in range of the sender.
 LOG = "log"  # Nobody: the message is only recorded.
 
 GROUND = (CLOCK, AUCTIONEER, CUSTOMERS)
@@ -23,7 +24,7 @@ _UAV_NAME = re.compile(r"uav-[1-9][0-9]{0,5}")
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> str | None:
     """`UAV` for a UAV, the name itself for the other addresses, and None for anything else."""
-    if name in (BUS, *GROUND, FLEET, ALL, LOG):
+    if name in (BUS, *GROUND, FLEET, ALL, RADIO, LOG):
         return name
     return UAV if _UAV_NAME.fullmatch(name) else None
 
@@ -38,9 +39,10 @@ def uav_number(name: str) -> int:
     return int(name.removeprefix("uav-"))
 
 
-def participant_names(uavs: int) -> list[str]:
+def participant_names(uavs: int, has_auctioneer: bool = True) -> list[str]:
     """Those of the ground, and then of so many UAVs."""
-    return [*GROUND, *(f"uav-{number}" for number in range(1, uavs + 1))]
+    ground = (name for name in GROUND if has_auctioneer or name != AUCTIONEER)
+    return [*ground, *(f"uav-{number}" for number in range(1, uavs + 1))]
 
 
 def rank(name: str) -> tuple[int, str]:

@@ -142,6 +142,19 @@ class AirspaceSettings(Model):
         return self.height_m(self.levels - 1 if self.separation else 0)
 
 
+class RadioSettings(Model):
+    """The section `radio`: the direct link among UAVs and hubs."""
+
+    range_m: float = Field(3000, ge=0, le=1e7)
+    delay_s: float = Field(0.1, ge=0, le=60)
+    relay: bool = False
+
+    @property
+    def round_s(self) -> float:
+        """The least time between two broadcasts of one sender. It is never 0, so time moves on."""
+        return max(self.delay_s, 0.01)
+
+
 class AuctionSettings(Model):
     """The settings that all mechanisms share.
 
@@ -168,6 +181,7 @@ class AuctionSettings(Model):
     distance_weight: float = Field(1, ge=0, le=1e6)
     interval_s: ScaledSpan = Field(60, ge=0, le=DAY_S)
     step_s: Annotated[ScaledSpan, Field(ge=0.1, le=DAY_S)] = omit_if_default(300.0)
+    fallback: Literal["cbba", "none"] = omit_if_default("cbba")
     options: Annotated[Any, AfterValidator(_a_table)] = omit_if_default({})
 
     @classmethod

@@ -17,8 +17,9 @@ from protocol.messages.flight import (
     StartAction,
 )
 from protocol.messages.orders import AllClosed, ParcelCreated, ParcelUpdate, WithdrawParcel
-from protocol.names import ALL, AUCTIONEER, BUS, CLOCK, LOG
+from protocol.names import ALL, AUCTIONEER, BUS, CLOCK, CUSTOMERS, LOG
 from protocol.participant import Draft
+from sim_clock.air import Air
 from sim_clock.changes import Changes, RefusalError
 from sim_clock.event_queue import Event, EventKind, EventQueue
 from sim_clock.traffic_token import TrafficToken
@@ -38,6 +39,8 @@ class Clock:
         self._has_had_zones = bool(self._board.zones)
         self._token = TrafficToken(self._world.traffic)
         self._changes = Changes(self._world, self._board)
+        self._air = Air(self._world)
+        self._has_auctioneer = briefing.has_auctioneer
         self._busy: dict[str, int] = {}  # With the message that started the action.
         self._awaited: dict[int, str] = {}  # Orders, by the pickup that came too soon.
         self._is_closing = False
@@ -56,13 +59,17 @@ class Clock:
 
     def handle(self, message: Message) -> list[Draft]:
         """React to one message, and return those to send."""
-        return self._answer(message) + self._token.pass_on(self._now_s)
+        drafts = self._answer(message) + self._token.pass_on(self._now_s)
+        if self._has_auctioneer:
+            return drafts
+        return [d._replace(recipient=CUSTOMERS) if d.recipient == AUCTIONEER else d for d in drafts]
 
     def _answer(self, message: Message) -> list[Draft]:
         sender = message.sender
         match message.body:
-            case Idle(next_s=next_s):
-                return self._advance(math.inf if next_s is None else next_s)
+            case Idle(next_s=next_s, on_air=on_air):
+                links = self._radio_links(on_air)
+                return links + self._advance(math.inf if next_s is None else next_s)
             case SetTimer(at_s=at_s):
                 self._events.add(
                     Event(max(at_s, self._now_s), EventKind.TIMER, message.seq, sender)
@@ -88,6 +95,10 @@ class Clock:
                 self._is_closing = True
                 self._changes.takes_orders = False
         return []
+
+    def _radio_links(self, on_air: tuple[str, ...]) -> list[Draft]:
+        links = self._air.links(on_air, self._now_s) if on_air else None
+        return [Draft(BUS, links)] if links else []
 
     def _advance(self, delayed_s: float) -> list[Draft]:
         if self._is_closing and not self._busy:

@@ -9,6 +9,15 @@ from airspace.cells import Cell, cells_of, length_of, octile, swept, turns_of
 from airspace.reservations import FlightPlan
 
 
+class Stretch(NamedTuple):
+    """A time in which an aircraft keeps one velocity. Places are east + north * 1j, in cells."""
+
+    start: complex
+    velocity: complex  # In cells a second.
+    from_s: float
+    until_s: float
+
+
 class Flight(NamedTuple):
     """A flight under way: its plan, and the pace that was drawn for it."""
 
@@ -19,6 +28,20 @@ class Flight(NamedTuple):
     def end_s(self) -> float:
         """When it really lands."""
         return self.flight_plan.depart_s + length_of(self.flight_plan.path) * self.cell_s
+
+    def stretch_at(self, now_s: float) -> Stretch:
+        """The straight part that it is on now. Before and after the flight, it is at rest."""
+        path = self.flight_plan.path
+        from_s = self.flight_plan.depart_s
+        if now_s < from_s:
+            return Stretch(complex(*path[0]), 0j, now_s, from_s)
+        for a, b in pairwise(path):
+            span_s = octile(a, b) * self.cell_s
+            if now_s < from_s + span_s:
+                velocity = (complex(*b) - complex(*a)) / span_s
+                return Stretch(complex(*a), velocity, from_s, from_s + span_s)
+            from_s += span_s
+        return Stretch(complex(*path[-1]), 0j, now_s, math.inf)
 
     def cells_ahead(self, now_s: float) -> set[Cell]:
         """The cells that its current and later moves need."""

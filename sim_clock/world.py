@@ -130,6 +130,11 @@ class World:
             self._wait(frame, now_s)
         return frame
 
+    def whereabouts(self) -> dict[str, Flight | Cell]:
+        """Each UAV's flight, or the cell where it stands."""
+        cells = {uav: frame.cell for uav, frame in self._airframes.items()}
+        return {**cells, **self.traffic.flights}
+
     def flying_for(self, order: str) -> list[str]:
         """The UAVs whose flight under way serves this order."""
         actions = ((uav, self._airframes[uav].action) for uav in self.traffic.flights)

@@ -77,6 +77,8 @@ class Auctioneer:
                 self._alarm.clear()
                 self._wake()
             case Tick():
+                if state.settings.fallback != "none":  # Or a quiet spell would pass for its death.
+                    state.send(names.FLEET, HeartbeatAck())
                 timeouts.notice_silence(state)
                 unheld = (
                     *state.ledger.in_stage(Stage.OPEN),
@@ -119,7 +121,7 @@ class Auctioneer:
             state.round_trips.note_answer(uav, answered, state.now_s)
         match body:
             case Heartbeat():
-                reconciliation.reconcile(state, message, body.holdings)
+                reconciliation.reconcile(state, message)
                 if body.wants_ack:
                     state.send(uav, HeartbeatAck())
             case _ if self._driver.auction and self._driver.auction.rounds.accept(uav, body):

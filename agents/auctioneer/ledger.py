@@ -21,6 +21,9 @@ The world. A UAV that is cut off flies on, so two may set out for one parcel. On
 up, and the clock says which. That is why any stage can go to ON_BOARD. It is also why an order that
 is given up is only WITHDRAWING, until the clock confirms that its parcel was still there.
 
+UAVs that lose the auctioneer trade among themselves. Their heartbeats say what they agreed, and
+each such claim to an order that nobody else holds is adopted with an award.
+
 The ledger is never saved. After a restart it is rebuilt from the log (`recovery`).
 """
 
@@ -84,6 +87,7 @@ class LedgerEntry:
     is_new: bool = True  # No auction has offered it yet.
     offered_in: int = 0  # The last auction that failed to sell it.
     stays_on_offer: bool = False  # Its holder fell silent, and may yet deliver it.
+    is_recalled: bool = False  # Its holder is only known from the log, and may have let it go.
     is_promised: bool = False
     is_heard: bool = False  # An auction has failed to sell it since it was last put on sale.
     declines: set[DeclineReason] = field(default_factory=set)  # The latest that it got.
@@ -159,6 +163,7 @@ class Ledger:
         if entry.stage is Stage.AWARDED:
             del self._by_holder[entry.holder][name]
         entry.stage = stage
+        entry.is_recalled = False
         entry.holder = holder or entry.holder
         if stage is Stage.CLOSED:
             del self.entries[name]

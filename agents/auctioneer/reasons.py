@@ -79,6 +79,16 @@ def note_hindrances(state: AuctioneerState, entries: Iterable[LedgerEntry]) -> N
             _settle(state, entry)
 
 
+def blame(state: AuctioneerState, entries: Iterable[LedgerEntry], hindrance: Reason) -> None:
+    """As `note_hindrances`, when one thing keeps the whole fleet from all of these orders."""
+    for entry in entries:
+        prospect = state.prospect(entry)
+        if not (entry.is_overdue or prospect.obstacle):
+            entry.hindrance = zone_hindrance(state, entry) or hindrance
+            if state.now_s > prospect.last_start_s:
+                _settle(state, entry)
+
+
 def zone_hindrance(state: AuctioneerState, entry: LedgerEntry) -> Reason | None:
     """How the posted zones keep a UAV from an order that it could serve without them."""
     if not state.zones or state.prospect(entry).obstacle:

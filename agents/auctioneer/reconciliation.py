@@ -5,7 +5,7 @@ from agents.auctioneer.ledger import LedgerEntry, Stage
 from agents.auctioneer.state import AuctioneerState
 from protocol import names
 from protocol.messages import Message
-from protocol.messages.auctions import ORDER_CLOSED, Holdings, Revoke
+from protocol.messages.auctions import ADOPTION, ORDER_CLOSED, Award, Heartbeat, Holdings, Revoke
 from protocol.messages.base import Status
 from protocol.messages.orders import OrderClosed, ParcelUpdate
 
@@ -26,15 +26,45 @@ def take_back(
     return entries
 
 
-def reconcile(state: AuctioneerState, heartbeat: Message, holdings: Holdings) -> None:
+def reconcile(state: AuctioneerState, heartbeat: Message) -> None:
     """Settle each difference between a UAV's list of its orders and the ledger's."""
+    assert isinstance(heartbeat.body, Heartbeat)
     uav = heartbeat.sender
+    holdings = dict(heartbeat.body.holdings)
+    for order in heartbeat.body.agreed:
+        if order in holdings and _adopt(state, heartbeat, order, holdings[order]):
+            del holdings[order]
     for entry in state.ledger.awarded_to(uav):
         if holdings.get(entry.order.id) != entry.epoch and heartbeat.seq > entry.news_seq:
             state.reopen(entry)
+        else:
+            entry.is_recalled = False
     for order, epoch in holdings.items():
         if reason := _refusal_reason(state, heartbeat, order, epoch):
             state.send(uav, Revoke(order=order, epoch=epoch, reason=reason))
+
+
+def _adopt(state: AuctioneerState, heartbeat: Message, order: str, epoch: int) -> bool:
+    """Award a UAV an order that it won by consensus, unless another is known to hold it."""
+    uav = heartbeat.sender
+    entry = state.ledger.entries.get(order)
+    if entry is None or entry.is_held(uav, epoch):
+        return False
+    if entry.stage is Stage.AWARDED and (entry.is_recalled or entry.holder == uav):
+        if heartbeat.seq < entry.news_seq:  # An award is on its way.
+            return entry.holder == uav
+        state.ledger.move(entry, Stage.OPEN)
+    if entry.stage is not Stage.OPEN:
+        return False
+    state.ledger.move(entry, Stage.AWARDED, uav)
+    entry.epoch += 1
+    entry.news_seq = state.seq
+    entry.is_new = entry.stays_on_offer = False
+    entry.hindrance = None
+    auction, round_ = ADOPTION
+    award = Award(auction=auction, round=round_, order=entry.order, epoch=entry.epoch, price=0)
+    state.send(uav, award)
+    return True
 
 
 def note_obstacle(state: AuctioneerState, uav: str, holdings: Holdings, obstacle: str) -> None:

@@ -89,6 +89,7 @@ class Recovery:
             entry.epoch = award.epoch
             entry.news_seq = message.seq
             entry.is_new = False
+            entry.is_recalled = True
             entry.hindrance = None
 
     def _blame_the_outage(self, entry: LedgerEntry) -> None:

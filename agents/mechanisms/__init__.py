@@ -3,9 +3,12 @@
 To add one, make its folder, name it in `MECHANISMS`, and add any settings to `MechanismSettings`.
 """
 
+from typing import TYPE_CHECKING, cast
+
 from pydantic import ConfigDict
 
-from agents.mechanisms import greedy, market, ptessb, ptessi, tessi
+from agents.mechanisms import consensus, greedy, market, ptessb, ptessi, tessi
+from agents.mechanisms.consensus.settings import ConsensusSettings
 from agents.mechanisms.greedy.settings import GreedySettings
 from agents.mechanisms.market.settings import MarketSettings
 from agents.mechanisms.mechanism import Mechanism, NoOptions
@@ -13,7 +16,23 @@ from agents.mechanisms.ptessb.settings import BundleSettings
 from agents.plugins import PluginError, load
 from protocol.settings import AuctionSettings
 
-__all__ = ["MECHANISMS", "Mechanism", "MechanismSettings", "load_mechanism", "mechanism_named"]
+if TYPE_CHECKING:
+    from agents.uav.trader import Trader
+
+__all__ = [
+    "LEADERLESS",
+    "MECHANISMS",
+    "Mechanism",
+    "MechanismSettings",
+    "load_mechanism",
+    "load_trader",
+    "mechanism_named",
+]
+
+LEADERLESS = {"cbaa": consensus.CBAA, "cbba": consensus.CBBA}
+"""The mechanisms that have no auctioneer, each with the trader that its UAVs use."""
+
+_FALLBACKS = {"cbba": consensus.FALLBACK, "none": "agents.uav.trader:Trader"}
 
 MECHANISMS = {
     "tessi": tessi.TESSI,
@@ -23,10 +42,11 @@ MECHANISMS = {
     "ptessb-re": ptessb.PTESSB_RE,
     "greedy": greedy.GREEDY,
     "market": market.MARKET,
+    **dict.fromkeys(LEADERLESS, consensus.LEADERLESS_MECHANISM),
 }
 
 
-class MechanismSettings(MarketSettings, GreedySettings, BundleSettings):
+class MechanismSettings(MarketSettings, GreedySettings, BundleSettings, ConsensusSettings):
     """The `auction` section of a scenario: the shared settings, and each built-in mechanism's."""
 
     model_config = ConfigDict(extra="forbid")
@@ -38,6 +58,13 @@ def mechanism_named(name: str) -> Mechanism:
     if not isinstance(mechanism, Mechanism):
         raise PluginError(f"{name} is not an agents.Mechanism")
     return mechanism
+
+
+def load_trader(settings: AuctionSettings) -> "type[Trader]":
+    """How a UAV wins orders with no auctioneer: by the mechanism itself, or by the fallback."""
+    return cast(
+        "type[Trader]", load(LEADERLESS.get(settings.mechanism) or _FALLBACKS[settings.fallback])
+    )
 
 
 def load_mechanism(settings: AuctionSettings) -> tuple[Mechanism, MechanismSettings]:

@@ -1,11 +1,13 @@
 """The orders that a UAV means to pick up, in sequence, and its current plan for them."""
 
+import math
 from collections.abc import Callable, Collection, Iterable
 from operator import attrgetter
 
 from agents.planning.beliefs import Beliefs
 from agents.planning.planner import Plan, Planner, Policy, Tally
 from agents.planning.start_state import StartState
+from airspace.cells import Cell
 from protocol.messages import Order
 from protocol.messages.flight import Aircraft
 
@@ -15,7 +17,8 @@ _ID = attrgetter("id")
 class Schedule:
     """One UAV's `orders`, and a plan for them that is kept for as long as nothing changes.
 
-    An order leaves the schedule as its pickup starts. `wants_swap` sends an idle UAV to a hub.
+    An order leaves the schedule as its pickup starts. `wants_swap` sends an idle UAV to a hub, and
+    a `post` to that cell. The UAV does not set out for an order before `settles_s`.
     """
 
     def __init__(
@@ -24,11 +27,13 @@ class Schedule:
         self.policy = policy
         self.orders: list[Order] = []
         self.wants_swap = False  # Even with no order that needs one.
+        self.post: Cell | None = None
+        self.settles_s = -math.inf
         self.awaited: dict[str, Order] = {}  # Late parcels. Word comes when one is ready.
         self.tally = Tally()
         self.hold_s = 0.0  # The delay that it expects others' reservations to cause a flight.
         self._collecting: Order | None = None
-        self._beliefs = beliefs
+        self.beliefs = beliefs
         self.aircraft_at = aircraft_at
         self._current: tuple[Planner, Plan] | None = None
 
@@ -57,23 +62,26 @@ class Schedule:
 
     def believe(self, beliefs: Beliefs) -> None:
         """Plan with other beliefs from now on, as when zones change."""
-        self._beliefs = beliefs
+        self.beliefs = beliefs
         self._current = None
+
+    def start_state(self, now_s: float) -> StartState:
+        """What the UAV can no longer change, as of now."""
+        if self._current and self._current[0].start_state.now_s == now_s:
+            return self._current[0].start_state
+        aircraft = self.aircraft_at(now_s)
+        return StartState(self.beliefs, aircraft, now_s, self.awaited.values(), self.hold_s)
 
     def plan(self, now_s: float, offers: Collection[Order] = ()) -> tuple[Planner, Plan]:
         """The plan as of now, by a planner that also knows the `offers`."""
-        start_state = None
         if self._current and self._current[0].start_state.now_s == now_s:
             known = self._current[0].jobs_by_id
-            start_state = self._current[0].start_state
             if all(map(known.__contains__, map(_ID, offers))):
                 return self._current
-        start_state = start_state or StartState(
-            self._beliefs, self.aircraft_at(now_s), now_s, self.awaited.values(), self.hold_s
-        )
+        start_state = self.start_state(now_s)
         held = {order.id for order in self.orders}
         orders = [*self.orders, *(order for order in offers if order.id not in held)]
-        planner = Planner(self._beliefs, self.policy, start_state, orders, self.tally)
+        planner = Planner(self.beliefs, self.policy, start_state, orders, self.tally)
         self._current = planner, planner.arrange(tuple(range(len(self.orders))))
         return self._current
 

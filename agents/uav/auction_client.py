@@ -42,6 +42,14 @@ class AuctionClient:
         parcel = self._pilot.aircraft.parcel if self._pilot.aircraft else None
         return self._context.claims(order.id for order in (parcel, *self._schedule.orders) if order)
 
+    def agreed(self) -> tuple[str, ...]:
+        """Those of its orders that it won by consensus, and no auctioneer has confirmed."""
+        agreed = self._context.agreed
+        if agreed:
+            held = {order.id for order in self._schedule.orders}
+            self._context.agreed = agreed = dict.fromkeys(filter(held.__contains__, agreed))
+        return tuple(agreed)
+
     def answer(self, question: Content, asked: RoundId) -> Content | None:
         """The strategy's answer. A repeated question gets the same, and an overtaken one none."""
         if asked <= self._last_asked:
@@ -61,6 +69,7 @@ class AuctionClient:
         }
         if reason := self._refusal_reason(award):
             return AwardRefused.model_validate(answered | {"reason": reason})
+        self._context.agreed.pop(award.order.id, None)
         return AwardAck.model_validate(answered)
 
     def take_revocation(self, revoke: Revoke) -> None:

@@ -15,6 +15,8 @@ from protocol.messages.flight import MAX_PATH_TURNS, Action, ActionKind, Aircraf
 
 NOTHING_TO_DO = float("inf")
 
+_RELAY_RESERVE = 0.5  # Of a battery. A relay keeps enough to take an order from its post.
+
 NextMove = StartAction | TokenRequest | float  # A time is when to look again.
 
 
@@ -65,7 +67,11 @@ class Pilot:
         if obstacle:
             return self._sit_tight(aircraft, obstacle, now_s)
         if not schedule.orders:
+            if schedule.post and (move := self._hold_post(schedule.post, aircraft, now_s)):
+                return move
             return self._rest(self.aircraft, schedule.wants_swap or aircraft.is_retired, now_s)
+        if now_s < schedule.settles_s:
+            return schedule.settles_s
         planner, plan = schedule.plan(now_s)
         if (hub := planner.swap_hubs(plan)[0]) != NO_HUB:
             return self._start("swap", self.beliefs.hubs[hub], None, now_s)
@@ -105,6 +111,17 @@ class Pilot:
         if wait_s > ROUNDING_S and not is_at_hub:
             return min(until_s, now_s + wait_s)
         return self._start("swap", beliefs.nearest_hub(self._cell), None, now_s)
+
+    def _hold_post(self, post: Cell, aircraft: Aircraft, now_s: float) -> NextMove | None:
+        """Fly to a relay's post and perch there. None if the battery or the zones forbid that."""
+        beliefs = self.beliefs
+        need_s = beliefs.flight_drain_s(beliefs.leg(self._cell, post)) + beliefs.home_drain_s(post)
+        spare_s = aircraft.battery_s - need_s
+        if aircraft.is_retired or spare_s < _RELAY_RESERVE * beliefs.fleet.battery_s:
+            return None
+        if self._cell != post:
+            return self._start("swap", post, None, now_s)  # Only the flight there starts.
+        return now_s + RECHECK_S if beliefs.model.idle_drain else NOTHING_TO_DO
 
     def _rest(self, aircraft: Aircraft, wants_swap: bool, now_s: float) -> NextMove:
         """An idle UAV perches where it is, unless that would drain it.

@@ -1,7 +1,7 @@
 """A UAV's side of a mechanism: events and messages in, messages out."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from agents.planning.insertions import Insertions, Quote
@@ -31,6 +31,8 @@ class UavContext:
     outbox: list[Draft] = field(default_factory=list)
     timers_s: dict[str, float] = field(default_factory=dict)  # When each is due, by its key.
     epochs: dict[str, int] = field(default_factory=dict)  # The highest known of each order.
+    agreed: dict[str, None] = field(default_factory=dict)  # Won by consensus, and not yet adopted.
+    is_on_duty: Callable[[], bool] = lambda: True
 
     def claims(self, orders: Iterable[str]) -> Holdings:
         """These orders' ids, each with the epoch at which the UAV won it."""

@@ -7,10 +7,12 @@ from agents.planning.beliefs import beliefs_about, beliefs_under
 from agents.planning.schedule import Schedule
 from agents.plugins import PluginError
 from agents.uav.auction_client import AuctionClient
+from agents.uav.claim_log import ClaimLog
 from agents.uav.link_watch import LinkWatch
 from agents.uav.pilot import Pilot
 from agents.uav.report import expected_arrival_s, report_of
 from agents.uav.strategy import Strategy, UavContext
+from agents.uav.trader import Trader
 from protocol.briefings import UavBriefing
 from protocol.messages import Body, Message, Order
 from protocol.messages.airspace import Token, TokenRequest, TokenReturn, Zones
@@ -41,24 +43,33 @@ from protocol.messages.flight import (
     ReadAircraft,
     StartAction,
 )
-from protocol.names import AUCTIONEER, CLOCK, LOG
+from protocol.messages.radio import OrderNews, WinningBids
+from protocol.names import AUCTIONEER, CLOCK, CUSTOMERS, LOG
 from protocol.participant import Alarm, Draft
 
 _MAX_RINGS_AT_ONCE = 5000
 
 
 class Uav:
-    """It knows no mechanism. The runtime hands it the class of its strategy."""
+    """It knows no mechanism. The runtime hands it the classes of its strategy and its trader."""
 
-    def __init__(self, briefing: UavBriefing, strategy_class: type[Strategy]) -> None:
+    def __init__(
+        self,
+        briefing: UavBriefing,
+        strategy_class: type[Strategy],
+        trader_class: type[Trader] = Trader,
+    ) -> None:
         settings = briefing.auction
         beliefs = beliefs_about(briefing.physics)
         self._pilot = Pilot(beliefs)
         self._schedule = Schedule(beliefs, strategy_class.policy(settings), self._pilot.aircraft_at)
-        self._context = UavContext(settings, self._schedule)
+        self._context = UavContext(settings, self._schedule, is_on_duty=lambda: self._is_in_service)
         self._strategy = strategy_class(self._context)
         self._client = AuctionClient(self._strategy, self._context, self._pilot)
-        self._link = LinkWatch(self._strategy, briefing.missed_heartbeats)
+        self._trader = trader_class(self._context, briefing)
+        self._claims = ClaimLog(self._context, self._trader)
+        self._link = LinkWatch(self._strategy, self._trader, briefing.missed_heartbeats)
+        self._ground = CUSTOMERS if trader_class.stands_alone else AUCTIONEER  # Whom it reports to.
         self._alarm = Alarm()
         self._is_off_duty = False
         self._rung_s = -math.inf
@@ -74,7 +85,9 @@ class Uav:
             drafts = self._from_auctioneer(message.body) if self._pilot.aircraft else []
         else:
             drafts = self._from_the_world(message)
-        has_mail = self._context.outbox or self._context.timers_s
+        if self._pilot.aircraft:
+            drafts += self._claims.entries()
+        has_mail = self._context.outbox or self._context.timers_s or self._trader.wake_s < math.inf
         return drafts + self._strategy_mail() if has_mail else drafts
 
     @property
@@ -85,10 +98,20 @@ class Uav:
     def _is_in_service(self) -> bool:
         return self._pilot.aircraft is not None and not self._is_off_duty
 
+    @property
+    def _is_stood_down(self) -> bool:
+        """Retired, and with nothing left to do."""
+        aircraft = self._pilot.aircraft
+        return aircraft is not None and aircraft.is_retired and self._schedule.is_free(self._now_s)
+
     def _from_the_world(self, message: Message) -> list[Draft]:
         match message.body:
             case Tick() if self._pilot.aircraft:
                 return self._tick()
+            case WinningBids() | OrderNews():
+                if self._pilot.aircraft and not self._is_stood_down:
+                    self._trader.hear(message)
+                return []
             case Timer() if self._pilot.aircraft:
                 return self._wake()
             case Joined():
@@ -107,9 +130,12 @@ class Uav:
 
     def _from_the_aircraft(self, body: Body) -> list[Draft]:
         match body:
-            case ActionEnded(aircraft=aircraft):
+            case ActionEnded(action=action, aircraft=aircraft):
+                if action.kind == "pickup":
+                    self._claims.fulfil(action.order)
                 return self._observe(aircraft)
             case ActionRefused():
+                self._claims.is_due = True
                 return self._take_refusal(body)
             case ParcelReady(order=order):
                 self._schedule.awaited.pop(order, None)
@@ -162,13 +188,23 @@ class Uav:
         return []
 
     def _tick(self) -> list[Draft]:
-        aircraft = self._pilot.aircraft_at(self._now_s)
-        if aircraft.is_retired and self._schedule.is_free(self._now_s):
+        if self._is_stood_down:
             return []
         self._client.forget_old_orders(self._now_s)
         if not self._is_off_duty:
             self._link.note_heartbeat()
-        return [self._heartbeat(), *self._effort()]
+        errand = self._errand()
+        self._trader.tick()
+        self._claims.is_due |= self._trader.is_on
+        flying = self._fly() if self._errand() != errand else []
+        return [self._heartbeat(), *self._effort(), *flying]
+
+    def _errand(self) -> tuple[object, ...]:
+        """What the pilot goes by, to see whether the trader has changed it."""
+        schedule = self._schedule
+        if not self._trader.is_on:
+            return ()
+        return schedule.orders, schedule.post, schedule.wants_swap, schedule.settles_s
 
     def _wake(self) -> list[Draft]:
         self._alarm.clear()
@@ -178,6 +214,8 @@ class Uav:
                 del timers_s[key]
                 self._count_ring(key)
                 self._strategy.on_timer(key)
+        if self._trader.wake_s <= self._now_s:
+            self._trader.wake()
         return self._reconsider() if self._schedule.awaited else self._fly()
 
     def _count_ring(self, key: str) -> None:
@@ -190,12 +228,14 @@ class Uav:
             )
 
     def _strategy_mail(self, wake_s: float = math.inf) -> list[Draft]:
-        """What the strategy has sent, and an alarm for its timers or for `wake_s`."""
+        """What the strategy and the trader have sent, and an alarm for them or for `wake_s`."""
         context = self._context
         drafts = context.outbox
         context.outbox = []
         if context.timers_s and self._is_in_service:
             wake_s = min(wake_s, *context.timers_s.values())
+        if self._pilot.aircraft:
+            wake_s = min(wake_s, self._trader.wake_s)
         return drafts + self._alarm.ring_by(wake_s)
 
     def _learn_zones(self, news: Zones) -> list[Draft]:
@@ -229,6 +269,10 @@ class Uav:
             drafts += self._give_back(schedule.shed_unreachable(now_s), "zone")
         if schedule.orders:
             drafts += self._give_back(schedule.shed_risk(now_s), "risk")
+        if self._trader.stands_alone:
+            self._trader.start()
+        self._trader.review()
+        if schedule.orders:
             drafts.append(Draft(LOG, report_of(*schedule.plan(now_s))))
         return drafts + self._fly()
 
@@ -250,7 +294,9 @@ class Uav:
         self, orders: list[Order], reason: Literal["risk", "zone", "off_duty"]
     ) -> list[Draft]:
         holdings = self._context.claims(order.id for order in orders)
-        return [Draft(AUCTIONEER, Reauction(holdings=holdings, reason=reason))] if holdings else []
+        return (
+            [Draft(self._ground, Reauction(holdings=holdings, reason=reason))] if holdings else []
+        )
 
     def _take_refusal(self, refusal: ActionRefused) -> list[Draft]:
         if refusal.aircraft.action:
@@ -260,7 +306,9 @@ class Uav:
             return self._observe(refusal.aircraft)
         if refusal.kind == "pickup" and refusal.aircraft.parcel is None:
             gone = {o: e for o, e in self._client.holdings().items() if o == refusal.order}
-            notice = Draft(AUCTIONEER, Reauction(holdings=gone, reason="parcel_gone"))
+            notice = Draft(self._ground, Reauction(holdings=gone, reason="parcel_gone"))
+            self._pilot.observe(refusal.aircraft, self._now_s)
+            self._trader.note_gone(refusal.order or "")
             return [notice, *self._observe(refusal.aircraft)]
         if refusal.reason in (WRITTEN_OFF, BEYOND_ANY_BATTERY):
             self._pilot.aircraft = None  # Silence tells the auctioneer not to count on it.
@@ -277,6 +325,8 @@ class Uav:
                 if start.kind == "pickup":
                     self._schedule.start_pickup()
                 self._strategy.on_busy()
+                self._trader.note_start(start)
+                self._claims.is_due |= self._trader.is_on
                 return [Draft(CLOCK, start)]
             case wake_s:
                 if self._is_in_service and self._schedule.is_free(self._now_s):
@@ -297,5 +347,7 @@ class Uav:
             is_off_duty=self._is_off_duty,
             obstacle=self._pilot.obstacle,
             wants_ack=self._link.is_wanted,
+            agreed=self._client.agreed(),
+            version=self._trader.version,
         )
-        return Draft(AUCTIONEER, heartbeat)
+        return Draft(self._ground, heartbeat)

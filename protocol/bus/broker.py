@@ -66,7 +66,7 @@ class Broker:
 
     def run(self) -> None:
         """Wait for the participants, and play waves until the clock says that the run is over."""
-        fleet = names.participant_names(self._briefings.uav.physics.fleet.uavs)
+        fleet = self._briefings.participants
         router = self._router
         if not router.is_over:
             expected = sorted(router.present, key=names.rank) if router.wave else fleet
@@ -76,7 +76,7 @@ class Broker:
         self._log.commit()
 
     def _read_back(self) -> Router:
-        router = Router(self._briefings.clock.start_s, self._briefings.clock.seed)
+        router = Router.for_run(self._briefings.clock)
         self._log.commit()
         with LogReader(self._log.path) as reader:
             for _, entries in groupby(reader.entries(), key=lambda entry: entry.wave):
@@ -130,7 +130,8 @@ class Broker:
 
     def _pace(self, from_clock: list[Draft]) -> None:
         """A jump is waited for after it is made, so that requests can be answered meanwhile."""
-        if self._pacer and from_clock and isinstance(jump := from_clock[0].body, Advance):
+        jumps = (draft.body for draft in from_clock if isinstance(draft.body, Advance))
+        if self._pacer and (jump := next(jumps, None)):
             wait_wall_s = self._pacer.wait_wall_s(jump.to_s - self._router.now_s)
             self._due_wall_s = time.monotonic() + wait_wall_s
 
@@ -151,7 +152,7 @@ class Broker:
         while not (notes := self._asked_for()):
             wait_wall_s = math.inf if self._is_halted() else self._due_wall_s - time.monotonic()
             if wait_wall_s <= 0:
-                return [Draft(names.CLOCK, Idle(next_s=self._router.next_delayed_s))]
+                return [Draft(names.CLOCK, self._router.idle())]
             self._transport.pause(min(wait_wall_s, _POLL_WALL_S))
             if notes := self._membership():
                 if self._stuck_wall_s:  # A new clock need not wait for the old one's sake.
@@ -163,7 +164,10 @@ class Broker:
         """Whether a participant that the run needs has been gone for too long."""
         router = self._router
         since_s = router.now_s - self._briefings.auctioneer.liveness.max_outage_s
-        gone = (name for name in names.GROUND if name not in self._back_early)
+        needed = {*names.GROUND}
+        if self._briefings.auctioneer.auction.fallback != "none":
+            needed.remove(names.AUCTIONEER)
+        gone = needed - self._back_early
         return any(router.left_at_s.get(name, math.inf) <= since_s for name in gone)
 
     def _asked_for(self) -> list[Draft]:
@@ -189,7 +193,8 @@ class Broker:
             has_process = name in self._back_early or name not in {*router.left_at_s, *gone}
             if name not in router.held_down:
                 self._back_early.discard(name)
-            if name != names.BUS and has_process:
+            is_of_the_run = name != names.AUCTIONEER or self._briefings.clock.has_auctioneer
+            if name != names.BUS and has_process and is_of_the_run:
                 joins[name] = self._join(name, fresh=True, cause=fault.seq)
         for name, item in latest.items():
             if isinstance(item, Connected) and name not in joins:

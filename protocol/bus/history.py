@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterable, Sequence
 
 from protocol import names
+from protocol.bus.copies import COPIED, is_copied
 from protocol.log import LogReader
 from protocol.messages import Message
 
@@ -33,7 +34,18 @@ _RECALLED_TYPES = {
         "order_changed",
         "zones",
     ),
-    names.CUSTOMERS: ("order_placed", "orders_ended"),
+    names.CUSTOMERS: (
+        "order_placed",
+        "orders_ended",
+        "parcel_update",
+        "order_closed",
+        "order_hindered",
+        "order_changed",
+        "zones",
+        "joined",
+        "left",
+        "fault",
+    ),
 }
 _ONLY_THE_LAST = ("auction_opened", "orders_ended", "zones")
 _CLOSED_ORDERS_MATTER_S = 6 * 3600  # The auctioneer judges demand by recent orders.
@@ -50,8 +62,14 @@ def history(
         m for m in log.messages(until=until, types=_RECALLED_TYPES[name]) if m.seq not in pending
     )
     if name == names.CUSTOMERS:
-        return tuple(m for m in past if name in (m.sender, m.recipient))
+        return tuple(filter(_is_of_the_book, past))
     return _still_of_use(past) if name == names.AUCTIONEER else tuple(past)
+
+
+def _is_of_the_book(message: Message) -> bool:
+    if message.sender == names.CUSTOMERS or message.recipient in (names.CUSTOMERS, names.ALL):
+        return message.body.type != "joined"
+    return type(message.body) in COPIED and is_copied(message, is_auctioneer_up=True)
 
 
 def _still_of_use(past: Iterable[Message]) -> tuple[Message, ...]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from protocol import names
 from protocol.briefings import Briefing
 from protocol.bus.transport import Welcome
 from protocol.messages import Message
@@ -18,6 +19,7 @@ class Host:
         self.incarnation = 0
         self._build = build
         self._participant: Participant | None = None
+        self._role = ""
         self._last_wave = -1
         self._last_answer: list[Draft] = []
 
@@ -30,16 +32,21 @@ class Host:
             return self._last_answer if wave == self._last_wave else []
         if welcome is not None:
             self._participant = self._build(welcome.briefing)
+            self._role = welcome.briefing.role
             for message in welcome.history:
                 self._participant.restore(message)
         if self._participant is None:
             raise RuntimeError("the bus delivered messages before a welcome")
         answer = []
         for message in inbox:
-            if type(message.body) is Joined:
+            if type(message.body) is Joined and not self._is_anothers(message):
                 self.incarnation = message.body.incarnation
             for recipient, body, cause in self._participant.handle(message):
                 answer.append(Draft(recipient, body, cause or message.seq))
         self._last_wave = wave
         self._last_answer = answer
         return answer
+
+    def _is_anothers(self, joined: Message) -> bool:
+        """The customers also hear when the auctioneer joins."""
+        return self._role == names.CUSTOMERS and joined.recipient != names.CUSTOMERS

@@ -1,11 +1,16 @@
-"""Scripted faults on the radio links, which are those between the auctioneer and the UAVs."""
+"""Scripted faults on the links: cellular, between a UAV and the ground, and the direct radio."""
 
+from collections.abc import Collection
 from typing import Literal
 
 from protocol import names
 from protocol.keyed_random import keyed_uniform
 from protocol.messages import Message
 from protocol.messages.control import Fault
+
+Fate = list[float] | Literal["partition", "loss"]
+
+_ON_CELLULAR = (names.AUCTIONEER, names.CUSTOMERS)
 
 
 class Links:
@@ -19,14 +24,22 @@ class Links:
         """Drop the faults that have ended by now."""
         self.faults = [f for f in self.faults if f.until_s is None or now_s < f.until_s]
 
-    def fate(self, message: Message, name: str) -> list[float] | Literal["partition", "loss"]:
+    def fate(self, message: Message, name: str) -> Fate:
         """The delay of each copy of `message` that reaches `name`, or why none does."""
-        uav = name if message.sender == names.AUCTIONEER else message.sender
-        if names.AUCTIONEER not in (message.sender, name) or names.role_of(uav) != names.UAV:
+        if message.recipient == names.RADIO:
+            return self._suffer(message, name, (message.sender, name, names.FLEET), ("noise",))
+        ground, uav = sorted((message.sender, name), key=names.rank)
+        if ground not in _ON_CELLULAR or names.role_of(uav) != names.UAV:
             return [0.0]
+        targets = uav, names.FLEET, names.AUCTIONEER
+        return self._suffer(message, name, targets, ("noise", "partition"))
+
+    def _suffer(
+        self, message: Message, name: str, targets: Collection[str], kinds: Collection[str]
+    ) -> Fate:
         delays_s = [0.0]
         for index, fault in enumerate(self.faults):
-            if fault.target not in (uav, names.FLEET, names.AUCTIONEER):
+            if fault.target not in targets or fault.kind not in kinds:
                 continue
             if fault.kind == "partition":
                 return "partition"

@@ -61,7 +61,7 @@ class ZmqTransport:
                 patience_wall_s = self._liveness.silence_wall_s
             elif any(name in names.GROUND for name in missing):
                 patience_wall_s = float("inf")
-            elif len(self._peers) > len(names.GROUND):
+            elif self._peers.keys() - names.GROUND:
                 patience_wall_s = _STRAGGLER_WALL_S
             else:  # The first UAV may be compiling its planner.
                 patience_wall_s = self._liveness.answer_wall_s

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from protocol.messages.base import Content, Count, Model, Position, Text, Time, from_to
-from protocol.names import ALL, AUCTIONEER, CLOCK, LOG, UAV
+from protocol.names import ALL, AUCTIONEER, CLOCK, CUSTOMERS, LOG, UAV
 
 Ring = Annotated[tuple[Position, ...], Field(min_length=4)]
 
@@ -23,7 +23,7 @@ class Zone(Model):
 class Zones(Content):
     """All that are active, or will be once flights have had the time to stop short of them."""
 
-    routes = from_to(CLOCK, UAV, AUCTIONEER, ALL)
+    routes = from_to(CLOCK, UAV, AUCTIONEER, CUSTOMERS, ALL)
 
     type: Literal["zones"] = "zones"
     zones: tuple[Zone, ...]

@@ -30,6 +30,7 @@ DeclineReason = Literal[
     "not_due",
 ]
 ORDER_CLOSED = "the order is closed"
+ADOPTION = (0, 0)  # The auction and round of an award that confirms what UAVs agreed by radio.
 Holdings = dict[OrderId, Count]
 # A link of a chain STNU: its kind, shortest and longest time, soonest start, and any window for its
 # end. Times are whole seconds from the message's own.
@@ -59,7 +60,7 @@ class ReauctionCall(Content):
 class Reauction(Content):
     """Gives orders back: to answer a call, or unasked and then without auction and round."""
 
-    routes = from_to(UAV, AUCTIONEER)
+    routes = from_to(UAV, AUCTIONEER, CUSTOMERS)
 
     type: Literal["reauction"] = "reauction"
     auction: Count | None = None
@@ -247,16 +248,20 @@ class AuctionClosed(Content):
 class Heartbeat(Content):
     """Says that the UAV lives, and which orders it means to pick up.
 
-    Off duty, it takes none. An `obstacle` is why it cannot deliver the parcel on board.
+    Off duty, it takes none. An `obstacle` is why it cannot deliver the parcel on board. Those
+    of its holdings that are `agreed` were won by consensus. While it trades by radio, `version` is
+    how far it knows the order feed.
     """
 
-    routes = from_to(UAV, AUCTIONEER)
+    routes = from_to(UAV, AUCTIONEER, CUSTOMERS)
 
     type: Literal["heartbeat"] = "heartbeat"
     holdings: Holdings
     is_off_duty: bool = omit_if_default(False)
     obstacle: Text = omit_if_default("")
     wants_ack: bool = omit_if_default(False)
+    agreed: tuple[OrderId, ...] = omit_if_default(())
+    version: Count | None = omit_if_default(None)
 
     def order_ids(self) -> list[str]:
         """The holdings if there is an obstacle. Any other heartbeat is no news of an order."""
@@ -264,9 +269,9 @@ class Heartbeat(Content):
 
 
 class HeartbeatAck(Content):
-    """Answers a heartbeat that `wants_ack`, so that its UAV knows the link to be up."""
+    """Shows the link to be up: to the fleet at each tick, and to a UAV that `wants_ack`."""
 
-    routes = from_to(AUCTIONEER, UAV)
+    routes = from_to(AUCTIONEER, FLEET, UAV)
 
     type: Literal["heartbeat_ack"] = "heartbeat_ack"
 
@@ -282,7 +287,7 @@ class RollCall(Content):
 class UavSilent(Content):
     """The auctioneer stopped counting on a UAV, and takes back these orders."""
 
-    routes = from_to(AUCTIONEER, LOG)
+    routes = from_to(AUCTIONEER, LOG) + from_to(CUSTOMERS, LOG)
 
     type: Literal["uav_silent"] = "uav_silent"
     uav: Text

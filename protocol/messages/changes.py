@@ -16,7 +16,7 @@ from protocol.messages.base import (
     Weight,
     from_to,
 )
-from protocol.names import AUCTIONEER, CLOCK, LOG, UAV
+from protocol.names import AUCTIONEER, CLOCK, CUSTOMERS, LOG, UAV
 
 Kind = Literal[
     "submit", "cancel", "move", "delay", "add_uav", "retire", "open_zone", "close_zone", "end"
@@ -157,7 +157,7 @@ class ChangeOutcome(Content):
 class OrderChanged(Content):
     """The order as it now is."""
 
-    routes = from_to(CLOCK, AUCTIONEER)
+    routes = from_to(CLOCK, AUCTIONEER, CUSTOMERS)
 
     type: Literal["order_changed"] = "order_changed"
     order: Order
@@ -166,7 +166,7 @@ class OrderChanged(Content):
 class OrderSuspended(Content):
     """It is off sale until a zone lifts, or a UAV that might take it is back in touch."""
 
-    routes = from_to(AUCTIONEER, LOG)
+    routes = from_to(AUCTIONEER, LOG) + from_to(CUSTOMERS, LOG)
 
     type: Literal["order_suspended"] = "order_suspended"
     order: OrderId

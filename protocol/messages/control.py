@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from protocol import names
-from protocol.messages.base import Content, Count, Probability, Text, Time, from_to
+from protocol.messages.base import Content, Count, Probability, Text, Time, from_to, omit_if_default
 from protocol.names import ALL, AUCTIONEER, BUS, CLOCK, CUSTOMERS, UAV
 
 
@@ -35,10 +35,14 @@ class Tick(Content):
 
 
 class Idle(Content):
-    """Nothing is pending, apart from delayed messages, of which the first is due at `next_s`."""
+    """Nothing is pending, apart from delayed messages, of which the first is due at `next_s`.
+
+    Those `on_air` have broadcast at this instant, so the bus must know who is in their range.
+    """
 
     type: Literal["idle"] = "idle"
     next_s: float | None = None
+    on_air: tuple[Text, ...] = omit_if_default(())
 
 
 class Advance(Content):

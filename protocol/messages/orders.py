@@ -1,4 +1,7 @@
-"""An order's way in and out: between customers, the auctioneer and the world."""
+"""An order's way in and out: between customers, the auctioneer and the world.
+
+While there is no auctioneer, the customers keep the order book, and send what it would have sent.
+"""
 
 from typing import Literal
 
@@ -21,7 +24,7 @@ ParcelState = Literal["waiting", "taken", "delivered", "withdrawn", "cancelled",
 class OrderPlaced(Content):
     """A new order, for the auctioneer."""
 
-    routes = from_to(CUSTOMERS, AUCTIONEER) + from_to(CLOCK, AUCTIONEER)
+    routes = from_to(CUSTOMERS, AUCTIONEER, LOG) + from_to(CLOCK, AUCTIONEER, CUSTOMERS)
 
     type: Literal["order_placed"] = "order_placed"
     order: Order
@@ -39,7 +42,7 @@ class OrderReceived(Content):
 class OrdersEnded(Content):
     """No order will follow."""
 
-    routes = from_to(CUSTOMERS, AUCTIONEER) + from_to(CLOCK, AUCTIONEER, CUSTOMERS)
+    routes = from_to(CUSTOMERS, AUCTIONEER, LOG) + from_to(CLOCK, AUCTIONEER, CUSTOMERS)
 
     type: Literal["orders_ended"] = "orders_ended"
 
@@ -56,7 +59,7 @@ class ParcelCreated(Content):
 class WithdrawParcel(Content):
     """Give up on a waiting parcel or, with `write_off`, on one that a silent UAV carries."""
 
-    routes = from_to(AUCTIONEER, CLOCK)
+    routes = from_to(AUCTIONEER, CLOCK) + from_to(CUSTOMERS, CLOCK)
 
     type: Literal["withdraw_parcel"] = "withdraw_parcel"
     order: OrderId
@@ -68,7 +71,7 @@ class WithdrawParcel(Content):
 class ParcelUpdate(Content):
     """What the restaurant or the customer saw happen to a parcel, just now."""
 
-    routes = from_to(CLOCK, AUCTIONEER)
+    routes = from_to(CLOCK, AUCTIONEER, CUSTOMERS)
 
     type: Literal["parcel_update"] = "parcel_update"
     order: OrderId
@@ -81,7 +84,7 @@ class ParcelUpdate(Content):
 class OrderClosed(Content):
     """How an order ended. Each gets exactly one."""
 
-    routes = from_to(AUCTIONEER, CUSTOMERS)
+    routes = from_to(AUCTIONEER, CUSTOMERS) + from_to(CUSTOMERS, LOG)
 
     type: Literal["order_closed"] = "order_closed"
     order: OrderId
@@ -95,7 +98,7 @@ class OrderClosed(Content):
 class OrderHindered(Content):
     """The last moment to set out from a hub has passed. This is what stood in the way, if known."""
 
-    routes = from_to(AUCTIONEER, LOG)
+    routes = from_to(AUCTIONEER, LOG) + from_to(CUSTOMERS, LOG)
 
     type: Literal["order_hindered"] = "order_hindered"
     order: OrderId
@@ -106,6 +109,6 @@ class OrderHindered(Content):
 class AllClosed(Content):
     """Every order is final."""
 
-    routes = from_to(AUCTIONEER, CLOCK)
+    routes = from_to(AUCTIONEER, CLOCK) + from_to(CUSTOMERS, CLOCK)
 
     type: Literal["all_closed"] = "all_closed"

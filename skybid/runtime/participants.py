@@ -7,11 +7,12 @@ from protocol.participant import Participant
 def build(briefing: Briefing) -> Participant:
     """A new participant. A UAV or an auctioneer is handed its side of the mechanism."""
     if isinstance(briefing, UavBriefing):
-        from agents.mechanisms import load_mechanism
+        from agents.mechanisms import load_mechanism, load_trader
         from agents.uav.uav import Uav
 
         mechanism, settings = load_mechanism(briefing.auction)
-        return Uav(briefing.model_copy(update={"auction": settings}), mechanism.load_strategy())
+        briefing = briefing.model_copy(update={"auction": settings})
+        return Uav(briefing, mechanism.load_strategy(), load_trader(settings))
     if isinstance(briefing, AuctioneerBriefing):
         from agents.auctioneer.auctioneer import Auctioneer
         from agents.mechanisms import load_mechanism

@@ -37,7 +37,7 @@ def replay(log: LogReader, briefings: Briefings, skip: Collection[str]) -> Diver
     Each participant is built from `briefings`, and gets the messages that it got in the run. Those
     in `skip` are left out.
     """
-    router = Router(briefings.clock.start_s, briefings.clock.seed)
+    router = Router.for_run(briefings.clock)
     hosts: dict[str, Host] = defaultdict(lambda: Host(build))
     for wave in _waves(log):
         said = defaultdict(list)

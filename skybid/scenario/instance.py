@@ -83,6 +83,7 @@ class Instance:
             fleet=scenario.fleet.model_copy(update={"uavs": scenario.all_uavs}),
             durations=scenario.durations,
             airspace=scenario.airspace,
+            radio=scenario.radio,
         )
 
     def briefings(self) -> Briefings:
@@ -93,13 +94,17 @@ class Instance:
         spares = range(scenario.fleet.uavs + 1, scenario.all_uavs + 1)
         auction = AuctionSettings.model_validate(scenario.auction.model_dump())
         liveness = scenario.liveness
+        auctioneer = AuctioneerBriefing(physics=physics, auction=auction, liveness=liveness)
         return Briefings(
             uav=UavBriefing(
                 physics=physics, auction=auction, missed_heartbeats=liveness.missed_heartbeats
             ),
-            auctioneer=AuctioneerBriefing(physics=physics, auction=auction, liveness=liveness),
+            auctioneer=auctioneer,
             customers=CustomersBriefing(
-                orders=tuple(orders), stays_open=scenario.demand.stays_open
+                orders=tuple(orders),
+                stays_open=scenario.demand.stays_open,
+                book=auctioneer,
+                has_auctioneer=scenario.has_auctioneer,
             ),
             clock=ClockBriefing(
                 physics=physics,
@@ -111,6 +116,7 @@ class Instance:
                 zones=self.zones,
                 changes=tuple(change for change in scenario.script if change.kind != "submit"),
                 spares=tuple(f"uav-{number}" for number in spares),
+                has_auctioneer=scenario.has_auctioneer,
             ),
         )
 

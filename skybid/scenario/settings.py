@@ -17,7 +17,7 @@ from pydantic import (
     model_validator,
 )
 
-from agents.mechanisms import MECHANISMS, MechanismSettings
+from agents.mechanisms import LEADERLESS, MECHANISMS, MechanismSettings
 from agents.planning.rules import RULES
 from agents.plugins import PLUGIN_NAME
 from protocol import names
@@ -31,6 +31,7 @@ from protocol.settings import (
     DurationSettings,
     FleetSettings,
     LivenessSettings,
+    RadioSettings,
 )
 from skybid.scenario.orders.screening import MAX_ORDERS
 from skybid.scenario.orders.table_settings import TableSettings, checked_time_zone
@@ -123,6 +124,7 @@ class Scenario(Model):
     liveness: LivenessSettings = LivenessSettings()
     faults: tuple[Fault, ...] = ()
     airspace: AirspaceSettings = omit_if_default(AirspaceSettings())
+    radio: RadioSettings = omit_if_default(RadioSettings())
     zones: ZoneSettings = omit_if_default(ZoneSettings())
     changes: tuple[Change, ...] = omit_if_default(())
 
@@ -146,6 +148,16 @@ class Scenario(Model):
         numbers = (names.uav_number(change.uav) for change in self.script if change.uav)
         return max([self.fleet.uavs, *numbers])
 
+    @property
+    def has_auctioneer(self) -> bool:
+        """False for the mechanisms in which the UAVs agree among themselves."""
+        return self.auction.mechanism not in LEADERLESS
+
+    @property
+    def participants(self) -> list[str]:
+        """The names of those that take part: the ground, and then `all_uavs`."""
+        return names.participant_names(self.all_uavs, self.has_auctioneer)
+
     @field_validator("auction")
     @classmethod
     def _names_are_known(cls, auction: MechanismSettings) -> MechanismSettings:
@@ -162,7 +174,7 @@ class Scenario(Model):
             if fault.target not in known:
                 raise ValueError(f"faults.{index}: the fleet has no {fault.target}")
             is_final = fault.kind == "kill" and fault.until_s is None
-            if is_final and fault.target in names.GROUND and not self._restarts_after(fault):
+            if is_final and fault.target == names.CUSTOMERS and not self._restarts_after(fault):
                 raise ValueError(
                     f"faults.{index}: no run ends without its {fault.target}; "
                     "give the kill an until_s, or add a later restart"

@@ -1,42 +1,53 @@
 """The order feed. It alone knows the orders to come, and places each at its time."""
 
+from agents.customers.book import OrderBook
 from protocol.briefings import CustomersBriefing
 from protocol.messages import Message
 from protocol.messages.control import Joined, SetTimer, Timer
 from protocol.messages.orders import OrderPlaced, OrdersEnded, ParcelCreated
-from protocol.names import AUCTIONEER, CLOCK
+from protocol.names import AUCTIONEER, CLOCK, CUSTOMERS, LOG
 from protocol.participant import Draft
 
 _ORDERS_PER_WAVE = 5000  # Keeps a frame small.
 
 
 class Customers:
-    """Places each order at its time, and then says that no more will follow."""
+    """Places each order at its time, says when no more will follow, and keeps an `OrderBook`."""
 
     def __init__(self, briefing: CustomersBriefing) -> None:
         self._orders = sorted(briefing.orders, key=lambda order: order.placed_s)
         self._placed = 0
         self._stays_open = briefing.stays_open
         self._has_ended = False
+        self._seller = AUCTIONEER if briefing.has_auctioneer else LOG
+        self._book = briefing.book and OrderBook(briefing.book, briefing.has_auctioneer)
 
     def restore(self, message: Message) -> None:
         """Count an order that an earlier incarnation placed, so that none is placed twice."""
-        self._placed += type(message.body) is OrderPlaced
+        self._placed += type(message.body) is OrderPlaced and message.sender == CUSTOMERS
         self._has_ended |= type(message.body) is OrdersEnded
+        if self._book:
+            self._book.restore(message)
 
     def handle(self, message: Message) -> list[Draft]:
-        """On joining and at each timer, place what is due and set the timer for the next."""
+        """React to one message, and return those to send."""
         self._has_ended |= type(message.body) is OrdersEnded
-        if type(message.body) not in (Joined, Timer) or self._has_ended:
-            return []
+        is_due = type(message.body) in (Joined, Timer) and message.recipient == CUSTOMERS
+        drafts = self._place(message.time_s) if is_due and not self._has_ended else []
+        if self._book is None:
+            return drafts
+        return drafts + self._book.handle(message, [draft.body for draft in drafts])
+
+    def _place(self, now_s: float) -> list[Draft]:
+        """Place what is due, and set the timer for the next."""
         drafts = []
         for order in self._orders[self._placed : self._placed + _ORDERS_PER_WAVE]:
-            if order.placed_s > message.time_s:
+            if order.placed_s > now_s:
                 break
             drafts.append(Draft(CLOCK, ParcelCreated(order=order)))
-            drafts.append(Draft(AUCTIONEER, OrderPlaced(order=order)))
+            drafts.append(Draft(self._seller, OrderPlaced(order=order)))
             self._placed += 1
         if self._placed < len(self._orders):
             return [*drafts, Draft(CLOCK, SetTimer(at_s=self._orders[self._placed].placed_s))]
         self._has_ended = True
-        return drafts if self._stays_open else [*drafts, Draft(AUCTIONEER, OrdersEnded())]
+        return drafts if self._stays_open else [*drafts, Draft(self._seller, OrdersEnded())]

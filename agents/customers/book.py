@@ -1,0 +1,241 @@
+"""The customers' own order book, which ends each order while no auctioneer does.
+
+How it works
+------------
+The bus gives the customers a copy of what the world tells the auctioneer, and says when that comes
+and goes. While it is up, the book only follows. While it is down, or if the mechanism has none, the
+book closes delivered orders, gives up those whose windows shut, and ends the run. It does so by the
+auctioneer's own ledger and rules, so an order gets the same reason from either.
+
+It sells nothing and revokes nothing. Its holders are only what UAVs report, to find true reasons.
+What it closes is in the log, from which a returning auctioneer reads it.
+"""
+
+import math
+from collections.abc import Collection, Iterable
+
+from agents.auctioneer import order_changes, reasons, reconciliation, timeouts
+from agents.auctioneer.ledger import LedgerEntry, Reason, Stage
+from agents.auctioneer.state import AuctioneerState
+from agents.customers.announcer import Announcer
+from protocol import names
+from protocol.briefings import AuctioneerBriefing
+from protocol.messages import Body, Message, Order
+from protocol.messages.airspace import Zones
+from protocol.messages.auctions import Heartbeat, Revoke
+from protocol.messages.changes import OrderChanged
+from protocol.messages.control import Fault, Joined, Left, Tick
+from protocol.messages.orders import (
+    AllClosed,
+    OrderClosed,
+    OrderHindered,
+    OrderPlaced,
+    OrdersEnded,
+    ParcelUpdate,
+    WithdrawParcel,
+)
+from protocol.messages.radio import WinningBids
+from protocol.participant import Draft
+
+
+class OrderBook:
+    """Follows every order, and is their keeper while there is no auctioneer."""
+
+    def __init__(self, briefing: AuctioneerBriefing, has_auctioneer: bool) -> None:
+        self._state = AuctioneerState(briefing)
+        self._announcer = Announcer(briefing)
+        self._has_auctioneer = has_auctioneer
+        self._is_keeper = not has_auctioneer
+        self._since_s = -math.inf  # Before this, it can have heard no UAV.
+        self._traders: set[str] = set()
+        self._unclosed: dict[str, tuple[ParcelUpdate, float]] = {}  # Ends, with their times.
+        self._is_done = False
+
+    def restore(self, message: Message) -> None:
+        """Take in one logged message of an earlier incarnation."""
+        self._note_time(message)
+        self._follow(message.body, message.recipient)
+        self._announcer.announce(message.seq, message.time_s, has_seller=True)
+
+    def handle(self, message: Message, sent: Iterable[Body] = ()) -> list[Draft]:
+        """React to one message, and to what the feed has `sent` in answer to it."""
+        state = self._state
+        self._note_time(message)
+        if names.role_of(message.sender) == names.UAV:
+            return self._from_uav(message.sender, message.body) + self._mail()
+        for body in (message.body, *sent):
+            self._follow(body, message.recipient)
+        is_tick = type(message.body) is Tick
+        # Not at the bus's own notes, as the next may say that the auctioneer is back.
+        if self._is_keeper and (is_tick or type(message.body) is ParcelUpdate):
+            self._close_ended()
+        if is_tick:
+            self._tick()
+        drafts = self._mail()
+        is_urgent = bool(self._announcer.orders) or _is_cancellation(message.body)
+        if is_tick or is_urgent:  # A pickup can wait, as its UAV tells its neighbours.
+            drafts += self._announcer.announce(message.seq, state.now_s, not self._is_keeper)
+        return drafts
+
+    def _note_time(self, message: Message) -> None:
+        self._state.now_s = message.time_s
+        self._state.seq = max(self._state.seq, message.seq)
+
+    def _follow(self, body: Body, recipient: str) -> None:
+        state = self._state
+        entries = state.ledger.entries
+        match body:
+            case OrderPlaced(order=order):
+                state.ledger.add(order, state.now_s)
+                self._post(order)
+            case OrderChanged(order=order) if order.id in entries:
+                entries[order.id].change(order, state.now_s)
+                self._post(order)
+            case ParcelUpdate() if body.order in entries:
+                self._follow_parcel(body)
+            case OrderClosed(order=order) if order in entries:
+                self._unclosed.pop(order, None)
+                state.ledger.move(entries[order], Stage.CLOSED)
+            case OrderHindered() if body.order in entries:
+                entries[body.order].is_overdue = True
+                hindrance = Reason(body.reason_code, body.reason) if body.reason else None
+                entries[body.order].hindrance = hindrance
+            case Zones(zones=zones):
+                state.zones = zones
+                for entry in entries.values():
+                    entry.detour = None
+            case OrdersEnded():
+                state.orders_ended = True
+            case Joined() if recipient == names.AUCTIONEER:
+                self._is_keeper = False
+            case Left() | Fault() if not self._is_keeper:
+                self._is_keeper = True
+                self._listen_afresh()
+            case Joined():
+                self._listen_afresh()
+
+    def _post(self, order: Order) -> None:
+        entry = self._state.ledger.entries.get(order.id)
+        if entry and entry.stage is not Stage.ON_BOARD:
+            entry.is_new = False
+            entry.declines = {"too_late"}  # A UAV that trades takes what it can make in time.
+            self._announcer.orders[order.id] = order
+
+    def _follow_parcel(self, update: ParcelUpdate) -> None:
+        state = self._state
+        self._announcer.strike(update.order)
+        if update.state == "taken":
+            reconciliation.follow_parcel(state, update, state.now_s)
+        else:
+            self._unclosed[update.order] = update, state.now_s
+
+    def _listen_afresh(self) -> None:
+        """What it heard of UAVs in an earlier outage is out of date."""
+        state = self._state
+        self._since_s = state.now_s
+        self._traders.clear()
+        for names_heard in (state.fleet, state.off_duty, state.heard_s):
+            names_heard.clear()
+        for entry in state.ledger.in_stage(Stage.AWARDED):
+            state.reopen(entry)
+
+    def _from_uav(self, uav: str, body: Body) -> list[Draft]:
+        state = self._state
+        match body:
+            case Heartbeat():
+                address = uav
+                if self._is_keeper:
+                    self._note_heartbeat(uav, body)
+            case WinningBids():
+                address = names.RADIO
+                is_cut_off = state.heard_s.get(uav, -math.inf) < self._last_tick_s
+                if self._is_keeper and is_cut_off and uav not in state.off_duty:
+                    own = [order for order, bid in body.bids.items() if bid[0] == uav]
+                    self._note_holdings(uav, own)
+            case _:
+                return []
+        if body.version is None:
+            return []
+        self._traders.add(uav)
+        return self._announcer.catch_up(address, body.version, state.now_s)
+
+    @property
+    def _last_tick_s(self) -> float:
+        return self._state.now_s - self._state.liveness.heartbeat_s / 2
+
+    def _note_heartbeat(self, uav: str, heartbeat: Heartbeat) -> None:
+        state = self._state
+        reconciliation.note_obstacle(state, uav, heartbeat.holdings, heartbeat.obstacle)
+        if heartbeat.is_off_duty:
+            state.heard_s[uav] = state.now_s
+            reconciliation.stand_down(state, uav)
+        else:
+            state.off_duty.discard(uav)
+            self._note_holdings(uav, heartbeat.holdings)
+
+    def _note_holdings(self, uav: str, holdings: Collection[str]) -> None:
+        state = self._state
+        state.enrol(uav)
+        state.fleet.add(uav)
+        state.heard_s[uav] = state.now_s
+        for entry in state.ledger.awarded_to(uav):
+            if entry.order.id not in holdings:
+                state.reopen(entry)
+        for order in holdings:
+            held = state.ledger.entries.get(order)
+            if held and held.stage is Stage.OPEN:
+                state.ledger.move(held, Stage.AWARDED, uav)
+                held.hindrance = None
+
+    def _close_ended(self) -> None:
+        for update, at_s in self._unclosed.values():
+            reconciliation.follow_parcel(self._state, update, at_s)
+        self._unclosed.clear()
+
+    def _tick(self) -> None:
+        state = self._state
+        self._announcer.forget_old(state.now_s)
+        if not self._is_keeper:
+            return
+        timeouts.notice_silence(state)
+        order_changes.review(state, self._unheld() + state.ledger.in_stage(Stage.AWARDED))
+        for entry in state.ledger.in_stage(Stage.OPEN):
+            self._give_up_if_unfit(entry)
+        if self._has_auctioneer and not self._traders & state.fleet:
+            reasons.blame(state, self._unheld(), reasons.reason_for("no_auctioneer"))
+        else:
+            reasons.note_hindrances(state, self._unheld())
+        timeouts.expire(state, self._since_s)
+
+    def _unheld(self) -> list[LedgerEntry]:
+        ledger = self._state.ledger
+        return ledger.in_stage(Stage.OPEN) + ledger.in_stage(Stage.SUSPENDED)
+
+    def _give_up_if_unfit(self, entry: LedgerEntry) -> None:
+        """No UAV could ever fly it, so its window need not be waited out."""
+        state = self._state
+        if not state.prospect(entry).kinds:
+            reasons.give_up(state, entry)
+        elif reasons.zone_hindrance(state, entry) and not state.has_passing_zones:
+            if entry.detour and not entry.detour.kinds:
+                state.withdraw(entry, reasons.reason_for("zone"))
+
+    def _mail(self) -> list[Draft]:
+        """What the auctioneer's rules have sent, less their orders to UAVs."""
+        state = self._state
+        is_over = self._is_keeper and state.orders_ended and not state.ledger.entries
+        if is_over and not self._is_done:
+            self._is_done = True
+            state.send(names.CLOCK, AllClosed())
+        drafts = []
+        for recipient, body, _ in state.outbox:
+            if type(body) is WithdrawParcel:
+                self._announcer.strike(body.order)
+            if type(body) is not Revoke:
+                drafts.append(Draft(names.LOG if recipient == names.CUSTOMERS else recipient, body))
+        state.outbox = []
+        return drafts
+
+
+def _is_cancellation(body: Body) -> bool:
+    return type(body) is ParcelUpdate and body.state == "cancelled"

@@ -1,0 +1,87 @@
+"""What an order adds to a UAV's schedule, by its own STNU. A score is minus a cost in seconds."""
+
+import heapq
+from collections.abc import Callable, Sequence
+
+from agents.mechanisms.consensus.settings import ConsensusSettings
+from agents.planning.planner import Plan, Planner
+from agents.planning.records import Option
+
+_DIGITS = 3
+
+
+class RouteScores:
+    """The `Scores` of one instant. `plan` is the path so far.
+
+    An order costs the time that it adds, with some of the added flying counted again, and the risk
+    that it adds. It also costs a share of its deadline, so that what cannot wait comes first. That
+    share is of the time itself and not of what is left, so a bid does not age.
+    """
+
+    def __init__(
+        self,
+        planner: Planner,
+        plan: Plan,
+        offers: Sequence[str],
+        fixed: int,
+        settings: ConsensusSettings,
+    ) -> None:
+        """Nothing goes before the first `fixed` orders of the plan."""
+        self.plan = plan
+        self._planner = planner
+        self._held = plan.route
+        self._jobs = list(
+            dict.fromkeys([*plan.route, *map(planner.jobs_by_id.__getitem__, offers)])
+        )
+        self._fixed = fixed
+        self._weights = settings.consensus
+        self._risk_s = settings.consensus.risk_steps * settings.step_s
+
+    def keep(self, tasks: Sequence[str]) -> None:
+        """Start from the schedule's sequence of only these orders."""
+        orders = self._planner.orders
+        route = tuple(job for job in self._held if orders[job].id in tasks)
+        if route != self.plan.route:
+            self.plan = self._planner.arrange(route)
+
+    def add_best(self, can_win: Callable[[str, float], bool]) -> tuple[str, float] | None:
+        """Add the order with the best score that `can_win`, within the limit on risk.
+
+        The exact risk of a way is worked out only once a bound on its cost has come to the top.
+        """
+        planner = self._planner
+        before = self.plan
+        options = planner.insertions(before.route, [j for j in self._jobs if j not in before.route])
+        floors = options["risk_floor"] * planner.policy.measure.is_true_chance
+        is_hopeful = (options["position"] >= self._fixed) & (floors <= planner.policy.max_risk)
+        options = options[is_hopeful]
+        weights = self._weights
+        pace = planner.start_state.laws.fly.mean
+        costs_s = options["makespan_s"] - before.outlook.makespan_s * (1 - weights.wait_weight)
+        costs_s += (
+            weights.flight_weight * pace * (options["distance_m"] - before.outlook.distance_m)
+        )
+        costs_s += [weights.urgency * planner.orders[j].latest_s for j in options["job"].tolist()]
+        bounds_s = costs_s + self._risk_s * (floors[is_hopeful] - before.outlook.risk).clip(0)
+        heap = sorted(zip(bounds_s.tolist(), range(len(options)), strict=True))
+        plans: dict[int, Plan] = {}
+        jobs = options["job"].tolist()
+        while heap:
+            cost_s, row = heapq.heappop(heap)
+            order = planner.orders[jobs[row]].id
+            score = round(-cost_s, _DIGITS)
+            if not can_win(order, score):
+                continue
+            if row in plans:
+                self.plan = plans[row]
+                return order, score
+            plans[row] = self._plan_of(Option(*options[row].tolist()))
+            if (risk := plans[row].outlook.risk) <= planner.policy.max_risk and risk < 1:
+                added_s = self._risk_s * max(risk - before.outlook.risk, 0)
+                heapq.heappush(heap, (float(costs_s[row]) + added_s, row))
+        return None
+
+    def _plan_of(self, option: Option) -> Plan:
+        route = list(self.plan.route)
+        route.insert(option.position, option.job)
+        return self._planner.plan_of(tuple(route), option)
