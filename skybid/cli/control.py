@@ -58,7 +58,7 @@ def cut(
         int, typer.Option("--for", min=1, max=86_400, help="Simulated seconds.")
     ] = 300,
 ) -> None:
-    """Cut a UAV off from the auctioneer for a while. It flies on."""
+    """Cut a UAV's cellular link for a while. It flies on, and keeps its radio."""
     from skybid.run_folder import RunFolder
     from skybid.runtime.requests import Request, submit
 

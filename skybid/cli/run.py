@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from protocol import names
 from skybid.cli import options
 from skybid.cli.scenario_options import ScenarioOptions, with_scenario_options
 from skybid.runtime.launch_options import checked_address, checked_speed
@@ -76,6 +75,7 @@ def run(
     from skybid.runtime.launcher import check_fleet_size, play_with_processes
     from skybid.runtime.open_files import make_room
     from skybid.runtime.progress import show_progress
+    from skybid.runtime.roster import refuse_absent_auctioneer
     from skybid.scenario.instance import prepare
     from skybid.web import require_extra
 
@@ -89,12 +89,13 @@ def run(
         changes = [*no_orders, *(given.changes or []), "demand.stays_open=true"]
         given = replace(given, changes=changes)
     instance = prepare(given.load(scenario))
-    fleet = names.participant_names(instance.scenario.all_uavs)
     if transport is _TransportChoice.LOCAL and (listen or external):
         raise InputError("--listen and --external need --transport zmq")
     for name in external or []:
-        if name not in fleet:
-            raise InputError(f"--external {name}: expected clock, auctioneer, customers or a UAV")
+        refuse_absent_auctioneer(instance.scenario, name, f"--external {name}: ")
+        if name not in instance.scenario.participants:
+            ground = "clock, auctioneer" if instance.scenario.has_auctioneer else "clock"
+            raise InputError(f"--external {name}: expected {ground}, customers or a UAV")
     if transport is _TransportChoice.ZMQ:
         check_fleet_size(instance.scenario.all_uavs, uavs_per_process)
         make_room(instance.scenario.all_uavs, uavs_per_process)

@@ -45,7 +45,7 @@ def run_bus(folder: RunFolder, hand_out: Callable[[Ticket], None] = lambda ticke
         # First, since holding the port is what keeps a second bus away from the log.
         _listen(server, keyring, launch.listen)
         folder.summary_path.unlink(missing_ok=True)  # A stopped run is going on.
-        for name in names.participant_names(instance.scenario.all_uavs):
+        for name in instance.scenario.participants:
             hand_out(keyring.issue(name))
         transport = ZmqTransport(server, liveness)
         log = LogWriter(folder.log_path)

@@ -24,6 +24,7 @@ from skybid.runtime.launch_options import checked_speed
 from skybid.runtime.progress import show_progress
 from skybid.scenario.instance import Instance, prepare
 from skybid.scenario.scenario_file import load_scenario
+from skybid.scenario.settings import Scenario
 from skybid.support.errors import InputError
 from skybid.support.version import VERSION
 
@@ -38,12 +39,7 @@ def set_up(runs: Path) -> None:
     The last run is then kept under a number.
     """
     instance, speed = _read_environment()
-    if len(list(Path(TICKETS).iterdir())) != len(
-        names.participant_names(instance.scenario.all_uavs)
-    ):
-        raise InputError(
-            "fleet.uavs differs from the services; `skybid compose --uavs N` sets both"
-        )
+    _check_services(instance.scenario)
     folder = RunFolder(runs / RUN_NAME)
     if _can_resume(folder, instance):
         launch = folder.launch().model_copy(update={"speed": speed})
@@ -97,6 +93,21 @@ def _read_environment() -> tuple[Instance, float | None]:
         path = Path(scratch) / "SKYBID_SCENARIO"
         path.write_text(os.environ["SKYBID_SCENARIO"], encoding="utf-8")
         return prepare(load_scenario(path)), speed
+
+
+def _check_services(scenario: Scenario) -> None:
+    """Each participant's service has a folder for its ticket."""
+    services = {path.name for path in Path(TICKETS).iterdir()}
+    if (names.AUCTIONEER in services) != scenario.has_auctioneer:
+        needs = "needs an" if scenario.has_auctioneer else "has no"
+        raise InputError(
+            f"auction.mechanism: {scenario.auction.mechanism} {needs} auctioneer, unlike the "
+            "services; `skybid compose --mechanism NAME` sets both"
+        )
+    if len(services) != len(scenario.participants):
+        raise InputError(
+            "fleet.uavs differs from the services; `skybid compose --uavs N` sets both"
+        )
 
 
 def _can_resume(folder: RunFolder, instance: Instance) -> bool:

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NoReturn
 
 import agents.uav.uav  # noqa: F401
-from agents.mechanisms import load_mechanism
+from agents.mechanisms import load_mechanism, load_trader
 from agents.plugins import PluginError
 from agents.uav.warm_up import warm_up
 from protocol import codec
@@ -32,6 +32,7 @@ def raise_fleet(run: Path, groups: Sequence[Sequence[str]], settings: AuctionSet
     """Fork a process for each group of UAVs. Any may be killed, but a crash is our fault."""
     mechanism, settings = load_mechanism(settings)
     warm_up(settings, mechanism.load_strategy())
+    load_trader(settings)
     codec.warm_up()
     gc.freeze()  # Or each child's collector would copy the pages that they share.
     processes = Processes(run)

@@ -10,6 +10,7 @@ from protocol.bus.keys import Ticket
 from skybid.run_folder import RunFolder
 from skybid.runtime.machine import Machine, ProcessState, issue_ticket, wait_for
 from skybid.runtime.processes import LAUNCHER, Processes
+from skybid.runtime.roster import refuse_absent_auctioneer
 from skybid.scenario.scenario_file import load_scenario
 from skybid.support.errors import InputError
 from skybid.support.text import clock_time
@@ -18,15 +19,15 @@ from skybid.support.text import clock_time
 class Control:
     """Steers the participants of the run in a folder, be they processes or containers.
 
-    `kill`, `start` and `ticket` raise InputError for an unknown name, and for a run that is over,
-    stopped or played in one process.
+    `kill`, `start` and `ticket` raise InputError for an unknown name, for the auctioneer of a
+    mechanism that has none, and for a run that is over, stopped or played in one process.
     """
 
     def __init__(self, run: Path) -> None:
         self._folder = folder = RunFolder.open(run)
         self._transport = folder.launch().transport
-        uavs = load_scenario(folder.scenario_path).all_uavs
-        self._fleet = [names.BUS, *names.participant_names(uavs)]
+        self._scenario = load_scenario(folder.scenario_path)
+        self._fleet = [names.BUS, *self._scenario.participants]
         self._machine: Machine = _ThisMachine(folder)
         if self._transport == "compose":
             from skybid.runtime.containers.engine import Containers
@@ -38,7 +39,8 @@ class Control:
         if self._transport == "local":
             return []
         states = self._machine.states()
-        added = sorted(states.keys() - set(self._fleet), key=names.rank)
+        # An earlier compose file of the same project may have left its auctioneer's container.
+        added = sorted(states.keys() - {*self._fleet, names.AUCTIONEER}, key=names.rank)
         return [
             states.get(name, ProcessState(name, None, False)) for name in (*self._fleet, *added)
         ]
@@ -79,6 +81,7 @@ class Control:
     def _check(self, name: str) -> None:
         if not (name == names.BUS or names.is_participant(name)):
             raise InputError(f"no participant is named {name!r}: {names.KNOWN_NAMES}")
+        refuse_absent_auctioneer(self._scenario, name, f"{self._folder.path}: ")
         if obstacle := self._obstacle():
             raise InputError(f"{self._folder.path}: {obstacle[0].lower()}{obstacle[1:]}")
 

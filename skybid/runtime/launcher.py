@@ -4,12 +4,16 @@ import os
 import subprocess
 import time
 from collections.abc import Callable, Collection
+from contextlib import suppress
 
 from protocol import names
+from protocol.log import LogError
 from skybid.run_folder import RunFolder
 from skybid.runtime import READY_FOR_ZONES
 from skybid.runtime.processes import FORKSERVER, LAUNCHER, Processes, is_crash
+from skybid.runtime.roster import outlives_auctioneer
 from skybid.scenario.instance import Instance
+from skybid.scenario.settings import Scenario
 from skybid.support.errors import InputError, RunError
 from skybid.support.signals import interrupts_held
 
@@ -17,6 +21,7 @@ MAX_UAV_PROCESSES = 200
 _MAX_CONNECTED_UAVS = 900  # The bus has a socket for each, and often only 1,024 in all.
 
 _POLL_WALL_S = 0.1
+_EXIT_WALL_S = 5.0
 
 
 def check_fleet_size(uavs: int, per_process: int = 1) -> None:
@@ -40,11 +45,11 @@ def play_with_processes(
 
     One that crashes ends the run with a RunError. In a run that `is_steered`, someone will be
     waiting for a zone to open, so the processes load the route finder before they start.
-    `tell` gets a line of advice whenever a process that the run needs has been killed.
+    `tell` gets a line of advice whenever the bus or a process of the ground has been killed.
     """
     processes = Processes(folder.path)
     scenario = instance.scenario
-    own = [name for name in names.participant_names(scenario.all_uavs) if name not in external]
+    own = [name for name in scenario.participants if name not in external]
     uavs = [name for name in own if name not in names.GROUND]
     starts = range(0, len(uavs), uavs_per_process)
     groups = [",".join(uavs[start : start + uavs_per_process]) for start in starts]
@@ -66,12 +71,17 @@ def play_with_processes(
         while processes.find(names.BUS) or not folder.is_over():
             time.sleep(_POLL_WALL_S)
             was_down = down
-            down = _needed_but_down(children)  # First, so that no crash among them is missed.
+            down = _ground_down(children)  # First, so that no crash among them is missed.
             _raise_on_crash(processes, children)
             if down - was_down and not folder.is_over():
                 for name in sorted(down - was_down):
-                    tell(f"{name} is down, and the run needs it: skybid start {folder.path} {name}")
+                    tell(_advice(folder, scenario, name))
             _start_wanted(processes, children)
+        if auctioneer := children.get(names.AUCTIONEER):
+            # A short run can end without it in less time than it takes to exit from a crash.
+            with suppress(subprocess.TimeoutExpired):
+                auctioneer.wait(_EXIT_WALL_S)
+            _raise_on_crash(processes, {names.AUCTIONEER: auctioneer})
     finally:
         with interrupts_held():
             processes.stop_all(but=[LAUNCHER])
@@ -80,9 +90,19 @@ def play_with_processes(
                 child.wait()
 
 
-def _needed_but_down(children: dict[str, "subprocess.Popen[bytes]"]) -> set[str]:
-    needed = children.keys() & {names.BUS, *names.GROUND}
-    return {name for name in needed if children[name].poll() is not None}
+def _ground_down(children: dict[str, "subprocess.Popen[bytes]"]) -> set[str]:
+    ground = children.keys() & {names.BUS, *names.GROUND}
+    return {name for name in ground if children[name].poll() is not None}
+
+
+def _advice(folder: RunFolder, scenario: Scenario, name: str) -> str:
+    start = f"skybid start {folder.path} {name}"
+    if name != names.AUCTIONEER or not outlives_auctioneer(scenario):
+        return f"{name} is down, and the run needs it: {start}"
+    with suppress(LogError), folder.log() as log:
+        if log.last_seq():
+            return f"{name} is down, so the UAVs trade by radio. To bring it back: {start}"
+    return f"{name} is down, and the run may not begin without it: {start}"
 
 
 def _raise_on_crash(processes: Processes, children: dict[str, "subprocess.Popen[bytes]"]) -> None:

@@ -96,12 +96,16 @@ def test_containers_are_killed_and_cut_off_and_the_run_verifies(project, audit):
     run.wait_for("joined", where=lambda message: message.recipient == "uav-2", after=seq)
     at_once("start", run.path, "uav-5")
     run.wait_for("heartbeat", where=lambda message: message.sender == "uav-5")
-    assert [name for name, state in states(run).items() if not state["alive"]] == ["uav-1"]
+    project.compose("kill", "auctioneer")
+    seq = run.last_seq()
+    dead = [name for name, state in states(run).items() if not state["alive"]]
+    assert dead == ["auctioneer", "uav-1"]
 
     wait_until(project.has_ended, 400)
     assert {project.inspect(name)["State"]["ExitCode"] for name in ("bus", "clock", "uav-2")} == {0}
     assert in_process("verify", run.path).stdout.startswith("0 broken invariants")
     assert run.summary["on_time"] > 24
+    assert "customers" in {message.sender for message in run.messages("order_closed", after=seq)}
     audit(run)
 
     results = run.summary

@@ -198,7 +198,7 @@ def test_death_by_a_fault_signal_is_a_crash(tmp_path, name, crash):
         run.wait_for("award_ack")
         if name == "auctioneer":  # One that was started again is watched like the first.
             at_once("kill", run.path, name)
-            advice = f"{name} is down, and the run needs it: skybid start {run.path} {name}"
+            advice = f"by radio. To bring it back: skybid start {run.path} {name}"
             wait_until(lambda: advice in (tmp_path / "run.stderr").read_text())
             seq = run.last_seq()
             at_once("start", run.path, name)

@@ -22,6 +22,13 @@ from tests.runs import (
     wait_until,
 )
 
+DEAD_AUCTIONEER = """
+[[faults]]
+kind = "kill"
+target = "auctioneer"
+at_s = 300
+"""
+
 FAULTS = """
 [[faults]]
 kind = "noise"
@@ -79,8 +86,10 @@ def test_real_orders_played_by_real_processes_break_no_rule(tmp_path, outside_to
         pytest.param("ptessb-re", FAULTS, marks=pytest.mark.slow),
         pytest.param("greedy", FAULTS, marks=pytest.mark.slow),
         ("market", FAULTS),
+        ("cbba", FAULTS),
+        ("ptessi-re", DEAD_AUCTIONEER),
     ],
-    ids=["calm", "faults", "bundles", "greedy", "market"],
+    ids=["calm", "faults", "bundles", "greedy", "market", "cbba", "fallback"],
 )
 def test_both_transports_give_one_history_under_any_hash_seed(tmp_path, mechanism, scenario):
     (tmp_path / "s.toml").write_text(
@@ -95,6 +104,9 @@ def test_both_transports_give_one_history_under_any_hash_seed(tmp_path, mechanis
     assert len(logs[0].splitlines()) > 1000
     for name in ("actions.csv", "orders.csv"):
         assert (tmp_path / "zmq" / name).read_bytes() == (tmp_path / "local" / name).read_bytes()
+    if mechanism == "cbba" or scenario == DEAD_AUCTIONEER:
+        assert Run(tmp_path / "zmq").messages("winning_bids")
+        assert at_once("replay", tmp_path / "zmq").startswith("Every answer is the same")
 
 
 @pytest.mark.parametrize("transport", ["zmq", "local"])

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import tomli_w
 
-from protocol import names
 from skybid.runtime import VIEW_PORT
 from skybid.runtime.containers import BUS_PORT, DNS_OPTIONS, INPUTS, RUNS, TICKETS, UP_MARK
 from skybid.scenario.scale import given_settings
@@ -102,7 +101,7 @@ def compose_text(
     The image is built from `context`, and `publish` is a HOST:PORT at which other hosts may reach
     the bus. No participant sees the scenario or the run folder.
     """
-    fleet = names.participant_names(scenario.all_uavs)
+    fleet = scenario.participants
     settings = scenario.model_dump(mode="json", exclude_defaults=True)
     settings = {"format": scenario.format, **settings}
     settings.setdefault("fleet", {})["uavs"] = scenario.fleet.uavs

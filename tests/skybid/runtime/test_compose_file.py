@@ -27,3 +27,8 @@ def test_compose_finds_no_variable_in_a_scenario(tmp_path):
     assert "$" not in block.replace("$$", "")
     assert "\u2028" not in block
     assert tomllib.loads(block.replace("$$", "$"))["changes"][0]["order"] == submit["order"]
+
+
+def test_a_mechanism_with_no_auctioneer_gets_no_such_service(tmp_path):
+    in_process("compose", "--mechanism", "cbaa", cwd=tmp_path)
+    assert "auctioneer" not in (tmp_path / "compose.yaml").read_text()
