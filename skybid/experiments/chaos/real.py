@@ -4,6 +4,7 @@ The scenario is first played in this process. That twin sets the pace, and is th
 size of the log.
 """
 
+import math
 import random
 import signal
 import subprocess
@@ -20,15 +21,19 @@ import psutil
 from protocol import names
 from protocol.log import LogError
 from skybid.analysis.invariants.verify import breaches
-from skybid.experiments.chaos.in_process import chaos_scenario, try_seed
+from skybid.experiments.chaos.in_process import try_seed
 from skybid.run_folder import RunFolder
 from skybid.runtime.control import Control
 from skybid.runtime.processes import LAUNCHER, Processes
+from skybid.runtime.roster import outlives_auctioneer
 from skybid.scenario.scenario_file import load_scenario
+from skybid.scenario.settings import Scenario
 from skybid.support.errors import InputError, RunError
 
 LONGEST_OUTAGE_WALL_S = 15.0
 
+_SHORT_OUTAGE_WALL_S = 2.0  # Several of these fit into one run.
+_FOR_GOOD = 0.4  # The chance that an auctioneer is killed and never started again.
 _PLAY_WALL_S = 10.0
 _LONGEST_TICK_WALL_S = 5.0
 _STALL_WALL_S = 120.0  # With every process back and no new message, the run has hung.
@@ -38,7 +43,7 @@ _SPARE_MESSAGES = 5000
 
 
 class Blow(NamedTuple):
-    """A signal that is sent once the log is so long, and undone after so many seconds."""
+    """A signal that is sent once the log is so long, and undone after so many seconds, if ever."""
 
     share: float  # Of the twin's messages.
     name: str
@@ -51,10 +56,13 @@ class _Progress(NamedTuple):
     span_s: float
 
 
-def blows_of(seed: int, uavs: int) -> list[Blow]:
-    """One to three strikes, each at some of the processes, which come back in any order."""
+def blows_of(seed: int, scenario: Scenario) -> list[Blow]:
+    """One to three strikes, each at some of the processes, which come back in any order.
+
+    An auctioneer may also come and go, and die for good if the run can end without it.
+    """
     rng = random.Random(f"real {seed}")
-    everyone = [names.BUS, *names.participant_names(uavs)]
+    everyone = [names.BUS, *scenario.participants]
     blows = []
     for _ in range(rng.randint(1, 3)):
         share = max(rng.uniform(-0.05, 0.9), 0)  # Some strike as the processes start.
@@ -63,7 +71,21 @@ def blows_of(seed: int, uavs: int) -> list[Blow]:
             kind = rng.choice([signal.SIGKILL, signal.SIGKILL, signal.SIGSTOP])
             later = rng.choice([0, 0, rng.uniform(0, 0.02)])
             blows.append(Blow(share + later, name, kind, rng.uniform(0, LONGEST_OUTAGE_WALL_S)))
+    if scenario.has_auctioneer:
+        blows += _auctioneer_kills(rng, outlives_auctioneer(scenario))
     return sorted(blows)
+
+
+def _auctioneer_kills(rng: random.Random, may_stay_dead: bool) -> list[Blow]:
+    outages_wall_s = [rng.uniform(0, _SHORT_OUTAGE_WALL_S) for _ in range(rng.choice([0, 0, 1, 3]))]
+    if may_stay_dead and rng.random() < _FOR_GOOD:
+        outages_wall_s.append(math.inf)
+    # No share is 0, since a run does not begin without its auctioneer.
+    shares = sorted(rng.uniform(0.01, 0.8) for _ in outages_wall_s)
+    return [
+        Blow(share, names.AUCTIONEER, signal.SIGKILL, outage_wall_s)
+        for share, outage_wall_s in zip(shares, outages_wall_s, strict=True)
+    ]
 
 
 def try_seed_for_real(seed: int, out: Path | None = None) -> list[str]:
@@ -76,7 +98,7 @@ def try_seed_for_real(seed: int, out: Path | None = None) -> list[str]:
         folder = RunFolder(out or scratch / "run")
         if out and out.exists() and any(out.iterdir()):
             raise InputError(f"{out}: already exists; choose another --out")
-        blows = blows_of(seed, chaos_scenario(seed).fleet.uavs)
+        blows = blows_of(seed, load_scenario(twin.scenario_path))
         found = _play(twin, folder, blows, scratch / "stderr.txt")
         if folder.log_path.exists():
             found += breaches(folder.log_path, load_scenario(folder.scenario_path).model_dump())
@@ -143,6 +165,8 @@ def _inflict(
     """Send the signal, wait, and undo it as a user would. Returns what went wrong with that."""
     with suppress(psutil.NoSuchProcess):
         process.send_signal(blow.signal)
+    if math.isinf(blow.outage_wall_s):
+        return []
     until_wall_s = time.monotonic() + max(blow.outage_wall_s, _POLL_WALL_S)
     while time.monotonic() < until_wall_s and launcher.returncode is None:
         time.sleep(_POLL_WALL_S)
