@@ -58,7 +58,7 @@ class OrderBoard:
 
     def news_since(self, since: int) -> OrderNews:
         """What a board at that version lacks, or as much of it as fits one message."""
-        names = []
+        names: list[str] = []
         version = since
         for name, item in self._items.items():
             if item.version > version and len(names) >= _PAGE_ITEMS:

@@ -17,7 +17,11 @@ class Draft(NamedTuple):
 
 
 class Participant(Protocol):
-    """A plain object that turns each message into a list of messages."""
+    """A plain object that turns each message into a list of messages.
+
+    It may also have a method `conclude()`, which is called after the last message of each wave and
+    gives more to send. That is for what is better done once than after every message.
+    """
 
     def handle(self, message: Message) -> list[Draft]:
         """React to one message."""

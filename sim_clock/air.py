@@ -66,7 +66,8 @@ class Air:
             row = self._rows[uav]
             self._starts[row], self._velocities[row], self._from_s[row], until_s = stretch
             self._known[uav] = where, until_s
-        return self._starts + self._velocities * (now_s - self._from_s)
+        places: np.ndarray = self._starts + self._velocities * (now_s - self._from_s)
+        return places
 
     def _make_room(self, uavs: Iterable[str]) -> None:
         self._rows = {uav: row for row, uav in enumerate(sorted(uavs, key=names.rank))}

@@ -88,6 +88,7 @@ class LedgerEntry:
     offered_in: int = 0  # The last auction that failed to sell it.
     stays_on_offer: bool = False  # Its holder fell silent, and may yet deliver it.
     is_recalled: bool = False  # Its holder is only known from the log, and may have let it go.
+    adopted_s: float | None = None  # When its holder was last told so, if it won by consensus.
     is_promised: bool = False
     is_heard: bool = False  # An auction has failed to sell it since it was last put on sale.
     declines: set[DeclineReason] = field(default_factory=set)  # The latest that it got.
@@ -164,6 +165,7 @@ class Ledger:
             del self._by_holder[entry.holder][name]
         entry.stage = stage
         entry.is_recalled = False
+        entry.adopted_s = None
         entry.holder = holder or entry.holder
         if stage is Stage.CLOSED:
             del self.entries[name]

@@ -50,6 +50,11 @@ def _adopt(state: AuctioneerState, heartbeat: Message, order: str, epoch: int) -
     entry = state.ledger.entries.get(order)
     if entry is None or entry.is_held(uav, epoch):
         return False
+    if entry.adopted_s is not None and entry.holder == uav:  # It has yet to hear of that.
+        if state.now_s > entry.adopted_s:
+            _confirm(state, entry, uav)
+        entry.news_seq = state.seq
+        return True
     if entry.stage is Stage.AWARDED and (entry.is_recalled or entry.holder == uav):
         if heartbeat.seq < entry.news_seq:  # An award is on its way.
             return entry.holder == uav
@@ -61,10 +66,15 @@ def _adopt(state: AuctioneerState, heartbeat: Message, order: str, epoch: int) -
     entry.news_seq = state.seq
     entry.is_new = entry.stays_on_offer = False
     entry.hindrance = None
+    _confirm(state, entry, uav)
+    return True
+
+
+def _confirm(state: AuctioneerState, entry: LedgerEntry, uav: str) -> None:
+    entry.adopted_s = state.now_s
     auction, round_ = ADOPTION
     award = Award(auction=auction, round=round_, order=entry.order, epoch=entry.epoch, price=0)
     state.send(uav, award)
-    return True
 
 
 def note_obstacle(state: AuctioneerState, uav: str, holdings: Holdings, obstacle: str) -> None:

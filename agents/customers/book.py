@@ -216,9 +216,10 @@ class OrderBook:
         state = self._state
         if not state.prospect(entry).kinds:
             reasons.give_up(state, entry)
-        elif reasons.zone_hindrance(state, entry) and not state.has_passing_zones:
-            if entry.detour and not entry.detour.kinds:
-                state.withdraw(entry, reasons.reason_for("zone"))
+            return
+        is_hindered = reasons.zone_hindrance(state, entry) and not state.has_passing_zones
+        if is_hindered and entry.detour and not entry.detour.kinds:
+            state.withdraw(entry, reasons.reason_for("zone"))
 
     def _mail(self) -> list[Draft]:
         """What the auctioneer's rules have sent, less their orders to UAVs."""

@@ -20,7 +20,7 @@ class Customers:
         self._stays_open = briefing.stays_open
         self._has_ended = False
         self._seller = AUCTIONEER if briefing.has_auctioneer else LOG
-        self._book = briefing.book and OrderBook(briefing.book, briefing.has_auctioneer)
+        self._book = OrderBook(briefing.book, briefing.has_auctioneer) if briefing.book else None
 
     def restore(self, message: Message) -> None:
         """Count an order that an earlier incarnation placed, so that none is placed twice."""

@@ -12,7 +12,7 @@ from protocol.messages.flight import StartAction
 class Trader:
     """Wins orders from other UAVs with no auctioneer. This one never does: it is `none`.
 
-    A trader changes the schedule, and sends through the context's outbox. The UAV calls `wake` at
+    A trader changes the schedule, and sends through the context's outbox. The UAV calls `act` at
     `wake_s`. `releases` holds why it dropped each order, until the UAV has logged that.
     """
 
@@ -44,8 +44,8 @@ class Trader:
     def tick(self) -> None:
         """Another heartbeat period has passed."""
 
-    def wake(self) -> None:
-        """It is `wake_s`."""
+    def act(self) -> None:
+        """Bid and broadcast as need be: it is `wake_s`, or all of a wave has been heard."""
 
     def review(self) -> None:
         """The aircraft's state or the zones have changed, and the UAV is about to go on."""

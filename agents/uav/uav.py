@@ -1,6 +1,7 @@
 """A UAV as a participant: it sorts its mail, and flies what its strategy has won."""
 
 import math
+from collections.abc import Callable
 from typing import Literal
 
 from agents.planning.beliefs import beliefs_about, beliefs_under
@@ -72,6 +73,8 @@ class Uav:
         self._ground = CUSTOMERS if trader_class.stands_alone else AUCTIONEER  # Whom it reports to.
         self._alarm = Alarm()
         self._is_off_duty = False
+        self._has_heard = False  # The radio, in this wave.
+        self._flown_by: tuple[object, ...] = ()
         self._rung_s = -math.inf
         self._rings = 0  # Of the strategy's timers, at that instant.
 
@@ -83,8 +86,25 @@ class Uav:
         self._context.now_s = message.time_s
         if message.sender == AUCTIONEER:
             drafts = self._from_auctioneer(message.body) if self._pilot.aircraft else []
+        elif type(message.body) in (WinningBids, OrderNews):
+            if self._pilot.aircraft and not self._is_stood_down:
+                self._trader.hear(message)
+                self._has_heard = True
+            return []
         else:
             drafts = self._from_the_world(message)
+        return self._with_mail(drafts)
+
+    def conclude(self) -> list[Draft]:
+        """Answer all the broadcasts of a wave at once."""
+        if not self._has_heard:
+            return []
+        self._has_heard = False
+        if self._pilot.aircraft is None:
+            return []
+        return self._with_mail(self._trade(self._trader.act))
+
+    def _with_mail(self, drafts: list[Draft]) -> list[Draft]:
         if self._pilot.aircraft:
             drafts += self._claims.entries()
         has_mail = self._context.outbox or self._context.timers_s or self._trader.wake_s < math.inf
@@ -108,10 +128,6 @@ class Uav:
         match message.body:
             case Tick() if self._pilot.aircraft:
                 return self._tick()
-            case WinningBids() | OrderNews():
-                if self._pilot.aircraft and not self._is_stood_down:
-                    self._trader.hear(message)
-                return []
             case Timer() if self._pilot.aircraft:
                 return self._wake()
             case Joined():
@@ -193,18 +209,19 @@ class Uav:
         self._client.forget_old_orders(self._now_s)
         if not self._is_off_duty:
             self._link.note_heartbeat()
-        errand = self._errand()
-        self._trader.tick()
+        flying = self._trade(self._trader.tick)
         self._claims.is_due |= self._trader.is_on
-        flying = self._fly() if self._errand() != errand else []
         return [self._heartbeat(), *self._effort(), *flying]
 
+    def _trade(self, step: Callable[[], None]) -> list[Draft]:
+        """Let the trader take a step, and the pilot look again if that gives it other work."""
+        step()
+        return self._fly() if self._trader.is_on and self._errand != self._flown_by else []
+
+    @property
     def _errand(self) -> tuple[object, ...]:
-        """What the pilot goes by, to see whether the trader has changed it."""
         schedule = self._schedule
-        if not self._trader.is_on:
-            return ()
-        return schedule.orders, schedule.post, schedule.wants_swap, schedule.settles_s
+        return schedule.orders, schedule.post, schedule.wants_swap
 
     def _wake(self) -> list[Draft]:
         self._alarm.clear()
@@ -215,7 +232,7 @@ class Uav:
                 self._count_ring(key)
                 self._strategy.on_timer(key)
         if self._trader.wake_s <= self._now_s:
-            self._trader.wake()
+            self._trader.act()
         return self._reconsider() if self._schedule.awaited else self._fly()
 
     def _count_ring(self, key: str) -> None:
@@ -316,6 +333,7 @@ class Uav:
         return self._observe(refusal.aircraft)  # The world changed as it asked.
 
     def _fly(self, token: Token | None = None) -> list[Draft]:
+        self._flown_by = self._errand
         match self._pilot.act(self._schedule, self._now_s, token):
             case TokenRequest() as request:
                 return [Draft(CLOCK, request)]

@@ -43,6 +43,8 @@ class Host:
                 self.incarnation = message.body.incarnation
             for recipient, body, cause in self._participant.handle(message):
                 answer.append(Draft(recipient, body, cause or message.seq))
+        if inbox and (conclude := getattr(self._participant, "conclude", None)):
+            answer += [draft._replace(cause=draft.cause or inbox[-1].seq) for draft in conclude()]
         self._last_wave = wave
         self._last_answer = answer
         return answer

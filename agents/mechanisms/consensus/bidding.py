@@ -46,7 +46,7 @@ class Bidding:
         self._releases = releases
         self._round_s = round_s
         self._settle_s = min(_SETTLE_ROUNDS * round_s, _LONGEST_SETTLE_STEPS * settings.step_s)
-        self._bundle = Bundle(self.winners, limit, _TOLERANCE_STEPS * settings.step_s)
+        self._bundle = Bundle(self.winners, limit, settings.consensus.tol * settings.step_s)
         self._shortlist = Shortlist(physics.zone_map(), settings.consensus)
         self._zones = context.schedule.beliefs.zones
         self._keep = limit  # How much of the bundle the next rebuild leaves alone.
@@ -54,6 +54,8 @@ class Bidding:
         self._won_s: dict[str, float] = {}
         self._told: dict[str, WinningBid] = {}
         self._reviewed_s = context.now_s
+        global X
+        X = settings.consensus.x
         self._take_over()
 
     def is_taken(self, order: str) -> bool:
@@ -64,6 +66,22 @@ class Bidding:
         """Have the next rebuild choose afresh all but the first so many orders."""
         self._keep = min(self._keep, max(keep, 0))
         self.due_s = min(self.due_s, self._context.now_s)
+
+    def review(self) -> None:
+        """Choose afresh if the UAV is about to pick its next errand, or has shed an order."""
+        schedule = self._schedule
+        aircraft = schedule.aircraft_at(self._context.now_s)
+        held = schedule.held_ids(self._context.now_s)
+        if aircraft.parcel is None or (
+            X & 1
+            and not aircraft.action
+            and schedule.beliefs.grid.cell_of(aircraft.parcel.dropoff)
+            == schedule.beliefs.grid.cell_of(aircraft.position)
+        ):
+            if not (schedule.orders and self._is_firm(schedule.orders[0].id)):
+                self.reconsider(0)
+        if not set(held).issuperset(self._bundle.tasks) or schedule.beliefs.zones != self._zones:
+            self.reconsider(0)
 
     def learn(self, news: OrderNews) -> None:
         """Take in the feed's news, unless it is old or something before it was missed."""
@@ -105,7 +123,7 @@ class Bidding:
                 self._note_release(order, "outbid", now and now[0])
                 self.reconsider(self._limit)
             elif before and (now is None or beats(before, now)):
-                self.reconsider(0)  # It has become easier to win, and may be the better choice.
+                self._note_freed()
         return displaced
 
     def set_out(self, order: str | None) -> bool:
@@ -117,7 +135,8 @@ class Bidding:
         arrival_s = now_s + schedule.start_state(now_s).start.mean_s
         self.winners.bids[order] = self.winners.name, int(Firmness.UNDER_WAY), -round(arrival_s, 3)
         self._bundle.tasks = list(dict.fromkeys([order, *self._bundle.tasks]))
-        self.reconsider(0)
+        if len(self._bundle.tasks) < self._limit or X & 2:
+            self.reconsider(0 if X & 2 else self._limit)
         return True
 
     def tick(self, heard_since_s: float) -> None:
@@ -130,7 +149,7 @@ class Bidding:
             is_on_its_way = firmness == Firmness.UNDER_WAY and -score > heard_since_s
             if uav != winners.name and is_silent and not is_on_its_way:
                 del winners.bids[order]
-                self.reconsider(0)
+                self._note_freed()
         for order in [order.id for order in board.orders.values() if order.latest_s < now_s]:
             del board.orders[order]  # The feed may be out of reach.
             self.taken.pop(order, None)
@@ -165,6 +184,14 @@ class Bidding:
         self._keep = len(orders)
         self.due_s = now_s
 
+    def _note_freed(self) -> None:
+        """An order has become easier to win. A UAV that is busy will see that as it falls free."""
+        if not self._schedule.aircraft_at(self._context.now_s).action:
+            if not X & 8:
+                self.reconsider(0)
+            elif not self._bundle.tasks:
+                self.reconsider(0)
+
     def _is_firm(self, order: str) -> bool:
         return self._bundle.is_won(order) and self.winners.bids[order][1] > Firmness.PLANNED
 
@@ -177,6 +204,8 @@ class Bidding:
         if aircraft.parcel and not self.is_taken(order := aircraft.parcel.id):
             self.taken[order] = None
             self._forget_own(order)
+            if not self._bundle.tasks or X & 4:
+                self.reconsider(self._limit)
         return True
 
     def _forget_own(self, order: str) -> None:

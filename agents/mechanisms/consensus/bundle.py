@@ -21,7 +21,8 @@ class Scores(Protocol):
 class Bundle:
     """One agent's `tasks`, whose bids it enters in its table of `winners`.
 
-    A bid that would move by no more than `tolerance` stays as it is, so that it is no news.
+    Scores drift as time passes. So it outbids another only by more than `tolerance`, and leaves a
+    bid of its own that would move by no more than that.
     """
 
     def __init__(self, winners: Winners, limit: int, tolerance: float = 0.0) -> None:
@@ -55,7 +56,8 @@ class Bundle:
         ceiling = min(planned, default=math.inf)
 
         def can_win(task: str, score: float) -> bool:
-            return beats((name, Firmness.PLANNED, min(score, ceiling)), bids.get(task))
+            bid = min(score, ceiling) - self._tolerance
+            return beats((name, Firmness.PLANNED, bid), bids.get(task))
 
         scores.keep(self.tasks)
         while len(self.tasks) < self._limit and (best := scores.add_best(can_win)):

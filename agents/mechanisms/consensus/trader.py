@@ -55,7 +55,6 @@ class ConsensusTrader(Trader):
         if self._physics.radio.relay:
             self._relaying = Relaying(self._context, self._physics)
         self._transmitter.is_wanted = True
-        self._plan_wake()
 
     def stop(self) -> None:
         """Leave the schedule to the auctioneer again."""
@@ -77,7 +76,6 @@ class ConsensusTrader(Trader):
                         self._transmitter.correct(message.sender, order, message.time_s)
             case OrderNews() if self._bidding:
                 self._hear_news(self._bidding, message.sender, body)
-        self._plan_wake()
 
     def tick(self) -> None:
         """Forget the bids of UAVs that have fallen silent, and send the beacon."""
@@ -87,23 +85,30 @@ class ConsensusTrader(Trader):
             bidding.tick(self._heard_since_s)
             if self._relaying:
                 self._relaying.choose_post()
-            self._transmitter.is_wanted = True
-            self._act()
+            self._transmitter.is_wanted |= self._transmitter.sent_s < self._ticks_s[-2]
+            self.act()
 
-    def wake(self) -> None:
+    def act(self) -> None:
         """Bid on what has changed, and broadcast if that is wanted."""
-        self._act()
+        now_s = self._context.now_s
+        transmitter = self._transmitter
+        if bidding := self._bidding:
+            transmitter.is_wanted |= bidding.rebuild()
+        if transmitter.due_s <= now_s:
+            transmitter.note_sent(now_s)
+            self._broadcast()
+        self.wake_s = min(transmitter.due_s, bidding.due_s if bidding else math.inf)
 
     def review(self) -> None:
-        """Choose afresh all that it has not set out for."""
+        """See whether what it has not set out for is still the best choice."""
         if self._bidding:
-            self._bidding.reconsider(0)
-            self._act()
+            self._bidding.review()
+            self.act()
 
     def note_start(self, start: StartAction) -> None:
         """Make the bid firm, if the UAV sets out for an order."""
         if self._bidding and start.kind == "fly" and self._bidding.set_out(start.order):
-            self._act()
+            self.act()
 
     def note_gone(self, order: str) -> None:
         """Count the order as picked up by another."""
@@ -142,23 +147,6 @@ class ConsensusTrader(Trader):
         is_served = self._news_since is not None and news.since <= self._news_since
         if is_served and sender != CUSTOMERS and news.version >= bidding.board.version:
             self._news_since = None
-
-    def _act(self) -> None:
-        now_s = self._context.now_s
-        transmitter = self._transmitter
-        if bidding := self._bidding:
-            transmitter.is_wanted |= bidding.rebuild()
-        if transmitter.due_s <= now_s:
-            transmitter.note_sent(now_s)
-            self._broadcast()
-        self._plan_wake()
-
-    def _plan_wake(self) -> None:
-        """Even what is due waits for the timer, so that all of this instant's news is in."""
-        due_s = self._transmitter.due_s
-        if self._bidding:
-            due_s = min(due_s, self._bidding.due_s)
-        self.wake_s = max(due_s, self._context.now_s)
 
     def _broadcast(self) -> None:
         context = self._context

@@ -1,12 +1,11 @@
-"""Once faults heal, no order has two holders or is left waiting for nobody."""
+"""Once faults heal, no order is left waiting for nobody."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from typing import Any
 
+from skybid.analysis.invariants.holders import TICKS_TO_SETTLE
 from skybid.analysis.invariants.records import Checker, LogRecord
-
-_TICKS_TO_SETTLE = 3
 
 
 class Custody(Checker):
@@ -21,7 +20,7 @@ class Custody(Checker):
         waiting_s = 2 * longest_round_s + scenario["auction"]["interval_s"]
         self._patience_ticks = (
             liveness["missed_heartbeats"]
-            + _TICKS_TO_SETTLE
+            + TICKS_TO_SETTLE
             + math.ceil(waiting_s / liveness["heartbeat_s"])
         )
         self._disturbed_until_s = -math.inf
@@ -95,24 +94,16 @@ class Custody(Checker):
         self._claims = {}
         self._can_bid = False
         is_calm = self._auctioneer_is_up and record.time_s > self._disturbed_until_s
-        limits = self._suspicions(claims) if is_calm and claims else {}
-        self._ticks = Counter({breach: self._ticks[breach] + 1 for breach in limits})
-        for breach, limit in limits.items():
-            if self._ticks[breach] == limit:
+        suspicions = self._suspicions(claims) if is_calm and claims else []
+        self._ticks = Counter({breach: self._ticks[breach] + 1 for breach in suspicions})
+        for breach in suspicions:
+            if self._ticks[breach] == self._patience_ticks:
                 self.report(record, breach)
 
-    def _suspicions(self, claims: dict[str, dict[str, int]]) -> dict[str, int]:
-        """What looks wrong now, and for how many ticks it may."""
-        holders = defaultdict(list)
-        for uav, holdings in claims.items():
-            for order in holdings:
-                holders[order].append(uav)
-        limits = {
-            f"order {order} is held by {' and '.join(uavs)}": _TICKS_TO_SETTLE
-            for order, uavs in holders.items()
-            if len(uavs) > 1
-        }
-        for order, carer in self._in_care.items():
-            if order not in holders:
-                limits[f"order {order} is left waiting on {carer}"] = self._patience_ticks
-        return limits
+    def _suspicions(self, claims: dict[str, dict[str, int]]) -> list[str]:
+        held = {order for holdings in claims.values() for order in holdings}
+        return [
+            f"order {order} is left waiting on {carer}"
+            for order, carer in self._in_care.items()
+            if order not in held
+        ]

@@ -35,8 +35,7 @@ class Build:
         fleet = build_of(scenario, uav)
         durations = scenario["durations"]
         plane = Plane(scenario)
-        hubs = scenario["area"]["hubs"]
-        self.hubs = [0j] if isinstance(hubs, int) else list(map(plane.place, hubs))
+        self.hubs = plane.hubs
         self.battery_s: float = fleet["battery_s"]
         self.idle_drain: float = fleet["idle_drain"]
         self.payload_kg: float = fleet.get("payload_kg", math.inf)

@@ -9,9 +9,12 @@ from skybid.analysis.invariants.records import Checker, LogRecord
 from skybid.analysis.invariants.trajectories import Plane
 
 AUCTIONEER = "auctioneer"
+CUSTOMERS = "customers"
+LEADERLESS = ("cbaa", "cbba")
 LINKS = "links"  # Stands for every UAV's link at once.
 
 _NOT_READY = "the parcel is not ready"
+_FIRST_FORMAT_WITH_FALLBACK = 4
 
 
 @dataclass
@@ -58,8 +61,13 @@ class Life:
 class History(Checker):
     """It reports nothing itself. `troubles` are the spans in which a name could not take part."""
 
-    def __init__(self, scenario: dict[str, Any]) -> None:
+    def __init__(self, scenario: dict[str, Any], log_format: int) -> None:
         super().__init__(scenario)
+        auction = scenario["auction"]
+        self.is_leaderless = auction["mechanism"] in LEADERLESS
+        self.falls_back = (
+            log_format >= _FIRST_FORMAT_WITH_FALLBACK and auction.get("fallback") != "none"
+        )
         self.plane = Plane(scenario)
         self.end_s = -math.inf
         self.joined_s: dict[str, float] = {}
@@ -81,6 +89,20 @@ class History(Checker):
     def troubles_of(self, uav: str) -> list[Span]:
         """With those of its link."""
         return [*self.troubles[uav], *self.troubles[LINKS]]
+
+    def troubles_of_the_ground(self) -> list[Span]:
+        """When no UAV could win an order. A fallback needs the feed, and time to change over."""
+        feed = self.troubles[CUSTOMERS]
+        outages = self.troubles[AUCTIONEER]
+        if self.is_leaderless:
+            return feed
+        if not self.falls_back:
+            return outages
+        edges_s = (at_s for outage in outages for at_s in (outage.from_s, outage.until_s))
+        return [
+            *(Span(at_s, at_s) for at_s in edges_s if at_s < math.inf),
+            *(span for span in feed if any(o.meets(span.from_s, span.until_s) for o in outages)),
+        ]
 
     def on_joined(self, record: LogRecord) -> None:
         """End the participant's trouble. Any join but its first shows that it had one."""
@@ -123,6 +145,15 @@ class History(Checker):
         """The winner has work, and holds the order."""
         self._note_work(record.recipient, record.time_s, True)
         self._note_held(record.body["order"]["id"], record.recipient, record.time_s)
+
+    def on_claim(self, record: LogRecord) -> None:
+        """As `on_award`."""
+        self._note_work(record.sender, record.time_s, True)
+        self._note_held(record.body["order"], record.sender, record.time_s)
+
+    def on_release(self, record: LogRecord) -> None:
+        """The order was held until now."""
+        self._note_held(record.body["order"], record.sender, record.time_s)
 
     def on_reauction(self, record: LogRecord) -> None:
         """The orders were held until now."""

@@ -1,7 +1,7 @@
 """No order ends unserved while a UAV sat idle through a stretch in which it could have served it.
 
-The UAV must be alive, on duty and in touch with a live auctioneer throughout, and nobody may hold
-the order. It gets a moment's notice, and then must make the window with every duration at its
+The UAV must be alive, on duty and in touch with whoever offers orders throughout, and nobody may
+hold the order. It gets a moment's notice, and then must make the window with every duration at its
 worst. If it had something to do after the stretch, it must also have time to swap and come back.
 """
 
@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from skybid.analysis.invariants.flying import Build, Trip, trip_of
-from skybid.analysis.invariants.history import AUCTIONEER, History, Life, Rest, Span
+from skybid.analysis.invariants.history import History, Life, Rest, Span
 
 # They drop what nobody bids on at once, as the thesis does. Plug-ins may do the same.
 DROPPING = ("tessi", "ptessi", "ptessi-re", "ptessb", "ptessb-re")
@@ -48,11 +48,14 @@ def missed_work(history: History) -> Iterator[tuple[Life, str]]:
 
 
 def notice_s(history: History) -> float:
-    """How long a fleet may take to act on news. After a fault it must first see who is there."""
+    """How long a fleet may take to act on news. After a fault it must first see who is there.
+
+    So must one with no auctioneer, in which a UAV may let an order go out of the others' range.
+    """
     auction = history.scenario["auction"]
     liveness = history.scenario["liveness"]
     step_s: float = auction.get("step_s", 300)
-    if not history.has_faults:
+    if not (history.has_faults or history.is_leaderless):
         return _NOTICE_STEPS * step_s
     silence_s = liveness["heartbeat_s"] * (liveness["missed_heartbeats"] + 1)
     round_s = liveness["reply_timeout_s"] * (3 + 2 ** max(liveness["attempts"] - 3, 0))
@@ -91,7 +94,7 @@ class _Judge:
         history = self._history
         build = self._builds[uav]
         least_s = self._notice_s + build.pickup_s.high + build.dropoff_s.high
-        troubles = [*history.troubles_of(uav), *history.troubles[AUCTIONEER]]
+        troubles = [*history.troubles_of(uav), *history.troubles_of_the_ground()]
         troubles.sort(key=lambda trouble: trouble.from_s)
         for rest in history.rests[uav]:
             from_s = rest.from_s

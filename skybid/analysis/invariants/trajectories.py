@@ -18,6 +18,7 @@ class Plane:
         lat = math.radians(self._origin[0])
         self._north_m = 111_132.95 - 559.82 * math.cos(2 * lat) + 1.18 * math.cos(4 * lat)
         self._east_m = 111_412.84 * math.cos(lat) - 93.5 * math.cos(3 * lat)
+        self.hubs = [0j] if isinstance(hubs, int) else [self.place(hub) for hub in hubs]
 
     def place(self, position: Sequence[float]) -> complex:
         """The place of a latitude and longitude."""

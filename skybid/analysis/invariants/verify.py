@@ -6,8 +6,10 @@ from typing import Any
 from skybid.analysis.invariants.aircraft import Aircraft
 from skybid.analysis.invariants.custody import Custody
 from skybid.analysis.invariants.history import History
+from skybid.analysis.invariants.holders import Holders
 from skybid.analysis.invariants.missed_work import is_held_to_it, missed_work
 from skybid.analysis.invariants.outcomes import Outcomes
+from skybid.analysis.invariants.radio import Radio
 from skybid.analysis.invariants.reasons import untrue_reasons
 from skybid.analysis.invariants.records import format_of, records
 from skybid.analysis.invariants.separation import Separation
@@ -21,8 +23,8 @@ _FIRST_FORMAT_WITH_CODES = 3
 
 def breaches(log_path: Path, scenario: dict[str, Any]) -> list[str]:
     """Every broken invariant of a run, given its log and its resolved scenario as plain data."""
-    history = History(scenario)
-    kinds = Sequence, Aircraft, Outcomes, Custody, Zones, Separation
+    history = History(scenario, format_of(log_path))
+    kinds = Sequence, Aircraft, Outcomes, Custody, Holders, Zones, Separation, Radio
     checkers = [*(checker(scenario) for checker in kinds), history]
     has_ended = False
     for record in records(log_path):

@@ -1,9 +1,10 @@
-"""A seed picks a small scenario, changes, and faults that heal. The run must end, and verify."""
+"""A seed picks a small scenario, changes and faults. The run must end, and verify."""
 
 import random
 import tempfile
 import time
 import traceback
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -57,6 +58,7 @@ def chaos_scenario(seed: int, zones_path: Path | None = None) -> Scenario:
     moments_s = [batch * interval_s for batch in range(batches)]
     span_s = moments_s[-1] + lead_s + 900
     faults = [_fault(rng, uavs, moments_s, span_s) for _ in range(rng.randint(0, 6))]
+    faults += _outages(rng, span_s)
     settings = {
         "seed": seed,
         "demand.orders": rng.randint(1, 5 * uavs),
@@ -84,6 +86,10 @@ def chaos_scenario(seed: int, zones_path: Path | None = None) -> Scenario:
         ),
         "durations.kitchen_delay": rng.choice(["none", "none", "lognormal"]),
         "durations.kitchen_mean_s": rng.choice([180, 900]),
+        "auction.fallback": rng.choice(["cbba"] * 4 + ["none"]),
+        "radio.range_m": rng.choice([0, 500, 1500, 3000, 3000, 30_000]),
+        "radio.delay_s": rng.choice([0, 0.1, 0.1, 0.1, 4]),
+        "radio.relay": rng.random() < _SWITCHED_ON,
     }
     calm = prepare(load_scenario(changes=settings))
     return load_scenario(changes=settings | draw_changes(rng, calm, span_s, zones_path))
@@ -122,6 +128,16 @@ def _draw_examples(rng: random.Random, model: type[BaseModel], section: str) -> 
         elif field.examples:
             drawn[f"{section}.{name}"] = rng.choice(field.examples)
     return drawn
+
+
+def _outages(rng: random.Random, span_s: int) -> list[dict[str, Any]]:
+    """An auctioneer, or all of cellular, that goes and comes, and in the end may stay away."""
+    moments_s = sorted(rng.uniform(0, span_s) for _ in range(rng.choice([0, 0, 0, 1, 2, 3, 6])))
+    outage = rng.choice([("kill", names.AUCTIONEER)] * 2 + [("partition", names.FLEET)])
+    return [
+        {"kind": outage[0], "target": outage[1], "at_s": at_s, "until_s": until_s}
+        for at_s, until_s in zip_longest(moments_s[::2], moments_s[1::2])
+    ]
 
 
 def _fault(rng: random.Random, uavs: int, moments_s: list[int], span_s: int) -> dict[str, Any]:
