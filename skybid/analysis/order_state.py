@@ -7,13 +7,15 @@ from pydantic import BaseModel, Field
 from protocol.log import LogReader
 from protocol.messages import Message, Order, auctions, changes, flight, market, orders
 from protocol.messages.base import ReasonCode, Status
+from skybid.analysis.holders import Claimed, Holders, messages_about
 from skybid.analysis.old_reasons import reason_code_of
 
 _TYPES = (
-    *("order_placed", "order_changed", "order_suspended", "award_ack", "reauction", "revoke"),
-    *("uav_silent", "announcement", "price_list", "heartbeat", "parcel_update", "order_closed"),
-    "start_action",
+    *("order_placed", "order_changed", "order_suspended", "announcement", "price_list"),
+    *("heartbeat", "parcel_update", "order_closed", "start_action"),
 )
+_WAITING = ("open", "suspended")
+_REOPENED: dict[str, object] = {"state": "open", "reason": ""}
 
 
 class OrderState(BaseModel):
@@ -23,7 +25,7 @@ class OrderState(BaseModel):
     state: Literal["open", "suspended", "awarded", "on_board"] | Status = "open"
     reason: str = ""
     reason_code: ReasonCode = Field("", description="Why it ended without a delivery.")
-    uav: str | None = None
+    uav: str | None = Field(None, description="Of several that hold it, the latest to claim it.")
     expected_s: float | None = Field(None, description="When its UAV expects the drop-off to end.")
     delivered_s: float | None = None
     now_s: float = Field(description="The run's time, on the axis of all the others.")
@@ -38,24 +40,23 @@ def state_in(log: LogReader, order: str) -> OrderState | None:
     """The order's state at the end of the log, or None if it has not been placed."""
     last = log.last_seq()
     state = None
-    revoked_epoch = 0
-    for message in log.messages(until=last, types=_TYPES, order=order):
-        match message.body:
-            case auctions.Revoke(epoch=epoch):
-                revoked_epoch = max(revoked_epoch, epoch)
-            case auctions.AwardAck(epoch=epoch) if epoch <= revoked_epoch:
-                continue  # It crossed the revocation.
-        if state:
+    holders = Holders()
+    for message in messages_about(log, order, _TYPES, last):
+        is_claimed = any(type(change) is Claimed for change in holders.hear(message))
+        if state and is_claimed and state.state == "suspended":
+            state = state.model_copy(update=_REOPENED)
+        elif state:
             state = state.model_copy(update=_news(state, message))
         elif isinstance(message.body, orders.OrderPlaced):
             now_s = next(log.messages(after=last - 1, until=last)).time_s
             state = OrderState(order=message.body.order, now_s=now_s)
+    if state and state.state in _WAITING and (uavs := holders.of(order)):
+        return state.model_copy(update={"state": "awarded", "uav": uavs[-1], "reason": ""})
     return state
 
 
 def _news(state: OrderState, message: Message) -> dict[str, object]:
-    is_waiting = state.state in ("open", "suspended", "awarded")
-    reopened: dict[str, object] = {"state": "open", "uav": None, "reason": ""}
+    """What a message changes, whoever holds the order."""
     match message.body:
         case orders.OrderClosed() as end:
             outcome = end.model_dump(include={"reason", "uav", "delivered_s"})
@@ -70,16 +71,8 @@ def _news(state: OrderState, message: Message) -> dict[str, object]:
             return {"reason": obstacle} if message.sender == state.uav else {}
         case flight.StartAction() if state.state == "on_board":
             return {"reason": ""}
-        case changes.OrderSuspended(reason=reason) if is_waiting:
-            return reopened | {"state": "suspended", "reason": reason}
-        case auctions.AwardAck() if is_waiting:
-            return {"state": "awarded", "uav": message.sender, "reason": ""}
-        case auctions.Announcement() if is_waiting:
-            return reopened
-        case market.PriceList() if state.state == "suspended":
-            return reopened
-        case auctions.UavSilent() if state.state == "awarded":
-            return reopened
-        case auctions.Reauction() | auctions.Revoke() if state.state == "awarded":
-            return reopened if state.uav in (message.sender, message.recipient) else {}
+        case changes.OrderSuspended(reason=reason) if state.state in _WAITING:
+            return {"state": "suspended", "reason": reason}
+        case auctions.Announcement() | market.PriceList() if state.state == "suspended":
+            return _REOPENED
     return {}

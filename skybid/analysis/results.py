@@ -9,14 +9,16 @@ from typing import Literal, get_args
 from pydantic import BaseModel, ValidationError
 
 from protocol.log import LogReader
-from protocol.messages import BODY_TYPES, Order
-from protocol.messages.auctions import AuctionClosed, AuctionOpened, AwardAck, Effort, OrderAccepted
+from protocol.messages import BODY_TYPES, Message, Order
+from protocol.messages.auctions import AuctionClosed, AuctionOpened, Effort, OrderAccepted
 from protocol.messages.base import Status
 from protocol.messages.changes import OrderChanged
 from protocol.messages.flight import ActionEnded
 from protocol.messages.orders import OrderClosed, OrderPlaced
 from skybid.analysis.action_table import ActionTable
+from skybid.analysis.holders import HOLDER_TYPES, Claimed, Holders
 from skybid.analysis.old_reasons import reason_code_of
+from skybid.analysis.wasted_flights import WastedFlights
 from skybid.run_folder import RunFolder
 from skybid.scenario.instance import Instance
 from skybid.scenario.orders.plain import CellValue, Rejected, Rows, columns_of, csv_text
@@ -26,13 +28,13 @@ from skybid.support.version import BEFORE_RUNS_SAID
 _OUTCOME_COLUMNS = ("status", "reason", "uav", "delivered_s", "reason_code")
 _READ_TYPES = (
     *("order_placed", "order_changed", "order_closed", "action_ended"),
-    *("award_ack", "order_accepted", "effort"),
+    *("order_accepted", "effort", *HOLDER_TYPES),
 )
 _AUCTION_TYPES = [
     name
     for name, body in BODY_TYPES.items()
     if "round" in body.model_fields  # Every question and answer of an auction has one.
-]
+] + ["winning_bids", "order_news"]
 
 
 class Summary(BaseModel):
@@ -56,12 +58,15 @@ class Summary(BaseModel):
         messages: How many messages the log holds.
         auction_wall_s: The mean wall time of the auction of one batch.
         wall_s: The wall time from the launch to the last message.
-        auction_messages: How many of the messages were questions or answers in an auction.
+        auction_messages: How many of the messages were questions or answers in an auction, or
+            the `winning_bids` and `order_news` of consensus.
         bid_evaluations: How many bids the UAVs worked out.
         risk_checks: How many times the UAVs measured the risk of a plan.
-        notice_s: The mean time from an order's first acceptance to its window's opening.
-        accepted_undelivered: Orders that were accepted, and then ended with no delivery.
+        notice_s: The mean time from an order's first claim or promise to its window's opening.
+        accepted_undelivered: Orders that were claimed or promised, and then ended with no delivery.
         unserved_out_of_range: Unserved orders whose trip no battery would last.
+        wasted_flights: Empty flights towards a parcel that another UAV picked up. None in the
+            summary of a release that did not count them.
     """
 
     format: Literal[1] = 1
@@ -85,6 +90,7 @@ class Summary(BaseModel):
     notice_s: float
     accepted_undelivered: int
     unserved_out_of_range: int
+    wasted_flights: int | None = None
 
     def describe(self, path: Path) -> str:
         """The few lines that `skybid run` prints at its end, naming `path` as the run folder."""
@@ -94,10 +100,12 @@ class Summary(BaseModel):
         others = "".join(f", {n} {status}" for status in failures if (n := getattr(self, status)))
         if self.unserved_out_of_range:
             others += f"\n{self.unserved_out_of_range} out of a battery's range: try more --hubs"
+        wasted = f"{counted(n, 'wasted flight')}, " if (n := self.wasted_flights) else ""
+        auction = f"{s * 1000:,.0f} ms an auction, " if (s := self.auction_wall_s) else ""
         return (
             f"{self.on_time} of {counted(self.orders, 'order')} on time{share}{others}\n"
-            f"{self.km:,.0f} km flown, {self.messages:,} messages, "
-            f"{self.auction_wall_s * 1000:,.0f} ms an auction, {self.wall_s:.1f} s in all\n"
+            f"{self.km:,.0f} km flown, {wasted}{self.messages:,} messages, "
+            f"{auction}{self.wall_s:.1f} s in all\n"
             f"Run folder: {printable(str(path))}"
         )
 
@@ -112,9 +120,16 @@ def write_results(folder: RunFolder, instance: Instance) -> Summary:
     efforts: Counter[str] = Counter()
     live: list[Order] = []
     notices_s: dict[str, float] = {}
+    holders = Holders()
+    fetches = WastedFlights()
+    wasted_flights = 0
     with folder.log() as log:
         actions = ActionTable(instance.physics, log.count(["zones"]) > 0)
         for message in log.messages(types=_READ_TYPES):
+            wasted_flights += len(fetches.hear(message))
+            for name in _accepted(message, holders):
+                if name in orders and name not in outcomes:
+                    notices_s.setdefault(name, orders[name].earliest_s - message.time_s)
             match body := message.body:
                 case OrderClosed():
                     outcomes[body.order] = body
@@ -124,8 +139,6 @@ def write_results(folder: RunFolder, instance: Instance) -> Summary:
                     if body.order.id not in orders:
                         live.append(body.order)
                     orders[body.order.id] = body.order
-                case AwardAck() | OrderAccepted() if body.order in orders:
-                    notices_s.setdefault(body.order, orders[body.order].earliest_s - message.time_s)
                 case ActionEnded():
                     actions.add(message.recipient, message.time_s, body)
                     if body.action.kind == "dropoff" and body.action.order:
@@ -157,6 +170,7 @@ def write_results(folder: RunFolder, instance: Instance) -> Summary:
             unserved_out_of_range=sum(
                 reason_code_of(end) == "out_of_range" for end in outcomes.values()
             ),
+            wasted_flights=wasted_flights,
             auction_wall_s=round(statistics.fmean(_batch_walls_s(log) or [0]), 6),
             wall_s=round(max([started_wall_s, *last_wall_s]) - started_wall_s, 3),
         )
@@ -184,6 +198,13 @@ def was_stopped(folder: RunFolder, log: LogReader) -> bool:
     except (OSError, ValidationError):
         return False
     return summary is not None and not summary.complete and summary.messages == log.last_seq()
+
+
+def _accepted(message: Message, holders: Holders) -> list[str]:
+    """The orders that the log's next message promises to a customer, or gives a holder."""
+    if isinstance(message.body, OrderAccepted):
+        return [message.body.order]
+    return [change.order for change in holders.hear(message) if type(change) is Claimed]
 
 
 def _delivered(order: Order, uav: str, at_s: float) -> OrderClosed:
