@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator
 from typing import Literal
 
+from protocol import names
 from protocol.log import LogReader, filters
 from protocol.messages import Message
 
@@ -22,6 +23,28 @@ class Archive(LogReader):
     def seq_at(self, time_s: float) -> int:
         """The sequence number of the last message at or before this time, or 0."""
         return bisect_right(range(1, self.last_seq() + 1), time_s, key=self._time_s)
+
+    def seq_of_next(self, type_: str, after: int) -> int | None:
+        """The sequence number of the first message of a type after that one, if there is any."""
+        query = "SELECT seq FROM messages WHERE seq > ? AND type = ? ORDER BY seq LIMIT 1"
+        return next((int(row[0]) for row in self._query(query, [after, type_])), None)
+
+    def last_settled_seq(self) -> int:
+        """The last message before any broadcast whose hearers the log has yet to tell."""
+        last = self.last_seq()
+        after = sum(advance.seq for advance in self.backwards(last, 1, ["advance"]))
+        return next((message.seq - 1 for message in self.broadcasts(after, last)), last)
+
+    def broadcasts(
+        self, after: int, until: int, types: Collection[str] = (), order: str | None = None
+    ) -> Iterator[Message]:
+        """The messages to `radio` in (`after`, `until`] that pass the filters."""
+        conditions, values = filters(types, None, order)
+        conditions += " AND recipient = ?"
+        for span in self._spans(order, after, until):
+            for entry in self._entries(*span, conditions, [*values, names.RADIO]):
+                if order is None or order in entry.message.body.order_ids():
+                    yield entry.message
 
     def backwards(
         self,
@@ -70,19 +93,19 @@ class Archive(LogReader):
         )
         return {row[0]: row[1] for row in self._query(query, [after, until, *values])}
 
-    def json_rows(self, after: int, until: int, types: Collection[str]) -> list[str]:
-        """The messages of these types in (`after`, `until`], as JSON texts.
+    def json_rows(self, after: int, until: int, types: Collection[str]) -> list[tuple[int, str]]:
+        """The messages of these types in (`after`, `until`], as numbers and JSON texts.
 
-        Each is an array of time, sender, recipient and body. SQLite writes them, so none is parsed
-        here.
+        Each text is an array of time, sender, recipient and body. SQLite writes them, so none is
+        parsed here.
         """
         conditions, values = filters(types, None, None)
         body = "json_remove(body, '$.aircraft.parcel')"
         query = (
-            f"SELECT json_array(time_s, sender, recipient, {body}) FROM messages"
+            f"SELECT seq, json_array(time_s, sender, recipient, {body}) FROM messages"
             f" WHERE seq > ? AND seq <= ?{conditions} ORDER BY seq"
         )
-        return [row[0] for row in self._query(query, [after, until, *values])]
+        return [(row[0], row[1]) for row in self._query(query, [after, until, *values])]
 
     def _time_s(self, seq: int) -> float:
         return float(self._query("SELECT time_s FROM messages WHERE seq = ?", [seq])[0][0])

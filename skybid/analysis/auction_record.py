@@ -89,7 +89,7 @@ def _entry(message: Message, last_round: int) -> RoundLine | None:
             detail = "; ".join(
                 f"{counted(n, 'order')}: {DECLINES[reason]}" for reason, n in reasons
             )
-        case auctions.Award():
+        case auctions.Award() if (body.auction, body.round) != auctions.ADOPTION:
             # It goes out with the next round's questions, and belongs to the bids before it.
             number = last_round
             who = message.recipient

@@ -1,12 +1,15 @@
 """A message as one line, for a person or for a program."""
 
 import json
+from collections.abc import Callable
+from typing import Any
 
 from protocol.messages import Message
+from protocol.messages.radio import Firmness, WinningBid
 from skybid.support.text import clock_time, printable
 
 _LISTED = 6
-_PLACES = ("position", "origin", "target", "pickup", "dropoff", "centre")
+_PLACES = ("position", "origin", "target", "pickup", "dropoff", "centre", "goal")
 _TIMES = ("at_s", "to_s", "start_s", "delivered_s", "until_s", "depart_s", "expected_s")
 
 
@@ -50,10 +53,28 @@ def _brief(value: object) -> str:
     return f'"{value}"' if " " in str(value) else str(value)
 
 
+def _winning_bid(bid: WinningBid) -> str:
+    uav, firmness, score = bid
+    if firmness == Firmness.PLANNED:
+        return f"{uav}:{score:.0f}"
+    return f"{uav}:{Firmness(firmness).name.lower()}"
+
+
+def _hearers(hearers: tuple[str, ...]) -> str:
+    return str(len(hearers)) if hearers[_LISTED:] else "+".join(hearers) or "nobody"
+
+
+_TABLES: dict[str, Callable[[Any], str]] = {
+    **dict.fromkeys(("holdings", "reasons", "infeasible"), str),
+    "bids": _winning_bid,
+    "hearers": _hearers,
+}
+
+
 def _field(key: str, value: object) -> str:
-    if key in ("holdings", "reasons", "infeasible") and isinstance(value, dict):
-        return f"{key}={_brief([f'{order}:{item}' for order, item in value.items()])}"
-    if key in ("path", "reservations") and isinstance(value, tuple):
+    if key in _TABLES and isinstance(value, dict):
+        return f"{key}={_brief([f'{name}:{_TABLES[key](item)}' for name, item in value.items()])}"
+    if key in ("path", "reservations", "stamps_s") and isinstance(value, tuple | dict):
         return f"{key}=({len(value)})"
     if key in _PLACES and isinstance(value, tuple):
         return f"{key}={value[0]:.4f},{value[1]:.4f}"

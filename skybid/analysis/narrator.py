@@ -1,12 +1,14 @@
 """Puts the messages about one order into plain words."""
 
 from collections import defaultdict
-from typing import NamedTuple
 
 from protocol import names
 from protocol.messages import Message, Order, auctions, changes, flight, market, orders
 from protocol.messages.auctions import DeclineReason
 from protocol.messages.custom import Custom
+from skybid.analysis.consensus_story import CONSENSUS_TYPES, ConsensusStory
+from skybid.analysis.holders import HOLDER_TYPES, is_about
+from skybid.analysis.story_lines import Line, folded
 from skybid.support.text import clock_time, counted, listed
 
 STORY_TYPES = (
@@ -14,7 +16,7 @@ STORY_TYPES = (
     *("uav_silent", "auction_closed", "package_bids", "allocation", "order_accepted", "plan"),
     *("action_ended", "action_refused", "parcel_ready", "order_closed"),
     *("change_outcome", "order_changed", "order_suspended", "auction_request", "heartbeat"),
-    "custom",
+    *("custom", *CONSENSUS_TYPES, *HOLDER_TYPES),
 )
 _LONGEST_FIELD = 60
 DECLINES: dict[DeclineReason | str, str] = {
@@ -44,20 +46,18 @@ _REQUESTS = {
 }
 
 
-class Line(NamedTuple):
-    """One line of a story. The first, which gives the outcome, has no time."""
-
-    time_s: float | None
-    text: str
-
-
 class Narrator:
-    """Builds one order's story from its messages. `order` is None until it is placed."""
+    """Builds one order's story from its messages. `order` is None until it is placed.
 
-    def __init__(self, name: str) -> None:
+    `is_auctioneer_down` is the state at its placement.
+    """
+
+    def __init__(self, name: str, is_auctioneer_down: bool) -> None:
         self.order: Order | None = None
         self._name = name
         self._lines: list[Line] = []
+        self._claimants: dict[int, str] = {}  # By line.
+        self._consensus = ConsensusStory(name, is_auctioneer_down, self._say, self._say_of_claim)
         self._outcome = ""
         self._outcome_at_stop = "was cancelled: the run was stopped"
         self._now_s = 0.0
@@ -78,12 +78,15 @@ class Narrator:
         In a run that `is_stopped`, an order with no outcome ends as orders.csv says that it did.
         """
         outcome = self._outcome or (self._outcome_at_stop if is_stopped else "is not final yet")
-        return [Line(None, f"Order {self._name} {outcome}."), *self._lines]
+        return [Line(None, f"Order {self._name} {outcome}."), *folded(self._lines, self._claimants)]
 
     def hear(self, message: Message) -> None:
-        """Take the next message of the log that is about this order and of `STORY_TYPES`."""
+        """Take the next message that `messages_about` gives for this order and `STORY_TYPES`."""
         self._now_s = message.time_s
         body = message.body
+        if not is_about(self._name, message):
+            self._consensus.hear(message)
+            return
         if (auction := getattr(body, "auction", None)) and auction > self._auction:
             self._auction = auction
             self._bids = {}
@@ -98,11 +101,12 @@ class Narrator:
             self._told.add(event)
         if isinstance(body, Custom):
             self._said_by_a_plug_in(body, message)
-        self._hear_of_the_order(body)
+        self._hear_of_the_order(body, message.sender)
         self._hear_of_its_sale(body, uav)
-        self._hear_of_its_holder(body, uav)
+        self._hear_of_its_holder(body, uav, message.sender)
+        self._consensus.hear(message)
 
-    def _hear_of_the_order(self, body: object) -> None:
+    def _hear_of_the_order(self, body: object, sender: str) -> None:
         match body:
             case orders.OrderPlaced():
                 self._placed(body)
@@ -117,7 +121,7 @@ class Narrator:
             case flight.ParcelReady():
                 self._say("The parcel was ready.")
             case orders.OrderClosed():
-                self._closed(body)
+                self._closed(body, is_by_the_book=sender == names.CUSTOMERS)
 
     def _hear_of_its_sale(self, body: object, uav: str) -> None:
         match body:
@@ -131,19 +135,21 @@ class Narrator:
                 self._pencilled_in(body, uav)
             case auctions.AuctionRequest():
                 self._volunteers.add(uav)
-            case auctions.Award():
+            case auctions.Award() if (body.auction, body.round) != auctions.ADOPTION:
                 self._awarded(body, uav)
             case auctions.AuctionClosed():
                 self._not_sold(body)
             case auctions.AwardRefused():
                 self._say(f"{uav} refused the award: {DECLINES[body.reason]}.")
 
-    def _hear_of_its_holder(self, body: object, uav: str) -> None:
+    def _hear_of_its_holder(self, body: object, uav: str, sender: str) -> None:
         match body:
             case auctions.Reauction():
                 self._say(f"{uav} gave it back, as {_RETURNS[body.reason]}.")
             case auctions.Revoke():
                 self._say(f"The claim of {uav} was revoked, as {body.reason}.")
+            case auctions.UavSilent() if sender == names.CUSTOMERS:
+                self._say(f"The customers' book stopped counting on {body.uav}, which was silent.")
             case auctions.UavSilent():
                 self._say(f"{body.uav} fell silent, so the order went back to auction.")
             case auctions.PlanReport():
@@ -157,6 +163,10 @@ class Narrator:
 
     def _say(self, text: str) -> None:
         self._lines.append(Line(self._now_s, text))
+
+    def _say_of_claim(self, text: str, uav: str) -> None:
+        self._claimants[len(self._lines)] = uav
+        self._say(text)
 
     def _why_declined(self) -> str:
         by_reason = defaultdict(list)
@@ -276,11 +286,13 @@ class Narrator:
                 status = self.order.verdict(self._now_s)[0].replace("_", " ")
                 self._outcome_at_stop = f"was delivered {status} by {uav}, before the run stopped"
 
-    def _closed(self, body: orders.OrderClosed) -> None:
+    def _closed(self, body: orders.OrderClosed, is_by_the_book: bool) -> None:
+        if is_by_the_book or body.delivered_s is None:
+            keeper = " in the customers' book" if is_by_the_book else ""
+            self._say(f"Closed as {body.status.replace('_', ' ')}{keeper}.")
         if body.delivered_s is None:
             fate = "not served" if body.status == "unserved" else body.status
             self._outcome = f"was {fate}: {body.reason}"
-            self._say(f"Closed as {body.status}.")
             return
         assert self.order is not None
         how = body.reason or f"with {self.order.latest_s - body.delivered_s:.0f} s to spare"

@@ -14,6 +14,7 @@ from protocol.messages.auctions import PlanReport
 from protocol.messages.changes import OrderChanged
 from protocol.messages.flight import Action, ActionEnded, AircraftReport
 from protocol.messages.orders import OrderClosed, OrderPlaced
+from protocol.messages.radio import WinningBids
 from skybid.analysis.schema import Schema, plain_schema, plain_value
 from skybid.analysis.tracks import Feature, feature
 
@@ -42,6 +43,7 @@ _STEP = _object(
     release_s="integer",
     window_s={"type": "array", "items": {"type": "integer"}},
 )
+_BID = _object(order="string", uav="string", firmness="integer", score="number")
 
 
 def write_mcap(log: LogReader, file: IO[bytes]) -> None:
@@ -103,6 +105,8 @@ class _Recorder:
             body = plain_schema(type(message.body))
             if isinstance(message.body, PlanReport):
                 body["properties"]["steps"]["items"] = _STEP
+            if isinstance(message.body, WinningBids):
+                body["properties"]["bids"] = {"type": "array", "items": _BID}
             numbers = dict.fromkeys(("seq", "incarnation", "cause"), "integer")
             envelope = _object(time_s="number", sender="string", recipient="string", **numbers)
             envelope["properties"]["body"] = body
@@ -110,6 +114,9 @@ class _Recorder:
         if isinstance(message.body, PlanReport):  # A viewer's arrays hold one type.
             steps = (zip(_STEP["properties"], step, strict=True) for step in message.body.steps)
             fields["body"]["steps"] = [{k: v for k, v in step if v is not None} for step in steps]
+        if isinstance(message.body, WinningBids):
+            bids = ((order, *bid) for order, bid in message.body.bids.items())
+            fields["body"]["bids"] = [dict(zip(_BID["properties"], b, strict=True)) for b in bids]
         self._write(f"/messages/{message.body.type}", name, message.time_s, plain_value(fields))
 
     def _add_track(self, uav: str, action: Action, end_s: float) -> None:

@@ -2,11 +2,18 @@
 
 import csv
 from collections.abc import Iterable
+from functools import reduce
 from pathlib import Path
 
+from protocol import names
+from protocol.messages import Message
+from protocol.messages.orders import OrderClosed, OrderPlaced
 from skybid.analysis.archive import Archive
-from skybid.analysis.narrator import STORY_TYPES, Line, Narrator
+from skybid.analysis.consensus_story import is_auctioneer_down_after
+from skybid.analysis.holders import FLEET_TYPES, messages_about
+from skybid.analysis.narrator import STORY_TYPES, Narrator
 from skybid.analysis.results import was_stopped
+from skybid.analysis.story_lines import Line
 from skybid.run_folder import RunFolder
 from skybid.scenario.orders.plain import REASON_COLUMN
 from skybid.support.text import from_cell
@@ -14,8 +21,8 @@ from skybid.support.text import from_cell
 
 def story_of(folder: RunFolder, log: Archive, order: str) -> list[Line]:
     """The order's outcome, and then its events. Empty if the run has no such order."""
-    narrator = Narrator(order)
-    for message in log.messages(types=STORY_TYPES, order=order):
+    narrator = Narrator(order, _is_placed_in_an_outage(log, order))
+    for message in messages_about(log, order, STORY_TYPES, log.last_seq()):
         narrator.hear(message)
     if narrator.order:
         return narrator.story(was_stopped(folder, log))
@@ -25,12 +32,39 @@ def story_of(folder: RunFolder, log: Archive, order: str) -> list[Line]:
 
 def stories_of(folder: RunFolder, log: Archive, wanted: Iterable[str]) -> dict[str, list[Line]]:
     """The stories of many orders, by id, in one pass over the log. Each must have been placed."""
-    narrators = {order: Narrator(order) for order in wanted}
+    asked = set(wanted)
+    narrators: dict[str, Narrator] = {}
+    unclosed: set[str] = set()
+    is_down = False
     for message in log.messages(types=STORY_TYPES):
-        for order in narrators.keys() & message.body.order_ids():
+        body = message.body
+        is_down = _is_down_after(is_down, message)
+        named = asked.intersection(body.order_ids())
+        for order in named - narrators.keys():
+            narrators[order] = Narrator(order, is_down)
+            unclosed.add(order)
+        for order in named | unclosed if body.type in FLEET_TYPES else named:
             narrators[order].hear(message)
+        if isinstance(body, OrderClosed):
+            unclosed.discard(body.order)
     is_stopped = was_stopped(folder, log)
     return {order: narrator.story(is_stopped) for order, narrator in narrators.items()}
+
+
+def _is_placed_in_an_outage(log: Archive, order: str) -> bool:
+    """The log before the order is searched only if no auctioneer answered its placement."""
+    messages = list(log.messages(types=["order_placed", "order_received"], order=order))
+    placed = next((m for m in messages if isinstance(m.body, OrderPlaced)), None)
+    if placed is None or placed.recipient != names.AUCTIONEER:
+        return False
+    if any(message.cause == placed.seq for message in messages):
+        return False
+    return reduce(_is_down_after, log.messages(until=placed.seq, types=FLEET_TYPES), False)
+
+
+def _is_down_after(was_down: bool, message: Message) -> bool:
+    is_down = is_auctioneer_down_after(message)
+    return was_down if is_down is None else is_down
 
 
 def _outcome_if_never_placed(folder: RunFolder, order: str) -> str | None:

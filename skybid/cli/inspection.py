@@ -69,7 +69,7 @@ def replay(
     scenario = ScenarioOptions(changes=changes, rule=rule).load(folder.scenario_path)
     with folder.log() as log:
         joined = {message.recipient for message in log.messages(types=["joined"])}
-        known = sorted(joined.union(names.participant_names(scenario.all_uavs)), key=names.rank)
+        known = sorted(joined.union(scenario.participants), key=names.rank)
         for name in skip or []:
             if name not in known:
                 raise InputError(f"--skip {name}: no such participant; the run has {listed(known)}")

@@ -1,5 +1,6 @@
 """`skybid log`."""
 
+import heapq
 import json
 import re
 import sys
@@ -18,6 +19,7 @@ from skybid.support.errors import InputError
 if TYPE_CHECKING:
     from protocol.messages import Message
     from skybid.analysis.archive import Archive
+    from skybid.analysis.earshot import Earshot
     from skybid.run_folder import RunFolder
 
 _FOLLOW_WALL_S = 0.1
@@ -35,10 +37,26 @@ class _Query(NamedTuple):
         until = log.last_seq() if self.until_s is None else log.seq_at(self.until_s)
         return 0 if self.from_s is None else min(log.seq_before(self.from_s), until), until
 
-    def messages(self, log: "Archive", after: int, until: int) -> Iterator["Message"]:
-        return log.messages(
+    def earshot(self, log: "Archive") -> "Earshot | None":
+        from skybid.analysis.earshot import Earshot
+
+        return Earshot(log, self.agent) if self.agent else None
+
+    def heard(
+        self, log: "Archive", after: int, until: int, earshot: "Earshot | None"
+    ) -> Iterator["Message"]:
+        """The broadcasts of others that the agent was in range of."""
+        if earshot:
+            yield from filter(earshot.reaches, log.broadcasts(after, until, self.types, self.order))
+
+    def messages(
+        self, log: "Archive", after: int, until: int, earshot: "Earshot | None"
+    ) -> Iterator["Message"]:
+        addressed = log.messages(
             after=after, until=until, types=self.types, agent=self.agent, order=self.order
         )
+        heard = self.heard(log, after, until, earshot)
+        return heapq.merge(addressed, heard, key=lambda message: message.seq)
 
 
 def log(
@@ -47,7 +65,7 @@ def log(
     follow: Annotated[bool, typer.Option("--follow", help="Go on until the run ends.")] = False,
     order: Annotated[str | None, typer.Option(metavar="ID", help="About this order.")] = None,
     agent: Annotated[
-        str | None, typer.Option(metavar="NAME", help="From or to this participant.")
+        str | None, typer.Option(metavar="NAME", help="From, to or heard by this participant.")
     ] = None,
     types: Annotated[
         list[str] | None,
@@ -96,11 +114,13 @@ def _matches(
     folder: "RunFolder", log: "Archive", query: _Query, follow: bool
 ) -> Iterator["Message"]:
     seen = 0
+    earshot = query.earshot(log)
     while True:
         is_last_pass = not follow or log.is_over() or folder.summary_path.exists()
-        last = log.last_seq()
+        last = log.last_settled_seq() if earshot and not is_last_pass else log.last_seq()
         after, until = query.span(log)
-        yield from query.messages(log, max(after, seen), until)
+        until = min(until, last)
+        yield from query.messages(log, max(after, seen), until, earshot)
         sys.stdout.flush()
         if is_last_pass or until < last:
             return
@@ -123,10 +143,10 @@ def _print_counts(log: "Archive", query: _Query, as_json: bool) -> None:
     if query.order is None:
         tables["type"].update(log.counts("type", after, until, query.types, query.agent))
         tables["sender"].update(log.counts("sender", after, until, query.types, query.agent))
-    else:
-        for message in query.messages(log, after, until):
-            tables["type"][message.body.type] += 1
-            tables["sender"][message.sender] += 1
+    read = query.heard if query.order is None else query.messages
+    for message in read(log, after, until, query.earshot(log)):
+        tables["type"][message.body.type] += 1
+        tables["sender"][message.sender] += 1
     if as_json:
         typer.echo(json.dumps(tables))
         return

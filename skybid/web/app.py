@@ -1,4 +1,4 @@
-"""The viewer's routes. Each request reads a bounded part of the log, and nothing is kept."""
+"""The viewer's routes. Each request reads a bounded part of the log. Only claims are kept."""
 
 import secrets
 import shutil
@@ -17,8 +17,8 @@ from protocol.messages import BODY_TYPES, Message
 from skybid.analysis.archive import Archive
 from skybid.analysis.auction_record import AuctionRecord, auction_from
 from skybid.analysis.lines import as_json, gist
-from skybid.analysis.narrator import Line
 from skybid.analysis.story import story_of
+from skybid.analysis.story_lines import Line
 from skybid.run_folder import RunFolder
 from skybid.runtime import requests
 from skybid.runtime.control import Control
@@ -28,12 +28,16 @@ from skybid.support.text import printable
 from skybid.web import content
 from skybid.web.api_routes import DESCRIPTION, live_router
 from skybid.web.body_limit import BodyLimit
+from skybid.web.holder_feed import HolderFeed
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 _STATUSES = {UnknownError: 404, MalformedError: 422, NoAnswerError: 503}
 _ROWS = 100
 _CAUSES = 25
-_ROUTINE = {"advance", "effort", "heartbeat", "idle", "set_timer", "tick", "timer"}
+_ROUTINE = {
+    *("advance", "effort", "heartbeat", "heartbeat_ack", "idle", "set_timer", "tick", "timer"),
+    *("radio_links", "winning_bids"),
+}
 _KINDS = {"": [], "notable": sorted(BODY_TYPES.keys() - _ROUTINE)}
 
 _Seq = Annotated[int, Query(ge=0, le=2**53)]
@@ -118,6 +122,8 @@ def _add_api_page(app: APIRouter) -> None:
 
 
 def _add_page(app: APIRouter, folder: RunFolder, tiles: str | None) -> None:
+    feed = HolderFeed()
+
     @app.get("/")
     def page() -> HTMLResponse:
         scripts = "".join(f'<script src="static/{name}"></script>' for name in content.SCRIPTS)
@@ -135,7 +141,7 @@ def _add_page(app: APIRouter, folder: RunFolder, tiles: str | None) -> None:
     def events(after: _Seq = 0) -> Response:
         with Archive(folder.log_path) as log:
             return Response(
-                content.events_json(folder, log, after)[0], media_type="application/json"
+                content.events_json(folder, log, feed, after)[0], media_type="application/json"
             )
 
 

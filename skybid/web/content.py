@@ -1,8 +1,10 @@
 """What the page is made of, for the server and the report alike."""
 
+import heapq
 import json
 import time
 from importlib.util import find_spec
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +13,17 @@ from skybid.run_folder import RunFolder
 from skybid.runtime.requests import is_live
 from skybid.scenario.scenario_file import load_scenario
 from skybid.support.errors import InputError
+from skybid.web.holder_feed import HolderFeed
 
 STATIC = Path(__file__).parent / "static"
 SCRIPTS = (
-    *("basics.js", "history.js", "sketch.js", "map.js"),
+    *("basics.js", "history.js", "sketch.js", "radio.js", "map.js"),
     *("timeline.js", "chain.js", "panels.js", "main.js"),
 )
 
 _EVENT_TYPES = (
-    *("order_placed", "award_ack", "reauction", "revoke", "uav_silent", "parcel_update"),
-    *("order_closed", "aircraft", "start_action", "action_ended", "action_refused", "plan"),
+    *("order_placed", "parcel_update", "order_closed"),
+    *("aircraft", "start_action", "action_ended", "action_refused", "plan"),
     *("joined", "left", "fault", "zones", "order_changed", "order_suspended"),
 )
 _MESSAGES_A_CHUNK = 100_000
@@ -55,6 +58,8 @@ def facts(folder: RunFolder, tiles: str | None = None) -> dict[str, Any]:
     return {
         "name": folder.path.resolve().name,
         "mechanism": scenario.auction.mechanism,
+        "hasAuctioneer": scenario.has_auctioneer,
+        "radioRangeM": scenario.radio.range_m,
         "hubs": folder.hubs(),
         "speedMps": scenario.fleet.speed_m_s,
         "flightDelay": sum(scenario.durations.flight_delay) / 2,
@@ -64,7 +69,7 @@ def facts(folder: RunFolder, tiles: str | None = None) -> dict[str, Any]:
     }
 
 
-def events_json(folder: RunFolder, log: Archive, after: int) -> tuple[str, int]:
+def events_json(folder: RunFolder, log: Archive, feed: HolderFeed, after: int) -> tuple[str, int]:
     """The next part of the log as the page's history takes it, and where that part ends."""
     is_going_on = is_live(folder)
     is_over = log.is_over()
@@ -79,5 +84,7 @@ def events_json(folder: RunFolder, log: Archive, after: int) -> tuple[str, int]:
         "quietWallS": time.time() - ends[0].wall_s if ends else 0,
         "state": state,
     }
-    rows = ",".join(log.json_rows(after, until, _EVENT_TYPES))
+    # Of one message's two events, its own comes first: a pickup, and then the end of its claim.
+    events = log.json_rows(after, until, _EVENT_TYPES), feed.rows(log, after, until)
+    rows = ",".join(row for _, row in heapq.merge(*events, key=itemgetter(0)))
     return f'{json.dumps(head)[:-1]}, "events": [{rows}]}}', until

@@ -7,6 +7,7 @@ from skybid.analysis.archive import Archive
 from skybid.analysis.story import stories_of
 from skybid.run_folder import RunFolder
 from skybid.web import content
+from skybid.web.holder_feed import HolderFeed
 
 _MAX_STORIES = 1000
 
@@ -18,9 +19,10 @@ def report_page(folder: RunFolder) -> str:
     with Archive(folder.log_path) as log:
         last = log.last_seq()
         seq = 0
+        feed = HolderFeed()
         chunks = list[str]()
         while seq < last or not chunks:
-            chunk, seq = content.events_json(folder, log, seq)
+            chunk, seq = content.events_json(folder, log, feed, seq)
             chunks.append(chunk)
         stories = json.dumps(stories_of(folder, log, _worth_telling(log)))
     facts = json.dumps(content.facts(folder))

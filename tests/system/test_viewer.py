@@ -16,6 +16,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from skybid.web.server import serving
 from tests.eventful import HOSTILE
+from tests.leaderless import play_outage, play_split
 from tests.runs import (
     SKYBID,
     Run,
@@ -150,6 +151,37 @@ def test_the_map_shows_a_zone_and_the_way_round_it_and_the_api_has_a_page(tmp_pa
         wait_until(lambda: page.evaluate(is_beside_it), 30)
         page.goto(f"{url}docs")
         expect(page.get_by_text("/api/orders/{order}/cancel")).to_be_visible()
+        page.goto("about:blank")
+
+
+def test_a_split_fleet_shows_both_holders_and_its_radio(tmp_path, page):
+    run = play_split(tmp_path / "run")
+    second = run.messages("start_action", order="a")[1]
+    with serving(run.folder, port=0) as url:
+        page.goto(url)
+        expect(page.locator("#timeline")).to_contain_text("uav-2")
+        scrub(page, round(second.time_s + 1))
+        for uav in ("uav-1", "uav-2"):
+            expect(uav_row(page, uav).get_by_role("button", name="a", exact=True)).to_be_visible()
+        expect(page.locator("#tally")).to_have_text("1 claimed")
+        expect(page.get_by_role("tab", name="Auctions")).to_be_hidden()
+        drawn = "document.getElementById('map').data.find((t) => t.name === 'radio').x.length"
+        assert page.evaluate(drawn) == 0
+        page.get_by_label("Radio range and links").check()
+        wait_until(lambda: page.evaluate(drawn) > 60, 30)
+        page.goto("about:blank")
+
+
+def test_orders_have_holders_while_the_auctioneer_is_dead(tmp_path, page):
+    run = play_outage(tmp_path / "run")
+    start = run.messages("start_action", order="a")[0]
+    with serving(run.folder, port=0) as url:
+        page.goto(url)
+        expect(page.locator("#timeline")).to_contain_text("uav-2")
+        scrub(page, round(start.time_s + 1))
+        expect(page.locator("#tally")).to_have_text("1 awarded · 1 unserved · auctioneer down")
+        page.get_by_role("tab", name="Orders").click()
+        expect(page.locator("#order-table")).to_contain_text(start.sender)
         page.goto("about:blank")
 
 

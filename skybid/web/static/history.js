@@ -92,18 +92,14 @@ class RunHistory {
   }
 
   // `from` limits the change to an order in one of these states.
-  move(id, startS, state, uav, from) {
+  move(id, startS, state, uavs, from) {
     const states = this.orders.get(id)?.states;
-    if (states && (!from || from.includes(states.at(-1).state))) states.push({ startS, state, uav });
-  }
-
-  release(id, timeS, uav) {
-    if (this.orders.get(id)?.states.at(-1).uav === uav) this.move(id, timeS, "open", null, ["held"]);
+    if (states && (!from || from.includes(states.at(-1).state))) states.push({ startS, state, uavs });
   }
 
   on_order_placed({ order }, startS) {
     if (!this.orders.has(order.id)) {
-      this.orders.set(order.id, { ...order, states: [{ startS, state: "open" }] });
+      this.orders.set(order.id, { ...order, states: [{ startS, state: "open", uavs: [] }] });
       this.on_order_changed({ order }, startS);
     }
   }
@@ -115,7 +111,8 @@ class RunHistory {
 
   on_order_suspended({ order }, timeS) {
     this.hasSuspensions = true;
-    this.move(order, timeS, "suspended", null, ["open", "held"]);
+    if (this.orders.has(order)) this.orders.get(order).isSuspended = true;
+    this.move(order, timeS, "suspended", [], ["open"]);
   }
 
   on_zones({ zones }, startS) {
@@ -124,28 +121,21 @@ class RunHistory {
     this.postedText = text;
   }
 
-  on_award_ack({ order }, timeS, uav) {
-    this.move(order, timeS, "held", uav, ["open", "suspended", "held"]);
-  }
-
-  on_reauction({ holdings }, timeS, uav) {
-    for (const order of Object.keys(holdings)) this.release(order, timeS, uav);
-  }
-
-  on_revoke({ order }, timeS, uav) {
-    this.release(order, timeS, uav);
-  }
-
-  on_uav_silent({ uav, orders }, timeS) {
-    for (const order of orders) this.release(order, timeS, uav);
+  // The server works these out. In a split network an order can have several.
+  on_holders({ order: id, uavs }, timeS) {
+    const order = this.orders.get(id);
+    if (!order) return;
+    if (uavs.length > order.states.at(-1).uavs.length) order.isSuspended = false;
+    const unheld = order.isSuspended ? "suspended" : "open";
+    this.move(id, timeS, uavs.length ? "held" : unheld, uavs, ["open", "suspended", "held"]);
   }
 
   on_parcel_update({ order, state, uav }, timeS) {
-    if (state === "taken") this.move(order, timeS, "carried", uav);
+    if (state === "taken") this.move(order, timeS, "carried", [uav]);
   }
 
   on_order_closed({ order, status, uav, delivered_s: deliveredS }, timeS) {
-    this.move(order, deliveredS ?? timeS, status, uav, UNFINISHED);
+    this.move(order, deliveredS ?? timeS, status, uav ? [uav] : [], UNFINISHED);
   }
 
   on_aircraft({ aircraft }, startS, name) {

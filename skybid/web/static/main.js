@@ -65,6 +65,7 @@ class Page {
     const run = (this.run = new RunHistory(facts));
     const choose = (choice) => this.choose(choice);
     this.source = source;
+    if (!facts.hasAuctioneer) ORDER_STATES.held[0] = "claimed";
     this.plots = [FleetMap, Timelines, ChainView].map((View) => new View(run, choose));
     this.panels = {
       fleet: new FleetPanel(run, source, choose),
@@ -76,6 +77,7 @@ class Page {
     document.title = `skybid: ${facts.name}`;
     for (const button of document.querySelectorAll("nav button")) {
       button.hidden = !source.isServed && ["auction", "messages"].includes(button.dataset.tab);
+      button.hidden ||= !facts.hasAuctioneer && button.dataset.tab === "auction";
       button.onclick = () => choose({ tab: button.dataset.tab });
     }
     byId("play").onclick = () => this.toggle();

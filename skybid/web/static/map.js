@@ -25,6 +25,7 @@ class FleetMap {
   constructor(run, choose) {
     Object.assign(this, { run, choose, framedOrders: -1, isMoved: false, isHeld: false });
     const node = byId("map");
+    byId("show-radio").onchange = () => choose({});
     // A redraw under a held pointer would end the drag, or lose the click.
     node.addEventListener("pointerdown", () => (this.isHeld = true), true);
     for (const type of ["pointerup", "pointercancel"]) {
@@ -113,7 +114,7 @@ class FleetMap {
       ...points(items.map(({ order }) => place(order, timeS))),
       mode: "markers",
       marker: { color: items.map(({ state }) => ORDER_STATES[state][1]), ...marker },
-      hovertext: items.map((i) => forPlot(`${i.order.id}: ${ORDER_STATES[i.state][0]} ${i.uav ?? ""}`)),
+      hovertext: items.map((i) => forPlot(`${i.order.id}: ${ORDER_STATES[i.state][0]} ${i.uavs.join(", ")}`)),
       hoverinfo: "text",
       customdata: items.map(({ order }) => ({ order: order.id })),
     });
@@ -163,7 +164,14 @@ class FleetMap {
       hoverinfo: "text",
       customdata: fleet.map((uav) => ({ uav: uav.name })),
     };
-    return [...paths, hubs, uavs];
+    const radio = {
+      ...points(byId("show-radio").checked ? radioLines(fleet, chosen, this.run.facts) : []),
+      name: "radio",
+      mode: "lines",
+      line: { color: RADIO_COLOUR, width: 1, dash: "dot" },
+      hoverinfo: "skip",
+    };
+    return [radio, ...paths, hubs, uavs];
   }
 
   // A scale, and street tiles if they were asked for.

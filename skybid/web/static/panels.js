@@ -19,7 +19,7 @@ class FleetPanel {
     for (const order of this.run.orders.values()) {
       const now = this.run.orderAt(order, timeS);
       if (now && ["held", "carried"].includes(now.state)) {
-        held.set(now.uav, [...(held.get(now.uav) ?? []), order.id]);
+        for (const uav of now.uavs) held.set(uav, [...(held.get(uav) ?? []), order.id]);
       }
     }
     const fleet = this.run.fleet();
@@ -38,7 +38,7 @@ class FleetPanel {
     const list = table(["UAV", "Doing", "Battery", "Orders"], rows);
     list.rows[1 + fleet.findIndex((uav) => uav.name === chosen.uav)].className = "chosen";
     show("fleet-table", list);
-    const invitation = isLive ? "Kill a UAV, and watch its orders go back to auction. " : "";
+    const invitation = isLive ? "Kill a UAV, and watch the others take over its orders. " : "";
     show("fleet-hint", `${invitation}Choose a UAV for its plan, or an order for its story.`);
   }
 
@@ -51,7 +51,7 @@ class FleetPanel {
     };
     return [
       isDead ? button("Restart", "restart", "With no memory") : button("Kill", "kill", "Its planner"),
-      button("Cut off", "partition", "From the auctioneer, for five minutes", isDead),
+      button("Cut off", "partition", "From the ground, for five minutes. Its radio still works", isDead),
     ];
   }
 }
@@ -73,7 +73,7 @@ class OrdersPanel {
     const rows = found.slice(-MAX_LISTED_ORDERS).map(({ order, now }) => [
       orderLinks([order.id], this.choose),
       dotted(ORDER_STATES[now.state]),
-      now.uav ?? "",
+      now.uavs.join(", "),
       `${clockTime(order.earliest_s, false)} to ${clockTime(order.latest_s, false)}`,
     ]);
     const listed = rows.length < found.length ? `The last ${rows.length} of ` : "";
@@ -147,7 +147,8 @@ class MessagesPanel {
   async draw(timeS) {
     const agents = byId("message-agent");
     const known = new Set([...agents.options].map((option) => option.value));
-    const names = ["auctioneer", "customers", "clock", "bus", ...this.run.fleet().map((u) => u.name)];
+    const seller = this.run.facts.hasAuctioneer ? ["auctioneer"] : [];
+    const names = [...seller, "customers", "clock", "bus", ...this.run.fleet().map((u) => u.name)];
     agents.append(...names.filter((name) => !known.has(name)).map((name) => new Option(name)));
     const [kind, order] = [byId("message-type").value, byId("message-order").value.trim()];
     this.query = { at_s: timeS, kind, agent: agents.value, order };
