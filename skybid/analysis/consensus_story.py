@@ -57,6 +57,7 @@ class ConsensusStory:
         self._is_traded = False  # A UAV has claimed it with no award.
         self._adopted = ""  # The UAV, unless it has claimed the order anew since.
         self._flying: dict[str, None] = {}
+        self._early_leavers: set[str] = set()  # A claim can be logged just after its take-off.
 
     def hear(self, message: Message) -> None:
         """Take the next message that `messages_about` gives for the order."""
@@ -84,8 +85,11 @@ class ConsensusStory:
                 self._tell_adoption(message.recipient)
             case flight.StartAction(kind="fly") if message.sender in self._holders.of(self._name):
                 self._tell_start(message.sender)
+            case flight.StartAction(kind="fly"):
+                self._early_leavers.add(message.sender)
             case flight.ActionEnded() | flight.ActionRefused():
                 self._flying.pop(message.recipient, None)
+                self._early_leavers.discard(message.recipient)
             case orders.ParcelUpdate():
                 self._is_waiting = False
             case orders.OrderClosed():
@@ -118,6 +122,9 @@ class ConsensusStory:
         if rivals := [uav for uav in self._holders.of(self._name) if uav != claim.uav]:
             text += f", while {listed(rivals)} held it too"
         self._say_of_claim(f"{text}.", claim.uav)
+        if claim.uav in self._early_leavers:
+            self._early_leavers.remove(claim.uav)
+            self._tell_start(claim.uav)
 
     def _tell_release(self, release: Released) -> None:
         uav = release.claim.uav

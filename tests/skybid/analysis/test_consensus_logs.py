@@ -89,6 +89,11 @@ def test_explain_tells_of_an_outage_and_the_adoption(tmp_path):
         assert stories_of(run.folder, log, ["a"]) == {"a": story_of(run.folder, log, "a")}
 
 
+def test_explain_tells_of_a_take_off_that_is_logged_before_its_claim(tmp_path):
+    run = play(tmp_path / "run", [order("a", window=(0, 900))], CBBA | {"fleet.uavs": 1})
+    assert_told_in_order(at_once("explain", run.path, "a"), "claimed it", "set out", "reached")
+
+
 def test_explain_leaves_out_the_later_outages_of_many(tmp_path):
     kills = [
         {"kind": "kill", "target": "auctioneer", "at_s": at_s, "until_s": at_s + 20}

@@ -26,7 +26,7 @@ CASES = {
     "zone": ([FIRST, LATER], {"changes": [FIRE]}),
     "no_auctioneer": (
         [FIRST, LATER],
-        {"faults": [KILL | {"target": "auctioneer", "until_s": 2500}]},
+        {"faults": [KILL | {"target": "auctioneer", "until_s": 2500}], "auction.fallback": "none"},
     ),
     "no_uav": ([FIRST, LATER], {"faults": [KILL | {"target": "uav-1"}]}),
     "cancelled": ([FIRST, LATER], {"changes": [{"kind": "cancel", "order": "a", "at_s": 300}]}),
