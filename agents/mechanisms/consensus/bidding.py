@@ -46,7 +46,7 @@ class Bidding:
         self._releases = releases
         self._round_s = round_s
         self._settle_s = min(_SETTLE_ROUNDS * round_s, _LONGEST_SETTLE_STEPS * settings.step_s)
-        self._bundle = Bundle(self.winners, limit, settings.consensus.tol * settings.step_s)
+        self._bundle = Bundle(self.winners, limit, _TOLERANCE_STEPS * settings.step_s)
         self._shortlist = Shortlist(physics.zone_map(), settings.consensus)
         self._zones = context.schedule.beliefs.zones
         self._keep = limit  # How much of the bundle the next rebuild leaves alone.
@@ -54,8 +54,6 @@ class Bidding:
         self._won_s: dict[str, float] = {}
         self._told: dict[str, WinningBid] = {}
         self._reviewed_s = context.now_s
-        global X
-        X = settings.consensus.x
         self._take_over()
 
     def is_taken(self, order: str) -> bool:
@@ -68,19 +66,13 @@ class Bidding:
         self.due_s = min(self.due_s, self._context.now_s)
 
     def review(self) -> None:
-        """Choose afresh if the UAV is about to pick its next errand, or has shed an order."""
+        """Choose afresh if the UAV is about to pick its next errand, or its plan is undone."""
         schedule = self._schedule
-        aircraft = schedule.aircraft_at(self._context.now_s)
-        held = schedule.held_ids(self._context.now_s)
-        if aircraft.parcel is None or (
-            X & 1
-            and not aircraft.action
-            and schedule.beliefs.grid.cell_of(aircraft.parcel.dropoff)
-            == schedule.beliefs.grid.cell_of(aircraft.position)
-        ):
-            if not (schedule.orders and self._is_firm(schedule.orders[0].id)):
-                self.reconsider(0)
-        if not set(held).issuperset(self._bundle.tasks) or schedule.beliefs.zones != self._zones:
+        now_s = self._context.now_s
+        is_under_way = bool(schedule.orders) and self._is_firm(schedule.orders[0].id)
+        is_free = schedule.aircraft_at(now_s).parcel is None and not is_under_way
+        has_shed = not set(schedule.held_ids(now_s)).issuperset(self._bundle.tasks)
+        if is_free or has_shed or schedule.beliefs.zones != self._zones:
             self.reconsider(0)
 
     def learn(self, news: OrderNews) -> None:
@@ -135,8 +127,8 @@ class Bidding:
         arrival_s = now_s + schedule.start_state(now_s).start.mean_s
         self.winners.bids[order] = self.winners.name, int(Firmness.UNDER_WAY), -round(arrival_s, 3)
         self._bundle.tasks = list(dict.fromkeys([order, *self._bundle.tasks]))
-        if len(self._bundle.tasks) < self._limit or X & 2:
-            self.reconsider(0 if X & 2 else self._limit)
+        if len(self._bundle.tasks) < self._limit:
+            self.reconsider(self._limit)
         return True
 
     def tick(self, heard_since_s: float) -> None:
@@ -155,7 +147,8 @@ class Bidding:
             self.taken.pop(order, None)
         board.forget_old(now_s)
         self._shortlist.keep_only(board.orders)
-        if now_s >= self._reviewed_s + self._settings.review_s and self._schedule.is_free(now_s):
+        is_due = now_s >= self._reviewed_s + self._settings.review_s
+        if is_due and self._schedule.is_free(now_s) and board.orders.keys() - winners.bids.keys():
             self.reconsider(0)
 
     def rebuild(self) -> bool:
@@ -187,10 +180,7 @@ class Bidding:
     def _note_freed(self) -> None:
         """An order has become easier to win. A UAV that is busy will see that as it falls free."""
         if not self._schedule.aircraft_at(self._context.now_s).action:
-            if not X & 8:
-                self.reconsider(0)
-            elif not self._bundle.tasks:
-                self.reconsider(0)
+            self.reconsider(0)
 
     def _is_firm(self, order: str) -> bool:
         return self._bundle.is_won(order) and self.winners.bids[order][1] > Firmness.PLANNED
@@ -204,7 +194,7 @@ class Bidding:
         if aircraft.parcel and not self.is_taken(order := aircraft.parcel.id):
             self.taken[order] = None
             self._forget_own(order)
-            if not self._bundle.tasks or X & 4:
+            if not self._bundle.tasks:
                 self.reconsider(self._limit)
         return True
 

@@ -2,10 +2,15 @@
 
 import heapq
 from collections.abc import Callable, Sequence
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import NDArray
 
 from agents.mechanisms.consensus.settings import ConsensusSettings
 from agents.planning.planner import Plan, Planner
 from agents.planning.records import Option
+from stnu.histogram import Floats
 
 _DIGITS = 3
 
@@ -13,9 +18,9 @@ _DIGITS = 3
 class RouteScores:
     """The `Scores` of one instant. `plan` is the path so far.
 
-    An order costs the time that it adds, with some of the added flying counted again, and the risk
-    that it adds. It also costs a share of its deadline, so that what cannot wait comes first. That
-    share is of the time itself and not of what is left, so a bid does not age.
+    An order costs the time and the risk that it adds. Flying counts again, and so does ending far
+    from a hub. It also costs a share of its deadline, so that what cannot wait comes first. That
+    share is of the time itself and not of what is left, so that it does not age.
     """
 
     def __init__(
@@ -55,13 +60,7 @@ class RouteScores:
         floors = options["risk_floor"] * planner.policy.measure.is_true_chance
         is_hopeful = (options["position"] >= self._fixed) & (floors <= planner.policy.max_risk)
         options = options[is_hopeful]
-        weights = self._weights
-        pace = planner.start_state.laws.fly.mean
-        costs_s = options["makespan_s"] - before.outlook.makespan_s * (1 - weights.wait_weight)
-        costs_s += (
-            weights.flight_weight * pace * (options["distance_m"] - before.outlook.distance_m)
-        )
-        costs_s += [weights.urgency * planner.orders[j].latest_s for j in options["job"].tolist()]
+        costs_s = self._costs_s(options)
         bounds_s = costs_s + self._risk_s * (floors[is_hopeful] - before.outlook.risk).clip(0)
         heap = sorted(zip(bounds_s.tolist(), range(len(options)), strict=True))
         plans: dict[int, Plan] = {}
@@ -80,6 +79,21 @@ class RouteScores:
                 added_s = self._risk_s * max(risk - before.outlook.risk, 0)
                 heapq.heappush(heap, (float(costs_s[row]) + added_s, row))
         return None
+
+    def _costs_s(self, options: NDArray[Any]) -> Floats:
+        """What each way to add an order costs, but for its risk."""
+        planner = self._planner
+        route, _, outlook = self.plan
+        weights = self._weights
+        homes_m = cast("NDArray[Any]", planner.problem.jobs)["to_hub"]["air_m"]
+        home_m = homes_m[route[-1]] if route else planner.start_state.start.home.air_m
+        further_m = (options["position"] == len(route)) * (homes_m[options["job"]] - home_m)
+        flown_m = options["distance_m"] - outlook.distance_m
+        weighed_m = weights.flight_weight * flown_m + weights.home_weight * further_m
+        deadlines_s = np.array([planner.orders[job].latest_s for job in options["job"].tolist()])
+        costs_s: Floats = options["makespan_s"] - outlook.makespan_s
+        costs_s += weighed_m * planner.start_state.laws.fly.mean + weights.urgency * deadlines_s
+        return costs_s
 
     def _plan_of(self, option: Option) -> Plan:
         route = list(self.plan.route)

@@ -14,10 +14,8 @@ class ConsensusSection(Model):
     offers: int = Field(40, ge=1, le=2000, examples=[4, 40])
     urgency: float = Field(0.3, ge=0, le=10)
     flight_weight: float = Field(0.3, ge=0, le=10)
+    home_weight: float = Field(0.7, ge=0, le=10)
     risk_steps: float = Field(3, ge=0, le=1e6)
-    x: int = 0
-    tol: float = 0.05
-    wait_weight: float = Field(0, ge=-10, le=10)
 
 
 class ConsensusSettings(AuctionSettings):

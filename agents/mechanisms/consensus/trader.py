@@ -18,6 +18,7 @@ from protocol.names import CUSTOMERS, RADIO
 from protocol.participant import Draft
 
 _PASSED_ON = 16  # The UAVs whose bids a broadcast carries: those that were heard of last.
+_MOST_ORDERS_PASSED_ON = 2500  # More would not fit a UAV's frame, so only the feed sends them.
 
 
 class ConsensusTrader(Trader):
@@ -85,6 +86,7 @@ class ConsensusTrader(Trader):
             bidding.tick(self._heard_since_s)
             if self._relaying:
                 self._relaying.choose_post()
+                self._transmitter.is_wanted = True  # Relays take turns by what each last said.
             self._transmitter.is_wanted |= self._transmitter.sent_s < self._ticks_s[-2]
             self.act()
 
@@ -136,7 +138,7 @@ class ConsensusTrader(Trader):
             self._relaying.note(sender, heard)
 
     def _offer_news(self, bidding: Bidding, heard: WinningBids) -> None:
-        """A hub in range will do it, and news of pickups alone can wait for the next broadcast."""
+        """Pass on what a neighbour has missed. News of pickups alone can wait for the beacon."""
         assert heard.version is not None
         if self._news_since is None or heard.version < self._news_since:
             self._news_since = heard.version
@@ -155,8 +157,10 @@ class ConsensusTrader(Trader):
             context.outbox.append(Draft(RADIO, self._awarded()))
             return
         if self._news_since is not None:
-            context.outbox.append(Draft(RADIO, bidding.board.news_since(self._news_since)))
+            news = bidding.board.news_since(self._news_since)
             self._news_since = None
+            if len(news.orders) <= _MOST_ORDERS_PASSED_ON:
+                context.outbox.append(Draft(RADIO, news))
         known_s = bidding.winners.stamps_s
         known_s[context.name] = context.now_s
         latest = heapq.nlargest(_PASSED_ON, known_s, key=known_s.__getitem__)

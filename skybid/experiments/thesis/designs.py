@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from agents.mechanisms import MECHANISMS
+from agents.mechanisms import LEADERLESS, MECHANISMS
 from protocol.settings import DurationSettings
 from skybid.experiments.grid import Factor, Level
 from skybid.experiments.thesis.published import HIGH_DEMAND, LOW_DEMAND
@@ -103,7 +103,7 @@ def contestant(mechanism: str, risk: str) -> str:
 
 def _contestants(full: bool) -> Factor:
     levels: dict[Level, dict[str, Any]] = {}
-    for name in MECHANISMS:
+    for name in (name for name in MECHANISMS if name not in LEADERLESS):
         risks = ["ddc", "exact"]
         if name in _RISK_BLIND or not (full or name in _CONTENDERS):
             # One is enough: the thesis's for its own mechanisms, and the default for others.

@@ -8,7 +8,7 @@ import pytest
 import tomli_w
 
 import skybid
-from agents.mechanisms import MECHANISMS
+from agents.mechanisms import LEADERLESS, MECHANISMS
 from skybid.experiments.document import Table
 from skybid.experiments.results import Samples
 from skybid.experiments.thesis import published
@@ -142,7 +142,7 @@ def test_the_command_sets_real_runs_beside_the_published_figures(tmp_path, invok
     assert skybid.run(skybid.load_scenario(changes=changes)).summary.on_time == ours[1]
 
 
-@pytest.mark.parametrize("mechanism", MECHANISMS)
+@pytest.mark.parametrize("mechanism", [name for name in MECHANISMS if name not in LEADERLESS])
 def test_rare_heartbeats_change_no_flight(mechanism):
     busy = {"demand.orders": 30, "demand.batches": 5, "auction.mechanism": mechanism}
     rare = small(SETTINGS | busy)
