@@ -34,7 +34,7 @@ def measure(options: list[str]) -> dict[str, float]:
         whole_s = time.monotonic() - started_wall_s
         with RunFolder.open(Path(out)).log() as log:
             assert log.is_over()
-            first = next(log.entries(types=["auction_opened"]))
+            first = next(log.entries(types=["auction_opened", "winning_bids"]))
             (last,) = log.entries(after=log.last_seq() - 1)
         times = {"whole_s": whole_s, "play_s": last.wall_s - first.wall_s}
         summary = json.loads((Path(out) / "summary.json").read_text())

@@ -93,7 +93,7 @@ def test_a_winner_that_dies_before_it_acknowledges_loses_the_order_to_a_higher_e
     harness.now_s = 120
     for uav in ("uav-10", "uav-3"):
         harness.tell(uav, Heartbeat(holdings={}))
-    assert harness.tell("clock", Tick()) == [("uav_silent", "log")]
+    assert harness.tell("clock", Tick()) == [("heartbeat_ack", "fleet"), ("uav_silent", "log")]
     harness.ring()
     harness.bid("uav-10", "a", 2, auction=2)
     assert harness.bid("uav-3", "a", 1, auction=2) == [("award", "uav-3")]

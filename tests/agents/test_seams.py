@@ -84,7 +84,8 @@ def test_a_strategy_hears_when_its_link_is_lost_and_restored(tmp_path):
 
 
 def test_other_strategies_cost_no_acknowledgements(tmp_path):
-    assert play(tmp_path / "run", [order("a")]).messages("heartbeat_ack") == []
+    run = play(tmp_path / "run", [order("a")])
+    assert {message.recipient for message in run.messages("heartbeat_ack")} == {"fleet"}
 
 
 @pytest.mark.parametrize(

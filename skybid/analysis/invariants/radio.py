@@ -58,11 +58,11 @@ class Radio(Checker):
         """Check each broadcast."""
         if not (self._broadcasts and self._tracks):
             return
-        tracks = {uav: tuple(zip(*track, strict=True)) for uav, track in self._tracks.items()}
+        tracks = {uav: np.array(track).T for uav, track in self._tracks.items()}
         for first in range(0, len(self._broadcasts), _AT_ONCE):
             some = self._broadcasts[first : first + _AT_ONCE]
             times_s = [broadcast.time_s for broadcast, _ in some]
-            places = np.array([np.interp(times_s, *track) for track in tracks.values()])
+            places = np.array([np.interp(times_s, at.real, way) for at, way in tracks.values()])
             for (broadcast, hearers), column in zip(some, places.T, strict=True):
                 self._check(
                     broadcast, set(hearers), dict(zip(tracks, column.tolist(), strict=True))
