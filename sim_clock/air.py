@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterable
 
-import numpy as np
-
 from airspace.cells import Cell
 from protocol import names
 from protocol.messages.radio import RadioLinks
@@ -21,57 +19,45 @@ class Air:
         physics = world.physics
         self._world = world
         self._range_cells = physics.radio.range_m / physics.cell_m + _ROUNDING_CELLS
-        self._hubs = np.array([complex(*hub) for hub in physics.zone_map().hubs])
+        self._hubs = [complex(*hub) for hub in physics.zone_map().hubs]
         self._told: dict[str, tuple[str, ...]] = {}
-        self._rows: dict[str, int] = {}  # Each UAV's place in the arrays, in order of rank.
-        self._known: dict[str, tuple[Flight | Cell, float]] = {}  # With the end of its stretch.
-        self._starts = self._velocities = np.zeros(0, complex)
-        self._from_s = np.zeros(0)
+        self._stretches: dict[str, tuple[Flight | Cell, Stretch]] = {}
 
     def links(self, senders: Iterable[str], now_s: float) -> RadioLinks | None:
         """The hearers of those senders for which they have changed, or None if none have."""
         places = self._places(now_s)
-        uavs = list(self._rows)
         changed = {}
         for sender in senders:
-            hearers = self._hearers(sender, places, uavs)
+            hearers = tuple(sorted(self._hearers(sender, places), key=names.rank))
             if hearers != self._told.get(sender):
                 changed[sender] = self._told[sender] = hearers
         return RadioLinks(hearers=changed) if changed else None
 
-    def _hearers(self, sender: str, places: np.ndarray, uavs: list[str]) -> tuple[str, ...]:
+    def _hearers(self, sender: str, places: dict[str, complex]) -> list[str]:
         if sender == names.CUSTOMERS:
-            is_near = (abs(places[:, None] - self._hubs) <= self._range_cells).any(axis=1)
-            return tuple(uavs[row] for row in is_near.nonzero()[0])
-        if (own := self._rows.get(sender)) is None:  # It has never asked for its aircraft.
-            return ()
-        rows = (abs(places - places[own]) <= self._range_cells).nonzero()[0].tolist()
-        hearers = tuple(uavs[row] for row in rows if row != own)
-        is_by_a_hub = abs(self._hubs - places[own]).min() <= self._range_cells
-        return (names.CUSTOMERS, *hearers) if is_by_a_hub else hearers
+            return [uav for uav, place in places.items() if self._is_by_a_hub(place)]
+        if (here := places.get(sender)) is None:  # It has never asked for its aircraft.
+            return []
+        reach = self._range_cells
+        near = [u for u, place in places.items() if abs(place - here) <= reach and u != sender]
+        return [names.CUSTOMERS, *near] if self._is_by_a_hub(here) else near
 
-    def _places(self, now_s: float) -> np.ndarray:
-        """Where each UAV is, in cells. Only those that have turned, left or landed are redone."""
-        whereabouts = self._world.whereabouts()
-        if len(whereabouts) > len(self._rows):
-            self._make_room(whereabouts)
-        for uav, where in whereabouts.items():
-            known = self._known.get(uav)
-            if known and known[0] is where and now_s <= known[1]:
-                continue
-            if isinstance(where, Flight):
-                stretch = where.stretch_at(now_s)
-            else:
-                stretch = Stretch(complex(*where), 0j, now_s, math.inf)
-            row = self._rows[uav]
-            self._starts[row], self._velocities[row], self._from_s[row], until_s = stretch
-            self._known[uav] = where, until_s
-        places: np.ndarray = self._starts + self._velocities * (now_s - self._from_s)
+    def _is_by_a_hub(self, place: complex) -> bool:
+        return any(abs(place - hub) <= self._range_cells for hub in self._hubs)
+
+    def _places(self, now_s: float) -> dict[str, complex]:
+        """Where each UAV is, in cells. A stretch is kept until its UAV turns, leaves or lands."""
+        places = {}
+        for uav, where in self._world.whereabouts().items():
+            known = self._stretches.get(uav)
+            if known is None or known[0] is not where or now_s > known[1].until_s:
+                known = self._stretches[uav] = where, _stretch_of(where, now_s)
+            start, velocity, from_s, _ = known[1]
+            places[uav] = start + velocity * (now_s - from_s)
         return places
 
-    def _make_room(self, uavs: Iterable[str]) -> None:
-        self._rows = {uav: row for row, uav in enumerate(sorted(uavs, key=names.rank))}
-        self._known = {}
-        self._starts = np.zeros(len(self._rows), complex)
-        self._velocities = np.zeros(len(self._rows), complex)
-        self._from_s = np.zeros(len(self._rows))
+
+def _stretch_of(where: Flight | Cell, now_s: float) -> Stretch:
+    if isinstance(where, Flight):
+        return where.stretch_at(now_s)
+    return Stretch(complex(*where), 0j, now_s, math.inf)

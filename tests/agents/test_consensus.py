@@ -224,3 +224,10 @@ def test_a_board_that_is_far_behind_catches_up_page_by_page():
     assert pages == 2
     assert board.orders == feed.orders
     assert board.is_gone("4-0")
+
+
+@pytest.mark.parametrize("delay_s", [0, 5, 60])
+def test_equal_uavs_stop_outbidding_each_other_on_a_slow_radio(play_checked, delay_s):
+    settings = CBBA | {"fleet.uavs": 4, "radio.delay_s": delay_s}
+    run = play_checked([order("a", window=(3000, 3600))], settings)
+    assert not [m for m in run.messages("release") if m.time_s > 300]

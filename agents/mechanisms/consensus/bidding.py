@@ -17,6 +17,7 @@ from protocol.messages.radio import Firmness, OrderNews, WinningBid, WinningBids
 _SETTLE_ROUNDS = 6  # A new bid stands so long before take-off: time for an answer from two hops.
 _LONGEST_SETTLE_STEPS = 0.05  # Of `auction.step_s`. On a slower radio, waiting costs too much.
 _TOLERANCE_STEPS = 0.05
+_TOLERANCE_ROUNDS = 4  # An idle UAV's score rises as it waits, and a rival's bid is that old.
 
 
 class Bidding:
@@ -46,7 +47,8 @@ class Bidding:
         self._releases = releases
         self._round_s = round_s
         self._settle_s = min(_SETTLE_ROUNDS * round_s, _LONGEST_SETTLE_STEPS * settings.step_s)
-        self._bundle = Bundle(self.winners, limit, _TOLERANCE_STEPS * settings.step_s)
+        tolerance_s = _TOLERANCE_STEPS * settings.step_s + _TOLERANCE_ROUNDS * round_s
+        self._bundle = Bundle(self.winners, limit, tolerance_s)
         self._shortlist = Shortlist(physics.zone_map(), settings.consensus)
         self._zones = context.schedule.beliefs.zones
         self._keep = limit  # How much of the bundle the next rebuild leaves alone.

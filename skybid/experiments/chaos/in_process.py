@@ -88,7 +88,7 @@ def chaos_scenario(seed: int, zones_path: Path | None = None) -> Scenario:
         "durations.kitchen_mean_s": rng.choice([180, 900]),
         "auction.fallback": rng.choice(["cbba"] * 4 + ["none"]),
         "radio.range_m": rng.choice([0, 500, 1500, 3000, 3000, 30_000]),
-        "radio.delay_s": rng.choice([0, 0.1, 0.1, 0.1, 4]),
+        "radio.delay_s": rng.choice([0, 0.1, 0.1, 0.1, 4, 40]),
         "radio.relay": rng.random() < _SWITCHED_ON,
     }
     calm = prepare(load_scenario(changes=settings))

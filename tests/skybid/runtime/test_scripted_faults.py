@@ -5,6 +5,7 @@ import pytest
 from tests.runs import order, play
 
 A = order("a", (1, 0), (3, 0), (1200, 1800))
+NO_FALLBACK = {"auction.fallback": "none"}
 
 
 def fault(kind, target, at_s, until_s=None, **more):
@@ -66,21 +67,23 @@ def test_a_uav_that_is_cut_off_flies_on(run_with):
 
 
 def test_of_two_holders_the_one_that_finds_the_parcel_gone_drops_it(run_with):
-    run = run_with(fault("partition", "uav-1", 100, 3000))
+    run = run_with(fault("partition", "uav-1", 100, 3000), settings=NO_FALLBACK)
     assert outcome(run)[0] == "on_time"
     assert [a["kind"] for a in run.actions].count("pickup") == 1
     assert {a["uav"] for a in run.actions} == {"uav-1", "uav-2"}
 
 
 def test_on_reconnection_the_higher_epoch_wins(run_with):
-    run = run_with(fault("partition", "uav-1", 100, 400))
+    run = run_with(fault("partition", "uav-1", 100, 400), settings=NO_FALLBACK)
     assert [(m.recipient, m.body.epoch) for m in run.messages("revoke")] == [("uav-1", 1)]
     assert {action["uav"] for action in run.actions} == {"uav-2"}
 
 
 def test_uavs_fly_on_without_the_auctioneer_which_then_catches_up(run_with):
     meanwhile = order("b", placed=500, window=(2500, 3100))
-    run = run_with(fault("kill", "auctioneer", 100, 1700), orders=[A, meanwhile])
+    run = run_with(
+        fault("kill", "auctioneer", 100, 1700), orders=[A, meanwhile], settings=NO_FALLBACK
+    )
     assert run.summary["on_time"] == 2
     assert float(run.orders["a"]["delivered_s"]) < 1700
     assert [body.auction for body in run.bodies("auction_opened")] == [1, 2]

@@ -36,7 +36,7 @@ def test_no_cell_is_a_formula_and_each_reads_back(text):
             "faults.0: the fleet has no uav-11",
         ),
         (
-            'faults = [{kind = "kill", at_s = 1, target = "auctioneer"}]',
+            'faults = [{kind = "kill", at_s = 1, target = "customers"}]',
             "faults.0: no run ends without",
         ),
     ],
