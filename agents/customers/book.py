@@ -203,7 +203,7 @@ class OrderBook:
             self._give_up_if_unfit(entry)
         if self._has_auctioneer and not self._traders & state.fleet:
             reasons.blame(state, self._unheld(), reasons.reason_for("no_auctioneer"))
-        else:
+        elif state.now_s > self._since_s + state.liveness.heartbeat_s:  # All have had their say.
             reasons.note_hindrances(state, self._unheld())
         timeouts.expire(state, self._since_s)
 

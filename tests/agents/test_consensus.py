@@ -231,3 +231,10 @@ def test_equal_uavs_stop_outbidding_each_other_on_a_slow_radio(play_checked, del
     settings = CBBA | {"fleet.uavs": 4, "radio.delay_s": delay_s}
     run = play_checked([order("a", window=(3000, 3600))], settings)
     assert not [m for m in run.messages("release") if m.time_s > 300]
+
+
+def test_a_book_that_has_just_restarted_does_not_take_the_fleet_for_gone(play_checked):
+    kill = {"kind": "kill", "target": "customers", "at_s": 400, "until_s": 1700}
+    run = play_checked(later(4), CBBA | {"fleet.uavs": 1, "faults": [kill]})
+    assert "unserved" in statuses(run).values()
+    assert "no_uav" not in {row["reason_code"] for row in run.orders.values()}
