@@ -5,6 +5,7 @@ of range, too late or too risky. Any other ends with its hindrance: the last thi
 its way while there was still time to set out. Hindrances are noted at each tick and each auction.
 """
 
+import math
 from collections.abc import Iterable
 
 from agents.auctioneer.ledger import LedgerEntry, Reason, Stage
@@ -13,6 +14,8 @@ from agents.auctioneer.state import AuctioneerState
 from protocol import names
 from protocol.messages.base import ReasonCode
 from protocol.messages.orders import OrderHindered
+
+_AT_WORK_STEPS = 4  # Of `auction.step_s`: longer than from one pickup to the next, with a swap.
 
 _TEXTS: dict[ReasonCode, str] = {
     "too_heavy": "too heavy: no UAV lifts it",
@@ -59,6 +62,7 @@ def note_hindrances(state: AuctioneerState, entries: Iterable[LedgerEntry]) -> N
     in_touch = state.fleet - state.suspects
     ready_kinds = set(map(kind_of, in_touch))
     busy_kinds = {kind_of(u) for u in in_touch if u in carriers or state.ledger.awarded_to(u)}
+    traders = _unheard_traders(state, in_touch)
     for entry in entries:
         prospect = state.prospect(entry)
         if entry.is_overdue or prospect.obstacle:
@@ -68,6 +72,10 @@ def note_hindrances(state: AuctioneerState, entries: Iterable[LedgerEntry]) -> N
             continue
         if by_zones := zone_hindrance(state, entry):
             entry.hindrance = by_zones
+        elif not prospect.kinds & ready_kinds and any(
+            kind in prospect.kinds and at_s >= entry.received_s for kind, at_s in traders
+        ):
+            entry.hindrance = reason_for("fleet_busy")
         elif not prospect.kinds & ready_kinds:
             is_shut_in = state.zones and state.off_duty
             entry.hindrance = reason_for("zone" if is_shut_in else "no_uav")
@@ -77,6 +85,20 @@ def note_hindrances(state: AuctioneerState, entries: Iterable[LedgerEntry]) -> N
             entry.hindrance = None
         if state.now_s > prospect.last_start_s:
             _settle(state, entry)
+
+
+def _unheard_traders(state: AuctioneerState, in_touch: set[str]) -> list[tuple[int, float]]:
+    """The kind and last pickup of each UAV that is out of touch, and plainly still at work."""
+    if state.settings.fallback == "none":
+        return []
+    since_s = state.now_s - _AT_WORK_STEPS * state.settings.step_s
+    return [
+        (state.physics.fleet.kind_of(uav), at_s)
+        for uav, at_s in state.picked_up_s.items()
+        if uav not in in_touch
+        and at_s > since_s
+        and at_s > state.heard_s.get(uav, -math.inf) + state.liveness.heartbeat_s
+    ]
 
 
 def blame(state: AuctioneerState, entries: Iterable[LedgerEntry], hindrance: Reason) -> None:

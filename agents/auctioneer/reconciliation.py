@@ -126,7 +126,7 @@ def follow_parcel(state: AuctioneerState, update: ParcelUpdate, at_s: float) -> 
         if entry.holder != update.uav:
             state.revoke(entry, f"{update.uav} picked the parcel up")
         state.ledger.move(entry, Stage.ON_BOARD, update.uav)
-        entry.on_board_s = at_s
+        entry.on_board_s = state.picked_up_s[update.uav or ""] = at_s
         return
     status = _STATUSES.get(update.state, "unserved")
     reason = update.reason

@@ -43,7 +43,7 @@ def pass_over(state: AuctioneerState, entries: list[LedgerEntry], hearing: Heari
         if "window_shut" in declines:
             reasons.give_up(state, entry)
         elif entry.unfit_kinds >= state.builds.keys():
-            _pass_over_unfit(state, entry)
+            pass_over_unfit(state, entry)
         elif hearing.is_incomplete or entry.stays_on_offer or has_other_zones:
             state.retry_soon()
         elif hearing.keeps_unsold:
@@ -56,8 +56,8 @@ def pass_over(state: AuctioneerState, entries: list[LedgerEntry], hearing: Heari
             reasons.give_up(state, entry)
 
 
-def _pass_over_unfit(state: AuctioneerState, entry: LedgerEntry) -> None:
-    """Every kind of UAV has found it too heavy or out of range."""
+def pass_over_unfit(state: AuctioneerState, entry: LedgerEntry) -> None:
+    """Give up or suspend an order that every kind of UAV has found too heavy or out of range."""
     if not state.prospect(entry).kinds:
         reasons.give_up(state, entry)
     elif state.has_passing_zones:

@@ -14,7 +14,7 @@ What it closes is in the log, from which a returning auctioneer reads it.
 import math
 from collections.abc import Collection, Iterable
 
-from agents.auctioneer import order_changes, reasons, reconciliation, timeouts
+from agents.auctioneer import order_changes, reasons, reconciliation, timeouts, unsold
 from agents.auctioneer.ledger import LedgerEntry, Reason, Stage
 from agents.auctioneer.state import AuctioneerState
 from agents.customers.announcer import Announcer
@@ -62,7 +62,7 @@ class OrderBook:
         state = self._state
         self._note_time(message)
         if names.role_of(message.sender) == names.UAV:
-            return self._from_uav(message.sender, message.body) + self._mail()
+            return self._from_uav(message) + self._mail()
         for body in (message.body, *sent):
             self._follow(body, message.recipient)
         is_tick = type(message.body) is Tick
@@ -90,6 +90,7 @@ class OrderBook:
                 self._post(order)
             case OrderChanged(order=order) if order.id in entries:
                 entries[order.id].change(order, state.now_s)
+                entries[order.id].changed_seq = state.seq
                 self._post(order)
             case ParcelUpdate() if body.order in entries:
                 self._follow_parcel(body)
@@ -102,8 +103,10 @@ class OrderBook:
                 entries[body.order].hindrance = hindrance
             case Zones(zones=zones):
                 state.zones = zones
+                state.zones_seq = state.seq
                 for entry in entries.values():
                     entry.detour = None
+                    entry.unfit_kinds.clear()
             case OrdersEnded():
                 state.orders_ended = True
             case Joined() if recipient == names.AUCTIONEER:
@@ -139,13 +142,15 @@ class OrderBook:
         for entry in state.ledger.in_stage(Stage.AWARDED):
             state.reopen(entry)
 
-    def _from_uav(self, uav: str, body: Body) -> list[Draft]:
+    def _from_uav(self, message: Message) -> list[Draft]:
         state = self._state
-        match body:
+        uav = message.sender
+        match body := message.body:
             case Heartbeat():
                 address = uav
                 if self._is_keeper:
                     self._note_heartbeat(uav, body)
+                    self._note_unfit(uav, body, message.seq)
             case WinningBids():
                 address = names.RADIO
                 is_cut_off = state.heard_s.get(uav, -math.inf) < self._last_tick_s
@@ -172,6 +177,13 @@ class OrderBook:
         else:
             state.off_duty.discard(uav)
             self._note_holdings(uav, heartbeat.holdings)
+
+    def _note_unfit(self, uav: str, heartbeat: Heartbeat, seq: int) -> None:
+        """Unless the UAV judged an order, or the zones, as they no longer are."""
+        state = self._state
+        for entry in filter(None, map(state.ledger.entries.get, heartbeat.unfit)):
+            if seq > state.zones_seq and (heartbeat.version or 0) >= entry.changed_seq:
+                entry.unfit_kinds.add(state.physics.fleet.kind_of(uav))
 
     def _note_holdings(self, uav: str, holdings: Collection[str]) -> None:
         state = self._state
@@ -201,9 +213,11 @@ class OrderBook:
         order_changes.review(state, self._unheld() + state.ledger.in_stage(Stage.AWARDED))
         for entry in state.ledger.in_stage(Stage.OPEN):
             self._give_up_if_unfit(entry)
-        if self._has_auctioneer and not self._traders & state.fleet:
+        has_heard_all = state.now_s > self._since_s + state.liveness.heartbeat_s
+        is_fleet_gone = has_heard_all and not state.fleet
+        if self._has_auctioneer and not (self._traders & state.fleet or is_fleet_gone):
             reasons.blame(state, self._unheld(), reasons.reason_for("no_auctioneer"))
-        elif state.now_s > self._since_s + state.liveness.heartbeat_s:  # All have had their say.
+        elif has_heard_all:
             reasons.note_hindrances(state, self._unheld())
         timeouts.expire(state, self._since_s)
 
@@ -214,12 +228,9 @@ class OrderBook:
     def _give_up_if_unfit(self, entry: LedgerEntry) -> None:
         """No UAV could ever fly it, so its window need not be waited out."""
         state = self._state
-        if not state.prospect(entry).kinds:
-            reasons.give_up(state, entry)
-            return
-        is_hindered = reasons.zone_hindrance(state, entry) and not state.has_passing_zones
-        if is_hindered and entry.detour and not entry.detour.kinds:
-            state.withdraw(entry, reasons.reason_for("zone"))
+        is_unfit = entry.unfit_kinds >= state.builds.keys() and not state.has_passing_zones
+        if is_unfit or not state.prospect(entry).kinds:
+            unsold.pass_over_unfit(state, entry)
 
     def _mail(self) -> list[Draft]:
         """What the auctioneer's rules have sent, less their orders to UAVs."""

@@ -28,6 +28,11 @@ class Trader:
         """How far it knows the order feed, or None while it is not on."""
         return None
 
+    @property
+    def unfit(self) -> tuple[str, ...]:
+        """The open orders that it has found too heavy or out of range."""
+        return ()
+
     def score_of(self, order: str) -> float | None:
         """What it bid for an order that it has won, or None if it is not on."""
         return None

@@ -367,5 +367,6 @@ class Uav:
             wants_ack=self._link.is_wanted,
             agreed=self._client.agreed(),
             version=self._trader.version,
+            unfit=self._trader.unfit,
         )
         return Draft(self._ground, heartbeat)

@@ -250,7 +250,7 @@ class Heartbeat(Content):
 
     Off duty, it takes none. An `obstacle` is why it cannot deliver the parcel on board. Those
     of its holdings that are `agreed` were won by consensus. While it trades by radio, `version` is
-    how far it knows the order feed.
+    how far it knows the order feed, and `unfit` are open orders that its kind could never fly.
     """
 
     routes = from_to(UAV, AUCTIONEER, CUSTOMERS)
@@ -262,6 +262,7 @@ class Heartbeat(Content):
     wants_ack: bool = omit_if_default(False)
     agreed: tuple[OrderId, ...] = omit_if_default(())
     version: Count | None = omit_if_default(None)
+    unfit: tuple[OrderId, ...] = omit_if_default(())
 
     def order_ids(self) -> list[str]:
         """The holdings if there is an obstacle. Any other heartbeat is no news of an order."""

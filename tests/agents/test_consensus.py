@@ -238,3 +238,30 @@ def test_a_book_that_has_just_restarted_does_not_take_the_fleet_for_gone(play_ch
     run = play_checked(later(4), CBBA | {"fleet.uavs": 1, "faults": [kill]})
     assert "unserved" in statuses(run).values()
     assert "no_uav" not in {row["reason_code"] for row in run.orders.values()}
+
+
+def test_an_order_that_idle_drain_puts_out_of_range_is_not_blamed_on_the_fleet(tmp_path):
+    settings = {"fleet.uavs": 6, "fleet.battery_s": 1100, "fleet.idle_drain": 1}
+    unfit = {}
+    for mechanism in ("greedy", "cbba"):
+        run = play(tmp_path / mechanism, 20, settings | {"auction.mechanism": mechanism})
+        assert run.breaches() == []
+        codes = {name: row["reason_code"] for name, row in run.orders.items()}
+        unfit[mechanism] = {name for name, code in codes.items() if code == "out_of_range"}
+    assert unfit["cbba"] == unfit["greedy"] != set()
+
+
+def test_an_auctioneer_that_hears_nobody_sees_from_the_pickups_that_the_fleet_is_busy(play_checked):
+    run = play_checked([HOPELESS, *later(4)], {"fleet.uavs": 1, "faults": [CUT]})
+    assert {run.orders[f"o{n}"]["reason_code"] for n in range(4)} == {"", "fleet_busy"}
+
+
+def test_a_dead_fleet_is_not_blamed_on_the_dead_auctioneer(play_checked):
+    faults = [DEAD, DEAD | {"target": "uav-1"}]
+    run = play_checked([HOPELESS, *later(1)], {"fleet.uavs": 1, "faults": faults})
+    assert run.orders["o0"]["reason_code"] == "no_uav"
+
+
+def test_bids_outlast_a_radio_delay_of_many_heartbeats(play_checked):
+    slow = {"fleet.uavs": 3, "liveness.heartbeat_s": 2, "radio.delay_s": 10}
+    assert play_checked(later(2, 0), CBBA | slow).summary["on_time"] == 2

@@ -16,6 +16,7 @@ from protocol.messages.radio import Firmness, OrderNews, WinningBid, WinningBids
 
 _SETTLE_ROUNDS = 6  # A new bid stands so long before take-off: time for an answer from two hops.
 _LONGEST_SETTLE_STEPS = 0.05  # Of `auction.step_s`. On a slower radio, waiting costs too much.
+_MOST_UNFIT = 100  # Keeps a heartbeat small.
 _TOLERANCE_STEPS = 0.05
 _TOLERANCE_ROUNDS = 4  # An idle UAV's score rises as it waits, and a rival's bid is that old.
 
@@ -57,6 +58,12 @@ class Bidding:
         self._told: dict[str, WinningBid] = {}
         self._reviewed_s = context.now_s
         self._take_over()
+
+    @property
+    def unfit(self) -> tuple[str, ...]:
+        """Some of the orders that are too heavy, or out of range round the present zones."""
+        is_current = self._schedule.beliefs.zones == self._zones
+        return tuple(sorted(self._shortlist.unfit)[:_MOST_UNFIT]) if is_current else ()
 
     def is_taken(self, order: str) -> bool:
         """Whether the order is known to be no longer there to fetch."""

@@ -17,6 +17,7 @@ from protocol.messages.radio import Firmness, OrderNews, WinningBid, WinningBids
 from protocol.names import CUSTOMERS, RADIO
 from protocol.participant import Draft
 
+_HOPS = 3  # The radio delays by which word of a live UAV may be late.
 _PASSED_ON = 16  # The UAVs whose bids a broadcast carries: those that were heard of last.
 _MOST_ORDERS_PASSED_ON = 2500  # More would not fit a UAV's frame, so only the feed sends them.
 
@@ -41,6 +42,11 @@ class ConsensusTrader(Trader):
     def version(self) -> int | None:
         """How far it knows the order feed, or None while it is not on."""
         return self._bidding.board.version if self._bidding else None
+
+    @property
+    def unfit(self) -> tuple[str, ...]:
+        """The open orders that it has found too heavy or out of range."""
+        return self._bidding.unfit if self._bidding else ()
 
     def score_of(self, order: str) -> float | None:
         """What it bid for an order that it has won, or None if it is not on."""
@@ -120,7 +126,7 @@ class ConsensusTrader(Trader):
     @property
     def _heard_since_s(self) -> float:
         """A UAV of which there is no word since then has missed its heartbeats."""
-        return self._ticks_s[0]
+        return self._ticks_s[0] - _HOPS * self._physics.radio.delay_s
 
     def _hear_bids(self, bidding: Bidding, sender: str, heard: WinningBids) -> None:
         now_s = self._context.now_s
