@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from agents.mechanisms import MECHANISMS
+from agents.mechanisms import LEADERLESS, MECHANISMS
 from skybid.scenario.instance import prepare
 from skybid.scenario.scenario_file import load_scenario, with_changes
 from tests.runs import order, play
@@ -31,6 +31,9 @@ def instance(path, mechanism, time, distance):
         "durations.pickup_s": [120 * time, 240 * time],
         "durations.dropoff_s": [90 * time, 180 * time],
         "durations.swap_s": [90 * time, 210 * time],
+        "radio.range_m": 3000 * distance,
+        "radio.delay_s": 0.1 * time,
+        "liveness.heartbeat_s": 30 * (time if mechanism in LEADERLESS else 1),  # Beacons are ticks.
     }
     return play(path, orders, settings)
 
