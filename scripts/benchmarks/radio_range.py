@@ -28,7 +28,8 @@ def main() -> None:
             errors = cells["high"] - cells["mean"]
             look = {"color": colour, "marker": marker, "markersize": 4, "capsize": 3}
             panel.errorbar(cells[RANGE] / 1000, cells["mean"], errors, label=case, **look)
-        panel.set(title=title, xlabel="Radio range, km", xlim=(0, None), ylim=(0, None))
+        panel.set(title=title, xlabel="Radio range, km", xlim=(0, None))
+        panel.set_ylim(bottom=None if measure == "on_time" else 0)
         panel.spines[["top", "right"]].set_visible(False)
         panel.grid(color="#e8e8e8")
     figure.legend(*panel.get_legend_handles_labels(), loc="outside lower center", ncols=3)
