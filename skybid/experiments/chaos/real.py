@@ -175,11 +175,19 @@ def _inflict(
             with suppress(psutil.NoSuchProcess):
                 process.resume()
         elif launcher.returncode is None:
+            _await_death(process)
             Control(folder.path).start(blow.name)
     except (InputError, RunError) as error:
         if not folder.is_over():
             return [f"{blow.name} could not be started again: {error}"]
     return []
+
+
+def _await_death(process: psutil.Process) -> None:
+    """On a busy machine, a killed process can outlast a short outage."""
+    with suppress(psutil.NoSuchProcess):
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_POLL_WALL_S)
 
 
 def _progress(folder: RunFolder) -> _Progress:
