@@ -81,7 +81,8 @@ def test_a_uav_that_falls_silent_with_the_token_loses_it(tmp_path):
 def test_a_reservation_ends_with_its_flight_whatever_becomes_of_its_uav(play_checked, kind):
     orders = [order("a", (3, 0), (4, 0), (0, 900)), order("b", (3, 0), (4, 0), (0, 4000), 2000)]
     fault = {"kind": kind, "target": "uav-1", "at_s": 30}
-    run = play_checked(orders, ON | {"fleet.uavs": 2, "faults": [fault]})
+    settings = {"fleet.uavs": 2, "faults": [fault], "auction.fallback": "none"}
+    run = play_checked(orders, ON | settings)
     assert run.messages("start_action")[0].sender == "uav-1"
     assert {token.body.reservations for token in run.messages("token") if token.time_s > 1999} == {
         ()
