@@ -36,6 +36,7 @@ from agents.auctioneer.prospects import Prospect
 from protocol.messages import Order
 from protocol.messages.auctions import DeclineReason
 from protocol.messages.base import ReasonCode
+from protocol.messages.orders import OrderHindered
 
 _RECENT_S = 3600  # How long an order counts towards demand, and a repeat of it is known.
 
@@ -108,6 +109,11 @@ class LedgerEntry:
         self.is_heard = self.is_overdue = False
         self.hindrance = self.prospect = self.detour = None
         self.unfit_kinds.clear()
+
+    def recall_hindrance(self, note: OrderHindered) -> None:
+        """Take from the log what stood in the order's way as its last moment passed."""
+        self.is_overdue = True
+        self.hindrance = Reason(note.reason_code, note.reason) if note.reason else None
 
     def is_held(self, uav: str, epoch: int) -> bool:
         """Whether the order stands awarded to that UAV at exactly that epoch."""

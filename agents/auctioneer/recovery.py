@@ -3,7 +3,7 @@
 import math
 
 from agents.auctioneer import order_changes, reasons, reconciliation
-from agents.auctioneer.ledger import LedgerEntry, Reason, Stage
+from agents.auctioneer.ledger import LedgerEntry, Stage
 from agents.auctioneer.state import AuctioneerState
 from protocol import names
 from protocol.messages import Message
@@ -46,8 +46,7 @@ class Recovery:
             case Award() as award:
                 self._recall_award(award, message)
             case OrderHindered() as note if entry := state.ledger.entries.get(note.order):
-                entry.is_overdue = True
-                entry.hindrance = Reason(note.reason_code, note.reason) if note.reason else None
+                entry.recall_hindrance(note)
             case OrderChanged(order=order) if entry := state.ledger.entries.get(order.id):
                 entry.change(order, message.time_s)
                 if entry.stage is Stage.AWARDED:

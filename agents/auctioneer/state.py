@@ -32,9 +32,7 @@ class AuctioneerState:
         self.now_s = -math.inf
         self.seq = 0  # Of the message in hand.
         self.heard_s: dict[str, float] = {}  # When each UAV was last heard, ever.
-        self.picked_up_s: dict[
-            str, float
-        ] = {}  # When each last took a parcel, by the world's word.
+        self.picked_up_s: dict[str, float] = {}  # When the world last saw each take a parcel.
         self.fleet: set[str] = set()  # Those that have not fallen silent since.
         self.off_duty: set[str] = set()  # Retired or shut in. They are not of the fleet.
         self.suspects: set[str] = set()  # They missed a round, and have said nothing since.

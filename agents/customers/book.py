@@ -15,7 +15,7 @@ import math
 from collections.abc import Collection, Iterable
 
 from agents.auctioneer import order_changes, reasons, reconciliation, timeouts, unsold
-from agents.auctioneer.ledger import LedgerEntry, Reason, Stage
+from agents.auctioneer.ledger import LedgerEntry, Stage
 from agents.auctioneer.state import AuctioneerState
 from agents.customers.announcer import Announcer
 from protocol import names
@@ -98,9 +98,7 @@ class OrderBook:
                 self._unclosed.pop(order, None)
                 state.ledger.move(entries[order], Stage.CLOSED)
             case OrderHindered() if body.order in entries:
-                entries[body.order].is_overdue = True
-                hindrance = Reason(body.reason_code, body.reason) if body.reason else None
-                entries[body.order].hindrance = hindrance
+                entries[body.order].recall_hindrance(body)
             case Zones(zones=zones):
                 state.zones = zones
                 state.zones_seq = state.seq

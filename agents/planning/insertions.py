@@ -84,9 +84,7 @@ class Insertions:
         if row not in self._priced:
             planner = self.planner
             option = Option(*self._options[row].tolist())
-            route = list(self.plan.route)
-            route.insert(option.position, option.job)
-            plan = planner.plan_of(tuple(route), option)
+            plan = planner.plan_with(self.plan.route, option)
             price = float(planner.policy.rule.bid(self.plan.outlook, plan.outlook))
             is_acceptable = plan.outlook.risk <= planner.policy.max_risk and math.isfinite(price)
             self._priced[row] = (

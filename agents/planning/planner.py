@@ -121,6 +121,11 @@ class Planner:
             risk = round(1 - success, _RISK_DIGITS)
         return Plan(route, option.first_swap, Outlook(option.makespan_s, option.distance_m, risk))
 
+    def plan_with(self, route: Route, option: Option) -> Plan:
+        """The plan for a route with the job of one of its `insertions` put in."""
+        at = option.position
+        return self.plan_of((*route[:at], option.job, *route[at:]), option)
+
     def chain(self, route: Route, first_swap: int) -> Floats:
         """The schedule as a chain STNU, in the table form of `stnu.steps`."""
         return chain_of(self.problem, _array(route), first_swap, self.start_state.steps)

@@ -74,7 +74,7 @@ class RouteScores:
             if row in plans:
                 self.plan = plans[row]
                 return order, score
-            plans[row] = self._plan_of(Option(*options[row].tolist()))
+            plans[row] = planner.plan_with(before.route, Option(*options[row].tolist()))
             if (risk := plans[row].outlook.risk) <= planner.policy.max_risk and risk < 1:
                 added_s = self._risk_s * max(risk - before.outlook.risk, 0)
                 heapq.heappush(heap, (float(costs_s[row]) + added_s, row))
@@ -94,8 +94,3 @@ class RouteScores:
         costs_s: Floats = options["makespan_s"] - outlook.makespan_s
         costs_s += weighed_m * planner.start_state.laws.fly.mean + weights.urgency * deadlines_s
         return costs_s
-
-    def _plan_of(self, option: Option) -> Plan:
-        route = list(self.plan.route)
-        route.insert(option.position, option.job)
-        return self._planner.plan_of(tuple(route), option)
