@@ -23,6 +23,7 @@ class Grid:
 
     def __init__(self, origin: Point, cell_m: float, blocked: Iterable[Cell] = ()) -> None:
         self.cell_m = cell_m
+        self.is_straight = False
         self._projection = Projection(origin)
         self._obstacles: Obstacles | None = None
         self._block(list(blocked))

@@ -5,14 +5,17 @@ from typing import Annotated, Literal, cast
 
 from pydantic import Field
 
+from airspace.legs import Leg, LegModel
 from airspace.reservations import FlightPlan, Pace
 from airspace.zone_map import ZoneMap, zone_map_of
 from protocol import names
+from protocol.durations import WorldSettings
 from protocol.messages import Order
 from protocol.messages.airspace import Reservation, Zone
 from protocol.messages.base import Model, Position, omit_if_default
 from protocol.messages.changes import Change
 from protocol.messages.control import Fault
+from protocol.messages.weather import CALM, Weather
 from protocol.settings import (
     AirspaceSettings,
     AuctionSettings,
@@ -39,9 +42,22 @@ class Physics(Model):
             self.hubs, self.cell_m, tuple((zone.id, zone.polygons) for zone in zones)
         )
 
-    def pace_of(self, build: FleetSettings) -> Pace:
-        """The bounds within which a flight keeps under separation."""
-        cell_s = build.leg_model.time_s(self.cell_m)
+    def leg_model(self, build: FleetSettings, weather: Weather = CALM) -> LegModel:
+        """How a build flies and drains in some weather.
+
+        A wind that grounds it is left out, and it is then switched off, so waiting drains nothing.
+        """
+        height_m = self.airspace.cruise_height_m
+        model = build.aircraft_type.leg_model(build.speed_km_h, height_m, build.idle_drain)
+        if weather.wind_m_s > build.wind_limit_m_s:
+            return model._replace(idle_drain=0.0)
+        reserve_m_s = 0.0 if weather.is_steady else build.wind_reserve_m_s
+        return model._replace(wind=weather.wind, reserve_m_s=reserve_m_s)
+
+    def pace_of(self, build: FleetSettings, leg: Leg | None = None) -> Pace:
+        """The bounds within which a flight keeps under separation: on a leg, or in still cruise."""
+        air_m = self.cell_m * (leg.air_m / leg.ground_m) if leg else self.cell_m
+        cell_s = air_m / build.speed_m_s
         low, high = self.durations.of("fly").bounds(self.durations.alpha)
         return Pace(max(low, 0.01) * cell_s, high * cell_s)
 
@@ -61,6 +77,14 @@ class ZonePlan(Model):
 
     zone: Zone
     periods_s: tuple[tuple[float | None, float | None], ...]
+
+
+class WindSpell(Model):
+    """The wind at cruise height from a time on, until the next spell. The last has no end."""
+
+    from_s: float
+    wind_m_s: float
+    wind_from_deg: float
 
 
 class UavBriefing(Model):
@@ -92,7 +116,10 @@ class CustomersBriefing(Model):
 
 
 class ClockBriefing(Model):
-    """The seed, and the faults, zones and changes to come, which no agent is told."""
+    """The seed, the true laws, and the faults, zones, winds and changes to come.
+
+    No agent is told any of these. The first of the `winds` blows from the start.
+    """
 
     role: Literal["clock"] = "clock"
     physics: Physics
@@ -105,6 +132,8 @@ class ClockBriefing(Model):
     changes: tuple[Change, ...] = omit_if_default(())
     spares: tuple[str, ...] = omit_if_default(())  # UAVs that start out of service.
     has_auctioneer: bool = omit_if_default(True)
+    winds: tuple[WindSpell, ...] = omit_if_default(())
+    world: WorldSettings = omit_if_default(WorldSettings())
 
 
 Briefing = Annotated[

@@ -4,20 +4,16 @@ from bisect import bisect
 from itertools import accumulate
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, ConfigDict, Field
+from pydantic import AfterValidator, ConfigDict, Discriminator, Field, Tag
 
-from airspace.legs import LegModel
 from protocol import names
-from protocol.messages.base import Model, Probability, Weight, omit_if_default
-from stnu.durations import Duration, LogNormal, Normal, Uniform
+from protocol.aircraft import THESIS, AircraftType, Handover, Speed
+from protocol.durations import Bounds as Bounds
+from protocol.durations import DurationSettings as DurationSettings
+from protocol.messages.base import DAY_S as DAY_S
+from protocol.messages.base import Model, Order, Probability, Weight, omit_if_default
 
-DAY_S = 86_400
-
-
-def _ascending(bounds: tuple[float, float]) -> tuple[float, float]:
-    if bounds[0] > bounds[1]:
-        raise ValueError("the lower bound must come first")
-    return bounds
+_MOST_WIND_OF_AIRSPEED = 0.9  # Against more, an aircraft makes next to no headway.
 
 
 def _a_table(options: object) -> object:
@@ -32,31 +28,43 @@ SCALES_WITH_DISTANCE = "scales with distance"
 ScaledSpan = Annotated[float, SCALES_WITH_TIME]
 ScaledDistance = Annotated[float, SCALES_WITH_DISTANCE]
 
-_Bound = Annotated[float, Field(ge=0, le=DAY_S)]
-Bounds = Annotated[tuple[_Bound, _Bound], AfterValidator(_ascending)]
-_Speed = Annotated[float, Field(ge=1, le=1000)]
 _Battery = Annotated[float, Field(gt=0, le=1e9)]
+_Aircraft = Annotated[
+    Annotated[str, Field(min_length=1), Tag("name")] | Annotated[AircraftType, Tag("table")],
+    Discriminator(lambda value: "table" if isinstance(value, dict | AircraftType) else "name"),
+]
 
 
 class UavKind(Model):
     """So many UAVs in a row, and how they differ from the fleet's own settings."""
 
     count: int = Field(1, ge=1, le=10_000)
-    speed_km_h: _Speed | None = None
+    speed_km_h: Speed | None = None
     battery_s: _Battery | None = None
     payload_kg: Weight | None = None
+    aircraft: _Aircraft | None = omit_if_default(None)
 
 
 class FleetSettings(Model):
-    """The section `fleet`: how many UAVs there are, and how they are built."""
+    """The section `fleet`: how many UAVs there are, and how they are built.
+
+    In a scenario `aircraft` may be a name or a file. By the time that a participant is told, it is
+    "thesis" or the type itself, and speed, battery and payload have been filled in from it.
+    """
 
     uavs: int = Field(10, ge=1, le=10_000)
-    speed_km_h: _Speed = 70
+    speed_km_h: Speed = 70
     battery_s: _Battery = 2700
     payload_kg: Weight | None = None  # Without one, any weight.
     idle_drain: Probability = 0
     kinds: tuple[UavKind, ...] = Field((), max_length=100)
     returns_parcels: bool = omit_if_default(False)
+    aircraft: _Aircraft = omit_if_default(THESIS.name)
+    handover: Handover | None = omit_if_default(None)  # Without one, the aircraft's.
+    parcel_kg: Weight | None = omit_if_default(None)  # Without one, a full payload.
+    max_wind_m_s: Annotated[float, Field(ge=0, le=100)] = omit_if_default(10.6)
+    wind_reserve_m_s: Annotated[float, Field(ge=0, le=100)] = omit_if_default(2.0)
+    plans_for_wind: bool = omit_if_default(True)
 
     @property
     def speed_m_s(self) -> float:
@@ -64,9 +72,27 @@ class FleetSettings(Model):
         return self.speed_km_h / 3.6
 
     @property
-    def leg_model(self) -> LegModel:
-        """How this build flies and drains. For one UAV of a mixed fleet, take `of(uav)` first."""
-        return LegModel(self.speed_m_s, self.idle_drain)
+    def aircraft_type(self) -> AircraftType:
+        """What this build is. For one UAV of a mixed fleet, take `of(uav)` first.
+
+        Raises ValueError if `aircraft` is a name that has not been looked up yet.
+        """
+        aircraft = THESIS if self.aircraft == THESIS.name else self.aircraft
+        if isinstance(aircraft, str):
+            raise ValueError(f"the aircraft {aircraft!r} has not been read")
+        if self.handover:
+            return aircraft.model_copy(update={"handover": self.handover})
+        return aircraft
+
+    @property
+    def wind_limit_m_s(self) -> float:
+        """This build starts no flight in a stronger wind."""
+        return min(self.max_wind_m_s, _MOST_WIND_OF_AIRSPEED * self.speed_m_s)
+
+    @property
+    def builds(self) -> list[Self]:
+        """The settings of each of its kinds, as `of` gives them."""
+        return [self._as_kind(kind) for kind in self.kinds] or [self]
 
     def kind_of(self, uav: str) -> int:
         """Its place in `kinds`, which repeat for as long as the fleet lasts."""
@@ -77,51 +103,25 @@ class FleetSettings(Model):
 
     def of(self, uav: str) -> Self:
         """The settings of a fleet in which all are like this UAV."""
-        if not self.kinds:
-            return self
-        own = self.kinds[self.kind_of(uav)].model_dump(exclude={"count"}, exclude_none=True)
-        return self.model_copy(update=own | {"kinds": ()})
+        return self._as_kind(self.kinds[self.kind_of(uav)]) if self.kinds else self
 
     def lifts(self, weight_kg: float | None) -> bool:
         """Whether this build carries a parcel of that weight. An unknown one always fits."""
         return weight_kg is None or self.payload_kg is None or weight_kg <= self.payload_kg
 
+    def load_kg(self, parcel: Order | None) -> float:
+        """What this build carries with that parcel on board, or with none."""
+        return 0.0 if parcel is None else self.counted_kg(parcel.weight_kg)
 
-class DurationSettings(Model):
-    """The section `durations`: the laws of flights, handovers, swaps and kitchens."""
+    def counted_kg(self, weight_kg: float | None) -> float:
+        """What a parcel counts as. One of unknown weight is `parcel_kg`, or else a full payload."""
+        if weight_kg is not None:
+            return weight_kg
+        return (self.payload_kg or 0.0) if self.parcel_kg is None else self.parcel_kg
 
-    distribution: Literal["uniform", "normal"] = "uniform"
-    pickup_s: Bounds = (120, 240)
-    dropoff_s: Bounds = (90, 180)
-    swap_s: Bounds = (90, 210)
-    flight_delay: Bounds = (0.1, 0.3)
-    kitchen_delay: Literal["none", "lognormal", "normal"] = "none"
-    kitchen_mean_s: float = Field(180, ge=1, le=DAY_S)
-    kitchen_sd_s: float = Field(300, ge=1, le=DAY_S)
-    alpha: float = Field(0.01, ge=1e-5, le=0.5)
-
-    def bounds_of(self, kind: str) -> tuple[float, float]:
-        """The stated range of a kind of action, in seconds.
-
-        For a flight it is in multiples of distance over speed.
-        """
-        if kind == "fly":
-            return 1 + self.flight_delay[0], 1 + self.flight_delay[1]
-        return {"pickup": self.pickup_s, "dropoff": self.dropoff_s, "swap": self.swap_s}[kind]
-
-    def of(self, kind: str) -> Duration:
-        """The law of a kind of action. A normal one has its stated range at two deviations."""
-        low, high = self.bounds_of(kind)
-        if self.distribution == "uniform" or low == high:
-            return Uniform(low, high)
-        return Normal((low + high) / 2, (high - low) / 4)
-
-    def of_kitchen(self) -> Duration:
-        """How long after its stated time a parcel is really ready."""
-        if self.kitchen_delay == "none":
-            return Uniform(0, 0)
-        law = LogNormal if self.kitchen_delay == "lognormal" else Normal
-        return law(self.kitchen_mean_s, self.kitchen_sd_s)
+    def _as_kind(self, kind: UavKind) -> Self:
+        own = {name: value for name, value in kind if value is not None and name != "count"}
+        return self.model_copy(update=own | {"kinds": ()})
 
 
 class AirspaceSettings(Model):
@@ -131,6 +131,7 @@ class AirspaceSettings(Model):
     separation: bool = False
     levels: int = Field(3, ge=1, le=10)
     level_spacing_m: float = Field(30, ge=1, le=1000)
+    paths: Literal["grid", "straight"] = omit_if_default("grid")
 
     def height_m(self, level: int) -> float:
         """The height of a level above the ground. The lowest is 0."""
@@ -182,6 +183,7 @@ class AuctionSettings(Model):
     interval_s: ScaledSpan = Field(60, ge=0, le=DAY_S)
     step_s: Annotated[ScaledSpan, Field(ge=0.1, le=DAY_S)] = omit_if_default(300.0)
     fallback: Literal["cbba", "none"] = omit_if_default("cbba")
+    learns_durations: bool = omit_if_default(False)
     options: Annotated[Any, AfterValidator(_a_table)] = omit_if_default({})
 
     @classmethod

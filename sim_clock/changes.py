@@ -10,7 +10,8 @@ from protocol.messages.changes import NO_SUCH_PARCEL, Change, OrderChanged
 from protocol.messages.orders import OrderPlaced, OrdersEnded, ParcelUpdate
 from protocol.names import AUCTIONEER, CUSTOMERS
 from protocol.participant import Draft
-from sim_clock.world import CANCELLED, Parcel, World
+from sim_clock.airframe import Parcel
+from sim_clock.world import CANCELLED, World
 from sim_clock.zone_board import ZoneBoard
 
 _FARTHEST_ZONE_CELLS = 2000  # From the first hub. It bounds the zone map.
@@ -148,7 +149,10 @@ class Changes:
     def _set_retired(self, change: Change, is_retired: bool) -> Effects:
         if change.uav is None:
             raise RefusalError("it names no UAV")
-        self._world.airframe(change.uav, change.at_s).is_retired = is_retired
+        frame = self._world.airframe(change.uav, change.at_s)
+        if frame.is_down:
+            raise RefusalError(f"{change.uav} is down, with no battery to go on")
+        frame.is_retired = is_retired
         return Effects(told=[change.uav])
 
     def _obstacle_on_board(self, parcel: Parcel, dropoff: tuple[float, float], now_s: float) -> str:
@@ -162,11 +166,14 @@ class Changes:
             return obstacle
         old = zone_map.way_out(zone_map.cell_of(parcel.order.dropoff))
         hub = min(zone_map.hubs, key=lambda hub: zone_map.distance_m(old, hub))
-        flown_m = zone_map.distance_m(hub, goal) + min(
-            zone_map.distance_m(goal, h) for h in zone_map.hubs
-        )
+        model = frame.model
+        home = min(model.leg(zone_map, goal, hub) for hub in zone_map.hubs)
+        flown_m = model.leg(zone_map, hub, goal, frame.load_kg).budget_m + home.budget_m
         durations = world.physics.durations
-        need_s = flown_m / zone_map.cell_m * frame.pace.slowest_s
-        if need_s + durations.of("dropoff").bounds(durations.alpha)[1] > frame.build.battery_s:
+        slowest, dropoff_s = (
+            durations.of(k).bounds(durations.alpha)[1] for k in ("fly", "dropoff")
+        )
+        handover_s = dropoff_s * model.power.carrying(frame.load_kg).handover
+        if model.time_s(flown_m, slowest) + handover_s > frame.build.battery_s:
             return f"the new address is out of range for {parcel.uav}, which has the parcel"
         return ""

@@ -11,18 +11,22 @@ from protocol.messages.flight import (
     NOT_READY,
     ActionEnded,
     ActionRefused,
+    AircraftDown,
     AircraftReport,
     ParcelReady,
     ReadAircraft,
     StartAction,
+    Stranded,
 )
 from protocol.messages.orders import AllClosed, ParcelCreated, ParcelUpdate, WithdrawParcel
+from protocol.messages.weather import CALM
 from protocol.names import ALL, AUCTIONEER, BUS, CLOCK, CUSTOMERS, LOG
 from protocol.participant import Draft
 from sim_clock.air import Air
 from sim_clock.changes import Changes, RefusalError
 from sim_clock.event_queue import Event, EventKind, EventQueue
 from sim_clock.traffic_token import TrafficToken
+from sim_clock.winds import Winds
 from sim_clock.world import World
 from sim_clock.zone_board import ZoneBoard
 
@@ -33,7 +37,12 @@ class Clock:
     def __init__(self, briefing: ClockBriefing) -> None:
         self._now_s = briefing.start_s
         self._heartbeat_s = briefing.heartbeat_s
-        self._world = World(briefing.physics, briefing.seed, briefing.start_hubs, briefing.spares)
+        self._world = World(
+            briefing.physics, briefing.seed, briefing.start_hubs, briefing.spares, briefing.world
+        )
+        self._winds = Winds(briefing)
+        self._world.set_weather(self._winds.weather, self._now_s)
+        self._has_had_wind = self._winds.weather != CALM
         self._board = ZoneBoard(briefing)
         self._world.traffic.set_zones(self._board.zones, self._now_s)
         self._has_had_zones = bool(self._board.zones)
@@ -77,9 +86,11 @@ class Clock:
             case StartAction() as request:
                 return self._start(sender, request, message.seq)
             case ReadAircraft():
-                return [*self._zones_for(sender), self._report(sender)]
+                return [*self._conditions_for(sender), self._report(sender)]
+            case Stranded():
+                return self._strand(sender)
             case Joined():
-                return self._zones_for(AUCTIONEER)
+                return self._conditions_for(AUCTIONEER)
             case TokenRequest():
                 self._token.ask(sender, message.seq)
             case TokenReturn():
@@ -103,8 +114,11 @@ class Clock:
     def _advance(self, delayed_s: float) -> list[Draft]:
         if self._is_closing and not self._busy:
             return [Draft(ALL, RunOver())]
-        self._now_s = min(self._events.next_s(), delayed_s, self._board.next_s, self._token.due_s)
+        posted_s = min(self._board.next_s, self._winds.next_s)
+        self._now_s = min(self._events.next_s(), delayed_s, posted_s, self._token.due_s)
         drafts = [Draft(BUS, Advance(to_s=self._now_s))]
+        if self._winds.next_s <= self._now_s:
+            drafts += self._post_weather()
         self._board.update(self._now_s)
         for event in self._events.pop_due(self._now_s, EventKind.CHANGE):
             drafts += [Draft(LOG, self._script[event.key]), *self._change(self._script[event.key])]
@@ -151,12 +165,52 @@ class Clock:
         return []
 
     def _finish(self, uav: str, cause: int) -> list[Draft]:
+        frame = self._world.airframe(uav, self._now_s)
+        if frame.empty_s <= self._now_s:
+            return self._run_empty(uav, cause)
         del self._busy[uav]
         update = self._world.handover(uav)
         action = self._world.finish(uav, self._now_s)
         aircraft = self._world.aircraft(uav, self._now_s)
         drafts = [Draft(uav, ActionEnded(action=action, aircraft=aircraft), cause)]
         return [*drafts, Draft(AUCTIONEER, update, cause)] if update else drafts
+
+    def _run_empty(self, uav: str, cause: int) -> list[Draft]:
+        """A handover is broken off at once. A flight first glides to where it can land."""
+        world = self._world
+        frame = world.airframe(uav, self._now_s)
+        action = frame.action
+        assert action is not None
+        if action.kind == "fly" and self._now_s < frame.end_s:
+            return [self._recall(uav)]
+        del self._busy[uav]
+        order = frame.parcel.order.id if frame.parcel else None
+        flight = world.finish(uav, self._now_s) if action.kind == "fly" else None
+        frame.battery_s = 0.0
+        update = world.go_down(uav, self._now_s, f"the battery of {uav} ran empty")
+        aircraft = world.aircraft(uav, self._now_s)
+        down = AircraftDown(
+            cause="forced_landing",
+            order=order,
+            action=None if flight else action,
+            aircraft=aircraft,
+        )
+        landed = (
+            [Draft(uav, ActionEnded(action=flight, aircraft=aircraft), cause)] if flight else []
+        )
+        lost = [Draft(AUCTIONEER, update, cause)] if update else []
+        return [*landed, Draft(uav, down, cause), *lost]
+
+    def _strand(self, uav: str) -> list[Draft]:
+        world = self._world
+        frame = world.airframe(uav, self._now_s)
+        if frame.action or frame.is_down:
+            return [self._report(uav)]
+        order = frame.parcel.order.id if frame.parcel else None
+        update = world.go_down(uav, self._now_s, f"{uav} was stranded by a low battery")
+        aircraft = world.aircraft(uav, self._now_s)
+        down = AircraftDown(cause="stranded", order=order, action=None, aircraft=aircraft)
+        return [Draft(uav, down), *([Draft(AUCTIONEER, update)] if update else [])]
 
     def _change(self, change: Change) -> list[Draft]:
         outcome = ChangeOutcome(kind=change.kind, request=change.request, order=change.order)
@@ -176,6 +230,13 @@ class Clock:
         self._has_had_zones = True
         return [*map(self._recall, traffic.set_zones(zones, self._now_s)), *self._zones_for(ALL)]
 
+    def _post_weather(self) -> list[Draft]:
+        """UAVs hear of a storm first, or one whose flight is called off would ask again."""
+        self._winds.update(self._now_s)
+        weather = self._winds.weather
+        grounded = self._world.set_weather(weather, self._now_s)
+        return [Draft(ALL, weather), *map(self._recall, grounded)]
+
     def _recall(self, uav: str) -> Draft:
         """End its flight as soon as it can be."""
         end_s = self._world.cut_short(uav, self._now_s)
@@ -189,6 +250,10 @@ class Clock:
 
     def _report(self, uav: str) -> Draft:
         return Draft(uav, AircraftReport(aircraft=self._world.aircraft(uav, self._now_s)))
+
+    def _conditions_for(self, name: str) -> list[Draft]:
+        weather = [Draft(name, self._world.weather)] if self._has_had_wind else []
+        return weather + self._zones_for(name)
 
     def _zones_for(self, name: str) -> list[Draft]:
         return [Draft(name, Zones(zones=self._world.traffic.zones))] if self._has_had_zones else []

@@ -1,55 +1,34 @@
 """The true state of every aircraft and parcel, and the rules that actions must obey."""
 
+import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 
 from airspace.cells import Cell, length_of
-from airspace.reservations import FlightPlan, Pace
+from airspace.legs import Leg
+from airspace.reservations import FlightPlan
 from protocol import names
 from protocol.briefings import Physics
+from protocol.durations import WorldSettings
 from protocol.messages import Order
 from protocol.messages.base import ROUNDING_S
 from protocol.messages.flight import (
     BEYOND_ANY_BATTERY,
+    MAX_PATH_TURNS,
     NOT_READY,
+    TOO_WINDY,
     WRITTEN_OFF,
     Action,
     Aircraft,
     StartAction,
 )
-from protocol.messages.orders import ParcelState, ParcelUpdate, WithdrawParcel
-from protocol.settings import FleetSettings
+from protocol.messages.orders import ParcelUpdate, WithdrawParcel
+from protocol.messages.weather import CALM, Weather
+from sim_clock.airframe import EMPTY_S, Airframe, Parcel
 from sim_clock.flights import Flight
 from sim_clock.nature import Nature
 from sim_clock.traffic_service import TrafficService
 
 CANCELLED = "the customer cancelled it"
-
-
-@dataclass
-class Parcel:
-    """An order's parcel. `ready_s` is when it really is ready, which no agent knows."""
-
-    order: Order
-    ready_s: float
-    state: ParcelState = "waiting"
-    uav: str | None = None
-    is_cancelled: bool = False  # While on board.
-
-
-@dataclass
-class Airframe:
-    """The true state of one UAV's aircraft."""
-
-    build: FleetSettings
-    pace: Pace
-    battery_s: float
-    since_s: float  # When the battery was last read.
-    cell: Cell
-    is_retired: bool
-    parcel: Parcel | None = None
-    action: Action | None = None
-    swaps: int = 0
 
 
 class World:
@@ -61,15 +40,30 @@ class World:
         seed: int,
         start_hubs: Sequence[int] = (0,),
         spares: Collection[str] = (),
+        truth: WorldSettings | None = None,
     ) -> None:
         self.physics = physics
+        self.weather = CALM
         self.traffic = TrafficService(physics)
         self.parcels: dict[str, Parcel] = {}  # Only those still in the world.
         self._grid = physics.zone_map()
         self._start_hubs = start_hubs
         self._spares = spares
-        self._nature = Nature(physics, seed)
+        self._nature = Nature(physics.durations, truth or WorldSettings(), seed)
         self._airframes: dict[str, Airframe] = {}
+
+    def set_weather(self, weather: Weather, now_s: float) -> list[str]:
+        """Change the wind, and give the UAVs whose flights it is too strong for, lowest first.
+
+        Any other flight keeps the wind in which it took off.
+        """
+        self.weather = weather
+        for uav in self._airframes:
+            frame = self.airframe(uav, now_s)
+            frame.model = self.physics.leg_model(frame.build, weather)
+        flights = self.traffic.flights
+        grounded = (uav for uav in flights if self._is_grounded(self._airframes[uav]))
+        return sorted(grounded, key=lambda uav: flights[uav].flight_plan.level)
 
     def add_parcel(self, order: Order) -> None:
         """Put an order's parcel at its pickup, and draw when it is ready. A repeat is ignored."""
@@ -109,6 +103,7 @@ class World:
             action=frame.action,
             is_retired=frame.is_retired,
             must_return_parcel=frame.parcel is not None and frame.parcel.is_cancelled,
+            is_down=frame.is_down,
         )
 
     def airframe(self, uav: str, now_s: float) -> Airframe:
@@ -119,7 +114,7 @@ class World:
             cell = self._grid.hubs[hub]
             self._airframes[uav] = Airframe(
                 build,
-                self.physics.pace_of(build),
+                self.physics.leg_model(build, self.weather),
                 build.battery_s,
                 now_s,
                 cell,
@@ -147,6 +142,8 @@ class World:
             return "another action is under way"
         if frame.parcel and frame.parcel.state == "lost":
             return WRITTEN_OFF
+        if frame.is_down:
+            return "the aircraft is down"
         if request.kind == "fly":
             return self._reason_to_refuse_flight(uav, request, now_s)
         if request.kind == "swap":
@@ -160,7 +157,10 @@ class World:
         return None if self._is_at(frame, frame.parcel.order.dropoff) else "not at the drop-off"
 
     def start(self, uav: str, request: StartAction, now_s: float) -> float:
-        """Start an action that has no `refusal_reason`, and give the drawn time of its end."""
+        """Start an action that has no `refusal_reason`, and give when it is next due.
+
+        That is at its drawn end, or sooner if the battery gives out.
+        """
         frame = self.airframe(uav, now_s)
         order = request.order
         if request.kind == "swap":
@@ -176,10 +176,18 @@ class World:
         frame.action = Action(
             kind=request.kind, order=order, start_s=now_s, origin=here, target=here, km=0
         )
-        return self._take_off(uav, request, draw) if request.kind == "fly" else now_s + draw
+        if request.kind == "fly":
+            frame.end_s = self._take_off(uav, request, draw)
+        else:
+            slowness = self._nature.slowness_of(frame.cell) if request.kind == "pickup" else 1.0
+            frame.end_s = now_s + slowness * draw
+            handover = frame.model.power.carrying(frame.load_kg).handover
+            frame.power = 0.0 if request.kind == "swap" else handover
+        frame.empty_s = self._empty_s(frame)
+        return frame.due_s
 
     def cut_short(self, uav: str, now_s: float) -> float | None:
-        """When its flight now ends. None if it had not taken off, and is called off."""
+        """When its flight is now due. None if it had not taken off, and is called off."""
         frame = self._airframes[uav]
         planned = self.traffic.flights[uav]
         assert frame.action is not None
@@ -189,7 +197,24 @@ class World:
         if flight != planned:
             fields = self._along(flight.flight_plan) | {"is_cut_short": True}
             frame.action = frame.action.model_copy(update=fields)
-        return max(flight.end_s, now_s)
+        frame.end_s = max(flight.end_s, now_s)
+        if frame.empty_s <= now_s:  # It glides the rest.
+            frame.empty_s = frame.end_s
+        return frame.due_s
+
+    def go_down(self, uav: str, now_s: float, why: str) -> ParcelUpdate | None:
+        """Take an aircraft that is not flying out of the run, and lose any parcel on board."""
+        frame = self._airframes[uav]
+        parcel = frame.parcel
+        frame.action = frame.parcel = None
+        frame.since_s = now_s
+        frame.is_down = frame.is_retired = True
+        if parcel is None or self.parcels.pop(parcel.order.id).state == "lost":
+            return None
+        reason = f"{why} with the parcel on board"
+        return ParcelUpdate(
+            order=parcel.order.id, state="lost", uav=uav, reason=reason, reason_code="battery"
+        )
 
     def finish(self, uav: str, now_s: float) -> Action:
         """End a UAV's action, apply it to the aircraft and the parcel, and return it."""
@@ -200,7 +225,7 @@ class World:
         self._wait(frame, action.start_s)
         self.traffic.land(uav, now_s)
         frame.cell = self._grid.cell_of(action.target)
-        frame.battery_s -= frame.build.leg_model.drain_s(now_s - action.start_s)
+        frame.battery_s -= frame.power * (now_s - action.start_s)
         frame.since_s = now_s
         if action.kind == "swap":
             frame.battery_s = frame.build.battery_s
@@ -236,19 +261,41 @@ class World:
         traffic = self.traffic
         assert frame.action is not None
         ends = self._ends(frame, request)
-        model = frame.build.leg_model
-        flight_plan = traffic.flight_plan(request, ends, frame.pace, frame.action.start_s)
-        cell_s = model.time_s(model.air_m(self._grid.cell_m, *ends), factor)
+        leg = self._leg(frame, ends)
+        pace = self.physics.pace_of(frame.build, leg)
+        flight_plan = traffic.flight_plan(request, ends, pace, frame.action.start_s)
+        frame.power = leg.drain_m / leg.air_m
+        cell_s = frame.model.time_s(self._grid.cell_m * (leg.air_m / leg.ground_m), factor)
         if traffic.has_separation:  # The aircraft keeps to its reservation.
-            cell_s = min(max(cell_s, frame.pace.fastest_s), frame.pace.slowest_s)
+            cell_s = min(max(cell_s, pace.fastest_s), pace.slowest_s)
         flight = traffic.flights[uav] = Flight(flight_plan, cell_s)
         if traffic.zones or traffic.has_separation:
             frame.action = frame.action.model_copy(update=self._along(flight_plan))
             return flight.end_s
-        distance_m = self._grid.distance_m(*ends)
-        fields = {"target": self._grid.centre_of(ends[1]), "km": distance_m / 1000}
+        fields = {"target": self._grid.centre_of(ends[1]), "km": leg.ground_m / 1000}
         frame.action = frame.action.model_copy(update=fields)
-        return flight_plan.depart_s + model.time_s(model.air_m(distance_m, *ends), factor)
+        return flight_plan.depart_s + frame.model.time_s(leg.air_m, factor)
+
+    def _leg(self, frame: Airframe, ends: tuple[Cell, Cell]) -> Leg:
+        """The shortest way. Under separation a way round others is flown at its pace."""
+        path = self.traffic.zone_map.path(*ends) if self.traffic.zones else ()
+        if path:
+            return frame.model.along(path, self._grid.cell_m, frame.load_kg)
+        return frame.model.leg(self._grid, *ends, frame.load_kg)
+
+    def _empty_s(self, frame: Airframe) -> float:
+        """When the battery gives out during the action that has just begun, if it does."""
+        assert frame.action is not None
+        start_s = frame.action.start_s
+        battery_s = frame.battery_s
+        if frame.cell not in self._grid.hubs:
+            battery_s -= frame.model.drain_s(idle_s=start_s - frame.since_s)
+        if not frame.power or battery_s - frame.power * (frame.end_s - start_s) >= EMPTY_S:
+            return math.inf
+        return min(start_s + max(battery_s / frame.power, ROUNDING_S), frame.end_s)
+
+    def _is_grounded(self, frame: Airframe) -> bool:
+        return self.weather.wind_m_s > frame.build.wind_limit_m_s
 
     def _along(self, flight_plan: FlightPlan) -> dict[str, object]:
         path = tuple(map(self._grid.centre_of, flight_plan.path))
@@ -258,7 +305,7 @@ class World:
 
     def _wait(self, frame: Airframe, until_s: float) -> None:
         if frame.cell not in self._grid.hubs:
-            frame.battery_s -= frame.build.leg_model.drain_s(idle_s=until_s - frame.since_s)
+            frame.battery_s -= frame.model.drain_s(idle_s=until_s - frame.since_s)
         frame.since_s = until_s
 
     def _ends(self, frame: Airframe, request: StartAction) -> tuple[Cell, Cell]:
@@ -270,19 +317,22 @@ class World:
         traffic = self.traffic
         if ends[0] == ends[1]:
             return "the flight leads nowhere"
-        model = frame.build.leg_model
-        direct = model.leg(self._grid.distance_m(*ends), *ends)
-        if model.drain_s(model.time_s(direct.air_m)) > frame.build.battery_s:
+        if self._is_grounded(frame):
+            return TOO_WINDY
+        direct = frame.model.leg(self._grid, *ends, frame.load_kg)
+        if frame.model.time_s(direct.drain_m) > frame.build.battery_s:
             return BEYOND_ANY_BATTERY
-        flight_plan = traffic.flight_plan(request, ends, frame.pace, now_s)
+        leg = self._leg(frame, ends) if traffic.zones else direct
+        pace = self.physics.pace_of(frame.build, leg)
+        flight_plan = traffic.flight_plan(request, ends, pace, now_s)
         if refusal_reason := traffic.refusal_reason(uav, flight_plan, ends, now_s):
             return refusal_reason
         # A UAV may ask just as a zone is posted, and mean a shorter way than there now is.
-        if (
-            traffic.zones
-            and length_of(flight_plan.path) * frame.pace.slowest_s > frame.battery_s + 0.01
-        ):
-            return "the battery does not last the way round the no-fly zones"
+        meant = tuple(map(self._grid.cell_of, request.path))
+        if traffic.zones and meant != flight_plan.path[:MAX_PATH_TURNS]:
+            need_s = length_of(flight_plan.path) * pace.slowest_s * (leg.drain_m / leg.air_m)
+            if frame.battery_s - need_s < EMPTY_S:
+                return "the battery does not last the way round the no-fly zones"
         return None
 
     def _reason_to_refuse_pickup(

@@ -7,6 +7,7 @@ from itertools import count
 from protocol.briefings import ClockBriefing
 from protocol.messages.airspace import Zone
 from protocol.messages.base import MAX_TIME_S
+from protocol.settings import FleetSettings
 
 _NOTICE_MOVES = 4
 
@@ -15,11 +16,8 @@ class ZoneBoard:
     """A zone is posted a few cells' flight before it is active, so that no flight runs into it."""
 
     def __init__(self, briefing: ClockBriefing) -> None:
-        physics = briefing.physics
-        fleet = briefing.physics.fleet
-        slowest_km_h = min([fleet.speed_km_h, *(k.speed_km_h for k in fleet.kinds if k.speed_km_h)])
-        pace = physics.pace_of(fleet.model_copy(update={"speed_km_h": slowest_km_h}))
-        self._notice_s = math.ceil(_NOTICE_MOVES * math.sqrt(2) * pace.slowest_s)
+        builds = briefing.physics.fleet.builds
+        self._notice_s = math.ceil(max(_stopping_s(briefing, build) for build in builds))
         self._numbers = count()
         self._events: list[tuple[float, int, Zone | None]] = []  # Without a zone, its end.
         self._posted: dict[int, Zone] = {}
@@ -63,3 +61,16 @@ class ZoneBoard:
         heapq.heappush(self._events, (posted_s, number, zone.model_copy(update={"from_s": from_s})))
         if until_s is not None:
             heapq.heappush(self._events, (until_s, number, None))
+
+
+def _stopping_s(briefing: ClockBriefing, build: FleetSettings) -> float:
+    """The longest that a few moves take. It tells nothing of the winds to come."""
+    physics = briefing.physics
+    stated = physics.durations
+    slowest = max(
+        laws.of("fly").bounds(stated.alpha)[1]
+        for laws in (stated, briefing.world.durations.over(stated))
+    )
+    headwind_m_s = build.wind_limit_m_s if briefing.winds else 0.0
+    moves_s = _NOTICE_MOVES * math.sqrt(2) * physics.cell_m / (build.speed_m_s - headwind_m_s)
+    return slowest * (moves_s + physics.leg_model(build).terminal_s)

@@ -97,6 +97,11 @@ class LogNormal(Duration):
         if not (0 < self.mean < math.inf and 0 < self.sd < self.mean * _LARGEST):
             raise ValueError(f"a duration needs mean > 0 and sd > 0, got {self.mean}, {self.sd}")
 
+    @classmethod
+    def with_sigma(cls, mean: float, sigma: float) -> "LogNormal":
+        """The one with this mean, whose logarithm has the standard deviation `sigma`."""
+        return cls(mean, mean * math.sqrt(math.expm1(sigma**2)))
+
     def quantile(self, probability: float) -> float:
         """The time within which the action ends with this probability, which is not 0 or 1."""
         variance = math.log1p((self.sd / self.mean) ** 2)
@@ -123,6 +128,27 @@ class Empirical(Duration):
         index, part = divmod(probability * (len(self.samples) - 1), 1)
         pair = self.samples[int(index) : int(index) + 2]
         return pair[0] + part * (pair[-1] - pair[0])
+
+
+class Measured(Empirical):
+    """As `Empirical`, for a sample of a law that may go further. Its bounds leave out alpha."""
+
+    bounded = False
+
+
+@dataclass(frozen=True)
+class Shifted(Duration):
+    """A fixed time, and then a random one."""
+
+    fixed: float
+    rest: Duration
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "bounded", self.rest.bounded)
+
+    def quantile(self, probability: float) -> float:
+        """The fixed time plus the rest's quantile."""
+        return self.fixed + self.rest.quantile(probability)
 
 
 class Distribution(Duration):

@@ -25,6 +25,7 @@ from protocol.messages.auctions import (
 from protocol.messages.changes import OrderChanged
 from protocol.messages.control import Joined, Tick, Timer
 from protocol.messages.custom import Custom, Payload, unpacked
+from protocol.messages.observations import Observation
 from protocol.messages.orders import (
     AllClosed,
     OrderPlaced,
@@ -32,6 +33,7 @@ from protocol.messages.orders import (
     OrdersEnded,
     ParcelUpdate,
 )
+from protocol.messages.weather import Weather
 from protocol.participant import Alarm, Draft
 
 
@@ -79,6 +81,7 @@ class Auctioneer:
             case Tick():
                 if state.settings.fallback != "none":  # Or a quiet spell would pass for its death.
                     state.send(names.FLEET, HeartbeatAck())
+                state.outbox += state.hearsay.relay()
                 timeouts.notice_silence(state)
                 unheld = (
                     *state.ledger.in_stage(Stage.OPEN),
@@ -96,8 +99,8 @@ class Auctioneer:
                     order_changes.review(state, [state.ledger.entries[order.id]])
             case OrderChanged(order=order):
                 order_changes.amend(state, order)
-            case Zones(zones=zones):
-                order_changes.follow_zones(state, zones)
+            case Zones() | Weather() as news:
+                order_changes.follow_conditions(state, news)
             case OrdersEnded():
                 state.orders_ended = True
             case Joined(incarnation=incarnation):
@@ -124,6 +127,8 @@ class Auctioneer:
                 reconciliation.reconcile(state, message)
                 if body.wants_ack:
                     state.send(uav, HeartbeatAck())
+            case Observation():
+                state.hearsay.note(uav, body)
             case _ if self._driver.auction and self._driver.auction.rounds.accept(uav, body):
                 self._driver.auction.take(message)
             case AuctionRequest():

@@ -45,7 +45,7 @@ class Stage(Enum):
     """Where an order stands. `Ledger.move` allows only the changes in `_NEXT`."""
 
     OPEN = auto()  # Nobody holds it.
-    SUSPENDED = auto()  # Off sale until a zone lifts, or a UAV is back in touch.
+    SUSPENDED = auto()  # Off sale until a zone lifts, the wind changes, or a UAV is back in touch.
     AWARDED = auto()
     ON_BOARD = auto()
     WITHDRAWING = auto()  # Given up, unless a UAV has just got to the parcel.
@@ -95,8 +95,9 @@ class LedgerEntry:
     declines: set[DeclineReason] = field(default_factory=set)  # The latest that it got.
     hindrance: Reason | None = None
     is_overdue: bool = False  # The last moment to set out from a hub has passed.
-    prospect: Prospect | None = None  # In open air. Worked out on first use.
+    prospect: Prospect | None = None  # In open, still air. Worked out on first use.
     detour: Prospect | None = None  # Round the posted zones.
+    in_wind: Prospect | None = None  # Round them, and in the present wind.
     unfit_kinds: set[int] = field(default_factory=set)  # Of UAVs that could never fly it.
     obstacle: str = ""  # Why its UAV cannot deliver it, by that UAV's last heartbeat.
 
@@ -107,7 +108,7 @@ class LedgerEntry:
         self.epoch += 1
         self.offered_in = 0
         self.is_heard = self.is_overdue = False
-        self.hindrance = self.prospect = self.detour = None
+        self.hindrance = self.prospect = self.detour = self.in_wind = None
         self.unfit_kinds.clear()
 
     def recall_hindrance(self, note: OrderHindered) -> None:

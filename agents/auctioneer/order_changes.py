@@ -1,11 +1,12 @@
-"""What a change to an order, to the zones or to the fleet does to the ledger."""
+"""What a change to an order, the zones, the wind or the fleet does to the ledger."""
 
 from collections.abc import Iterable
 
 from agents.auctioneer.ledger import LedgerEntry, Reason, Stage
 from agents.auctioneer.state import AuctioneerState
 from protocol.messages import Order
-from protocol.messages.airspace import Zone
+from protocol.messages.airspace import Zones
+from protocol.messages.weather import Weather
 
 
 def amend(state: AuctioneerState, order: Order) -> None:
@@ -23,14 +24,9 @@ def amend(state: AuctioneerState, order: Order) -> None:
     review(state, [entry])
 
 
-def follow_zones(state: AuctioneerState, zones: tuple[Zone, ...]) -> None:
-    """Take in the posted zones, and forget what UAVs said of any order's range."""
-    state.zones = zones
-    state.zones_seq = state.seq
-    for entry in state.ledger.entries.values():
-        entry.unfit_kinds.clear()
-        entry.detour = None
-        entry.is_heard = False
+def follow_conditions(state: AuctioneerState, news: Zones | Weather) -> None:
+    """Take in the posted zones or the wind, and offer again what was held over."""
+    state.note_conditions(news)
     review(state, list(state.ledger.entries.values()))
     state.want_auction(state.now_s)
 

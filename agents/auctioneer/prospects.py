@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
+from airspace.legs import Leg, LegModel
 from airspace.zone_map import ZoneMap
 from protocol.messages import Order
 from protocol.messages.base import ROUNDING_S, ReasonCode
@@ -36,38 +37,41 @@ class Prospect(NamedTuple):
     last_start_s: float  # To be on time with middling durations.
 
 
+class _Round(NamedTuple):
+    """One build's legs from a hub by both addresses to a hub."""
+
+    model: LegModel
+    approach: Leg
+    trip: Leg
+    way_home: Leg
+    has_the_range: bool
+
+
 def prospect_of(
     order: Order,
     from_s: float,
     zone_map: ZoneMap,
-    builds: Mapping[int, FleetSettings],
+    models: Mapping[int, tuple[FleetSettings, LegModel]],
     durations: DurationSettings,
     max_risk: float,
 ) -> Prospect:
-    """For a UAV of the best of these `builds`, by kind, that may set out at `from_s`."""
-    pickup = zone_map.cell_of(order.pickup)
-    dropoff = zone_map.cell_of(order.dropoff)
-    hubs = zone_map.hubs
-    approach = min((zone_map.distance_m(hub, pickup), hub, pickup) for hub in hubs)
-    trip = zone_map.distance_m(pickup, dropoff), pickup, dropoff
-    way_home = min((zone_map.distance_m(dropoff, hub), dropoff, hub) for hub in hubs)
-    round_m = approach[0] + trip[0] + way_home[0]
+    """For a UAV of the best of these builds, by kind, that may set out at `from_s`."""
     best, middling, worst = _extremes(durations)
-
-    def has_the_range(build: FleetSettings) -> bool:
-        model = build.leg_model
-        air_m = model.air_m(*approach) + model.air_m(*trip) + model.air_m(*way_home)
-        busy_s = model.time_s(air_m, worst.trip) + worst.pickup_s + worst.dropoff_s
-        return model.drain_s(busy_s) <= build.battery_s + ROUNDING_S
-
-    lifting = {kind: build for kind, build in builds.items() if build.lifts(order.weight_kg)}
-    able = {kind: build for kind, build in lifting.items() if has_the_range(build)}
+    rounds = {kind: _round_of(order, zone_map, *each, worst) for kind, each in models.items()}
+    round_m = min(
+        (each.approach.ground_m + each.trip.ground_m + each.way_home.ground_m)
+        for each in rounds.values()
+    )
+    lifting = [kind for kind, (build, _) in models.items() if build.lifts(order.weight_kg)]
+    able = {kind: rounds[kind] for kind in lifting if rounds[kind].has_the_range}
     if not able:
         unfit: ReasonCode = "out_of_range" if lifting else "too_heavy"
         return Prospect(frozenset(), unfit, round_m, 0.0, math.inf)
-    fastest = max(able.values(), key=lambda build: build.speed_m_s).leg_model
-    approach_m = fastest.air_m(*approach)
-    trip_m = fastest.air_m(*trip)
+    fastest, approach, trip, *_ = min(
+        able.values(), key=lambda each: each.model.time_s(each.approach.air_m + each.trip.air_m)
+    )
+    approach_m = approach.air_m
+    trip_m = trip.air_m
 
     def duration_s(times: _Times) -> float:
         flown_s = fastest.time_s(approach_m * times.approach + trip_m * times.trip)
@@ -87,6 +91,21 @@ def prospect_of(
         obstacle = "too_risky"
     last_start_s = order.latest_s - duration_s(middling)
     return Prospect(frozenset(able), obstacle, round_m, duration_s(worst), last_start_s)
+
+
+def _round_of(
+    order: Order, zone_map: ZoneMap, build: FleetSettings, model: LegModel, worst: _Times
+) -> _Round:
+    pickup = zone_map.cell_of(order.pickup)
+    dropoff = zone_map.cell_of(order.dropoff)
+    load_kg = build.load_kg(order)
+    approach = min(model.leg(zone_map, hub, pickup) for hub in zone_map.hubs)
+    trip = model.leg(zone_map, pickup, dropoff, load_kg)
+    way_home = min(model.leg(zone_map, dropoff, hub) for hub in zone_map.hubs)
+    flown_s = model.time_s(approach.budget_m + trip.budget_m + way_home.budget_m, worst.trip)
+    handovers_s = model.power.carrying(load_kg).handover * (worst.pickup_s + worst.dropoff_s)
+    has_the_range = flown_s + handovers_s <= build.battery_s + ROUNDING_S
+    return _Round(model, approach, trip, way_home, has_the_range)
 
 
 @lru_cache(maxsize=8)

@@ -26,6 +26,7 @@ _TEXTS: dict[ReasonCode, str] = {
     "bundled": "no UAV could take the whole of its bundle",
     "no_bid": "no UAV bid for it",
     "zone": "no-fly zones put it out of reach",
+    "weather": "the wind put it out of reach",
     "no_auctioneer": "the auctioneer was down while there was time to fly it",
     "no_uav": "no UAV that could fly it was in touch and on duty",
 }
@@ -70,21 +71,26 @@ def note_hindrances(state: AuctioneerState, entries: Iterable[LedgerEntry]) -> N
         if state.now_s > prospect.last_start_s and entry.hindrance:
             _settle(state, entry)
             continue
-        if by_zones := zone_hindrance(state, entry):
-            entry.hindrance = by_zones
+        if from_outside := zone_hindrance(state, entry) or weather_hindrance(state, entry):
+            entry.hindrance = from_outside
         elif not prospect.kinds & ready_kinds and any(
             kind in prospect.kinds and at_s >= entry.received_s for kind, at_s in traders
         ):
             entry.hindrance = reason_for("fleet_busy")
         elif not prospect.kinds & ready_kinds:
-            is_shut_in = state.zones and state.off_duty
-            entry.hindrance = reason_for("zone" if is_shut_in else "no_uav")
+            entry.hindrance = reason_for(_why_none_is_ready(state))
         elif prospect.kinds & busy_kinds:
             entry.hindrance = reason_for("fleet_busy")
         elif entry.hindrance == reason_for("fleet_busy") and _has_time_to_spare(state, prospect):
             entry.hindrance = None
         if state.now_s > prospect.last_start_s:
             _settle(state, entry)
+
+
+def _why_none_is_ready(state: AuctioneerState) -> ReasonCode:
+    if not state.off_duty:
+        return "no_uav"
+    return "zone" if state.zones else "weather" if state.is_windy else "no_uav"
 
 
 def _unheard_traders(state: AuctioneerState, in_touch: set[str]) -> list[tuple[int, float]]:
@@ -106,7 +112,8 @@ def blame(state: AuctioneerState, entries: Iterable[LedgerEntry], hindrance: Rea
     for entry in entries:
         prospect = state.prospect(entry)
         if not (entry.is_overdue or prospect.obstacle):
-            entry.hindrance = zone_hindrance(state, entry) or hindrance
+            from_outside = zone_hindrance(state, entry) or weather_hindrance(state, entry)
+            entry.hindrance = from_outside or hindrance
             if state.now_s > prospect.last_start_s:
                 _settle(state, entry)
 
@@ -123,9 +130,23 @@ def zone_hindrance(state: AuctioneerState, entry: LedgerEntry) -> Reason | None:
     return reason_for("zone") if entry.detour.obstacle else None
 
 
+def weather_hindrance(state: AuctioneerState, entry: LedgerEntry) -> Reason | None:
+    """How the present wind keeps a UAV from an order that it could serve in still air."""
+    if not state.is_windy or (prospect := state.prospect(entry)).obstacle:
+        return None
+    if all(map(state.is_grounded, prospect.kinds)):
+        limit_m_s = max(state.builds[kind].wind_limit_m_s for kind in prospect.kinds)
+        wind = f"a wind of {state.weather.wind_m_s:.1f} m/s"
+        return Reason("weather", f"{wind} grounded the fleet, whose limit is {limit_m_s:.1f}")
+    if entry.in_wind is None:
+        zone_map = state.physics.zone_map(state.zones)
+        entry.in_wind = state.prospect_on(zone_map, entry, state.weather)
+    return reason_for("weather") if entry.in_wind.obstacle else None
+
+
 def _has_time_to_spare(state: AuctioneerState, prospect: Prospect) -> bool:
     """Whether a UAV that is free now could still go to a hub and swap before it sets out."""
-    swap_s = state.physics.durations.swap_s[1]
+    swap_s = state.physics.durations.bounds_of("swap")[1]
     return state.now_s + prospect.duration_s + swap_s < prospect.last_start_s
 
 

@@ -10,7 +10,8 @@ from protocol.messages.base import Status
 from protocol.messages.orders import OrderClosed, ParcelUpdate
 
 _STATUSES: dict[str, Status] = {"lost": "lost", "cancelled": "cancelled"}
-_HINDRANCES = {"zone": reasons.reason_for("zone")}  # By the reason that a UAV gives.
+# By the reason that a UAV gives.
+_HINDRANCES = {"zone": reasons.reason_for("zone"), "weather": reasons.reason_for("weather")}
 
 
 def take_back(

@@ -18,6 +18,7 @@ from protocol.messages.orders import (
     OrdersEnded,
     ParcelUpdate,
 )
+from protocol.messages.weather import Weather
 
 
 class Recovery:
@@ -51,8 +52,8 @@ class Recovery:
                 entry.change(order, message.time_s)
                 if entry.stage is Stage.AWARDED:
                     state.ledger.move(entry, Stage.OPEN)
-            case Zones(zones=zones):
-                state.zones = zones
+            case Zones() | Weather() as news:
+                state.note_conditions(news)
             case OrderAccepted(order=order):
                 state.ledger.entries[order].is_promised = True
             case ParcelUpdate() as update:

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from agents.auctioneer.hearsay import Hearsay
 from agents.auctioneer.ledger import Ledger, LedgerEntry, Reason, Stage
 from agents.auctioneer.prospects import Prospect, prospect_of
 from agents.auctioneer.round_trips import RoundTrips
@@ -10,11 +11,12 @@ from airspace.zone_map import ZoneMap
 from protocol import names
 from protocol.briefings import AuctioneerBriefing
 from protocol.messages import Body
-from protocol.messages.airspace import Zone
+from protocol.messages.airspace import Zone, Zones
 from protocol.messages.auctions import Revoke
 from protocol.messages.changes import OrderSuspended
 from protocol.messages.custom import Payload
 from protocol.messages.orders import WithdrawParcel
+from protocol.messages.weather import CALM, Weather
 from protocol.participant import Draft
 
 
@@ -42,7 +44,9 @@ class AuctioneerState:
         self.round_trips = RoundTrips(longest_s=self.liveness.heartbeat_s)
         self.memory: dict[str, Any] = {}
         self.zones: tuple[Zone, ...] = ()
-        self.zones_seq = 0  # The message that last changed them.
+        self.weather = CALM
+        self.conditions_seq = 0  # The message that last changed either.
+        self.hearsay = Hearsay()
         self.auctions = 0
         self.awards = 0
         self.refused_in_a_row = 0  # Awards.
@@ -57,6 +61,27 @@ class AuctioneerState:
     def has_passing_zones(self) -> bool:
         """Whether any posted zone may yet lift."""
         return not all(zone.is_permanent for zone in self.zones)
+
+    @property
+    def is_windy(self) -> bool:
+        """Whether a wind blows, or may yet."""
+        return self.weather.wind_m_s > 0 or not self.weather.is_steady
+
+    def is_grounded(self, kind: int) -> bool:
+        """Whether the wind is over the limit for that kind of UAV."""
+        return self.weather.wind_m_s > self.builds[kind].wind_limit_m_s
+
+    def note_conditions(self, news: Zones | Weather) -> None:
+        """Take in the posted zones or the wind, and forget what was known of any order's range."""
+        if isinstance(news, Zones):
+            self.zones = news.zones
+        else:
+            self.weather = news
+        self.conditions_seq = self.seq
+        for entry in self.ledger.entries.values():
+            entry.unfit_kinds.clear()
+            entry.detour = entry.in_wind = None
+            entry.is_heard = False
 
     def send(self, recipient: str, body: Body) -> None:
         """Put a message into the outbox."""
@@ -81,20 +106,30 @@ class AuctioneerState:
         if fleet.kind_of(uav) not in self.builds:
             self.builds[fleet.kind_of(uav)] = fleet.of(uav)
             for entry in self.ledger.entries.values():
-                entry.prospect = entry.detour = None
+                entry.prospect = entry.detour = entry.in_wind = None
 
     def prospect(self, entry: LedgerEntry) -> Prospect:
-        """What a free UAV at a hub could have made of the order as it came in, with no zones."""
+        """What a free UAV at a hub could have made of the new order, in open and still air."""
         if entry.prospect is None:
             entry.prospect = self.prospect_on(self._open_air, entry)
         return entry.prospect
 
-    def prospect_on(self, zone_map: ZoneMap, entry: LedgerEntry) -> Prospect:
-        """As `prospect`, round the zones of a chart."""
-        durations = self.physics.durations
+    def prospect_on(
+        self, zone_map: ZoneMap, entry: LedgerEntry, weather: Weather = CALM
+    ) -> Prospect:
+        """As `prospect`, round the zones of a map, for the kinds that fly in some weather.
+
+        At least one kind must.
+        """
+        physics = self.physics
+        models = {
+            kind: (build, physics.leg_model(build, weather))
+            for kind, build in self.builds.items()
+            if weather.wind_m_s <= build.wind_limit_m_s
+        }
         max_risk = self.settings.max_risk
         return prospect_of(
-            entry.order, entry.received_s, zone_map, self.builds, durations, max_risk
+            entry.order, entry.received_s, zone_map, models, physics.durations, max_risk
         )
 
     def reopen(self, entry: LedgerEntry, hindrance: Reason | None = None) -> None:

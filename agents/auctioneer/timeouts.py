@@ -55,9 +55,12 @@ def _reason_to_write_off(
     is_gone = _is_silent(state, uav) if uav in state.off_duty else uav not in state.fleet
     if is_gone and hope_s < since_s and _last_hope_s(entry) < state.now_s:
         return Reason("uav_silent", f"{uav} fell silent with the parcel on board")
-    if entry.obstacle and _last_hope_s(entry) < since_s and not _may_be_needed(state, entry):
-        return Reason("zone", f"{entry.obstacle[:450]}; the parcel is on board of {uav}")
-    return None
+    if not entry.obstacle or _last_hope_s(entry) >= since_s:
+        return None
+    text = f"{entry.obstacle[:450]}; the parcel is on board of {uav}"
+    if state.is_windy and (not state.zones or state.is_grounded(state.physics.fleet.kind_of(uav))):
+        return Reason("weather", text) if state.weather.is_steady else None  # Or it may yet ease.
+    return None if _may_be_needed(state, entry) else Reason("zone", text)
 
 
 def _may_be_needed(state: AuctioneerState, entry: LedgerEntry) -> bool:

@@ -10,6 +10,7 @@ from protocol import names
 from protocol.messages.auctions import DeclineReason
 
 _ZONES_IN_THE_WAY = "no-fly zones that may lift are in force"
+_WIND_IN_THE_WAY = "the wind, which may change, is against it"
 
 
 @dataclass
@@ -26,10 +27,10 @@ class Hearing:
 def pass_over(state: AuctioneerState, entries: list[LedgerEntry], hearing: Hearing) -> None:
     """Keep each of these open orders on offer, suspend it, or give it up.
 
-    One is given up only once every UAV that could fly it has declined, with no passing zone in the
-    way, or its window has shut.
+    One is given up only once every UAV that could fly it has declined, with no passing zone or wind
+    in the way, or its window has shut.
     """
-    has_other_zones = state.zones_seq > hearing.opened_seq
+    has_other_conditions = state.conditions_seq > hearing.opened_seq
     out_of_touch = sorted(state.roster - state.fleet - state.off_duty, key=names.rank)
     for entry in entries:
         if entry.changed_seq > hearing.opened_seq:  # What was declined may be the order as it was.
@@ -38,13 +39,13 @@ def pass_over(state: AuctioneerState, entries: list[LedgerEntry], hearing: Heari
         declines = hearing.declines[entry.order.id]
         entry.is_heard = True
         entry.declines = declines or entry.declines
-        if has_other_zones:
+        if has_other_conditions:
             entry.unfit_kinds.clear()
         if "window_shut" in declines:
             reasons.give_up(state, entry)
         elif entry.unfit_kinds >= state.builds.keys():
             pass_over_unfit(state, entry)
-        elif hearing.is_incomplete or entry.stays_on_offer or has_other_zones:
+        elif hearing.is_incomplete or entry.stays_on_offer or has_other_conditions:
             state.retry_soon()
         elif hearing.keeps_unsold:
             pass
@@ -62,6 +63,11 @@ def pass_over_unfit(state: AuctioneerState, entry: LedgerEntry) -> None:
         reasons.give_up(state, entry)
     elif state.has_passing_zones:
         state.suspend(entry, _ZONES_IN_THE_WAY)
+    elif not state.weather.is_steady:
+        entry.hindrance = reasons.zone_hindrance(state, entry) or reasons.reason_for("weather")
+        state.suspend(entry, _WIND_IN_THE_WAY)
+    elif not reasons.zone_hindrance(state, entry) and reasons.weather_hindrance(state, entry):
+        state.withdraw(entry, reasons.reason_for("weather"))
     else:
         detour = state.prospect_on(state.physics.zone_map(state.zones), entry)
         is_longer = detour.round_m > state.prospect(entry).round_m + state.physics.cell_m / 100
@@ -74,4 +80,7 @@ def _passing_obstacle(state: AuctioneerState, entry: LedgerEntry, out_of_touch: 
     for uav in out_of_touch:
         if state.physics.fleet.kind_of(uav) in kinds:
             return f"{uav}, which might take it, is out of touch"
-    return _ZONES_IN_THE_WAY if kinds and state.has_passing_zones else ""
+    if kinds and state.has_passing_zones:
+        return _ZONES_IN_THE_WAY
+    is_held_by_wind = not state.weather.is_steady and reasons.weather_hindrance(state, entry)
+    return _WIND_IN_THE_WAY if is_held_by_wind else ""

@@ -25,6 +25,7 @@ from protocol.messages.airspace import Zones
 from protocol.messages.auctions import Heartbeat, Revoke
 from protocol.messages.changes import OrderChanged
 from protocol.messages.control import Fault, Joined, Left, Tick
+from protocol.messages.observations import Observation
 from protocol.messages.orders import (
     AllClosed,
     OrderClosed,
@@ -35,6 +36,7 @@ from protocol.messages.orders import (
     WithdrawParcel,
 )
 from protocol.messages.radio import WinningBids
+from protocol.messages.weather import Weather
 from protocol.participant import Draft
 
 
@@ -99,12 +101,8 @@ class OrderBook:
                 state.ledger.move(entries[order], Stage.CLOSED)
             case OrderHindered() if body.order in entries:
                 entries[body.order].recall_hindrance(body)
-            case Zones(zones=zones):
-                state.zones = zones
-                state.zones_seq = state.seq
-                for entry in entries.values():
-                    entry.detour = None
-                    entry.unfit_kinds.clear()
+            case Zones() | Weather():
+                state.note_conditions(body)
             case OrdersEnded():
                 state.orders_ended = True
             case Joined() if recipient == names.AUCTIONEER:
@@ -155,6 +153,9 @@ class OrderBook:
                 if self._is_keeper and is_cut_off and uav not in state.off_duty:
                     own = [order for order, bid in body.bids.items() if bid[0] == uav]
                     self._note_holdings(uav, own)
+            case Observation():
+                state.hearsay.note(uav, body)
+                return []
             case _:
                 return []
         if body.version is None:
@@ -177,10 +178,10 @@ class OrderBook:
             self._note_holdings(uav, heartbeat.holdings)
 
     def _note_unfit(self, uav: str, heartbeat: Heartbeat, seq: int) -> None:
-        """Unless the UAV judged an order, or the zones, as they no longer are."""
+        """Unless the UAV judged an order, or the conditions, as they no longer are."""
         state = self._state
         for entry in filter(None, map(state.ledger.entries.get, heartbeat.unfit)):
-            if seq > state.zones_seq and (heartbeat.version or 0) >= entry.changed_seq:
+            if seq > state.conditions_seq and (heartbeat.version or 0) >= entry.changed_seq:
                 entry.unfit_kinds.add(state.physics.fleet.kind_of(uav))
 
     def _note_holdings(self, uav: str, holdings: Collection[str]) -> None:
@@ -205,6 +206,7 @@ class OrderBook:
     def _tick(self) -> None:
         state = self._state
         self._announcer.forget_old(state.now_s)
+        state.outbox += state.hearsay.relay()
         if not self._is_keeper:
             return
         timeouts.notice_silence(state)
@@ -226,7 +228,8 @@ class OrderBook:
     def _give_up_if_unfit(self, entry: LedgerEntry) -> None:
         """No UAV could ever fly it, so its window need not be waited out."""
         state = self._state
-        is_unfit = entry.unfit_kinds >= state.builds.keys() and not state.has_passing_zones
+        is_lasting = state.weather.is_steady and not state.has_passing_zones
+        is_unfit = is_lasting and entry.unfit_kinds >= state.builds.keys()
         if is_unfit or not state.prospect(entry).kinds:
             unsold.pass_over_unfit(state, entry)
 

@@ -1,8 +1,8 @@
-"""What every UAV of one kind knows of the world: the map, and how long actions tend to take."""
+"""What every UAV of one kind knows of the world: the map, the wind, and the laws of durations."""
 
 from array import array
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -11,13 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents.planning import records
-from agents.planning.records import NO_WAY_M, Job, Law, Laws, as_record, dtype_of
+from agents.planning.records import Job, Law, Laws, as_record, dtype_of
 from airspace.cells import Cell
-from airspace.legs import Leg
+from airspace.legs import Leg, LegModel
+from airspace.wind import STILL
 from protocol.briefings import Physics
+from protocol.durations import DurationSettings
 from protocol.messages import Order
 from protocol.messages.airspace import Zone
 from protocol.messages.flight import ActionKind
+from protocol.messages.weather import CALM, Weather
 from stnu import steps
 from stnu.durations import Uniform
 from stnu.histogram import Floats, histogram, moments
@@ -58,34 +61,54 @@ class _PackedOrder(NamedTuple):
 _NO_ORDER = _PackedOrder(b"", b"", b"", b"", b"")
 
 
-class Beliefs:
-    """The map with its posted zones, and the laws of the durations.
+class Conditions(NamedTuple):
+    """What a UAV comes to know as a run goes on. Without `learned` laws, the stated ones hold."""
 
+    zones: tuple[Zone, ...] = ()
+    weather: Weather = CALM
+    learned: DurationSettings | None = None
+
+
+AS_BRIEFED = Conditions()
+
+
+class Beliefs:
+    """The map with its posted zones, the present wind, and the laws of the durations.
+
+    Plans go by `model`. It is how the aircraft flies, `flown`, unless the fleet ignores the wind.
     Nothing here changes, so the UAVs of one process can share it.
     """
 
-    def __init__(self, physics: Physics, zones: tuple[Zone, ...] = ()) -> None:
+    def __init__(self, physics: Physics, conditions: Conditions = AS_BRIEFED) -> None:
+        fleet = physics.fleet
         self.physics = physics
-        self.zones = zones
-        self.fleet = physics.fleet
-        self.model = physics.fleet.leg_model
-        self.grid = physics.zone_map(zones)
+        self.conditions = conditions
+        self.zones = conditions.zones
+        self.fleet = fleet
+        self.is_grounded = conditions.weather.wind_m_s > fleet.wind_limit_m_s
+        self.may_wind_change = fleet.plans_for_wind and not conditions.weather.is_steady
+        self.flown = physics.leg_model(fleet, conditions.weather)
+        self._in_still_air = self.flown._replace(wind=STILL, reserve_m_s=0.0)
+        self.model = self.flown if fleet.plans_for_wind else self._in_still_air
+        self.grid = physics.zone_map(conditions.zones)
         self.hubs = self.grid.hubs
         self.alpha = physics.durations.alpha
-        self.laws, self.shapes = _laws_of(physics)
+        durations = conditions.learned or physics.durations
+        self.laws, self.shapes = _laws_of(durations, self.model.time_s(1.0))
+        self._legs = lru_cache(maxsize=4096)(partial(self.model.leg, self.grid))
         self.laws_record = as_record(self.laws)
         self.is_bounded = all(law.cover == 1 for law in self.laws)
         self._packed = lru_cache(maxsize=max(2048, 20 * self.fleet.uavs))(self._pack)
         # UAVs that are offered the same orders plan one after another.
         self._packed_together = lru_cache(maxsize=4)(self._pack_together)
 
-    def leg(self, start: Cell, goal: Cell) -> Leg:
+    def leg(self, start: Cell, goal: Cell, load_kg: float = 0.0) -> Leg:
         """The shortest flight round the zones. Where they leave none, it is `NO_WAY_M` long."""
-        return self.model.leg(min(self.grid.distance_m(start, goal), NO_WAY_M), start, goal)
+        return self._legs(start, goal, load_kg)
 
-    def homeward(self, cell: Cell) -> list[Leg]:
+    def homeward(self, cell: Cell, load_kg: float = 0.0) -> list[Leg]:
         """The leg from a cell to each hub."""
-        return [self.leg(cell, hub) for hub in self.hubs]
+        return [self._legs(cell, hub, load_kg) for hub in self.hubs]
 
     def nearest_hub(self, cell: Cell) -> Cell:
         """The hub that is quickest to reach from a cell."""
@@ -96,16 +119,33 @@ class Beliefs:
         return self.laws[KINDS[kind]]
 
     def flight_drain_s(self, leg: Leg) -> float:
-        """The most battery that the leg can use."""
-        return self.model.drain_s(self.laws.fly.high * leg.air_m)
+        """The most battery that the leg can use in the present wind."""
+        return self.laws.fly.high * leg.drain_m
 
-    def handover_drain_s(self, kind: ActionKind) -> float:
+    def handover_drain_s(self, kind: ActionKind, load_kg: float = 0.0) -> float:
         """The most battery that a pickup or a drop-off can use."""
-        return self.model.drain_s(self.law_of(kind).high)
+        return self.law_of(kind).high * self.model.power.carrying(load_kg).handover
 
-    def home_drain_s(self, cell: Cell) -> float:
+    def home_drain_s(self, cell: Cell, load_kg: float = 0.0) -> float:
         """The most battery that the flight from a cell to its nearest hub can use."""
-        return self.flight_drain_s(min(self.homeward(cell)))
+        return self.flight_drain_s(min(self.homeward(cell, load_kg)))
+
+    def may_wait(self, cell: Cell, battery_s: float) -> bool:
+        """Whether zones or the wind may be all that keeps a UAV with so much battery in a cell."""
+        if self.zones or self.is_grounded:
+            return True
+        return self.may_wind_change and self._home_drain_s_in(self._in_still_air, cell) <= battery_s
+
+    def may_be_cut_off(self, cell: Cell, battery_s: float) -> bool:
+        """Whether a wind within the limit could come that this battery does not last to a hub."""
+        if not self.may_wind_change:
+            return False
+        worst = self._in_still_air._replace(reserve_m_s=self.fleet.wind_limit_m_s)
+        return self._home_drain_s_in(worst, cell) > battery_s
+
+    def _home_drain_s_in(self, model: LegModel, cell: Cell) -> float:
+        legs = (model.leg(self.grid, cell, hub) for hub in self.hubs)
+        return self.laws.fly.high * min(leg.budget_m for leg in legs)
 
     def tabulate(
         self, orders: Sequence[Order], now_s: float, start: Cell, homeward: list[Leg]
@@ -132,10 +172,9 @@ class Beliefs:
     def _hops(self, from_cells: bytes, to_cells: bytes) -> bytes:
         starts = np.frombuffer(from_cells).reshape(-1, 2)
         goals = np.frombuffer(to_cells).reshape(-1, 2)
-        ground_m = np.minimum(self.grid.distances_m(starts, goals), NO_WAY_M)
-        hops = np.empty(ground_m.shape, _LEG)
-        hops["ground_m"] = ground_m
-        hops["air_m"] = self.model.air_m(ground_m, starts[:, None], goals[None])
+        hops = np.empty((len(starts), len(goals), len(Leg._fields)))
+        for column, field in enumerate(self.model.legs(self.grid, starts, goals)):
+            hops[:, :, column] = field
         return hops.tobytes()
 
     def _pack(self, facts: tuple[Any, ...]) -> _PackedOrder:
@@ -144,14 +183,16 @@ class Beliefs:
         dropoff = self.grid.cell_of(facts[2:4])
         outward = [self.leg(hub, pickup) for hub in self.hubs]
         homeward = self.homeward(dropoff)
+        load_kg = self.fleet.counted_kg(weight_kg)
         job = Job(
-            trip=self.leg(pickup, dropoff),
+            trip=self.leg(pickup, dropoff, load_kg),
             from_hub=min(outward),
             to_hub=min(homeward),
             ready_s=placed_s if ready_s is None else max(placed_s, ready_s),
             earliest_s=earliest_s,
             latest_s=latest_s,
             kitchen=self.laws.kitchen,
+            handover_power=self.model.power.carrying(load_kg).handover,
             is_too_heavy=not self.fleet.lifts(weight_kg),
         )
         return _PackedOrder(
@@ -176,15 +217,15 @@ def _cell_as_bytes(cell: Cell) -> bytes:
     return array("d", cell).tobytes()
 
 
-def _laws_of(physics: Physics) -> tuple[Laws, Floats]:
+@lru_cache(maxsize=16)
+def _laws_of(settings: DurationSettings, metre_s: float) -> tuple[Laws, Floats]:
     """With the stack of histograms into which their shapes point."""
-    settings = physics.durations
     durations = [*map(settings.of, KINDS), settings.of_kitchen()]
     durations.append(Uniform(0, 0))  # Each UAV learns its own holds.
     laws = []
     shapes = []
     for kind, duration in enumerate(durations):
-        unit = physics.fleet.leg_model.time_s(1.0) if kind == records.FLY else 1.0
+        unit = metre_s if kind == records.FLY else 1.0
         low, high = (bound * unit for bound in duration.bounds(settings.alpha))
         shapes.append(histogram(duration) * [[unit], [1.0]])
         law = uniform_law(kind, low, high)._replace(cover=duration.cover(settings.alpha))
@@ -203,11 +244,11 @@ def uniform_law(kind: int, low: float, high: float) -> Law:
 
 @lru_cache(maxsize=128)
 def beliefs_about(physics: Physics) -> Beliefs:
-    """The shared beliefs of the UAVs with these physics, while no zone is posted."""
+    """The shared beliefs of the UAVs with these physics, as they are briefed."""
     return Beliefs(physics)
 
 
 @lru_cache(maxsize=4)
-def beliefs_under(physics: Physics, zones: tuple[Zone, ...]) -> Beliefs:
-    """The same with zones. Few are kept, as zones may come and go without end."""
-    return Beliefs(physics, zones)
+def beliefs_under(physics: Physics, conditions: Conditions) -> Beliefs:
+    """The same in other conditions. Few are kept, as those may change without end."""
+    return Beliefs(physics, conditions)

@@ -24,7 +24,6 @@ LOW, MEAN, HIGH = range(3)  # The cases for which a time can be worked out.
 START = -1  # In place of the job before a route's first.
 NO_HUB = -1
 WHEN_NEEDED = -1  # As a first swap: none until the battery demands it, as with all later ones.
-NO_WAY_M = 1e14  # Where zones leave none. It is finite, so that no sum gives NaN.
 RECHECK_S = 60.0  # A UAV that waits for a late parcel weighs its plan this often.
 
 _Record = TypeVar("_Record")
@@ -77,6 +76,7 @@ class Job(NamedTuple):
     earliest_s: float
     latest_s: float
     kitchen: Law  # How much later than `ready_s` the parcel really is.
+    handover_power: float  # Seconds of battery for each second of its pickup and drop-off.
     is_too_heavy: bool
 
 

@@ -131,7 +131,7 @@ class Schedule:
         return shed
 
     def shed_unreachable(self, now_s: float) -> list[Order]:
-        """Take out and return the orders that zones have put out of range."""
+        """Take out and return the orders that zones, wind or slower laws have put out of range."""
         planner, plan = self.plan(now_s)
         shed = [planner.orders[j] for j in plan.route if planner.obstacle(j) == "out_of_range"]
         self.drop([order.id for order in shed])

@@ -46,16 +46,17 @@ class StartState:
         self._soonest_s = self._mean_s = self._latest_s = self._variance = 0.0
         action = aircraft.action
         if action:
-            self._finish(action)
+            self._finish(action, beliefs.fleet.load_kg(aircraft.parcel))
         self.delivers = action is not None and action.kind == "dropoff"
         if action and action.order and action.kind in ("dropoff", "swap"):
             aircraft = aircraft.model_copy(update={"parcel": None})
         required = required_stops(beliefs, aircraft, self.cell, self._battery_s, now_s)
         for stop in required.stops:
             self._call_at(stop)
-        # Zones keep it from its drop-off or from every hub, so it can plan nothing further.
-        self.is_shut_in = bool(beliefs.zones) and (
-            bool(required.obstacle) or not reaches_hub(beliefs, self.cell, self._battery_s)
+        # Zones or the wind keep it from its drop-off or from every hub, so it can plan no further.
+        self.is_shut_in = bool(required.obstacle) or (
+            beliefs.may_wait(self.cell, self._battery_s)
+            and not reaches_hub(beliefs, self.cell, self._battery_s)
         )
         self.kitchens = {order.id: self._await(now_s - order.available_s) for order in awaited}
         self.steps = np.array(self._rows).reshape(len(self._rows), KIND + 1)
@@ -83,14 +84,16 @@ class StartState:
         self.shapes = np.concatenate([self.shapes, shape[None]])
         return len(self.shapes) - 1
 
-    def _finish(self, action: Action) -> None:
+    def _finish(self, action: Action, load_kg: float) -> None:
         """The rest of an action, given that it has not ended yet."""
         beliefs = self._beliefs
         elapsed_s = self.now_s - action.start_s
         target = beliefs.grid.cell_of(action.target)
         scale = 1.0
-        if action.kind == "fly":
-            scale = beliefs.model.air_m(action.km * 1000, self.cell, target)
+        power = beliefs.model.power.carrying(load_kg).handover
+        if action.kind == "fly" and (leg := beliefs.leg(self.cell, target, load_kg)).air_m:
+            scale = action.km * 1000 * (leg.air_m / leg.ground_m)
+            power = leg.drain_m / leg.air_m
         law = beliefs.law_of(action.kind)
         low_s = max(law.low * scale - elapsed_s, 0)
         high_s = max(law.high * scale - elapsed_s, 0)
@@ -100,7 +103,7 @@ class StartState:
             mean_s, variance = moments(shape)
             rest = rest._replace(mean=mean_s, variance=variance, shape=self._add_shape(shape))
         self._add(rest)
-        self._battery_s -= beliefs.model.drain_s(elapsed_s + high_s)
+        self._battery_s -= power * (elapsed_s + high_s)
         if action.kind == "swap":
             self._battery_s = beliefs.fleet.battery_s
         self.cell = target
@@ -119,7 +122,9 @@ class StartState:
             self._battery_s = self._beliefs.fleet.battery_s
         elif stop.kind == "dropoff" and self.parcel:
             release_s = self.parcel.earliest_s - laws.dropoff.low - self.now_s
-            self._battery_s -= drain_s(laws.dropoff.high, max(release_s - self._soonest_s, 0))
+            load_kg = self._beliefs.fleet.load_kg(self.parcel)
+            handover_s = self._beliefs.handover_drain_s("dropoff", load_kg)
+            self._battery_s -= drain_s(handover_s, max(release_s - self._soonest_s, 0))
             self._add(laws.dropoff, release_s=release_s)
             self.delivers = True
         self.cell = stop.cell

@@ -49,9 +49,9 @@ def flight_variance(laws: Laws, leg: Leg) -> float:
 
 
 @compiled
-def flight_drain_s(laws: Laws, air_m: float) -> float:
-    """The most battery that flying through so much air can use."""
-    return drain_s(air_m * laws.fly.high, 0.0, 0.0)
+def flight_drain_s(laws: Laws, budget_m: float) -> float:
+    """The most battery that legs with so much `budget_m` can use."""
+    return budget_m * laws.fly.high
 
 
 @compiled
@@ -106,7 +106,9 @@ def finish_moments(
 def job_drain_s(laws: Laws, start: Start, job: Job, hop: Leg, idle_from_s: float) -> float:
     """The most battery that a job can use, with the wait to set out counted from `idle_from_s`."""
     air_m = hop.air_m + job.trip.air_m
-    busy_s = air_m * laws.fly.high + laws.pickup.high + laws.dropoff.high
+    busy_s = flight_drain_s(laws, hop.budget_m + job.trip.budget_m)
+    busy_s += job.handover_power * laws.pickup.high
+    busy_s += job.handover_power * laws.dropoff.high
     idle_s = 0.0
     if start.idle_drain > 0:
         from_s = min(idle_from_s, set_out_s(laws, job, hop))
@@ -162,7 +164,8 @@ def go_by_hub(problem: Problem, previous: int, job: int, battery_s: float, visit
         hop = problem.outward[job, hub]
         if home.air_m < problem.homeward[previous, visit.hub].air_m:
             visit.hub = hub
-        is_reached = home.air_m <= nearest.air_m or flight_drain_s(laws, home.air_m) <= battery_s
+        is_nearest = home.air_m <= nearest.air_m
+        is_reached = is_nearest or flight_drain_s(laws, home.budget_m) <= battery_s
         if is_reached and _lasts(laws, problem.start, problem.jobs[job], hop):
             # Of two hubs on the way, the later one leaves more charge.
             gain_m = visit.home.air_m + visit.hop.air_m - home.air_m - hop.air_m
@@ -178,4 +181,4 @@ def go_by_hub(problem: Problem, previous: int, job: int, battery_s: float, visit
 @compiled
 def _lasts(laws: Laws, start: Start, job: Job, hop: Leg) -> bool:
     need_s = job_drain_s(laws, start, job, hop, np.inf)
-    return need_s + flight_drain_s(laws, job.to_hub.air_m) <= start.full_battery_s
+    return need_s + flight_drain_s(laws, job.to_hub.budget_m) <= start.full_battery_s

@@ -1,6 +1,7 @@
 """The one walk along a route: where its swaps fall, when it ends, and how late it may run."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -71,7 +72,7 @@ def walk(
         visit.hop = problem.hops[previous, route[index]]
         is_at_hub = home_after(problem, previous).air_m == 0  # Where waiting is free.
         used_s = job_drain_s(laws, start, job, visit.hop, np.inf if is_at_hub else soonest_s)
-        if index == first_swap or battery_s < used_s + flight_drain_s(laws, job.to_hub.air_m):
+        if index == first_swap or battery_s < used_s + flight_drain_s(laws, job.to_hub.budget_m):
             if not go_by_hub(problem, previous, route[index], battery_s, visit):
                 lateness_sds = np.inf  # It is beyond this UAV's part of the city.
             soonest_s += flight_s(laws, visit.home, LOW) + laws.swap.low
@@ -116,8 +117,7 @@ def visits_of(problem: Problem, route: RouteArray, first_swap: int) -> Records[V
 @compiled
 def direct_departure_s(problem: Problem, route: RouteArray, first_swap: int) -> float:
     """When to set out for the route's first job, or NaN if a swap comes before it."""
-    visits = new_records(len(route), VISIT)
-    walk(problem, route, first_swap, visits, new_records(1, OPTION), 0)
+    visits: Any = visits_of(problem, route, first_swap)
     if visits["hub"][0] != NO_HUB:
         return np.nan
     return first_set_out_s(problem, route[0])

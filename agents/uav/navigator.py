@@ -29,10 +29,11 @@ class Navigator:
     ) -> FlightPlan:
         """The flight along or near `path` that lands soonest, clear of the token's reservations.
 
-        A way round may use up to `spare_s` of battery.
+        A way round may use up to `spare_s` more seconds in the air.
         """
         physics = beliefs.physics
-        wish = FlightPlan(path, 0, now_s, physics.pace_of(beliefs.fleet))
+        leg = beliefs.flown.along(path, beliefs.grid.cell_m)
+        wish = FlightPlan(path, 0, now_s, physics.pace_of(beliefs.fleet, leg))
         taken = Reservations(physics.flight_plans(token.reservations), now_s)
         spare_cells = max(spare_s, 0) / wish.pace.slowest_s
         flight_plan = plan_flight_plan(

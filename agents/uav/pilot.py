@@ -7,17 +7,25 @@ from agents.planning.records import NO_HUB, RECHECK_S
 from agents.planning.required_stops import Stop, required_stops
 from agents.planning.schedule import Schedule
 from agents.uav.navigator import Navigator
-from airspace.cells import Cell, length_of, octile
+from airspace.cells import Cell, length_of
+from airspace.legs import Leg
 from protocol.messages import Order
 from protocol.messages.airspace import Token, TokenRequest
 from protocol.messages.base import ROUNDING_S
-from protocol.messages.flight import MAX_PATH_TURNS, Action, ActionKind, Aircraft, StartAction
+from protocol.messages.flight import (
+    MAX_PATH_TURNS,
+    Action,
+    ActionKind,
+    Aircraft,
+    StartAction,
+    Stranded,
+)
 
 NOTHING_TO_DO = float("inf")
 
 _RELAY_RESERVE = 0.5  # Of a battery. A relay keeps enough to take an order from its post.
 
-NextMove = StartAction | TokenRequest | float  # A time is when to look again.
+NextMove = StartAction | TokenRequest | Stranded | float  # A time is when to look again.
 
 
 class Pilot:
@@ -27,6 +35,7 @@ class Pilot:
         self.aircraft: Aircraft | None = None  # None until it is read, and once it cannot fly.
         self.beliefs = beliefs
         self.obstacle = ""  # Why the parcel on board goes no further.
+        self.undelayed_s = 0.0  # What its latest flight would take with no delay.
         self.navigator = Navigator() if beliefs.physics.airspace.separation else None
         self._cell = beliefs.hubs[0]
         self._home: Cell | None = None  # The hub from which a zone drove it.
@@ -55,7 +64,7 @@ class Pilot:
 
         An action that it gives is taken as started. Under separation a flight needs the `token`.
         """
-        if self.aircraft is None or self.aircraft.action:
+        if self.aircraft is None or self.aircraft.action or self.aircraft.is_down:
             return NOTHING_TO_DO
         self._token = token
         aircraft = self.aircraft_at(now_s)
@@ -83,6 +92,12 @@ class Pilot:
             return now_s + RECHECK_S
         return self._start("pickup", pickup, order, now_s)
 
+    def strand(self) -> Stranded:
+        """Give up for want of battery. It drained more than was believed, or while held up."""
+        assert self.aircraft is not None
+        self.aircraft = self.aircraft.model_copy(update={"is_down": True})
+        return Stranded()
+
     def _call_at(self, stop: Stop, parcel: Order | None, now_s: float) -> NextMove:
         is_there = self._cell == stop.cell
         if stop.kind == "dropoff" and parcel:
@@ -95,14 +110,15 @@ class Pilot:
         )
 
     def _sit_tight(self, aircraft: Aircraft, obstacle: str, now_s: float) -> NextMove:
-        """Until a zone lifts, it is time to take the parcel back, or waiting would strand it."""
+        """Until the way is free, it is time to take the parcel back, or waiting would strand it."""
         beliefs = self.beliefs
         parcel = aircraft.parcel
         self.obstacle = obstacle if parcel else ""
         until_s = NOTHING_TO_DO
         if parcel and beliefs.fleet.returns_parcels and now_s < parcel.latest_s:
             until_s = parcel.latest_s
-        spare_s = aircraft.battery_s - beliefs.home_drain_s(self._cell)
+        load_kg = beliefs.fleet.load_kg(parcel)
+        spare_s = aircraft.battery_s - beliefs.home_drain_s(self._cell, load_kg)
         is_charged = aircraft.battery_s >= beliefs.fleet.battery_s
         is_at_hub = self._cell in beliefs.hubs
         if beliefs.model.idle_drain == 0 or spare_s < -ROUNDING_S or (is_at_hub and is_charged):
@@ -124,7 +140,7 @@ class Pilot:
         return now_s + RECHECK_S if beliefs.model.idle_drain else NOTHING_TO_DO
 
     def _rest(self, aircraft: Aircraft, wants_swap: bool, now_s: float) -> NextMove:
-        """An idle UAV perches where it is, unless that would drain it.
+        """An idle UAV perches where it is, unless that or a rising wind could strand it.
 
         While a passing zone shuts its hub and the next is far, it waits for as long as its battery
         allows. If it has to leave, it comes back when it can.
@@ -132,9 +148,10 @@ class Pilot:
         beliefs = self.beliefs
         hub = self.beliefs.nearest_hub(self._cell)
         spare_s = self.aircraft_at(now_s).battery_s - beliefs.home_drain_s(self._cell)
-        if beliefs.zones and spare_s < -ROUNDING_S:
+        if spare_s < -ROUNDING_S and beliefs.may_wait(self._cell, aircraft.battery_s):
             return NOTHING_TO_DO
         is_homeward = self._cell == hub or wants_swap or beliefs.model.idle_drain > 0
+        is_homeward = is_homeward or beliefs.may_be_cut_off(self._cell, aircraft.battery_s)
         if not is_homeward or aircraft.battery_s >= beliefs.fleet.battery_s:
             return self._return_home(aircraft, now_s)
         if own_hub := self._hub_worth_waiting_for():
@@ -149,7 +166,7 @@ class Pilot:
         beliefs = self.beliefs
         lasting = beliefs.physics.zone_map(zone for zone in beliefs.zones if zone.is_permanent)
         hub = min(beliefs.hubs, key=lambda hub: lasting.distance_m(self._cell, hub))
-        usual = beliefs.model.leg(lasting.distance_m(self._cell, hub), self._cell, hub)
+        usual = beliefs.model.leg(lasting, self._cell, hub)
         usual_s = beliefs.flight_drain_s(usual)
         handovers_s = beliefs.handover_drain_s("pickup") + beliefs.handover_drain_s("dropoff")
         is_far = beliefs.home_drain_s(self._cell) > usual_s + handovers_s
@@ -170,9 +187,10 @@ class Pilot:
         if at != self._cell:
             return self._take_off(kind, at, order, now_s)
         aircraft = self.aircraft_at(now_s)
-        spare_s = aircraft.battery_s - self.beliefs.handover_drain_s(kind)
+        load_kg = self.beliefs.fleet.load_kg(order)
+        spare_s = aircraft.battery_s - self.beliefs.handover_drain_s(kind, load_kg)
         if kind != "swap" and spare_s < -ROUNDING_S:
-            return self._strand()
+            return self.strand()
         if kind == "pickup":
             aircraft = aircraft.model_copy(update={"parcel": order})
         request = StartAction(kind=kind, order=order.id if order else None)
@@ -185,32 +203,30 @@ class Pilot:
         grid = beliefs.grid
         aircraft = self.aircraft_at(now_s)
         fields: dict[str, Any] = {"order": order.id if order else None}
-        leg = beliefs.leg(self._cell, to)
+        load_kg = beliefs.fleet.load_kg(aircraft.parcel)
+        leg = beliefs.leg(self._cell, to, load_kg)
         if purpose == "fly":  # Straight out of a zone.
-            leg = beliefs.model.leg(octile(self._cell, to) * grid.cell_m, self._cell, to)
+            leg = beliefs.model.along(grid.path(self._cell, to), grid.cell_m, load_kg)
         depart_s = now_s
         spare_s = aircraft.battery_s - beliefs.flight_drain_s(leg)
         if self.navigator and spare_s >= -ROUNDING_S:
             if self._token is None:
                 return TokenRequest()
-            free_s = spare_s - self._needed_after_s(purpose, order)
+            free_s = (spare_s - self._needed_after_s(purpose, order)) * (leg.air_m / leg.drain_m)
             path, level, depart_s, _ = self.navigator.reserve(
                 beliefs, self._token, grid.path(self._cell, to), free_s, now_s
             )
             fields.update(path=tuple(map(grid.centre_of, path)), level=level, depart_s=depart_s)
-            leg = beliefs.model.leg(length_of(path) * grid.cell_m, self._cell, to)
+            flown_m = length_of(path) * grid.cell_m  # At the pace of the shortest way.
+            leg = Leg(*(flown_m * (metres / leg.ground_m) for metres in leg))
             spare_s = self.aircraft_at(depart_s).battery_s - beliefs.flight_drain_s(leg)
         elif beliefs.zones:  # So that a watcher sees the way round.
             fields["path"] = tuple(map(grid.centre_of, grid.path(self._cell, to)[:MAX_PATH_TURNS]))
         if spare_s < -ROUNDING_S:
-            return self._strand()
+            return self.strand()
+        self.undelayed_s = beliefs.model.time_s(leg.air_m)
         request = StartAction(kind="fly", target=grid.centre_of(to)).model_copy(update=fields)
         return self._take_as_started(request, aircraft, depart_s, leg.ground_m)
-
-    def _strand(self) -> float:
-        """It drained while its planner was dead, or while zones shut it in."""
-        self.aircraft = None
-        return NOTHING_TO_DO
 
     def _take_as_started(
         self, request: StartAction, aircraft: Aircraft, start_s: float, distance_m: float
@@ -232,9 +248,10 @@ class Pilot:
             return 0.0
         beliefs = self.beliefs
         dropoff = self.beliefs.grid.cell_of(order.dropoff)
-        need_s = beliefs.handover_drain_s("dropoff") + beliefs.home_drain_s(dropoff)
+        load_kg = beliefs.fleet.load_kg(order)
+        need_s = beliefs.handover_drain_s("dropoff", load_kg) + beliefs.home_drain_s(dropoff)
         if kind == "pickup":
-            trip = beliefs.leg(beliefs.grid.cell_of(order.pickup), dropoff)
-            need_s += beliefs.handover_drain_s("pickup") + beliefs.flight_drain_s(trip)
+            trip = beliefs.leg(beliefs.grid.cell_of(order.pickup), dropoff, load_kg)
+            need_s += beliefs.handover_drain_s("pickup", load_kg) + beliefs.flight_drain_s(trip)
         # Waiting on the way may drain it too, and then nothing is spare.
         return need_s if beliefs.model.idle_drain == 0 else beliefs.fleet.battery_s

@@ -41,6 +41,8 @@ def report_of(planner: Planner, plan: Plan) -> PlanReport:
         for kind, low_s, high_s, release_s, *window_s in rows
     )
     swaps_before = tuple(compress(orders, planner.swaps(plan)))
-    return PlanReport.model_validate(
-        {"orders": orders, "swaps_before": swaps_before, "risk": plan.outlook.risk, "steps": steps}
-    )
+    risk = first_risk = plan.outlook.risk
+    if risk and plan.route[1:]:
+        first_risk = min(planner.arrange(plan.route[:1]).outlook.risk, risk)
+    fields = {"orders": orders, "swaps_before": swaps_before, "steps": steps}
+    return PlanReport.model_validate(fields | {"risk": risk, "first_risk": first_risk})

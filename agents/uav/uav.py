@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable
-from typing import Literal
 
-from agents.planning.beliefs import beliefs_about, beliefs_under
+from agents.planning.beliefs import AS_BRIEFED
 from agents.planning.schedule import Schedule
 from agents.plugins import PluginError
 from agents.uav.auction_client import AuctionClient
 from agents.uav.claim_log import ClaimLog
 from agents.uav.link_watch import LinkWatch
+from agents.uav.lookout import Hindrance, Lookout
 from agents.uav.pilot import Pilot
 from agents.uav.report import expected_arrival_s, report_of
 from agents.uav.strategy import Strategy, UavContext
@@ -39,12 +39,16 @@ from protocol.messages.flight import (
     ActionEnded,
     ActionRefused,
     Aircraft,
+    AircraftDown,
     AircraftReport,
     ParcelReady,
     ReadAircraft,
     StartAction,
+    Stranded,
 )
+from protocol.messages.observations import Observation, Observations
 from protocol.messages.radio import OrderNews, WinningBids
+from protocol.messages.weather import Weather
 from protocol.names import AUCTIONEER, CLOCK, CUSTOMERS, LOG
 from protocol.participant import Alarm, Draft
 
@@ -61,7 +65,8 @@ class Uav:
         trader_class: type[Trader] = Trader,
     ) -> None:
         settings = briefing.auction
-        beliefs = beliefs_about(briefing.physics)
+        self._lookout = Lookout(briefing)
+        beliefs = self._lookout.beliefs
         self._pilot = Pilot(beliefs)
         self._schedule = Schedule(beliefs, strategy_class.policy(settings), self._pilot.aircraft_at)
         self._context = UavContext(settings, self._schedule, is_on_duty=lambda: self._is_in_service)
@@ -84,7 +89,10 @@ class Uav:
     def handle(self, message: Message) -> list[Draft]:
         """React to one message, and return those to send."""
         self._context.now_s = message.time_s
-        if message.sender == AUCTIONEER:
+        if type(message.body) in (Zones, Weather, Observations):
+            self._lookout.hear(message.body, self._context.name)
+            drafts = self._follow_conditions(type(message.body) is not Observations)
+        elif message.sender == AUCTIONEER:
             drafts = self._from_auctioneer(message.body) if self._pilot.aircraft else []
         elif type(message.body) in (WinningBids, OrderNews):
             if self._pilot.aircraft and not self._is_stood_down:
@@ -138,8 +146,6 @@ class Uav:
                 return [Draft(CLOCK, ReadAircraft())]
             case AircraftReport(aircraft=aircraft):
                 return [*self._observe(aircraft), self._heartbeat()]
-            case Zones() as news:
-                return self._learn_zones(news)
             case Token() as token:
                 return self._use_token(token)
         return self._from_the_aircraft(message.body) if self._pilot.aircraft else []
@@ -149,13 +155,17 @@ class Uav:
             case ActionEnded(action=action, aircraft=aircraft):
                 if action.kind == "pickup":
                     self._claims.fulfil(action.order)
+                seen = self._lookout.see_action(body, self._now_s, self._pilot.undelayed_s)
+                return self._pass_on(seen) + self._observe(aircraft)
+            case AircraftDown(aircraft=aircraft):
+                self._claims.is_due = True
                 return self._observe(aircraft)
             case ActionRefused():
                 self._claims.is_due = True
                 return self._take_refusal(body)
             case ParcelReady(order=order):
-                self._schedule.awaited.pop(order, None)
-                return self._reconsider()
+                seen = self._lookout.see_ready(self._schedule.awaited.pop(order, None), self._now_s)
+                return self._pass_on(seen) + self._reconsider()
             case ArrivalRequest(order=order):
                 expected_s = expected_arrival_s(*self._schedule.plan(self._now_s), order)
                 return [Draft(LOG, Arrival(order=order, expected_s=expected_s))]
@@ -255,11 +265,22 @@ class Uav:
             wake_s = min(wake_s, self._trader.wake_s)
         return drafts + self._alarm.ring_by(wake_s)
 
-    def _learn_zones(self, news: Zones) -> list[Draft]:
+    def _follow_conditions(self, is_news: bool) -> list[Draft]:
         pilot = self._pilot
-        pilot.beliefs = beliefs_under(pilot.beliefs.physics, news.zones)
-        self._schedule.believe(pilot.beliefs)
-        return self._observe(pilot.aircraft_at(self._now_s)) if pilot.aircraft else []
+        if not is_news and self._lookout.beliefs is pilot.beliefs:
+            return []
+        aircraft = pilot.aircraft and pilot.aircraft_at(self._now_s)  # As it has drained so far.
+        self._believe()
+        return self._observe(aircraft) if aircraft else []
+
+    def _pass_on(self, seen: list[Observation]) -> list[Draft]:
+        self._believe()
+        return [Draft(self._ground, observation) for observation in seen]
+
+    def _believe(self) -> None:
+        if (beliefs := self._lookout.beliefs) is not self._pilot.beliefs:
+            self._pilot.beliefs = beliefs
+            self._schedule.believe(beliefs)
 
     def _use_token(self, token: Token) -> list[Draft]:
         drafts = self._fly(token)
@@ -282,8 +303,8 @@ class Uav:
         if navigator := self._pilot.navigator:
             schedule.hold_s = navigator.usual_delay_s
         drafts = self._weigh_duty(aircraft)
-        if schedule.orders and self._pilot.beliefs.zones:
-            drafts += self._give_back(schedule.shed_unreachable(now_s), "zone")
+        if schedule.orders and self._pilot.beliefs.conditions != AS_BRIEFED:
+            drafts += self._give_back(schedule.shed_unreachable(now_s), self._lookout.hindrance)
         if schedule.orders:
             drafts += self._give_back(schedule.shed_risk(now_s), "risk")
         if self._trader.stands_alone:
@@ -294,22 +315,18 @@ class Uav:
         return drafts + self._fly()
 
     def _weigh_duty(self, aircraft: Aircraft) -> list[Draft]:
-        """A UAV that is retired, or shut in by zones, gives everything back and bids no more."""
+        """A UAV that is retired, or shut in by zones or wind, gives all back and bids no more."""
         was_off_duty = self._is_off_duty
-        has_zones = bool(self._pilot.beliefs.zones)
-        is_shut_in = has_zones and self._schedule.plan(self._now_s)[0].start_state.is_shut_in
+        is_hindered = self._lookout.hindrance != "risk"
+        is_shut_in = is_hindered and self._schedule.plan(self._now_s)[0].start_state.is_shut_in
         self._is_off_duty = aircraft.is_retired or is_shut_in
         if self._is_off_duty == was_off_duty:
             return []
         shed = self._schedule.shed_all()
-        return [
-            *self._give_back(shed, "off_duty" if aircraft.is_retired else "zone"),
-            self._heartbeat(),
-        ]
+        reason: Hindrance = "off_duty" if aircraft.is_retired else self._lookout.hindrance
+        return [*self._give_back(shed, reason), self._heartbeat()]
 
-    def _give_back(
-        self, orders: list[Order], reason: Literal["risk", "zone", "off_duty"]
-    ) -> list[Draft]:
+    def _give_back(self, orders: list[Order], reason: Hindrance) -> list[Draft]:
         holdings = self._context.claims(order.id for order in orders)
         return (
             [Draft(self._ground, Reauction(holdings=holdings, reason=reason))] if holdings else []
@@ -327,7 +344,10 @@ class Uav:
             self._pilot.observe(refusal.aircraft, self._now_s)
             self._trader.note_gone(refusal.order or "")
             return [notice, *self._observe(refusal.aircraft)]
-        if refusal.reason in (WRITTEN_OFF, BEYOND_ANY_BATTERY):
+        if refusal.reason == BEYOND_ANY_BATTERY:
+            self._pilot.observe(refusal.aircraft, self._now_s)
+            return [Draft(CLOCK, self._pilot.strand())]
+        if refusal.reason == WRITTEN_OFF:
             self._pilot.aircraft = None  # Silence tells the auctioneer not to count on it.
             return []
         return self._observe(refusal.aircraft)  # The world changed as it asked.
@@ -335,7 +355,7 @@ class Uav:
     def _fly(self, token: Token | None = None) -> list[Draft]:
         self._flown_by = self._errand
         match self._pilot.act(self._schedule, self._now_s, token):
-            case TokenRequest() as request:
+            case TokenRequest() | Stranded() as request:
                 return [Draft(CLOCK, request)]
             case StartAction() as start:
                 self._schedule.wants_swap = False

@@ -7,9 +7,11 @@ from protocol.messages.auctions import Heartbeat
 from protocol.messages.changes import OrderChanged
 from protocol.messages.control import Fault, Joined, Left
 from protocol.messages.orders import OrderHindered, OrderPlaced, ParcelUpdate
+from protocol.messages.weather import Weather
 
 COPIED = frozenset(
-    {Heartbeat, OrderPlaced, OrderChanged, ParcelUpdate, OrderHindered, Zones, Joined, Left, Fault}
+    {Heartbeat, OrderPlaced, OrderChanged, ParcelUpdate, OrderHindered}
+    | {Zones, Weather, Joined, Left, Fault}
 )
 """No message of another class is copied."""
 

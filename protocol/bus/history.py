@@ -17,6 +17,7 @@ _RECALLED_TYPES = {
         "all_closed",
         "start_action",
         "read_aircraft",
+        "stranded",
         "change",
         "token_request",
         "token_return",
@@ -33,6 +34,7 @@ _RECALLED_TYPES = {
         "order_hindered",
         "order_changed",
         "zones",
+        "weather",
     ),
     names.CUSTOMERS: (
         "order_placed",
@@ -42,12 +44,13 @@ _RECALLED_TYPES = {
         "order_hindered",
         "order_changed",
         "zones",
+        "weather",
         "joined",
         "left",
         "fault",
     ),
 }
-_ONLY_THE_LAST = ("auction_opened", "orders_ended", "zones")
+_ONLY_THE_LAST = ("auction_opened", "orders_ended", "zones", "weather")
 _CLOSED_ORDERS_MATTER_S = 6 * 3600  # The auctioneer judges demand by recent orders.
 
 

@@ -66,7 +66,7 @@ class Reauction(Content):
     auction: Count | None = None
     round: Count | None = None
     holdings: Holdings
-    reason: Literal["gain", "risk", "parcel_gone", "zone", "off_duty"]
+    reason: Literal["gain", "risk", "parcel_gone", "zone", "weather", "off_duty"]
 
     def order_ids(self) -> list[str]:
         """Those that are given back."""
@@ -310,7 +310,10 @@ class Effort(Content):
 
 
 class PlanReport(Content):
-    """A UAV's plan and risk after it saw a duration. Only the log gets it."""
+    """A UAV's plan and risk after it saw a duration. Only the log gets it.
+
+    `first_risk` is the chance that its first order misses its window.
+    """
 
     routes = from_to(UAV, LOG)
 
@@ -319,6 +322,7 @@ class PlanReport(Content):
     swaps_before: tuple[OrderId, ...]
     risk: Probability
     steps: tuple[PlanStep, ...] = ()
+    first_risk: Probability = omit_if_default(0.0)
 
     def order_ids(self) -> list[str]:
         """Those in the plan."""

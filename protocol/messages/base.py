@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+DAY_S = 86_400
 MAX_TIME_S = 1e10  # Room for Unix times.
 ROUNDING_S = 1e-3  # Times this close count as the same.
 
@@ -30,6 +31,8 @@ ReasonCode = Literal[
     "bundled",
     "no_bid",
     "zone",
+    "weather",
+    "battery",
     "no_auctioneer",
     "no_uav",
     "uav_silent",

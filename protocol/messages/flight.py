@@ -24,6 +24,7 @@ MAX_PATH_TURNS = 2000
 
 NOT_READY = "the parcel is not ready"
 WRITTEN_OFF = "the aircraft was written off with its parcel"
+TOO_WINDY = "the wind is over the limit"
 BEYOND_ANY_BATTERY = "no battery lasts that far"
 
 
@@ -45,7 +46,10 @@ class Action(Model):
 
 
 class Aircraft(Model):
-    """While an action is under way, position and battery are those at its start."""
+    """While an action is under way, position and battery are those at its start.
+
+    One that `is_down` has no battery to go on with, and is retired for the rest of the run.
+    """
 
     position: Position
     battery_s: float
@@ -53,6 +57,7 @@ class Aircraft(Model):
     action: Action | None = None
     is_retired: bool = omit_if_default(False)
     must_return_parcel: bool = omit_if_default(False)
+    is_down: bool = omit_if_default(False)
 
 
 class StartAction(Content):
@@ -95,6 +100,30 @@ class ActionRefused(Content):
     kind: ActionKind
     order: OrderId | None
     reason: Text
+    aircraft: Aircraft
+
+
+class Stranded(Content):
+    """The UAV gives up: its battery may last neither its next action nor the way to a hub."""
+
+    routes = from_to(UAV, CLOCK)
+
+    type: Literal["stranded"] = "stranded"
+
+
+class AircraftDown(Content):
+    """The aircraft is out of the run: its battery ran empty at work, or its UAV was `Stranded`.
+
+    The parcel of `order` is lost with it. `action` is a handover that was broken off. A flight that
+    was broken off has ended just before, as any flight that is cut short.
+    """
+
+    routes = from_to(CLOCK, UAV)
+
+    type: Literal["aircraft_down"] = "aircraft_down"
+    cause: Literal["forced_landing", "stranded"]
+    order: OrderId | None
+    action: Action | None
     aircraft: Aircraft
 
 

@@ -13,10 +13,12 @@ from protocol.briefings import (
     CustomersBriefing,
     Physics,
     UavBriefing,
+    WindSpell,
     ZonePlan,
 )
 from protocol.messages import Order
 from protocol.settings import AuctionSettings
+from skybid.scenario.aircraft.catalogue import with_aircraft_read
 from skybid.scenario.drawn import draw_orders
 from skybid.scenario.hubs import place_hubs, share_out
 from skybid.scenario.orders.grubhub import read_grubhub
@@ -50,6 +52,7 @@ class Instance:
     zones: tuple[ZonePlan, ...] = ()
     zone_notes: tuple[str, ...] = ()
     scale_notes: tuple[str, ...] = ()
+    winds: tuple[WindSpell, ...] = ()
 
     @property
     def start_s(self) -> float:
@@ -115,6 +118,8 @@ class Instance:
                 faults=scenario.faults,
                 zones=self.zones,
                 changes=tuple(change for change in scenario.script if change.kind != "submit"),
+                winds=self.winds,
+                world=scenario.world,
                 spares=tuple(f"uav-{number}" for number in spares),
                 has_auctioneer=scenario.has_auctioneer,
             ),
@@ -131,6 +136,13 @@ def prepare(scenario: Scenario) -> Instance:
 
     Raises InputError for a file, plug-in or setting that cannot be used.
     """
+    instance = _prepare_with_zones(scenario)
+    weather = scenario.weather
+    steady = WindSpell(from_s=0, wind_m_s=weather.wind_m_s, wind_from_deg=weather.wind_from_deg)
+    return replace(instance, winds=(steady,) if weather.wind_m_s else ())
+
+
+def _prepare_with_zones(scenario: Scenario) -> Instance:
     instance = prepare_orders(scenario)
     if (path := scenario.zones.file) is None:
         if scenario.zones.only:
@@ -157,7 +169,7 @@ def prepare(scenario: Scenario) -> Instance:
 
 def prepare_orders(scenario: Scenario) -> Instance:
     """As `prepare`, without the zones."""
-    scenario = with_plugins_checked(scenario)
+    scenario, aircraft_notes = with_aircraft_read(with_plugins_checked(scenario))
     demand = scenario.demand
     hubs = scenario.area.hubs
     files: dict[str, bytes] = {}
@@ -200,7 +212,7 @@ def prepare_orders(scenario: Scenario) -> Instance:
         check_orders_span([*orders, *submitted], "changes: ")
     usual_s = delivery_s(usual or submitted, hubs, scenario.fleet, scenario.durations)
     auction = fitted(scenario.auction, usual_s, scenario.fleet.speed_m_s)
-    scale_notes = describe_fit(scenario.auction, auction, usual_s)
+    scale_notes = (*aircraft_notes, *describe_fit(scenario.auction, auction, usual_s))
     scenario = scenario.model_copy(update={"auction": auction})
     rows = [*rows, *submitted]
     return Instance(scenario, hubs, start_hubs, rows, files, notes, scale_notes=scale_notes)

@@ -45,7 +45,7 @@ def delivery_s(
     fly, pickup_s, dropoff_s = (
         statistics.fmean(durations.bounds_of(kind)) for kind in ("fly", "pickup", "dropoff")
     )
-    flown_s = fleet.leg_model.time_s(statistics.median(flown_m or [0]), fly)
+    flown_s = fly * statistics.median(flown_m or [0]) / fleet.speed_m_s
     return flown_s + pickup_s + dropoff_s
 
 

@@ -13,6 +13,7 @@ import tomli_w
 from pydantic import BaseModel, ValidationError
 from pydantic_core import to_jsonable_python
 
+from skybid.scenario.aircraft.catalogue import FROM_AIRCRAFT, SHIPPED
 from skybid.scenario.scale import SCALED_SETTINGS, given_settings
 from skybid.scenario.settings import SCENARIO_FORMAT, Scenario
 from skybid.support.errors import InputError
@@ -66,7 +67,7 @@ def parse_change(text: str) -> tuple[str, Any]:
 
 
 def to_toml(scenario: Scenario) -> str:
-    """The text of a scenario file with every setting, but for those that the scale will fit."""
+    """The text of a scenario file with every setting, but for those that will be derived."""
     return tomli_w.dumps(_plain(scenario))
 
 
@@ -93,6 +94,8 @@ def _plain(scenario: Scenario) -> dict[str, Any]:
     settings = scenario.model_dump(mode="json", exclude_none=True, exclude={"faults", "changes"})
     fixed = {key: value for key, value in settings["auction"].items() if key not in SCALED_SETTINGS}
     settings["auction"] = fixed | given_settings(scenario.auction)
+    for key in FROM_AIRCRAFT - scenario.fleet.model_fields_set:
+        settings["fleet"].pop(key, None)
     for key, entries in (("faults", scenario.faults), ("changes", scenario.changes)):
         if entries:
             settings[key] = [entry.model_dump(exclude_defaults=True) for entry in entries]
@@ -111,6 +114,12 @@ def _read(path: Path) -> dict[str, Any]:
         table = settings.get(section)
         if isinstance(table, dict) and isinstance(table.get(key), str) and table[key]:
             table[key] = str(path.parent / table[key])
+    fleet = settings.get("fleet")
+    kinds = fleet.get("kinds") if isinstance(fleet, dict) else None
+    for build in [fleet, *(kinds if isinstance(kinds, list) else [])]:
+        if isinstance(build, dict) and isinstance(aircraft := build.get("aircraft"), str):
+            is_file = aircraft not in ("", *SHIPPED)
+            build["aircraft"] = str(path.parent / aircraft) if is_file else aircraft
     return settings
 
 

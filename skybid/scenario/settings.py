@@ -21,9 +21,11 @@ from agents.mechanisms import LEADERLESS, MECHANISMS, MechanismSettings
 from agents.planning.rules import RULES
 from agents.plugins import PLUGIN_NAME
 from protocol import names
+from protocol.durations import WorldSettings
 from protocol.messages.base import Model, Position, omit_if_default
 from protocol.messages.changes import Change
 from protocol.messages.control import Fault
+from protocol.messages.weather import MAX_WIND_M_S
 from protocol.settings import (
     DAY_S,
     AirspaceSettings,
@@ -107,6 +109,13 @@ class ZoneSettings(Model):
     timezone: Annotated[str, AfterValidator(checked_time_zone)] | None = None  # Likewise, of times.
 
 
+class WeatherSettings(Model):
+    """The section `weather`: a steady wind at cruise height."""
+
+    wind_m_s: float = Field(0, ge=0, le=MAX_WIND_M_S)
+    wind_from_deg: float = Field(0, ge=0, le=360)
+
+
 class Scenario(Model):
     """Every setting of a run, in the sections of a scenario file, as in `scenario.fleet.uavs`.
 
@@ -127,6 +136,8 @@ class Scenario(Model):
     radio: RadioSettings = omit_if_default(RadioSettings())
     zones: ZoneSettings = omit_if_default(ZoneSettings())
     changes: tuple[Change, ...] = omit_if_default(())
+    weather: WeatherSettings = omit_if_default(WeatherSettings())
+    world: WorldSettings = omit_if_default(WorldSettings())
 
     @property
     def script(self) -> list[Change]:

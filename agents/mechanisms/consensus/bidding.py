@@ -51,7 +51,7 @@ class Bidding:
         tolerance_s = _TOLERANCE_STEPS * settings.step_s + _TOLERANCE_ROUNDS * round_s
         self._bundle = Bundle(self.winners, limit, tolerance_s)
         self._shortlist = Shortlist(physics.zone_map(), settings.consensus)
-        self._zones = context.schedule.beliefs.zones
+        self._conditions = context.schedule.beliefs.conditions
         self._keep = limit  # How much of the bundle the next rebuild leaves alone.
         self._limit = limit
         self._won_s: dict[str, float] = {}
@@ -61,8 +61,8 @@ class Bidding:
 
     @property
     def unfit(self) -> tuple[str, ...]:
-        """Some of the orders that are too heavy, or out of range round the present zones."""
-        is_current = self._schedule.beliefs.zones == self._zones
+        """Some of the orders that are too heavy, or out of range in the present conditions."""
+        is_current = self._schedule.beliefs.conditions == self._conditions
         return tuple(sorted(self._shortlist.unfit)[:_MOST_UNFIT]) if is_current else ()
 
     def is_taken(self, order: str) -> bool:
@@ -81,7 +81,7 @@ class Bidding:
         is_under_way = bool(schedule.orders) and self._is_firm(schedule.orders[0].id)
         is_free = schedule.aircraft_at(now_s).parcel is None and not is_under_way
         has_shed = not set(schedule.held_ids(now_s)).issuperset(self._bundle.tasks)
-        if is_free or has_shed or schedule.beliefs.zones != self._zones:
+        if is_free or has_shed or schedule.beliefs.conditions != self._conditions:
             self.reconsider(0)
 
     def learn(self, news: OrderNews) -> None:
@@ -255,8 +255,8 @@ class Bidding:
         now_s = self._context.now_s
         if not self._context.is_on_duty():
             return [[]]
-        if self._schedule.beliefs.zones != self._zones:
-            self._zones = self._schedule.beliefs.zones
+        if self._schedule.beliefs.conditions != self._conditions:
+            self._conditions = self._schedule.beliefs.conditions
             self._shortlist.unfit.clear()
         bids = self.winners.bids
         unspoken = (
@@ -264,7 +264,8 @@ class Bidding:
             for order in self.board.orders.values()
             if order.id not in self.taken and not (order.id in bids and bids[order.id][1])
         )
-        ranked = self._shortlist.ranked(unspoken, self._schedule.start_state(now_s))
+        model = self._schedule.beliefs.model
+        ranked = self._shortlist.ranked(unspoken, self._schedule.start_state(now_s), model)
         size = self._settings.consensus.offers
         return [ranked[at : at + size] for at in range(0, len(ranked) or 1, size)]
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from agents.mechanisms.market.normals import below, later_of
 from agents.planning.records import MEAN, START, Job, Laws, Start, Visit, dtype_of
-from agents.planning.visits import drain_s, flight_drain_s, flight_s, flight_variance
+from agents.planning.visits import flight_drain_s, flight_s, flight_variance
 from airspace.legs import Leg
 from stnu.histogram import Floats
 from stnu.jit import compiled
@@ -87,8 +87,9 @@ def extend(
         variance += flight_variance(laws, visit.home) + laws.swap.variance
         charge_s = start.full_battery_s
         charge_variance = 0.0
-    worst_s = flight_drain_s(laws, visit.hop.air_m + job.trip.air_m + job.to_hub.air_m)
-    spare_s = charge_s - worst_s - laws.pickup.high - laws.dropoff.high
+    worst_s = flight_drain_s(laws, visit.hop.budget_m + job.trip.budget_m + job.to_hub.budget_m)
+    power = job.handover_power
+    spare_s = charge_s - worst_s - power * laws.pickup.high - power * laws.dropoff.high
     if spare_s < 0 or spare_s**2 < _CHARGE_MARGIN_SDS**2 * charge_variance:
         return -1.0
     hop_s = flight_s(laws, visit.hop, MEAN)
@@ -108,7 +109,10 @@ def extend(
     cost += _cost(prices, free_s) - _cost(prices, free_s - work_s)
     longer.free_s = free_s
     longer.free_variance = variance * _CARRIED_VARIANCE
-    longer.charge_s = charge_s - drain_s(work_s, 0.0, 0.0)
+    # What loads and hovering drain beyond a second of battery for each second of work.
+    extra_m = visit.hop.drain_m - visit.hop.air_m + (job.trip.drain_m - job.trip.air_m)
+    extra_s = extra_m * laws.fly.mean + (power - 1) * (laws.pickup.mean + laws.dropoff.mean)
+    longer.charge_s = charge_s - work_s - extra_s
     longer.charge_variance = charge_variance + hop_variance + carry_variance + laws.dropoff.variance
     longer.earned = label.earned + chance - _BUSY_SHARE * cost
     lag_s = free_s - prices.charge_weight * longer.charge_s

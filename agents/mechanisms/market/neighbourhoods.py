@@ -36,7 +36,7 @@ class Neighbourhoods:
         self._settings = settings.market
         self._handling_s = _HANDLING_STEPS * settings.step_s
         self._map = Projection(physics.hubs[0])
-        self._model = physics.fleet.leg_model
+        self._model = physics.leg_model(physics.fleet)
         self._entries: list[LedgerEntry] = []
         self._rows: dict[str, int] = {}
         self._table = np.empty((0, 6))

@@ -64,5 +64,6 @@ def _service_s(orders: Sequence[Order], physics: Physics) -> float:
     fly, pickup_s, dropoff_s = (
         fmean(physics.durations.bounds_of(kind)) for kind in ("fly", "pickup", "dropoff")
     )
-    flown_s = physics.fleet.leg_model.time_s(_FLOWN_PER_TRIP * trip_m, fly)
+    model = physics.leg_model(physics.fleet)
+    flown_s = model.time_s(_FLOWN_PER_TRIP * trip_m, fly) + 2 * fly * model.terminal_s
     return pickup_s + dropoff_s + flown_s

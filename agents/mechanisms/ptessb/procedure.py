@@ -14,7 +14,6 @@ from agents.auctioneer import reasons
 from agents.auctioneer.auction import Auction, Steps
 from agents.mechanisms import sequential
 from agents.mechanisms.ptessb.settings import BundleSettings
-from airspace import Grid
 from protocol.briefings import Physics
 from protocol.messages import Order
 
@@ -65,13 +64,12 @@ def distances_s(
     orders: Sequence[Order], physics: Physics, settings: BundleSettings
 ) -> NDArray[np.float64]:
     """The distance between each two orders, the better way round (equations 14 to 16)."""
-    grid = Grid(physics.hubs[0], physics.cell_m)
-    model = physics.fleet.leg_model
+    grid = physics.zone_map()
+    model = physics.leg_model(physics.fleet)
     pickups = np.array([grid.cell_of(order.pickup) for order in orders])
     dropoffs = np.array([grid.cell_of(order.dropoff) for order in orders])
-    hops_m = grid.distances_m(dropoffs, pickups)
-    hops_s = model.time_s(model.air_m(hops_m, dropoffs[:, None], pickups[None]))
-    trips_s = model.time_s(model.air_m(hops_m.diagonal(), pickups, dropoffs))
+    hops_s = model.time_s(model.legs(grid, dropoffs, pickups).air_m)
+    trips_s = hops_s.diagonal()  # Bundles are made for still air, where a way back is as long.
     (fly, fly_var), (pickup, pickup_var), (dropoff, dropoff_var) = (
         _moments(physics, kind) for kind in ("fly", "pickup", "dropoff")
     )

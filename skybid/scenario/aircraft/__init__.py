@@ -1,0 +1,1 @@
+"""Types of aircraft: those that ship, and users' own."""
