@@ -2,36 +2,60 @@
 
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from airspace.cells import octile, open_path
 from protocol import names
 from protocol.briefings import Physics
-from protocol.messages.flight import ActionEnded
+from protocol.messages.flight import Action, ActionEnded, AircraftDown
 from skybid.scenario.orders.plain import CellValue, csv_text
 
 _COLUMNS = (
     *("uav", "kind", "order", "start_s", "end_s"),
-    *("from_lat", "from_lon", "to_lat", "to_lon", "km", "battery_s"),
+    *("from_lat", "from_lon", "to_lat", "to_lon", "km", "battery_s", "wh"),
 )
 
 
+class _End(NamedTuple):
+    kind: str
+    at_s: float
+    battery_s: float
+    used_s: float
+    wh: float
+
+
 class ActionTable:
-    """Collects the actions of a run, and adds up the distance flown in `km`.
+    """Collects the actions of a run, and adds up the distance in `km` and the energy in `wh`.
 
     Under zones or separation the way matters, so a flight then has a row for each straight leg.
+    An action's energy includes what any wait before it drained.
     """
 
     def __init__(self, physics: Physics, has_zones: bool) -> None:
         self.km = 0.0
+        self.wh = 0.0
+        self._fleet = physics.fleet
+        self._batteries_s: dict[str, float] = {}  # What each UAV's last action left.
         self._airspace = physics.airspace
         self._grid = physics.zone_map()
         self._has_legs = has_zones or physics.airspace.separation
         self._rows: list[tuple[float, str, list[CellValue]]] = []
 
-    def add(self, uav: str, end_s: float, ended: ActionEnded) -> None:
-        """Take an action that the UAV finished at `end_s`. Actions may come in any order."""
-        self.km += ended.action.km
-        self._rows += self._legs(uav, end_s, ended)
+    def add(self, uav: str, end_s: float, ended: ActionEnded | AircraftDown) -> None:
+        """Take an action that the UAV finished or broke off at `end_s`, after its earlier ones."""
+        if (action := ended.action) is None:
+            return
+        build = self._fleet.of(uav)
+        battery_s = ended.aircraft.battery_s
+        used_s = self._batteries_s.get(uav, build.battery_s) - battery_s
+        self._batteries_s[uav] = battery_s
+        if action.kind == "swap":
+            used_s = 0.0
+        wh = used_s * build.aircraft_type.wh_per_battery_s
+        kind = action.kind if isinstance(ended, ActionEnded) else "broken_off"
+        self.km += action.km
+        self.wh += wh
+        self._rows += self._legs(uav, action, _End(kind, end_s, battery_s, used_s, wh))
 
     def text(self) -> str:
         """The content of actions.csv, sorted by start time and then by UAV."""
@@ -40,9 +64,8 @@ class ActionTable:
         return csv_text(columns, (cells for _, _, cells in self._rows))
 
     def _legs(
-        self, uav: str, end_s: float, ended: ActionEnded
+        self, uav: str, action: Action, end: _End
     ) -> Iterator[tuple[float, str, list[CellValue]]]:
-        action = ended.action
         grid = self._grid
         places = [action.origin, action.target]
         shares = [0.0, 1.0]
@@ -51,14 +74,15 @@ class ActionTable:
             flown = [0.0, *accumulate(octile(*leg) for leg in pairwise(path))]
             places = list(map(grid.centre_of, path))
             shares = [n / flown[-1] for n in flown]
-        span_s = end_s - action.start_s
+        span_s = end.at_s - action.start_s
         for (origin, before), (target, after) in pairwise(zip(places, shares, strict=True)):
             start_s = action.start_s + before * span_s
             left_s = (1 - after) * span_s
-            cells: list[CellValue] = [uav, action.kind, action.order]
-            cells += [round(start_s, 3), round(end_s - left_s, 3), *origin, *target]
+            cells: list[CellValue] = [uav, end.kind, action.order]
+            cells += [round(start_s, 3), round(end.at_s - left_s, 3), *origin, *target]
             cells += [round(action.km * (after - before), 5)]
-            cells += [round(ended.aircraft.battery_s + left_s, 3)]
+            cells += [round(end.battery_s + (1 - after) * end.used_s, 3)]
+            cells += [round(end.wh * (after - before), 4)]
             if self._airspace.separation:
                 cells.append(self._airspace.height_m(action.level) if action.km else 0)
             yield start_s, uav, cells

@@ -14,7 +14,7 @@ from skybid.support.text import clock_time, counted, listed
 STORY_TYPES = (
     *("order_placed", "bid", "decline", "award", "award_refused", "reauction", "revoke"),
     *("uav_silent", "auction_closed", "package_bids", "allocation", "order_accepted", "plan"),
-    *("action_ended", "action_refused", "parcel_ready", "order_closed"),
+    *("action_ended", "action_refused", "aircraft_down", "parcel_ready", "order_closed"),
     *("change_outcome", "order_changed", "order_suspended", "auction_request", "heartbeat"),
     *("custom", *CONSENSUS_TYPES, *HOLDER_TYPES),
 )
@@ -36,7 +36,8 @@ _RETURNS = {
     "risk": "the risk of its plan had passed the limit",
     "parcel_gone": "the parcel was gone",
     "zone": "no-fly zones had put it out of reach",
-    "off_duty": "it was retired",
+    "weather": "the wind had put it out of reach",
+    "off_duty": "it was retired, or out of battery",
 }
 _REQUESTS = {
     "submit": "A submission",
@@ -158,6 +159,11 @@ class Narrator:
                 self._held_up(body, uav)
             case flight.ActionEnded():
                 self._acted(body, uav)
+            case flight.AircraftDown(cause="stranded"):
+                self._say(f"{uav} was stranded with the parcel: its battery might not last.")
+            case flight.AircraftDown():
+                during = f"its {body.action.kind}" if body.action else "flight"
+                self._say(f"The battery of {uav} ran empty in {during}, and forced it to land.")
             case flight.ActionRefused():
                 self._say(f"{uav} could not start its {body.kind}: {body.reason}.")
 
@@ -273,7 +279,7 @@ class Narrator:
         action = body.action
         taken = f"in {self._now_s - body.action.start_s:.0f} s"
         if action.is_cut_short:
-            self._say(f"{uav} cut its flight short after {action.km:.1f} km, to plan anew.")
+            self._say(f"{uav} cut its flight short after {action.km:.1f} km.")
         elif action.kind == "swap":
             self._say(f"{uav} handed the parcel in at a hub.")
         elif action.kind == "fly":

@@ -13,7 +13,7 @@ from protocol.messages import BODY_TYPES, Message, Order
 from protocol.messages.auctions import AuctionClosed, AuctionOpened, Effort, OrderAccepted
 from protocol.messages.base import Status
 from protocol.messages.changes import OrderChanged
-from protocol.messages.flight import ActionEnded
+from protocol.messages.flight import ActionEnded, AircraftDown
 from protocol.messages.orders import OrderClosed, OrderPlaced
 from skybid.analysis.action_table import ActionTable
 from skybid.analysis.holders import HOLDER_TYPES, Claimed, Holders
@@ -27,7 +27,7 @@ from skybid.support.version import BEFORE_RUNS_SAID
 
 _OUTCOME_COLUMNS = ("status", "reason", "uav", "delivered_s", "reason_code")
 _READ_TYPES = (
-    *("order_placed", "order_changed", "order_closed", "action_ended"),
+    *("order_placed", "order_changed", "order_closed", "action_ended", "aircraft_down"),
     *("order_accepted", "effort", *HOLDER_TYPES),
 )
 _AUCTION_TYPES = [
@@ -66,7 +66,10 @@ class Summary(BaseModel):
         accepted_undelivered: Orders that were claimed or promised, and then ended with no delivery.
         unserved_out_of_range: Unserved orders whose trip no battery would last.
         wasted_flights: Empty flights towards a parcel that another UAV picked up. None in the
-            summary of a release that did not count them.
+            summary of a release that did not count them, as are the next three.
+        energy_wh: What the whole fleet drew from its batteries.
+        forced_landings: Aircraft whose battery ran empty in a flight or a handover.
+        stranded: Aircraft that stayed where they were for good, with too little battery to go on.
     """
 
     format: Literal[1] = 1
@@ -91,6 +94,9 @@ class Summary(BaseModel):
     accepted_undelivered: int
     unserved_out_of_range: int
     wasted_flights: int | None = None
+    energy_wh: float | None = None
+    forced_landings: int | None = None
+    stranded: int | None = None
 
     def describe(self, path: Path) -> str:
         """The few lines that `skybid run` prints at its end, naming `path` as the run folder."""
@@ -100,11 +106,15 @@ class Summary(BaseModel):
         others = "".join(f", {n} {status}" for status in failures if (n := getattr(self, status)))
         if self.unserved_out_of_range:
             others += f"\n{self.unserved_out_of_range} out of a battery's range: try more --hubs"
+        if self.forced_landings or self.stranded:
+            landings = counted(self.forced_landings or 0, "forced landing")
+            others += f"\nOut of battery: {landings}, {counted(self.stranded or 0, 'UAV')} stranded"
+        energy = f"{wh / 1000:,.1f} kWh, " if (wh := self.energy_wh) else ""
         wasted = f"{counted(n, 'wasted flight')}, " if (n := self.wasted_flights) else ""
         auction = f"{s * 1000:,.0f} ms an auction, " if (s := self.auction_wall_s) else ""
         return (
             f"{self.on_time} of {counted(self.orders, 'order')} on time{share}{others}\n"
-            f"{self.km:,.0f} km flown, {wasted}{self.messages:,} messages, "
+            f"{self.km:,.0f} km flown, {energy}{wasted}{self.messages:,} messages, "
             f"{auction}{self.wall_s:.1f} s in all\n"
             f"Run folder: {printable(str(path))}"
         )
@@ -118,6 +128,7 @@ def write_results(folder: RunFolder, instance: Instance) -> Summary:
     orders = {order.id: order for order in instance.orders}
     outcomes: dict[str, OrderClosed] = {}
     efforts: Counter[str] = Counter()
+    downs: Counter[str] = Counter()
     live: list[Order] = []
     notices_s: dict[str, float] = {}
     holders = Holders()
@@ -139,6 +150,9 @@ def write_results(folder: RunFolder, instance: Instance) -> Summary:
                     if body.order.id not in orders:
                         live.append(body.order)
                     orders[body.order.id] = body.order
+                case AircraftDown():
+                    downs[body.cause] += 1
+                    actions.add(message.recipient, message.time_s, body)
                 case ActionEnded():
                     actions.add(message.recipient, message.time_s, body)
                     if body.action.kind == "dropoff" and body.action.order:
@@ -171,6 +185,9 @@ def write_results(folder: RunFolder, instance: Instance) -> Summary:
                 reason_code_of(end) == "out_of_range" for end in outcomes.values()
             ),
             wasted_flights=wasted_flights,
+            energy_wh=round(actions.wh, 2),
+            forced_landings=downs["forced_landing"],
+            stranded=downs["stranded"],
             auction_wall_s=round(statistics.fmean(_batch_walls_s(log) or [0]), 6),
             wall_s=round(max([started_wall_s, *last_wall_s]) - started_wall_s, 3),
         )

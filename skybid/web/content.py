@@ -23,8 +23,8 @@ SCRIPTS = (
 
 _EVENT_TYPES = (
     *("order_placed", "parcel_update", "order_closed"),
-    *("aircraft", "start_action", "action_ended", "action_refused", "plan"),
-    *("joined", "left", "fault", "zones", "order_changed", "order_suspended"),
+    *("aircraft", "start_action", "action_ended", "action_refused", "aircraft_down", "plan"),
+    *("joined", "left", "fault", "zones", "weather", "order_changed", "order_suspended"),
 )
 _MESSAGES_A_CHUNK = 100_000
 

@@ -1,20 +1,15 @@
 """Bounds on what one UAV needs for one order, worked out from the scenario alone."""
 
 import math
-from statistics import NormalDist
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from skybid.analysis.invariants.builds import Airframe
+from skybid.analysis.invariants.laws import Bounds, bounds_of, longest_kitchen_s
 from skybid.analysis.invariants.trajectories import Plane
 
 _DOUBT_CELLS = 2  # Both ends of a flight are rounded to a cell.
 _DOUBT_SHARE = 0.01  # This plane is not the grid's.
-
-
-class Bounds(NamedTuple):
-    """The least and the most of a quantity."""
-
-    low: float
-    high: float
 
 
 class Trip(NamedTuple):
@@ -26,40 +21,50 @@ class Trip(NamedTuple):
     earliest_s: float
     latest_s: float
     weight_kg: float
+    is_weighed: bool
 
 
 class Build:
-    """One UAV's aircraft, and the laws of its durations. An unbounded law is cut at alpha / 2."""
+    """One UAV's aircraft and its stated laws, in any of the winds that it flies in."""
 
-    def __init__(self, scenario: dict[str, Any], uav: str) -> None:
-        fleet = build_of(scenario, uav)
+    def __init__(self, scenario: dict[str, Any], uav: str, winds_m_s: Iterable[float] = ()) -> None:
+        airframe = Airframe(scenario, uav)
         durations = scenario["durations"]
-        plane = Plane(scenario)
-        self.hubs = plane.hubs
-        self.battery_s: float = fleet["battery_s"]
-        self.idle_drain: float = fleet["idle_drain"]
-        self.payload_kg: float = fleet.get("payload_kg", math.inf)
-        self.pickup_s = _bounds(durations, *durations["pickup_s"])
-        self.dropoff_s = _bounds(durations, *durations["dropoff_s"])
-        self.swap_s = _bounds(durations, *durations["swap_s"])
-        self.longest_kitchen_s = _longest_kitchen_s(durations)
-        self._delay = _bounds(durations, *(1 + delay for delay in durations["flight_delay"]))
-        self._speed_m_s = fleet["speed_km_h"] / 3.6
+        flown_m_s = [min(wind_m_s, airframe.wind_limit_m_s) for wind_m_s in winds_m_s]
+        is_straight = scenario.get("airspace", {}).get("paths") == "straight"
+        self.hubs = Plane(scenario).hubs
+        self.battery_s = airframe.battery_s
+        self.idle_drain = airframe.idle_drain
+        self.payload_kg = airframe.payload_kg
+        self.pickup_s = bounds_of(durations, "pickup")
+        self.dropoff_s = bounds_of(durations, "dropoff")
+        self.swap_s = bounds_of(durations, "swap")
+        self.longest_kitchen_s = longest_kitchen_s(durations)
+        self._airframe = airframe
+        self._delay = bounds_of(durations, "fly")
+        self._wind_m_s = max(flown_m_s, default=0.0)
+        self._reserve_m_s = airframe.reserve_m_s if flown_m_s else 0.0
+        self._distance_m = _straight_m if is_straight else _octile_m
         self._cell_m: float = scenario["area"]["cell_m"]
         self._doubt_m = _DOUBT_CELLS * self._cell_m
 
     def flight_s(self, start: complex, goal: complex) -> Bounds:
-        """In open air, on the grid. Doubt widens the bounds."""
-        metres = _octile_m(start, goal)
-        least_m = max(metres * (1 - _DOUBT_SHARE) - self._doubt_m, 0)
-        most_m = metres * (1 + _DOUBT_SHARE) + self._doubt_m
-        return Bounds(
-            least_m * self._delay.low / self._speed_m_s, most_m * self._delay.high / self._speed_m_s
-        )
+        """In open air, downwind and upwind. Doubt widens the bounds."""
+        speed_m_s = self._airframe.speed_m_s
+        least_m = max(self._distance_m(start, goal) * (1 - _DOUBT_SHARE) - self._doubt_m, 0)
+        least_s = least_m * self._delay.low / (speed_m_s + self._wind_m_s)
+        return Bounds(least_s, self._longest_s(start, goal, speed_m_s - self._wind_m_s))
+
+    def flight_charge_s(self, start: complex, goal: complex, load_kg: float = 0.0) -> float:
+        """The most battery that a UAV sets aside for a flight, in case the wind should rise."""
+        upwind_m_s = self._airframe.speed_m_s - self._wind_m_s
+        slowest_m_s = max(upwind_m_s - self._reserve_m_s, upwind_m_s / 2)
+        power = max(self._airframe.flight_powers(load_kg))
+        return power * self._longest_s(start, goal, slowest_m_s)
 
     def nearest_hub(self, place: complex) -> complex:
         """The hub that is nearest to a place, in open air."""
-        return min(self.hubs, key=lambda hub: _octile_m(place, hub))
+        return min(self.hubs, key=lambda hub: self._distance_m(place, hub))
 
     def is_at_hub(self, place: complex) -> bool:
         """Whether the place is in a hub's cell."""
@@ -87,26 +92,23 @@ class Build:
 
     def most_charge_s(self, start: complex, trip: Trip, hold_s: float = 0.0) -> float:
         """The battery for the order and the way on to a hub, with any wait on the way."""
-        home_s = self.flight_s(trip.dropoff, self.nearest_hub(trip.dropoff)).high
+        airframe = self._airframe
+        load_kg = airframe.load_kg(trip.weight_kg if trip.is_weighed else None)
+        busy_s = self.flight_charge_s(start, trip.pickup)
+        busy_s += self.flight_charge_s(trip.pickup, trip.dropoff, load_kg)
+        busy_s += self.flight_charge_s(trip.dropoff, self.nearest_hub(trip.dropoff))
+        busy_s += airframe.handover_power(load_kg) * (self.pickup_s.high + self.dropoff_s.high)
         longest_s = self.longest_to_door_s(start, trip)
         shortest_s = self.flight_s(start, trip.pickup).low + self._carry_s(trip).low
         waits_s = longest_s - shortest_s - self.pickup_s.low + 3 * hold_s + self.longest_kitchen_s
-        return longest_s + self.dropoff_s.high + home_s + self.idle_drain * waits_s
+        return busy_s + self.idle_drain * waits_s
+
+    def _longest_s(self, start: complex, goal: complex, ground_m_s: float) -> float:
+        most_m = self._distance_m(start, goal) * (1 + _DOUBT_SHARE) + self._doubt_m
+        return self._delay.high * (most_m / ground_m_s + self._airframe.terminal_s)
 
     def _carry_s(self, trip: Trip) -> Bounds:
         return self.flight_s(trip.pickup, trip.dropoff)
-
-
-def build_of(scenario: dict[str, Any], uav: str) -> dict[str, Any]:
-    """The fleet's settings, with those of this UAV's kind over them."""
-    kinds = scenario["fleet"].get("kinds") or [{}]
-    place = (int(uav.removeprefix("uav-")) - 1) % sum(kind.get("count", 1) for kind in kinds)
-    for kind in kinds:
-        place -= kind.get("count", 1)
-        if place < 0:
-            break
-    settings = [*scenario["fleet"].items(), *kind.items()]
-    return {name: value for name, value in settings if value is not None}
 
 
 def trip_of(order: dict[str, Any], plane: Plane) -> Trip:
@@ -118,6 +120,7 @@ def trip_of(order: dict[str, Any], plane: Plane) -> Trip:
         order["earliest_s"],
         order["latest_s"],
         order.get("weight_kg") or 0.0,
+        order.get("weight_kg") is not None,
     )
 
 
@@ -126,26 +129,5 @@ def _octile_m(start: complex, goal: complex) -> float:
     return long_m + (math.sqrt(2) - 1) * short_m
 
 
-def _bounds(durations: dict[str, Any], low: float, high: float) -> Bounds:
-    if durations["distribution"] == "uniform" or low == high:
-        return Bounds(low, high)
-    law = NormalDist((low + high) / 2, (high - low) / 4)
-    tail = durations["alpha"] / 2
-    return Bounds(_above_zero(law, tail), _above_zero(law, 1 - tail))
-
-
-def _longest_kitchen_s(durations: dict[str, Any]) -> float:
-    mean_s = durations["kitchen_mean_s"]
-    sd_s = durations["kitchen_sd_s"]
-    level = 1 - durations["alpha"] / 2
-    if durations["kitchen_delay"] == "normal":
-        return _above_zero(NormalDist(mean_s, sd_s), level)
-    if durations["kitchen_delay"] == "lognormal":
-        variance = math.log(1 + (sd_s / mean_s) ** 2)
-        return math.exp(NormalDist(math.log(mean_s) - variance / 2, variance**0.5).inv_cdf(level))
-    return 0.0
-
-
-def _above_zero(law: NormalDist, level: float) -> float:
-    """A quantile of the law without its negative part."""
-    return law.inv_cdf(law.cdf(0) + level * (1 - law.cdf(0)))
+def _straight_m(start: complex, goal: complex) -> float:
+    return abs(goal - start)

@@ -54,6 +54,7 @@ class Life:
     was_bundled: bool = False
     was_cancelled: bool = False
     was_not_ready: bool = False
+    went_down: bool = False  # With an aircraft.
     end: LogRecord | None = None
     holders: set[str] = field(default_factory=set)
 
@@ -76,6 +77,7 @@ class History(Checker):
         self.troubles: dict[str, list[Span]] = defaultdict(list)
         self.work: dict[str, list[Span]] = defaultdict(list)  # While it held any order.
         self.postings: list[Posting] = []
+        self.winds_m_s: set[float] = set()  # Empty if the air was still for good.
         self.longest_hold_s = 0.0  # Of a flight, for others' reservations.
         self.has_faults = False
         self._open: dict[tuple[str, str], Span] = {}
@@ -205,6 +207,16 @@ class History(Checker):
             corners = [self.plane.place(point) for shell in shells for point in shell]
             self._posted[key] = Posting(Span(record.time_s), corners)
             self.postings.append(self._posted[key])
+
+    def on_weather(self, record: LogRecord) -> None:
+        """Note how hard it blows."""
+        self.winds_m_s.add(record.body["wind_m_s"])
+
+    def on_aircraft_down(self, record: LogRecord) -> None:
+        """As `on_aircraft`, and note the order that is lost."""
+        if life := self.lives.get(record.body["order"]):
+            life.went_down = True
+        self.on_aircraft(record)
 
     def on_start_action(self, record: LogRecord) -> None:
         """End the UAV's rest, and note how long reservations hold the flight."""

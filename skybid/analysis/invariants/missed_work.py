@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from skybid.analysis.invariants.flying import Build, Trip, trip_of
 from skybid.analysis.invariants.history import History, Life, Rest, Span
+from skybid.analysis.invariants.laws import are_bounded, learns
 
 # They drop what nobody bids on at once, as the thesis does. Plug-ins may do the same.
 DROPPING = ("tessi", "ptessi", "ptessi-re", "ptessb", "ptessb-re")
@@ -31,11 +32,11 @@ class _Stretch(NamedTuple):
 
 
 def is_held_to_it(scenario: dict[str, Any]) -> bool:
-    """Whether the scenario's mechanism must miss no work."""
+    """Whether the scenario's mechanism must miss no work. What learners believe is not known."""
     auction = scenario["auction"]
     durations = scenario["durations"]
-    is_bounded = durations["distribution"] == "uniform" and durations["kitchen_delay"] == "none"
-    may_bid = is_bounded or auction["max_risk"] >= _UNBOUNDED_ACTIONS * durations["alpha"]
+    is_bold = auction["max_risk"] >= _UNBOUNDED_ACTIONS * durations["alpha"]
+    may_bid = (is_bold or are_bounded(durations)) and not learns(scenario)
     return may_bid and auction["mechanism"] not in DROPPING and ":" not in auction["mechanism"]
 
 
@@ -71,7 +72,7 @@ class _Judge:
         self._hold_s = 0.0
         if scenario.get("airspace", {}).get("separation"):
             self._hold_s = _LEAST_HOLD_S + 2 * history.longest_hold_s
-        self._builds = {uav: Build(scenario, uav) for uav in history.rests}
+        self._builds = {uav: Build(scenario, uav, history.winds_m_s) for uav in history.rests}
         self._zones = [(each.span, _box(each.corners)) for each in history.postings if each.corners]
         self._stretches = [each for uav in history.rests for each in self._stretches_of(uav)]
 
@@ -137,7 +138,8 @@ class _Judge:
         if build.most_charge_s(rest.place, trip, hold_s) + wait_s <= battery_s:
             return end_s
         home_s = build.flight_s(rest.place, hub).high
-        if home_s > battery_s or build.most_charge_s(hub, trip, hold_s) + wait_s > build.battery_s:
+        is_in_range = build.most_charge_s(hub, trip, hold_s) + wait_s <= build.battery_s
+        if build.flight_charge_s(rest.place, hub) > battery_s or not is_in_range:
             return math.inf
         return build.latest_end_s(hub, from_s + hold_s + home_s + build.swap_s.high, trip, hold_s)
 

@@ -51,6 +51,11 @@ class Outcomes(Checker):
         elif kind == "dropoff":
             self._dropoffs[order] = record
 
+    def on_aircraft_down(self, record: LogRecord) -> None:
+        """A parcel goes down with its aircraft, even if its pickup was broken off."""
+        if record.body["order"] is not None:
+            self._taken.add(record.body["order"])
+
     def on_order_closed(self, record: LogRecord) -> None:
         """An order closes once, with the status, UAV and time that the world saw."""
         body = record.body

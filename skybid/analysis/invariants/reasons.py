@@ -5,19 +5,21 @@ from collections.abc import Callable, Iterable, Iterator
 
 from skybid.analysis.invariants.flying import Build, Trip, trip_of
 from skybid.analysis.invariants.history import AUCTIONEER, History, Life, Span
+from skybid.analysis.invariants.laws import are_bounded, learns
 from skybid.analysis.invariants.missed_work import notice_s
 
 _UNSERVED = (
     *("too_heavy", "out_of_range", "too_late", "too_risky", "fleet_busy", "bundled", "no_bid"),
-    *("zone", "no_auctioneer", "no_uav", "uav_silent"),
+    *("zone", "weather", "no_auctioneer", "no_uav", "uav_silent"),
 )
-_CODES = {"unserved": _UNSERVED, "lost": ("uav_silent", "zone"), "cancelled": ("cancelled",)}
+_LOST = ("uav_silent", "zone", "weather", "battery")
+_CODES = {"unserved": _UNSERVED, "lost": _LOST, "cancelled": ("cancelled",)}
 _IDLE_ALLOWANCE_S = 300.0  # More than a UAV keeps charge for, to wait on kitchens and the air.
 
 
 def untrue_reasons(history: History) -> Iterator[tuple[Life, str]]:
     """Each order whose code is missing or is contradicted, with the breach."""
-    builds = {uav: Build(history.scenario, uav) for uav in _roster(history)}
+    builds = {uav: Build(history.scenario, uav, history.winds_m_s) for uav in _roster(history)}
     for life in history.lives.values():
         if life.end is None:
             continue
@@ -121,6 +123,12 @@ class _Case:
         is_posted = self._meets(posting.span for posting in self._history.postings)
         return "" if is_posted else "no zone was posted"
 
+    def _weather(self) -> str:
+        return "" if self._history.winds_m_s else "the air was still"
+
+    def _battery(self) -> str:
+        return "" if self._life.went_down else "no aircraft went down with it"
+
     def _no_auctioneer(self) -> str:
         return "" if self._meets(self._history.troubles[AUCTIONEER]) else "the auctioneer was up"
 
@@ -143,7 +151,10 @@ class _Case:
         return "" if self._life.was_cancelled else "nobody cancelled it"
 
     def _in_range(self) -> dict[str, Build]:
+        """Those that are sure to think so, which no learner is."""
         trip = self._trip
+        if learns(self._history.scenario):
+            return {}
         return {
             uav: build
             for uav, build in self._lifters.items()
@@ -155,9 +166,7 @@ class _Case:
     def _sure_from_a_hub(self) -> list[str]:
         trip = self._trip
         scenario = self._history.scenario
-        durations = scenario["durations"]
-        is_bounded = durations["distribution"] == "uniform" and durations["kitchen_delay"] == "none"
-        if not is_bounded or scenario.get("airspace", {}).get("separation"):
+        if not are_bounded(scenario["durations"]) or scenario.get("airspace", {}).get("separation"):
             return []
         from_s = self._life.received_s + scenario["auction"]["interval_s"] + notice_s(self._history)
         return [

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from skybid.analysis.invariants.aircraft import Aircraft
+from skybid.analysis.invariants.batteries import Batteries
 from skybid.analysis.invariants.custody import Custody
 from skybid.analysis.invariants.history import History
 from skybid.analysis.invariants.holders import Holders
@@ -14,6 +15,7 @@ from skybid.analysis.invariants.reasons import untrue_reasons
 from skybid.analysis.invariants.records import format_of, records
 from skybid.analysis.invariants.separation import Separation
 from skybid.analysis.invariants.sequence import Sequence
+from skybid.analysis.invariants.winds import Winds
 from skybid.analysis.invariants.zones import Zones
 
 NOT_ENDED = "the run has not ended"
@@ -24,7 +26,18 @@ _FIRST_FORMAT_WITH_CODES = 3
 def breaches(log_path: Path, scenario: dict[str, Any]) -> list[str]:
     """Every broken invariant of a run, given its log and its resolved scenario as plain data."""
     history = History(scenario, format_of(log_path))
-    kinds = Sequence, Aircraft, Outcomes, Custody, Holders, Zones, Separation, Radio
+    kinds = (
+        Sequence,
+        Aircraft,
+        Batteries,
+        Winds,
+        Outcomes,
+        Custody,
+        Holders,
+        Zones,
+        Separation,
+        Radio,
+    )
     checkers = [*(checker(scenario) for checker in kinds), history]
     has_ended = False
     for record in records(log_path):

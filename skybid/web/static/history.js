@@ -29,6 +29,7 @@ class RunHistory {
     this.orders = new Map();
     this.outages = []; // { who, kind, startS, endS }, where `who` may be the whole fleet.
     this.postings = []; // { startS, zones }: all the no-fly zones that were posted from then on.
+    this.winds = []; // { startS, speedMps, fromDeg }
     this.hasSuspensions = false;
     this.startS = null;
     this.endS = 0;
@@ -121,6 +122,10 @@ class RunHistory {
     this.postedText = text;
   }
 
+  on_weather({ wind_m_s: speedMps, wind_from_deg: fromDeg }, startS) {
+    this.winds.push({ startS, speedMps, fromDeg });
+  }
+
   // The server works these out. In a split network an order can have several.
   on_holders({ order: id, uavs }, timeS) {
     const order = this.orders.get(id);
@@ -143,7 +148,7 @@ class RunHistory {
     if (!uav.actions.length) uav.home = aircraft.position;
     if (!aircraft.action) uav.charges.push({ startS, batteryS: aircraft.battery_s });
     else this.reroute(uav, aircraft.action);
-    uav.duties.push({ startS, isRetired: aircraft.is_retired });
+    uav.duties.push({ startS, isRetired: aircraft.is_retired, isDown: aircraft.is_down });
   }
 
   // The world has the last word on a flight, which it may cut short.
@@ -170,6 +175,12 @@ class RunHistory {
     const action = Object.assign(uav.actions.at(-1), { endS });
     uav.charges.push({ startS: action.startS, batteryS: uav.charges.at(-1)?.batteryS });
     uav.charges.push({ startS: endS, batteryS: aircraft.battery_s });
+  }
+
+  on_aircraft_down({ action: broken, aircraft }, timeS, name) {
+    const uav = this.uav(name);
+    if (broken) this.on_action_ended({ action: broken, aircraft }, timeS, name);
+    uav.duties.push({ startS: timeS, isRetired: true, isDown: true });
   }
 
   on_plan(plan, startS, name) {
