@@ -1,4 +1,4 @@
-"""No parcel is picked up or delivered twice, and no UAV is overloaded or does two things at once."""
+"""No parcel is picked up or delivered twice, and no UAV is overloaded or doubly busy."""
 
 from functools import cache, partial
 from typing import Any

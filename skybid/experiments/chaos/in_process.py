@@ -20,6 +20,7 @@ from skybid.analysis.invariants.missed_work import DROPPING
 from skybid.analysis.invariants.verify import breaches
 from skybid.analysis.results import write_results
 from skybid.experiments.chaos.changes import draw_changes
+from skybid.experiments.chaos.world import draw_world
 from skybid.run_folder import Launch, RunFolder
 from skybid.runtime.local import play_locally
 from skybid.runtime.participants import build
@@ -49,7 +50,7 @@ class _Watchdog:
 
 
 def chaos_scenario(seed: int, zones_path: Path | None = None) -> Scenario:
-    """With a `zones_path`, it may write a file of zones there."""
+    """With a `zones_path`, it may write a file of zones there, and one of weather beside it."""
     rng = random.Random(seed)
     uavs = rng.randint(1, 5)
     batches = rng.randint(1, 4)
@@ -92,7 +93,9 @@ def chaos_scenario(seed: int, zones_path: Path | None = None) -> Scenario:
         "radio.relay": rng.random() < _SWITCHED_ON,
     }
     calm = prepare(load_scenario(changes=settings))
-    return load_scenario(changes=settings | draw_changes(rng, calm, span_s, zones_path))
+    settings |= draw_changes(rng, calm, span_s, zones_path)
+    weather_path = zones_path and zones_path.with_name(f"{zones_path.stem}-weather.csv")
+    return load_scenario(changes=settings | draw_world(seed, settings, weather_path))
 
 
 def try_seed(seed: int, out: Path | None = None) -> list[str]:

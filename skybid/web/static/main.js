@@ -158,6 +158,8 @@ class Page {
     const states = Object.keys(ORDER_STATES).filter((name) => counts[name]);
     const down = ["auctioneer", "customers"].filter((name) => run.outageAt(name, timeS)?.kind === "dead");
     const parts = states.map((name) => `${counts[name]} ${ORDER_STATES[name][0]}`);
+    const wind = latest(this.run.winds, timeS);
+    if (wind) parts.push(`wind ${wind.speedMps.toFixed(1)} m/s from ${Math.round(wind.fromDeg)}°`);
     show("tally", [...parts, ...down.map((name) => `${name} down`)].join(" · "));
     for (const name of document.querySelectorAll(".uav-name")) name.textContent = this.chosen.uav;
   }

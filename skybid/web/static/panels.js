@@ -25,7 +25,9 @@ class FleetPanel {
     const fleet = this.run.fleet();
     const rows = fleet.map((uav) => {
       const { action, outage, batteryS } = this.run.uavAt(uav, timeS);
-      const rest = latest(uav.duties, timeS)?.isRetired ? "out of service" : "waiting";
+      const duty = latest(uav.duties, timeS);
+      let rest = duty?.isRetired ? "out of service" : "waiting";
+      if (duty?.isDown) rest = "out of battery";
       const doing = ACTIVITIES[outage?.kind ?? action?.kind] ?? [rest, "#dde3e9"];
       return [
         link(uav.name, () => this.choose({ uav: uav.name })),
