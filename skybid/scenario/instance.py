@@ -31,6 +31,7 @@ from skybid.scenario.plugin_check import with_plugins_checked
 from skybid.scenario.scale import delivery_s, describe_fit, fitted
 from skybid.scenario.script import submitted_orders
 from skybid.scenario.settings import Scenario
+from skybid.scenario.truth import check_truth
 from skybid.scenario.zones.time_zero import check_time_zero
 from skybid.support.errors import InputError
 from skybid.support.files import read_bytes
@@ -212,7 +213,8 @@ def prepare_orders(scenario: Scenario) -> Instance:
         check_orders_span([*orders, *submitted], "changes: ")
     usual_s = delivery_s(usual or submitted, hubs, scenario.fleet, scenario.durations)
     auction = fitted(scenario.auction, usual_s, scenario.fleet.speed_m_s)
-    scale_notes = (*aircraft_notes, *describe_fit(scenario.auction, auction, usual_s))
+    fit_notes = describe_fit(scenario.auction, auction, usual_s)
+    scale_notes = (*aircraft_notes, *check_truth(scenario), *fit_notes)
     scenario = scenario.model_copy(update={"auction": auction})
     rows = [*rows, *submitted]
     return Instance(scenario, hubs, start_hubs, rows, files, notes, scale_notes=scale_notes)

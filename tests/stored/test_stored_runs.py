@@ -31,7 +31,8 @@ def test_its_log_opens_whole_and_verifies(stored):
 def test_its_results_still_follow_from_its_log(stored):
     orders, actions, summary = stored.orders, stored.actions, stored.summary
     write_results(stored.folder, stored.folder.instance())
-    assert stored.actions == actions
+    for row, old_row in zip(stored.actions, actions, strict=True):
+        assert row.items() >= old_row.items()
     assert sum(action["kind"] == "dropoff" for action in actions) >= summary["on_time"] > 0
     assert stored.summary.items() >= summary.items()
     assert stored.orders.keys() == orders.keys()

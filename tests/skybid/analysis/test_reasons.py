@@ -24,6 +24,8 @@ CASES = {
     "too_risky": ([order("a", window=(1500, 1530))], {}),
     "fleet_busy": ([order("b", (0, 0), (1, 0), (0, 600)), order("a", window=(0, 750))], {}),
     "zone": ([FIRST, LATER], {"changes": [FIRE]}),
+    "weather": ([order("a")], {"weather.wind_m_s": 11}),
+    "battery": ([order("a")], {"world.durations.pickup_s": [3000, 3000]}),
     "no_auctioneer": (
         [FIRST, LATER],
         {"faults": [KILL | {"target": "auctioneer", "until_s": 2500}], "auction.fallback": "none"},
@@ -59,7 +61,7 @@ def test_a_restart_keeps_a_cause_that_came_before_it(tmp_path):
     [
         ("too_late", ["fleet_busy", "no_auctioneer", "zone", "no_uav", "out_of_range", ""]),
         ("too_risky", ["fleet_busy", "too_heavy", "bundled", "uav_silent", "cancelled"]),
-        ("no_auctioneer", ["zone", "out_of_range"]),
+        ("no_auctioneer", ["zone", "out_of_range", "weather", "battery"]),
     ],
 )
 def test_verify_finds_a_false_code_out(tmp_path, truth, lies):
@@ -90,5 +92,6 @@ def test_too_risky_agrees_with_simulation():
         for shift, obstacle in ((-0.03, ""), (0.03, "too_risky")):
             window = 0, np.quantile(ends_s, 1 - max_risk - shift)
             each = order("a", (out_km, 0), (out_km + on_km, 0), window)
-            laws = {0: FleetSettings()}, DurationSettings(), max_risk
+            models = {0: (FleetSettings(), physics().leg_model(FleetSettings()))}
+            laws = models, DurationSettings(), max_risk
             assert prospect_of(each, 0, physics().zone_map(), *laws).obstacle == obstacle
