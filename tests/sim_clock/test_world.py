@@ -2,6 +2,7 @@ import pytest
 from scipy import stats
 
 from protocol.briefings import Physics
+from protocol.durations import WorldSettings
 from protocol.messages.flight import StartAction
 from protocol.messages.orders import WithdrawParcel
 from protocol.settings import DurationSettings, FleetSettings
@@ -42,7 +43,7 @@ def do(world, request, now_s, uav="uav-1"):
     ],
 )
 def test_draws_follow_their_law(distribution, kind, law):
-    nature = Nature(physics(distribution), seed=3)
+    nature = Nature(physics(distribution).durations, WorldSettings(), seed=3)
     draws = [nature.draw(kind, f"o{n}") * (3600 if kind == "fly" else 1) for n in range(5000)]
     assert stats.kstest(draws, law.cdf).statistic < 0.03
 
@@ -50,7 +51,9 @@ def test_draws_follow_their_law(distribution, kind, law):
 def test_an_order_meets_the_same_luck_whoever_carries_it_and_whenever():
     first = do(world_with_parcel(), PICKUP, 100, "uav-1") - 100
     assert do(world_with_parcel(), PICKUP, 700, "uav-9") - 700 == pytest.approx(first)
-    assert Nature(physics(), seed=2).draw("pickup", "a", True) != pytest.approx(first)
+    assert Nature(physics().durations, WorldSettings(), seed=2).draw(
+        "pickup", "a", True
+    ) != pytest.approx(first)
 
 
 def test_the_world_refuses_what_cannot_be_done():
