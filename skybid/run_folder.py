@@ -123,8 +123,9 @@ class RunFolder:
         for key, path in paths.items():
             (self.path / "inputs").mkdir(exist_ok=True)
             (self.path / path).write_bytes(instance.files[key])
-        if instance.notes:
-            notes = "".join(f"{printable(note)}\n" for note in instance.notes)
+        read = [*instance.notes, *(f"weather: {note}" for note in instance.weather_notes)]
+        if read and paths:
+            notes = "".join(f"{printable(note)}\n" for note in read)
             (self.path / "inputs" / "notes.txt").write_text(notes, encoding="utf-8")
         resolved = with_changes(with_copies(instance.scenario, paths), {"area.hubs": instance.hubs})
         self.scenario_path.write_text(to_toml(resolved), encoding="utf-8")

@@ -79,6 +79,10 @@ class ScenarioOptions:
     zone: Annotated[
         list[str] | None, _option("Which of those zones apply, by id or name.", "ID...", "all")
     ] = None
+    weather: Annotated[
+        Path | None,
+        _option("The wind by the hour: KNMI, Open-Meteo, METARs or a table.", "FILE", "still air"),
+    ] = None
     changes: Changes = None
 
     def load(self, path: Path | None) -> "Scenario":
@@ -102,6 +106,7 @@ class ScenarioOptions:
             "table.date_order": self.date_order,
             "zones.file": self.zones,
             "zones.only": self.zone or None,
+            "weather.file": self.weather,
         }
         for column in self.columns or []:
             field, is_pair, heading = (part.strip() for part in column.partition("="))

@@ -8,7 +8,7 @@ from skybid.experiments.plugin_source import source_digest
 from skybid.scenario.instance import prepare
 from skybid.scenario.plugin_check import with_plugins_checked
 from skybid.scenario.scenario_file import copy_name, to_toml, with_changes, with_copies
-from skybid.scenario.settings import Scenario, ZoneSettings
+from skybid.scenario.settings import Scenario
 from skybid.support.version import VERSION
 
 Files = Mapping[str, bytes]  # By the name that a cell's scenario gives them.
@@ -37,7 +37,7 @@ class Packer:
     """Reads and checks each input once, so that every cell of a sweep has the same copy."""
 
     def __init__(self) -> None:
-        self._inputs: dict[object, tuple[dict[str, str], ZoneSettings]] = {}
+        self._inputs: dict[object, tuple[dict[str, str], dict[str, object]]] = {}
         self._files: dict[str, bytes] = {}
         self._sources: dict[tuple[str, str], str] = {}
 
@@ -48,15 +48,22 @@ class Packer:
         """
         code = self._code(scenario)  # First, as it loads any plug-in that was edited anew.
         table = scenario.table.model_dump_json()
-        source = scenario.demand, table, scenario.area.centre, scenario.area.hubs, scenario.zones
+        area = scenario.area
+        source: tuple[object, ...] = scenario.demand, table, area.centre, area.hubs, scenario.zones
+        if scenario.weather.file:  # Its copy holds the run's own hours, at cruise height.
+            source += scenario.weather, scenario.airspace.cruise_height_m, repr(scenario.changes)
+            scenario = scenario.model_copy(update={"seed": 1})
         if source not in self._inputs:
             instance = prepare(scenario)
             read = instance.files
             names = {key: copy_name(key, f"-{_digest(data)}") for key, data in read.items()}
-            self._inputs[source] = names, instance.scenario.zones
+            dated: dict[str, object] = {"zones": instance.scenario.zones}
+            if scenario.weather.file:
+                dated["weather"] = instance.scenario.weather
+            self._inputs[source] = names, dated
             self._files = {names[key]: data for key, data in read.items()} | self._files
-        names, zones = self._inputs[source]
-        scenario = scenario.model_copy(update={"zones": zones})  # With the date of the orders.
+        names, dated = self._inputs[source]
+        scenario = scenario.model_copy(update=dated)  # With the date of the orders.
         toml = to_toml(with_changes(with_copies(scenario, names), {"seed": 1}))
         key = _digest("\0".join([release(), toml, code]).encode())
         return SweepCell(key, toml, {name: self._files[name] for name in names.values()}, code)

@@ -32,6 +32,7 @@ from skybid.scenario.scale import delivery_s, describe_fit, fitted
 from skybid.scenario.script import submitted_orders
 from skybid.scenario.settings import Scenario
 from skybid.scenario.truth import check_truth
+from skybid.scenario.weather.start import with_one_start, with_orders_date
 from skybid.scenario.zones.time_zero import check_time_zero
 from skybid.support.errors import InputError
 from skybid.support.files import read_bytes
@@ -54,6 +55,7 @@ class Instance:
     zone_notes: tuple[str, ...] = ()
     scale_notes: tuple[str, ...] = ()
     winds: tuple[WindSpell, ...] = ()
+    weather_notes: tuple[str, ...] = ()
 
     @property
     def start_s(self) -> float:
@@ -66,7 +68,7 @@ class Instance:
         return [row for row in self.rows if isinstance(row, Order)]
 
     def describe_reading(self) -> list[str]:
-        """Lines for a terminal, on what was made of the files of orders and zones."""
+        """Lines for a terminal, on what was made of the files of orders, zones and weather."""
         reasons = [row.reason for row in self.rows if isinstance(row, Rejected)]
         lines = [*self.notes, *(f"rejected {reason}" for reason in reasons[:5])]
         if reasons[5:]:
@@ -74,6 +76,7 @@ class Instance:
         return [
             *_under_heading(self.scenario.demand.orders, lines),
             *_under_heading(self.scenario.zones.file, self.zone_notes),
+            *_under_heading(self.scenario.weather.file or "weather", self.weather_notes),
             *self.scale_notes,
         ]
 
@@ -133,12 +136,21 @@ def _under_heading(heading: object, lines: Sequence[str]) -> list[str]:
 
 
 def prepare(scenario: Scenario) -> Instance:
-    """Read or draw a scenario's orders and zones, place its hubs, and fit its scale.
+    """Read or draw a scenario's orders, zones and weather, place its hubs, and fit its scale.
 
     Raises InputError for a file, plug-in or setting that cannot be used.
     """
     instance = _prepare_with_zones(scenario)
     weather = scenario.weather
+    if weather.file:
+        from skybid.scenario.weather.spells import cut_weather
+
+        winds, table, notes = cut_weather(instance.scenario, weather.file, instance.orders)
+        files = {**instance.files, "weather": table}
+        return replace(instance, files=files, winds=winds, weather_notes=notes)
+    if unused := weather.model_dump(exclude={"wind_m_s", "wind_from_deg"}, exclude_none=True):
+        note = f"without a file in --weather, nothing uses weather.{', weather.'.join(unused)}"
+        instance = replace(instance, weather_notes=(note,))
     steady = WindSpell(from_s=0, wind_m_s=weather.wind_m_s, wind_from_deg=weather.wind_from_deg)
     return replace(instance, winds=(steady,) if weather.wind_m_s else ())
 
@@ -169,7 +181,8 @@ def _prepare_with_zones(scenario: Scenario) -> Instance:
 
 
 def prepare_orders(scenario: Scenario) -> Instance:
-    """As `prepare`, without the zones."""
+    """As `prepare`, without the zones and the weather."""
+    scenario = with_one_start(scenario)
     scenario, aircraft_notes = with_aircraft_read(with_plugins_checked(scenario))
     demand = scenario.demand
     hubs = scenario.area.hubs
@@ -186,7 +199,8 @@ def prepare_orders(scenario: Scenario) -> Instance:
             time_zero = datetime.fromtimestamp(0, UTC)
         if scenario.zones.file:
             notes += check_time_zero(scenario.zones.time_zero, time_zero, demand.orders)
-        scenario = _dated(scenario, time_zero)
+        scenario, moved = with_orders_date(_dated(scenario, time_zero), time_zero)
+        notes += moved
     else:
         places = {}
         for kind, path in (("restaurants", demand.restaurants), ("homes", demand.homes)):

@@ -21,11 +21,14 @@ from skybid.support.files import decode, read_bytes
 from skybid.support.validation import describe
 
 FILE_KEYS = ("orders", "restaurants", "homes")
-FILE_SETTINGS = {key: f"demand.{key}" for key in FILE_KEYS} | {"zones": "zones.file"}
+FILE_SETTINGS = {key: f"demand.{key}" for key in FILE_KEYS} | {
+    "zones": "zones.file",
+    "weather": "weather.file",
+}
 
 _MAX_SCENARIO_BYTES = 2**20
 # 2024 is a name there, and no number.
-_TEXT_KEYS = ("table.dates", "table.sheet", "table.member", "table.columns.")
+_TEXT_KEYS = ("table.dates", "table.sheet", "table.member", "table.columns.", "weather.station")
 
 
 def load_scenario(path: Path | None = None, changes: Mapping[str, Any] | None = None) -> Scenario:
@@ -42,6 +45,8 @@ def with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
 def with_copies(scenario: Scenario, paths: Mapping[str, str]) -> Scenario:
     """The scenario, reading an instance's `files` from these paths."""
     changes: dict[str, Any] = {"table": {}, "demand.restaurants": None, "demand.homes": None}
+    if "weather" in paths:  # The copy is of one station, in m/s, at cruise height.
+        changes["weather"] = {"start": scenario.weather.start}
     return with_changes(
         scenario, changes | {FILE_SETTINGS[key]: path for key, path in paths.items()}
     )

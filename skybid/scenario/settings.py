@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 import structlog
 from pydantic import (
     AfterValidator,
+    BeforeValidator,
     Field,
     PlainSerializer,
     PlainValidator,
@@ -109,11 +110,45 @@ class ZoneSettings(Model):
     timezone: Annotated[str, AfterValidator(checked_time_zone)] | None = None  # Likewise, of times.
 
 
+def _checked_start(value: object) -> datetime:
+    try:
+        moment = datetime.fromisoformat(str(value))
+    except ValueError:
+        raise ValueError("should be a time such as 2024-05-17T17:00+02:00") from None
+    if not 1800 <= moment.year <= 2200:
+        raise ValueError("should be in the years 1800 to 2200")
+    if moment.tzinfo is None:
+        warning = "weather.start names no offset such as +02:00, so it is taken as UTC"
+        structlog.get_logger().warning(warning)
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
 class WeatherSettings(Model):
-    """The section `weather`: a steady wind at cruise height."""
+    """The section `weather`: a steady wind at cruise height, or a file and how to read it."""
 
     wind_m_s: float = Field(0, ge=0, le=MAX_WIND_M_S)
     wind_from_deg: float = Field(0, ge=0, le=360)
+    file: Path | None = None
+    start: Annotated[datetime, BeforeValidator(_checked_start)] | None = None  # What 0 s is.
+    station: Annotated[str, Field(min_length=1, max_length=100)] | None = None
+    unit: Literal["m/s", "km/h", "kn", "mph"] | None = None  # Of the speeds that name none.
+    timezone: Annotated[str, AfterValidator(checked_time_zone)] | None = None  # Likewise, of times.
+    height_m: float | None = Field(None, ge=0.5, le=10_000)  # At which its wind was measured.
+    max_gap_s: float | None = Field(None, ge=1, le=1e9)  # Between two readings.
+
+    @field_validator("station", mode="before")
+    @classmethod
+    def _number_is_an_id(cls, station: object) -> object:
+        return str(station) if type(station) is int else station
+
+    @model_validator(mode="after")
+    def _has_one_wind(self) -> Self:
+        if self.file and (self.wind_m_s or self.wind_from_deg):
+            raise ValueError(
+                "has both a file and a steady wind; leave out weather.file, or else "
+                "weather.wind_m_s and weather.wind_from_deg"
+            )
+        return self
 
 
 class Scenario(Model):

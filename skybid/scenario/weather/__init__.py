@@ -1,0 +1,1 @@
+"""Weather files, read as the spells of wind that a run meets."""
