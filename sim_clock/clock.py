@@ -19,7 +19,6 @@ from protocol.messages.flight import (
     Stranded,
 )
 from protocol.messages.orders import AllClosed, ParcelCreated, ParcelUpdate, WithdrawParcel
-from protocol.messages.weather import CALM
 from protocol.names import ALL, AUCTIONEER, BUS, CLOCK, CUSTOMERS, LOG
 from protocol.participant import Draft
 from sim_clock.air import Air
@@ -42,7 +41,7 @@ class Clock:
         )
         self._winds = Winds(briefing)
         self._world.set_weather(self._winds.weather, self._now_s)
-        self._has_had_wind = self._winds.weather != CALM
+        self._has_had_wind = self._winds.weather.is_windy
         self._board = ZoneBoard(briefing)
         self._world.traffic.set_zones(self._board.zones, self._now_s)
         self._has_had_zones = bool(self._board.zones)

@@ -90,7 +90,7 @@ def note_hindrances(state: AuctioneerState, entries: Iterable[LedgerEntry]) -> N
 def _why_none_is_ready(state: AuctioneerState) -> ReasonCode:
     if not state.off_duty:
         return "no_uav"
-    return "zone" if state.zones else "weather" if state.is_windy else "no_uav"
+    return "zone" if state.zones else "weather" if state.weather.is_windy else "no_uav"
 
 
 def _unheard_traders(state: AuctioneerState, in_touch: set[str]) -> list[tuple[int, float]]:
@@ -132,7 +132,7 @@ def zone_hindrance(state: AuctioneerState, entry: LedgerEntry) -> Reason | None:
 
 def weather_hindrance(state: AuctioneerState, entry: LedgerEntry) -> Reason | None:
     """How the present wind keeps a UAV from an order that it could serve in still air."""
-    if not state.is_windy or (prospect := state.prospect(entry)).obstacle:
+    if not state.weather.is_windy or (prospect := state.prospect(entry)).obstacle:
         return None
     if all(map(state.is_grounded, prospect.kinds)):
         limit_m_s = max(state.builds[kind].wind_limit_m_s for kind in prospect.kinds)

@@ -62,11 +62,6 @@ class AuctioneerState:
         """Whether any posted zone may yet lift."""
         return not all(zone.is_permanent for zone in self.zones)
 
-    @property
-    def is_windy(self) -> bool:
-        """Whether a wind blows, or may yet."""
-        return self.weather.wind_m_s > 0 or not self.weather.is_steady
-
     def is_grounded(self, kind: int) -> bool:
         """Whether the wind is over the limit for that kind of UAV."""
         return self.weather.wind_m_s > self.builds[kind].wind_limit_m_s

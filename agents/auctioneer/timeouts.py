@@ -58,7 +58,9 @@ def _reason_to_write_off(
     if not entry.obstacle or _last_hope_s(entry) >= since_s:
         return None
     text = f"{entry.obstacle[:450]}; the parcel is on board of {uav}"
-    if state.is_windy and (not state.zones or state.is_grounded(state.physics.fleet.kind_of(uav))):
+    if state.weather.is_windy and (
+        not state.zones or state.is_grounded(state.physics.fleet.kind_of(uav))
+    ):
         return Reason("weather", text) if state.weather.is_steady else None  # Or it may yet ease.
     return None if _may_be_needed(state, entry) else Reason("zone", text)
 

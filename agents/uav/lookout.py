@@ -9,7 +9,7 @@ from protocol.messages import Body, Order
 from protocol.messages.airspace import Zones
 from protocol.messages.flight import ActionEnded
 from protocol.messages.observations import Observation, Observations
-from protocol.messages.weather import CALM, Weather
+from protocol.messages.weather import Weather
 
 Hindrance = Literal["risk", "zone", "weather", "off_duty"]
 
@@ -28,8 +28,7 @@ class Lookout:
         beliefs = self.beliefs
         if beliefs.zones and not beliefs.is_grounded:
             return "zone"
-        weather = beliefs.conditions.weather
-        return "risk" if weather is CALM or weather == CALM else "weather"
+        return "weather" if beliefs.conditions.weather.is_windy else "risk"
 
     def hear(self, news: Body, own_name: str) -> None:
         """Take in the posted zones, the weather, or what other UAVs have observed."""

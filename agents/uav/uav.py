@@ -3,19 +3,19 @@
 import math
 from collections.abc import Callable
 
-from agents.planning.beliefs import AS_BRIEFED
 from agents.planning.schedule import Schedule
-from agents.plugins import PluginError
 from agents.uav.auction_client import AuctionClient
 from agents.uav.claim_log import ClaimLog
+from agents.uav.duty import Duty
 from agents.uav.link_watch import LinkWatch
-from agents.uav.lookout import Hindrance, Lookout
+from agents.uav.lookout import Lookout
 from agents.uav.pilot import Pilot
 from agents.uav.report import expected_arrival_s, report_of
 from agents.uav.strategy import Strategy, UavContext
+from agents.uav.timers import Timers
 from agents.uav.trader import Trader
 from protocol.briefings import UavBriefing
-from protocol.messages import Body, Message, Order
+from protocol.messages import Body, Message
 from protocol.messages.airspace import Token, TokenRequest, TokenReturn, Zones
 from protocol.messages.auctions import (
     ORDER_CLOSED,
@@ -23,7 +23,6 @@ from protocol.messages.auctions import (
     Award,
     BidRefused,
     Effort,
-    Heartbeat,
     HeartbeatAck,
     Reauction,
     Revoke,
@@ -49,10 +48,8 @@ from protocol.messages.flight import (
 from protocol.messages.observations import Observation, Observations
 from protocol.messages.radio import OrderNews, WinningBids
 from protocol.messages.weather import Weather
-from protocol.names import AUCTIONEER, CLOCK, CUSTOMERS, LOG
+from protocol.names import AUCTIONEER, CLOCK, LOG
 from protocol.participant import Alarm, Draft
-
-_MAX_RINGS_AT_ONCE = 5000
 
 
 class Uav:
@@ -75,13 +72,13 @@ class Uav:
         self._trader = trader_class(self._context, briefing)
         self._claims = ClaimLog(self._context, self._trader)
         self._link = LinkWatch(self._strategy, self._trader, briefing.missed_heartbeats)
-        self._ground = CUSTOMERS if trader_class.stands_alone else AUCTIONEER  # Whom it reports to.
+        self._duty = Duty(
+            self._context, self._pilot, self._lookout, self._client, self._link, self._trader
+        )
+        self._timers = Timers(self._strategy, self._context)
         self._alarm = Alarm()
-        self._is_off_duty = False
         self._has_heard = False  # The radio, in this wave.
         self._flown_by: tuple[object, ...] = ()
-        self._rung_s = -math.inf
-        self._rings = 0  # Of the strategy's timers, at that instant.
 
     def restore(self, message: Message) -> None:
         """Do nothing: a new UAV process remembers nothing, and reads its aircraft instead."""
@@ -124,7 +121,7 @@ class Uav:
 
     @property
     def _is_in_service(self) -> bool:
-        return self._pilot.aircraft is not None and not self._is_off_duty
+        return self._pilot.aircraft is not None and not self._duty.is_off
 
     @property
     def _is_stood_down(self) -> bool:
@@ -145,7 +142,7 @@ class Uav:
                 self._alarm.clear()
                 return [Draft(CLOCK, ReadAircraft())]
             case AircraftReport(aircraft=aircraft):
-                return [*self._observe(aircraft), self._heartbeat()]
+                return [*self._observe(aircraft), self._duty.heartbeat()]
             case Token() as token:
                 return self._use_token(token)
         return self._from_the_aircraft(message.body) if self._pilot.aircraft else []
@@ -172,7 +169,7 @@ class Uav:
         return []
 
     def _from_auctioneer(self, body: Body) -> list[Draft]:
-        if self._is_off_duty:
+        if self._duty.is_off:
             return self._answer_off_duty(body)
         self._link.note_word()
         orders = self._schedule.orders
@@ -196,7 +193,7 @@ class Uav:
             case Revoke():
                 self._client.take_revocation(body)
             case RollCall():
-                return self._heartbeat().body
+                return self._duty.heartbeat().body
             case _ if (said := unpacked(body)) is not None:
                 self._strategy.on_message(said)
         return None
@@ -210,18 +207,18 @@ class Uav:
             case BidRefused():
                 pass
             case _ if body.round_id() or type(body) is RollCall:
-                return [self._heartbeat()]
+                return [self._duty.heartbeat()]
         return []
 
     def _tick(self) -> list[Draft]:
         if self._is_stood_down:
             return []
         self._client.forget_old_orders(self._now_s)
-        if not self._is_off_duty:
+        if not self._duty.is_off:
             self._link.note_heartbeat()
         flying = self._trade(self._trader.tick)
         self._claims.is_due |= self._trader.is_on
-        return [self._heartbeat(), *self._effort(), *flying]
+        return [self._duty.heartbeat(), *self._effort(), *flying]
 
     def _trade(self, step: Callable[[], None]) -> list[Draft]:
         """Let the trader take a step, and the pilot look again if that gives it other work."""
@@ -235,24 +232,11 @@ class Uav:
 
     def _wake(self) -> list[Draft]:
         self._alarm.clear()
-        timers_s = self._context.timers_s
-        for key in sorted(timers_s, key=timers_s.__getitem__) if self._is_in_service else ():
-            if timers_s.get(key, math.inf) <= self._now_s:  # An earlier one may have moved it.
-                del timers_s[key]
-                self._count_ring(key)
-                self._strategy.on_timer(key)
+        if self._is_in_service:
+            self._timers.ring()
         if self._trader.wake_s <= self._now_s:
             self._trader.act()
         return self._reconsider() if self._schedule.awaited else self._fly()
-
-    def _count_ring(self, key: str) -> None:
-        self._rings = self._rings + 1 if self._rung_s == self._now_s else 1
-        self._rung_s = self._now_s
-        if self._rings > _MAX_RINGS_AT_ONCE:
-            raise PluginError(
-                f"{self._context.name} keeps setting its timer {key!r} for a time that has come, "
-                f"so time stands still at {self._now_s:.0f} s: give a later one, as now_s + 60"
-            )
 
     def _strategy_mail(self, wake_s: float = math.inf) -> list[Draft]:
         """What the strategy and the trader have sent, and an alarm for them or for `wake_s`."""
@@ -275,7 +259,7 @@ class Uav:
 
     def _pass_on(self, seen: list[Observation]) -> list[Draft]:
         self._believe()
-        return [Draft(self._ground, observation) for observation in seen]
+        return [Draft(self._duty.ground, observation) for observation in seen]
 
     def _believe(self) -> None:
         if (beliefs := self._lookout.beliefs) is not self._pilot.beliefs:
@@ -302,35 +286,13 @@ class Uav:
             schedule.drop([aircraft.parcel.id])
         if navigator := self._pilot.navigator:
             schedule.hold_s = navigator.usual_delay_s
-        drafts = self._weigh_duty(aircraft)
-        if schedule.orders and self._pilot.beliefs.conditions != AS_BRIEFED:
-            drafts += self._give_back(schedule.shed_unreachable(now_s), self._lookout.hindrance)
-        if schedule.orders:
-            drafts += self._give_back(schedule.shed_risk(now_s), "risk")
+        drafts = self._duty.review(aircraft)
         if self._trader.stands_alone:
             self._trader.start()
         self._trader.review()
         if schedule.orders:
             drafts.append(Draft(LOG, report_of(*schedule.plan(now_s))))
         return drafts + self._fly()
-
-    def _weigh_duty(self, aircraft: Aircraft) -> list[Draft]:
-        """A UAV that is retired, or shut in by zones or wind, gives all back and bids no more."""
-        was_off_duty = self._is_off_duty
-        is_hindered = self._lookout.hindrance != "risk"
-        is_shut_in = is_hindered and self._schedule.plan(self._now_s)[0].start_state.is_shut_in
-        self._is_off_duty = aircraft.is_retired or is_shut_in
-        if self._is_off_duty == was_off_duty:
-            return []
-        shed = self._schedule.shed_all()
-        reason: Hindrance = "off_duty" if aircraft.is_retired else self._lookout.hindrance
-        return [*self._give_back(shed, reason), self._heartbeat()]
-
-    def _give_back(self, orders: list[Order], reason: Hindrance) -> list[Draft]:
-        holdings = self._context.claims(order.id for order in orders)
-        return (
-            [Draft(self._ground, Reauction(holdings=holdings, reason=reason))] if holdings else []
-        )
 
     def _take_refusal(self, refusal: ActionRefused) -> list[Draft]:
         if refusal.aircraft.action:
@@ -340,7 +302,7 @@ class Uav:
             return self._observe(refusal.aircraft)
         if refusal.kind == "pickup" and refusal.aircraft.parcel is None:
             gone = {o: e for o, e in self._client.holdings().items() if o == refusal.order}
-            notice = Draft(self._ground, Reauction(holdings=gone, reason="parcel_gone"))
+            notice = Draft(self._duty.ground, Reauction(holdings=gone, reason="parcel_gone"))
             self._pilot.observe(refusal.aircraft, self._now_s)
             self._trader.note_gone(refusal.order or "")
             return [notice, *self._observe(refusal.aircraft)]
@@ -378,15 +340,3 @@ class Uav:
         effort = Effort(bid_evaluations=tally.bid_evaluations, risk_checks=tally.risk_checks)
         tally.bid_evaluations = tally.risk_checks = 0
         return [Draft(LOG, effort)]
-
-    def _heartbeat(self) -> Draft:
-        heartbeat = Heartbeat(
-            holdings=self._client.holdings(),
-            is_off_duty=self._is_off_duty,
-            obstacle=self._pilot.obstacle,
-            wants_ack=self._link.is_wanted,
-            agreed=self._client.agreed(),
-            version=self._trader.version,
-            unfit=self._trader.unfit,
-        )
-        return Draft(self._ground, heartbeat)

@@ -25,6 +25,11 @@ class Weather(Content):
     is_steady: bool = True
 
     @property
+    def is_windy(self) -> bool:
+        """Whether a wind blows, or may yet."""
+        return self.wind_m_s > 0 or not self.is_steady
+
+    @property
     def wind(self) -> Wind:
         """The air's velocity."""
         return Wind.blowing(self.wind_m_s, self.wind_from_deg)

@@ -10,14 +10,16 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from scipy.stats import sem, t
-from skybid.scenario.weather.days import covered_starts
 from tables import header, row
 
 import skybid
+from skybid.scenario.weather.days import covered_starts
 
 FIRST_SEED = 2001
 SPAN_S = 4 * 3600
 MECHANISMS = ("market", "cbba", "greedy", "ptessi-re", "ptessi", "ptessb-re", "tessi")
+# From one hub, and hovering, a Matrice 100 reaches next to no order.
+AIRCRAFT = {"thesis": {}, "dandrea": {}, "m100": {"area.hubs": 8, "fleet.handover": "land"}}
 OTHER_WORLD = {
     "fleet.aircraft": "dandrea",
     "airspace.paths": "straight",
@@ -52,10 +54,10 @@ def lead(one: list[skybid.Summary], other: list[skybid.Summary]) -> str:
 
 def planning(pool: ProcessPoolExecutor, evenings: list[dict[str, object]]) -> None:
     header("Aircraft", "Wind", "On time", "Late", "Forced landings", "Stranded", "Planning earns")
-    for aircraft in ("thesis", "dandrea", "m100"):
+    for aircraft, needs in AIRCRAFT.items():
         fleets = {}
         for plans in (False, True):
-            fleet = {"fleet.aircraft": aircraft, "fleet.plans_for_wind": plans}
+            fleet = needs | {"fleet.aircraft": aircraft, "fleet.plans_for_wind": plans}
             fleets[plans] = runs = list(pool.map(play, [each | fleet for each in evenings]))
             downs = sum(run.forced_landings for run in runs), sum(run.stranded for run in runs)
             gain = lead(runs, fleets[False]) if plans else ""
