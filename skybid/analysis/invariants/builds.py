@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 _MOST_WIND_OF_AIRSPEED = 0.9
-_THESIS = {"mass_kg": 1, "speed_km_h": 70, "cruise_w": 1, "mass_exponent": 0}
-_FLEET = {"max_wind_m_s": 10.6, "wind_reserve_m_s": 2.0, "aircraft": "thesis"}
+_THESIS: dict[str, Any] = {"mass_kg": 1, "speed_km_h": 70, "cruise_w": 1, "mass_exponent": 0}
+_FLEET: dict[str, Any] = {"max_wind_m_s": 10.6, "wind_reserve_m_s": 2.0, "aircraft": "thesis"}
 
 
 class Airframe:
