@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from airspace.projection import Point, Projection
 from protocol.messages import Order
+from skybid.scenario.arrivals import placing_times_s
 from skybid.scenario.places import PlaceKind, draw_in_city
 from skybid.scenario.settings import Scenario
 
@@ -12,7 +13,7 @@ from skybid.scenario.settings import Scenario
 def draw_orders(
     scenario: Scenario, count: int, places: Mapping[str, list[Point]]
 ) -> Iterator[Order]:
-    """So many orders in the scenario's batches, the same for the same seed.
+    """So many orders, arriving as the scenario says, the same for the same seed.
 
     Their addresses are among the `places` of each kind if those are given, and else in the built-in
     city.
@@ -26,8 +27,7 @@ def draw_orders(
             return rng.choice(places[kind])
         return draw_in_city(rng, kind, map_, scenario.area.size_m)
 
-    for index in range(count):
-        placed_s = index * demand.batches // count * demand.batch_interval_s
+    for index, placed_s in enumerate(placing_times_s(demand, count, scenario.seed)):
         earliest_s = placed_s + round(rng.uniform(*demand.lead_s))
         pickup = place("restaurants")
         dropoff = place("homes")

@@ -19,6 +19,7 @@ from protocol.briefings import (
 from protocol.messages import Order
 from protocol.settings import AuctionSettings
 from skybid.scenario.aircraft.catalogue import with_aircraft_read
+from skybid.scenario.arrivals import describe_unused
 from skybid.scenario.drawn import draw_orders
 from skybid.scenario.hubs import place_hubs, share_out
 from skybid.scenario.orders.grubhub import read_grubhub
@@ -78,6 +79,7 @@ class Instance:
             *_under_heading(self.scenario.zones.file, self.zone_notes),
             *_under_heading(self.scenario.weather.file or "weather", self.weather_notes),
             *self.scale_notes,
+            *describe_unused(self.scenario.demand),
         ]
 
     @property
@@ -207,7 +209,8 @@ def prepare_orders(scenario: Scenario) -> Instance:
             if path:
                 files[kind] = read_bytes(path, MAX_TABLE_BYTES)
                 places[kind] = read_places(files[kind], path)
-        check_span(demand.batch_interval_s * (demand.batches - 1), "demand.batches")
+        if demand.arrivals == "batches":
+            check_span(demand.batch_interval_s * (demand.batches - 1), "demand.batches")
         orders = list(draw_orders(scenario, demand.orders, places))
         check_orders_span(orders)
         rows = list(orders)

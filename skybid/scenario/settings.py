@@ -42,6 +42,8 @@ from skybid.scenario.orders.table_settings import TableSettings, checked_time_zo
 SCENARIO_FORMAT = 1
 MAX_HUBS = 50
 
+_MAX_SPAN_S = 30 * DAY_S
+
 
 def _count_or_file(value: object) -> int | Path:
     if isinstance(value, str | Path) and value != "":
@@ -87,6 +89,17 @@ class DemandSettings(Model):
     restaurants: Path | None = None
     homes: Path | None = None
     stays_open: bool = omit_if_default(False)
+    arrivals: Literal["batches", "steady", "dinner"] = omit_if_default("batches")
+    span_s: Annotated[float, Field(ge=1, le=_MAX_SPAN_S)] = omit_if_default(7200.0)
+    peak_at_s: Annotated[float, Field(ge=0, le=_MAX_SPAN_S)] | None = omit_if_default(None)
+    peak_width_s: Annotated[float, Field(ge=1, le=_MAX_SPAN_S)] | None = omit_if_default(None)
+    peak_ratio: Annotated[float, Field(ge=1, le=1e6)] = omit_if_default(3.0)
+
+    @model_validator(mode="after")
+    def _peak_is_within_the_span(self) -> Self:
+        if self.arrivals == "dinner" and (self.peak_at_s or 0) > self.span_s:
+            raise ValueError(f"peak_at_s is after the end of span_s, at {self.span_s:g} s")
+        return self
 
 
 def _checked_time_zero(moment: datetime) -> datetime:
