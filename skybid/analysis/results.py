@@ -18,8 +18,10 @@ from protocol.messages.orders import OrderClosed, OrderPlaced
 from skybid.analysis.action_table import ActionTable
 from skybid.analysis.holders import HOLDER_TYPES, Claimed, Holders
 from skybid.analysis.old_reasons import reason_code_of
+from skybid.analysis.service import SERVICE_TYPES, Duties, hours_in, opening_periods_s
 from skybid.analysis.wasted_flights import WastedFlights
 from skybid.run_folder import RunFolder
+from skybid.scenario.costs import Usage
 from skybid.scenario.instance import Instance
 from skybid.scenario.orders.plain import CellValue, Rejected, Rows, columns_of, csv_text
 from skybid.support.text import counted, printable
@@ -28,7 +30,7 @@ from skybid.support.version import BEFORE_RUNS_SAID
 _OUTCOME_COLUMNS = ("status", "reason", "uav", "delivered_s", "reason_code")
 _READ_TYPES = (
     *("order_placed", "order_changed", "order_closed", "action_ended", "aircraft_down"),
-    *("order_accepted", "effort", *HOLDER_TYPES),
+    *("order_accepted", "effort", *HOLDER_TYPES, *SERVICE_TYPES),
 )
 _AUCTION_TYPES = [
     name
@@ -66,10 +68,13 @@ class Summary(BaseModel):
         accepted_undelivered: Orders that were claimed or promised, and then ended with no delivery.
         unserved_out_of_range: Unserved orders whose trip no battery would last.
         wasted_flights: Empty flights towards a parcel that another UAV picked up. None in the
-            summary of a release that did not count them, as are the next three.
+            summary of a release that did not count them, as are all that follow.
         energy_wh: What the whole fleet drew from its batteries.
         forced_landings: Aircraft whose battery ran empty in a flight or a handover.
         stranded: Aircraft that stayed where they were for good, with too little battery to go on.
+        uav_hours: The hours in service of all UAVs together.
+        cost: What the run cost in euros, at the prices of the scenario's `costs`.
+        cost_per_delivery: That cost for each order on time. Also None if there was no such order.
     """
 
     format: Literal[1] = 1
@@ -97,9 +102,15 @@ class Summary(BaseModel):
     energy_wh: float | None = None
     forced_landings: int | None = None
     stranded: int | None = None
+    uav_hours: float | None = None
+    cost: float | None = None
+    cost_per_delivery: float | None = None
 
-    def describe(self, path: Path) -> str:
-        """The few lines that `skybid run` prints at its end, naming `path` as the run folder."""
+    def describe(self, path: Path, courier_eur: float | None = None) -> str:
+        """The few lines that `skybid run` prints at its end, naming `path` as the run folder.
+
+        `courier_eur` is what a courier's delivery costs, to set beside the fleet's.
+        """
         # Rounded down, so that 100% means all.
         share = f" ({100 * self.on_time // self.orders}%)" if self.orders else ""
         failures = [status for status in get_args(Status) if status != "on_time"]
@@ -112,11 +123,14 @@ class Summary(BaseModel):
         energy = f"{wh / 1000:,.1f} kWh, " if (wh := self.energy_wh) else ""
         wasted = f"{counted(n, 'wasted flight')}, " if (n := self.wasted_flights) else ""
         auction = f"{s * 1000:,.0f} ms an auction, " if (s := self.auction_wall_s) else ""
+        courier = "" if courier_eur is None else f", against a courier's {courier_eur:,.2f}"
+        each = self.cost_per_delivery
+        cost = "" if each is None else f"{each:,.2f} EUR for each delivery on time{courier}\n"
         return (
             f"{self.on_time} of {counted(self.orders, 'order')} on time{share}{others}\n"
             f"{self.km:,.0f} km flown, {energy}{wasted}{self.messages:,} messages, "
             f"{auction}{self.wall_s:.1f} s in all\n"
-            f"Run folder: {printable(str(path))}"
+            f"{cost}Run folder: {printable(str(path))}"
         )
 
 
@@ -134,10 +148,12 @@ def write_results(folder: RunFolder, instance: Instance) -> Summary:
     holders = Holders()
     fetches = WastedFlights()
     wasted_flights = 0
+    duties = Duties(instance.scenario)
     with folder.log() as log:
         actions = ActionTable(instance.physics, log.count(["zones"]) > 0)
         for message in log.messages(types=_READ_TYPES):
             wasted_flights += len(fetches.hear(message))
+            duties.hear(message)
             for name in _accepted(message, holders):
                 if name in orders and name not in outcomes:
                     notices_s.setdefault(name, orders[name].earliest_s - message.time_s)
@@ -159,7 +175,13 @@ def write_results(folder: RunFolder, instance: Instance) -> Summary:
                         # The run may be stopped before the auctioneer has closed the order.
                         order = orders[body.action.order]
                         outcomes[order.id] = _delivered(order, message.recipient, message.time_s)
-        last_wall_s = [entry.wall_s for entry in log.entries(after=log.last_seq() - 1)]
+        last = list(log.entries(after=log.last_seq() - 1))
+        last_wall_s = [entry.wall_s for entry in last]
+        end_s = max([instance.start_s, *(entry.message.time_s for entry in last)])
+        periods_s = opening_periods_s(orders.values(), end_s)
+        hub_hours = len(instance.hubs) * hours_in(periods_s)
+        usage = Usage(actions.wh, duties.uav_hours(periods_s), hub_hours)
+        cost = instance.scenario.costs.total_eur(usage)
         started_wall_s = folder.launch().started_wall_s
         latest = [
             orders[row.id] if isinstance(row, Order) else row for row in [*instance.rows, *live]
@@ -188,6 +210,9 @@ def write_results(folder: RunFolder, instance: Instance) -> Summary:
             energy_wh=round(actions.wh, 2),
             forced_landings=downs["forced_landing"],
             stranded=downs["stranded"],
+            uav_hours=round(usage.uav_hours, 4),
+            cost=round(cost, 4),
+            cost_per_delivery=round(cost / n, 4) if (n := statuses["on_time"]) else None,
             auction_wall_s=round(statistics.fmean(_batch_walls_s(log) or [0]), 6),
             wall_s=round(max([started_wall_s, *last_wall_s]) - started_wall_s, 3),
         )

@@ -69,10 +69,13 @@ def serve_bus(runs: Path) -> None:
     if folder.is_over() and not folder.keys_path.exists():
         _log.info("the run is over; `docker compose up` starts another")
         return
-    with _playing(folder), show_progress(folder, len(folder.instance().orders)):
+    instance = folder.instance()
+    with _playing(folder), show_progress(folder, len(instance.orders)):
         summary = run_bus(folder, _hand_out)
     _take_back_tickets(is_over=True)  # This tells those that were cut off that the run is over.
-    print(summary.describe(Path("runs") / RUN_NAME))
+    print(
+        summary.describe(Path("runs") / RUN_NAME, instance.scenario.costs.courier_eur_per_delivery)
+    )
 
 
 def serve_view(runs: Path) -> None:

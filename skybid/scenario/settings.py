@@ -36,6 +36,7 @@ from protocol.settings import (
     LivenessSettings,
     RadioSettings,
 )
+from skybid.scenario.costs import CostSettings
 from skybid.scenario.orders.screening import MAX_ORDERS
 from skybid.scenario.orders.table_settings import TableSettings, checked_time_zone
 
@@ -186,6 +187,7 @@ class Scenario(Model):
     changes: tuple[Change, ...] = omit_if_default(())
     weather: WeatherSettings = omit_if_default(WeatherSettings())
     world: WorldSettings = omit_if_default(WorldSettings())
+    costs: CostSettings = omit_if_default(CostSettings())
 
     @property
     def script(self) -> list[Change]:
