@@ -5,6 +5,7 @@ import tempfile
 import threading
 import time
 import traceback
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,11 +19,12 @@ from skybid.experiments.plugin_source import source_digest
 from skybid.run_folder import Launch, RunFolder
 from skybid.runtime.local import play_locally
 from skybid.runtime.participants import build
-from skybid.scenario.instance import prepare
+from skybid.scenario.instance import Instance, prepare
 from skybid.scenario.scenario_file import load_scenario
 from skybid.support.errors import InputError, RunError
 
 TrialRow = dict[str, Any]  # A run's measures, or only "error".
+Inspector = Callable[[RunFolder, Instance], TrialRow]
 
 # Runs that shared a process would be no faster, and would be charged for each other's time.
 _ONE_AT_A_TIME = threading.Lock()
@@ -70,17 +72,20 @@ class _TimedAuctioneer:
         return drafts
 
 
-def play(cell: SweepCell, seed: int, expected_release: str) -> TrialRow:
+def play(
+    cell: SweepCell, seed: int, expected_release: str, inspect: Inspector | None = None
+) -> TrialRow:
     """Play the cell with this seed in a temporary folder, and return the run's measures.
 
     A run that fails, or a worker of another release, gives a row with only "error". Nothing is
-    raised, so a failure costs the sweep only this run.
+    raised, so a failure costs the sweep only this run. `inspect` reads further measures from the
+    finished run.
     """
     if release() != expected_release:
         return {"error": f"the worker has skybid {release()}, and not {expected_release}"}
     try:
         with _ONE_AT_A_TIME, tempfile.TemporaryDirectory(prefix="skybid-trial-") as scratch:
-            return _measure(cell, seed, Path(scratch))
+            return _measure(cell, seed, Path(scratch), inspect)
     except (InputError, RunError) as error:
         return {"error": str(error)}
     except (Exception, SystemExit) as error:
@@ -88,7 +93,7 @@ def play(cell: SweepCell, seed: int, expected_release: str) -> TrialRow:
         return {"error": f"{error!r} at {Path(place.filename).name}:{place.lineno}"}
 
 
-def _measure(cell: SweepCell, seed: int, scratch: Path) -> TrialRow:
+def _measure(cell: SweepCell, seed: int, scratch: Path, inspect: Inspector | None) -> TrialRow:
     for name, content in cell.contents():
         (scratch / name).write_bytes(content)
     scenario = load_scenario(scratch / cell.scenario_name, {"seed": seed})
@@ -105,4 +110,5 @@ def _measure(cell: SweepCell, seed: int, scratch: Path) -> TrialRow:
         "km_per_delivery": round(summary.km / summary.on_time, 6) if summary.on_time else None,
         "auction_cpu_s": round(statistics.fmean(stopwatch.batches_cpu_s or [0]), 6),
         "cpu_s": round(cpu_s, 6),
+        **(inspect(folder, instance) if inspect else {}),
     }

@@ -1,51 +1,50 @@
-"""Plays a scenario with fleets of different sizes, on the same seeds."""
+"""Plays a scenario with fleets of different sizes, on the same seeds and days."""
 
 import multiprocessing
 import os
 import signal
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import partial
-from statistics import fmean
 
 from skybid.experiments import trial
 from skybid.experiments.cell import Packer, release
-from skybid.experiments.sizing.search import Fleet
+from skybid.experiments.sizing.days import Day
+from skybid.experiments.sizing.outcomes import Fleet, Outcome, inspect_run
+from skybid.experiments.sizing.search import NO_GAIN
+from skybid.scenario.instance import prepare_orders
 from skybid.scenario.scenario_file import with_changes
 from skybid.scenario.settings import Scenario
 from skybid.support.errors import RunError
 
 
 @contextmanager
-def fleet_player(scenario: Scenario, seeds: int) -> Iterator[Callable[[int], Fleet]]:
-    """Give a function that plays the scenario with a number of UAVs, once for each seed.
+def fleet_player(scenario: Scenario, days: Sequence[Day]) -> Iterator[Callable[[int], Fleet]]:
+    """Give a function that plays the scenario with a number of UAVs, once for each day.
 
     The runs share a pool of processes, which ends with the block. The function raises RunError if a
     run fails.
     """
     packer = Packer()
     pool = ProcessPoolExecutor(
-        min(seeds, os.cpu_count() or 1),
+        min(len(days), os.cpu_count() or 1),
         multiprocessing.get_context("spawn"),
         partial(signal.signal, signal.SIGINT, signal.SIG_IGN),
     )
     others = set(multiprocessing.active_children())
 
     def play(uavs: int) -> Fleet:
-        cell = packer.pack(with_changes(scenario, {"fleet.uavs": uavs}))
-        play_seed = partial(trial.play, cell, expected_release=release())
+        sized = with_changes(scenario, {"fleet.uavs": uavs})
+        cells = [packer.pack(day.applied_to(sized)) for day in days]
+        play_day = partial(trial.play, expected_release=release(), inspect=inspect_run)
         try:
-            rows = list(pool.map(play_seed, range(scenario.seed, scenario.seed + seeds)))
+            rows = list(pool.map(play_day, cells, [day.seed for day in days]))
         except BrokenExecutor as error:
             raise RunError(f"a run with {uavs} UAVs was killed; was memory short?") from error
         if failures := [row["error"] for row in rows if "error" in row]:
             raise RunError(f"a run with {uavs} UAVs failed: {failures[0]}")
-        shares = [row["on_time"] / (row["orders"] - row["rejected"]) for row in rows]
-        means = (
-            fmean(row[key] for row in rows) for key in ("on_time", "km", "unserved_out_of_range")
-        )
-        return Fleet(uavs, round(fmean(shares), 9), min(shares), max(shares), *means)
+        return Fleet.of(uavs, list(map(Outcome.of, rows)))
 
     try:
         yield play
@@ -55,3 +54,11 @@ def fleet_player(scenario: Scenario, seeds: int) -> Iterator[Callable[[int], Fle
         raise
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def staffed_size(scenario: Scenario) -> int:
+    """The least fleet that starts a UAV at each hub whose share of the pickups matters."""
+    # A hub with a share p of the pickups gets its first UAV in a fleet of about 1 / 2p.
+    large = with_changes(scenario, {"fleet.uavs": round(0.5 / NO_GAIN), "changes": []})
+    start_hubs = prepare_orders(large).start_hubs
+    return 1 + max(map(start_hubs.index, set(start_hubs)))

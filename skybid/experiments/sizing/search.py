@@ -3,20 +3,42 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-_NO_GAIN = 0.002  # Of the share, from doubling the fleet.
+from skybid.experiments.sizing.outcomes import Fleet as Fleet
+
+NO_GAIN = 0.002  # Of the share, from doubling the fleet.
+
+_NO_RELATIVE_GAIN = 0.1  # Near a share of 0 or 1, even a small gain is progress.
 _CURVE_POINTS = 6
 
 
-class Fleet(NamedTuple):
-    """How one size did, as means over the seeds. A share is of the orders that could be read."""
+class Goal(NamedTuple):
+    """A share of orders on time: as the mean of the flyable days, or `on_days` of all days."""
 
-    uavs: int
-    share: float
-    lowest_share: float
-    highest_share: float
-    on_time: float
-    km: float
-    out_of_range: float
+    target: float
+    on_days: float | None = None
+
+    def score(self, fleet: Fleet) -> float:
+        """The figure that the fleet is judged by."""
+        return fleet.share if self.on_days is None else fleet.days_held(self.target)
+
+    def is_met(self, fleet: Fleet) -> bool:
+        """Whether the fleet is enough."""
+        return self.score(fleet) >= round(self.on_days or self.target, 9)
+
+    def is_beyond_reach(self, fleet: Fleet) -> bool:
+        """Whether the fleet's runs show that no size is enough."""
+        return bool(fleet.runs) and not self.is_met(fleet.at_best)
+
+    def has_stalled(self, smaller: Fleet, larger: Fleet) -> bool:
+        """Whether the larger fleet gained next to nothing."""
+        before, after = smaller.share, larger.share
+        if self.on_days is not None:  # The share of days may stand still while the days improve.
+            if self.score(larger) > self.score(smaller):
+                return False
+            if smaller.lowest_share >= self.target:  # Only grounded days were left to win.
+                return True
+            before, after = smaller.share_all_days, larger.share_all_days
+        return after - before <= min(NO_GAIN, _NO_RELATIVE_GAIN * min(before, 1 - before))
 
 
 class Prices(NamedTuple):
@@ -32,34 +54,42 @@ class Prices(NamedTuple):
 
 
 def search(
-    play: Callable[[int], Fleet], target: float, first: int, most: int
+    play: Callable[[int], Fleet],
+    target: float,
+    first: int,
+    most: int,
+    on_days: float | None = None,
+    staffed: int = 0,
 ) -> tuple[Fleet | None, list[Fleet]]:
-    """The answer, if there is one, and every fleet that was tried.
+    """The answer to the `Goal`, if there is one, and every fleet that was tried.
 
     It doubles from `first` and then bisects, so one UAV fewer than the answer was seen to fail.
+    Below the size `staffed`, a doubling that gains nothing does not end it.
     """
+    goal = Goal(target, on_days)
     tried: dict[int, Fleet] = {}
 
-    def share(uavs: int) -> float:
+    def is_enough(uavs: int) -> bool:
         if uavs not in tried:
             tried[uavs] = play(uavs)
-        return tried[uavs].share
+        return goal.is_met(tried[uavs])
 
     too_few = 0
     enough = min(first, most)
-    while share(enough) < target:
-        has_stalled = too_few > 0 and share(enough) < share(too_few) + _NO_GAIN
-        if enough == most or has_stalled:
+    while not is_enough(enough):
+        can_stall = too_few > 0 and enough >= staffed
+        has_stalled = can_stall and goal.has_stalled(tried[too_few], tried[enough])
+        if enough == most or has_stalled or goal.is_beyond_reach(tried[enough]):
             return None, sorted(tried.values())
         too_few = enough
         enough = min(2 * enough, most)
     while enough - too_few > 1:
         middle = (too_few + enough) // 2
-        if share(middle) >= target:
+        if is_enough(middle):
             enough = middle
         else:
             too_few = middle
     for part in (0.5, 1.25, 0.25):  # So that the plot shows both sides of the answer.
         if len(tried) < _CURVE_POINTS:
-            share(min(max(round(part * enough), 1), most))
-    return min(fleet for fleet in tried.values() if fleet.share >= target), sorted(tried.values())
+            is_enough(min(max(round(part * enough), 1), most))
+    return min(filter(goal.is_met, tried.values())), sorted(tried.values())

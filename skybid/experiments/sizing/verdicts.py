@@ -1,0 +1,58 @@
+"""The search's answer in words, or why it has none."""
+
+from collections import Counter
+from collections.abc import Sequence
+from statistics import fmean
+
+from skybid.experiments.sizing.outcomes import Fleet
+from skybid.experiments.sizing.search import Goal
+from skybid.support.text import counted
+
+_NAMED_CAUSES = 3
+
+
+def verdict(answer: Fleet | None, fleets: Sequence[Fleet], goal: Goal, has_days: bool) -> str:
+    """One line that states the goal, and the fleet that met it or how near the best one came."""
+    wanted = f"{100 * goal.target:g}%"
+    days = " on flyable days" if has_days else ""
+    if goal.on_days is not None:
+        days = f" on {100 * goal.on_days:g}% of all days"
+    if answer:
+        return f"The smallest fleet for {wanted} on time{days} has {counted(answer.uavs, 'UAV')}"
+    if goal.on_days is None and fleets[-1].days_grounded == 1:
+        return f"No fleet reached {wanted}{days}"
+    best = max(map(goal.score, fleets))
+    had = f"had {best:.1%} on time" if goal.on_days is None else f"held it on {best:.0%}"
+    return f"No fleet reached {wanted}{days}: the best {had}"
+
+
+def obstacle(largest: Fleet, goal: Goal, is_capped: bool) -> str:
+    """What kept the largest fleet that was tried from the goal, and what might help."""
+    if goal.on_days is None and largest.days_grounded == 1:
+        return "the wind passes the fleet's limit in every run; see fleet.max_wind_m_s"
+    if goal.is_beyond_reach(largest):
+        return _beyond_reach(largest, goal)
+    flyable = [run for run in largest.runs if not run.is_grounded]
+    held = [run.share >= goal.target or not run.is_grounded for run in largest.runs]
+    if goal.on_days is not None and fmean(held) < goal.on_days:
+        return (
+            f"the weather grounds the fleet on {largest.days_grounded:.0%} of the days, "
+            "so ask for fewer --on-days, or see fleet.max_wind_m_s"
+        )
+    runs = flyable or largest.runs
+    misses = sum((Counter(run.misses) for run in runs), Counter[str]())
+    orders = sum(run.orders for run in runs)
+    causes = ", ".join(f"{code} {n / orders:.1%}" for code, n in misses.most_common(_NAMED_CAUSES))
+    advice = "raise --max-uavs" if is_capped else "more UAVs do not help"
+    return f"{advice}; with {counted(largest.uavs, 'UAV')} the misses were {causes}"
+
+
+def _beyond_reach(fleet: Fleet, goal: Goal) -> str:
+    causes = []
+    if fleet.out_of_range:
+        causes.append(f"{fleet.out_of_range:.4g} out of a battery's range, so try more --hubs")
+    if too_heavy := fmean(run.misses.get("too_heavy", 0) for run in fleet.runs):
+        causes.append(f"{too_heavy:.4g} too heavy for any UAV")
+    most = goal.score(fleet.at_best)
+    bound = f"pass {most:.1%}" if goal.on_days is None else f"hold it on over {most:.0%} of days"
+    return f"{'; '.join(causes)}; no size can {bound}"
