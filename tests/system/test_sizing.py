@@ -60,10 +60,13 @@ def four_days(tmp_path):
 
 
 def test_a_fleet_is_sized_on_the_flyable_days_and_pays_for_all(tmp_path, four_days):
-    settings = {"fleet.aircraft": "dandrea", "demand.batches": 2, "area.hubs": 2}
-    options = "--orders", 8, "--weather", four_days, "--target", "85%", "--max-uavs", 6
+    aircraft = tmp_path / "own.toml"
+    aircraft.write_text("mass_kg = 4\nbattery_wh = 500\nspeed_km_h = 60\ncruise_w = 500\n")
+    settings = {"fleet.aircraft": aircraft.name, "demand.batches": 2, "area.hubs": 2}
+    options = "--orders", 8, "--weather", four_days, "--target", "85%", "--max-uavs", 4
     changes = (f"{key}={value}" for key, value in settings.items())
-    done = in_process("size", *options, "--set", *changes, "--out", tmp_path / "size")
+    done = in_process("size", *options, "--set", *changes, "--out", "size", cwd=tmp_path)
+    settings["fleet.aircraft"] = aircraft
     uavs = int(re.search(r"on flyable days has (\d+) UAVs", done.stdout)[1])
 
     def summary(day):

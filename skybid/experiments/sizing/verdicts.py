@@ -50,9 +50,10 @@ def obstacle(largest: Fleet, goal: Goal, is_capped: bool) -> str:
 def _beyond_reach(fleet: Fleet, goal: Goal) -> str:
     causes = []
     if fleet.out_of_range:
-        causes.append(f"{fleet.out_of_range:.4g} out of a battery's range, so try more --hubs")
+        advice = "try more --hubs, a larger battery or fleet.handover=land"
+        causes.append(f"{fleet.out_of_range:.4g} out of a battery's range, so {advice}")
     if too_heavy := fmean(run.misses.get("too_heavy", 0) for run in fleet.runs):
         causes.append(f"{too_heavy:.4g} too heavy for any UAV")
     most = goal.score(fleet.at_best)
-    bound = f"pass {most:.1%}" if goal.on_days is None else f"hold it on over {most:.0%} of days"
+    bound = f"beat {most:.1%}" if goal.on_days is None else f"hold it on over {most:.0%} of days"
     return f"{'; '.join(causes)}; no size can {bound}"

@@ -44,7 +44,7 @@ def test_doubling_ends_when_only_storms_are_left():
     ("run", "cause"),
     [
         (day(10, out_of_range=6), "6 out of a battery's range"),
-        (day(10, too_heavy=30), "30 too heavy for any UAV; no size can pass 70.0%"),
+        (day(10, too_heavy=30), "30 too heavy for any UAV; no size can beat 70.0%"),
         (day(0, is_grounded=True, weather=100), "the wind passes the fleet's limit in every run"),
     ],
 )
