@@ -75,7 +75,7 @@ class Fleet(NamedTuple):
     @property
     def share_all_days(self) -> float:
         """The mean share on time, grounded runs included."""
-        return fmean(run.share for run in self.runs)
+        return round(fmean(run.share for run in self.runs), _DIGITS)
 
     @property
     def days_grounded(self) -> float:

@@ -44,6 +44,8 @@ def obstacle(largest: Fleet, goal: Goal, is_capped: bool) -> str:
     orders = sum(run.orders for run in runs)
     causes = ", ".join(f"{code} {n / orders:.1%}" for code, n in misses.most_common(_NAMED_CAUSES))
     advice = "raise --max-uavs" if is_capped else "more UAVs do not help"
+    if flyable and 2 * misses["weather"] > misses.total():
+        advice = "even a wind within the limit puts orders out of reach, so try more --hubs"
     return f"{advice}; with {counted(largest.uavs, 'UAV')} the misses were {causes}"
 
 

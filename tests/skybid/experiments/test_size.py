@@ -61,6 +61,12 @@ def test_range_is_not_blamed_for_a_fleet_that_is_too_small():
     )
 
 
+def test_a_wind_that_only_shortens_the_range_is_named():
+    answer, tried = search(lambda uavs: Fleet.of(uavs, [day(88, weather=12)]), 0.95, 4, 1000)
+    assert (answer, tried[-1].uavs) == (None, 8)
+    assert "a wind within the limit" in obstacle(tried[-1], Goal(0.95), False)
+
+
 def test_the_search_goes_on_while_small_gains_are_progress():
     def swamped(uavs):
         return Fleet.of(uavs, [day(min(10 * uavs, 50_000), 50_000)])
