@@ -46,7 +46,7 @@ class Build:
         self._reserve_m_s = airframe.reserve_m_s if flown_m_s else 0.0
         self._distance_m = _straight_m if is_straight else _octile_m
         self._cell_m: float = scenario["area"]["cell_m"]
-        self._doubt_m = _DOUBT_CELLS * self._cell_m
+        self._doubt_m: float = _DOUBT_CELLS * self._cell_m
 
     def flight_s(self, start: complex, goal: complex) -> Bounds:
         """In open air, downwind and upwind. Doubt widens the bounds."""
