@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from skybid.cli import (
+    aircraft,
     checks,
     compose,
     control,
@@ -84,6 +85,7 @@ for command in (
 app.add_typer(live.order_app, name="order")
 app.add_typer(live.fleet_app, name="fleet")
 app.add_typer(live.zone_app, name="zone")
+app.add_typer(aircraft.app, name="aircraft")
 app.add_typer(stnu.app, name="stnu")
 
 

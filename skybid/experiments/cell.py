@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from skybid.experiments.plugin_source import source_digest
-from skybid.scenario.aircraft.catalogue import with_aircraft_read
+from skybid.scenario.inlined import with_files_inlined
 from skybid.scenario.instance import prepare
 from skybid.scenario.plugin_check import with_plugins_checked
 from skybid.scenario.scenario_file import copy_name, to_toml, with_changes, with_copies
@@ -48,7 +48,7 @@ class Packer:
         Raises InputError if a file or plug-in that it names cannot be used.
         """
         code = self._code(scenario)  # First, as it loads any plug-in that was edited anew.
-        scenario, _ = with_aircraft_read(scenario)  # A worker has no aircraft file of ours.
+        scenario = with_files_inlined(scenario)  # A worker has none of our files.
         table = scenario.table.model_dump_json()
         area = scenario.area
         source: tuple[object, ...] = scenario.demand, table, area.centre, area.hubs, scenario.zones

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from skybid.experiments.grid import Factor, SweepGrid, build_grid, factors_of
 from skybid.experiments.measures import checked_measures
-from skybid.scenario.scenario_file import FILE_SETTINGS, load_scenario, with_changes
+from skybid.scenario.scenario_file import anchored, load_scenario, with_changes
 from skybid.scenario.settings import Scenario
 from skybid.support.errors import InputError
 from skybid.support.files import decode, read_bytes
@@ -18,7 +18,6 @@ DEFAULT_SEEDS = 10
 
 _MAX_BYTES = 2**20
 _KEYS = ("format", "title", "scenario", "seeds", "measures", "set", "grid", "cases")
-_FILE_SETTINGS = list(FILE_SETTINGS.values())
 
 
 class Sweep(NamedTuple):
@@ -108,7 +107,4 @@ def _dotted(section: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 def _anchored(changes: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """Files are named from the sweep file's folder, wherever the command is run."""
-    return {
-        key: folder / value if key in _FILE_SETTINGS and isinstance(value, str) and value else value
-        for key, value in changes.items()
-    }
+    return {key: anchored(key, value, folder) for key, value in changes.items()}

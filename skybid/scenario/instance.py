@@ -21,6 +21,7 @@ from protocol.settings import AuctionSettings
 from skybid.scenario.aircraft.catalogue import with_aircraft_read
 from skybid.scenario.arrivals import describe_unused
 from skybid.scenario.drawn import draw_orders
+from skybid.scenario.history import with_history_read
 from skybid.scenario.hubs import place_hubs, share_out
 from skybid.scenario.orders.grubhub import read_grubhub
 from skybid.scenario.orders.plain import Rejected, Rows, plain_table
@@ -186,6 +187,7 @@ def prepare_orders(scenario: Scenario) -> Instance:
     """As `prepare`, without the zones and the weather."""
     scenario = with_one_start(scenario)
     scenario, aircraft_notes = with_aircraft_read(with_plugins_checked(scenario))
+    scenario, history_notes = with_history_read(scenario)
     demand = scenario.demand
     hubs = scenario.area.hubs
     files: dict[str, bytes] = {}
@@ -231,7 +233,7 @@ def prepare_orders(scenario: Scenario) -> Instance:
     usual_s = delivery_s(usual or submitted, hubs, scenario.fleet, scenario.durations)
     auction = fitted(scenario.auction, usual_s, scenario.fleet.speed_m_s)
     fit_notes = describe_fit(scenario.auction, auction, usual_s)
-    scale_notes = (*aircraft_notes, *check_truth(scenario), *fit_notes)
+    scale_notes = (*aircraft_notes, *history_notes, *check_truth(scenario), *fit_notes)
     scenario = scenario.model_copy(update={"auction": auction})
     rows = [*rows, *submitted]
     return Instance(scenario, hubs, start_hubs, rows, files, notes, scale_notes=scale_notes)

@@ -26,6 +26,7 @@ FILE_SETTINGS = {key: f"demand.{key}" for key in FILE_KEYS} | {
     "weather": "weather.file",
 }
 
+_PATH_SETTINGS = (*FILE_SETTINGS.values(), "durations.history", "world.durations.history")
 _MAX_SCENARIO_BYTES = 2**20
 # 2024 is a name there, and no number.
 _TEXT_KEYS = ("table.dates", "table.sheet", "table.member", "table.columns.", "weather.station")
@@ -55,6 +56,18 @@ def with_copies(scenario: Scenario, paths: Mapping[str, str]) -> Scenario:
 def copy_name(key: str, mark: str = "") -> str:
     """The file name for the copy of one of an instance's `files`."""
     return f"{key}{mark}.{'json' if key == 'zones' else 'csv'}"
+
+
+def anchored(name: str, value: Any, folder: Path) -> Any:
+    """The value of a setting or a section, with each file that it names counted from a folder."""
+    if name.count(".") > 2:  # No file is named so deep.
+        return value
+    if isinstance(value, dict):
+        return {key: anchored(f"{name}.{key}", inner, folder) for key, inner in value.items()}
+    if isinstance(value, list) and name == "fleet.kinds":
+        return [anchored("fleet", kind, folder) for kind in value]
+    is_file = name in _PATH_SETTINGS or (name == "fleet.aircraft" and value not in SHIPPED)
+    return str(folder / value) if is_file and isinstance(value, str) and value else value
 
 
 def parse_change(text: str) -> tuple[str, Any]:
@@ -115,17 +128,7 @@ def _read(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: is not valid TOML ({error}){hint}") from error
     if (version := settings.get("format", SCENARIO_FORMAT)) != SCENARIO_FORMAT:
         raise InputError(f"{path}: has format {version!r}; this release reads {SCENARIO_FORMAT}")
-    for section, key in (setting.split(".") for setting in FILE_SETTINGS.values()):
-        table = settings.get(section)
-        if isinstance(table, dict) and isinstance(table.get(key), str) and table[key]:
-            table[key] = str(path.parent / table[key])
-    fleet = settings.get("fleet")
-    kinds = fleet.get("kinds") if isinstance(fleet, dict) else None
-    for build in [fleet, *(kinds if isinstance(kinds, list) else [])]:
-        if isinstance(build, dict) and isinstance(aircraft := build.get("aircraft"), str):
-            is_file = aircraft not in ("", *SHIPPED)
-            build["aircraft"] = str(path.parent / aircraft) if is_file else aircraft
-    return settings
+    return {key: anchored(key, value, path.parent) for key, value in settings.items()}
 
 
 def _validate(settings: dict[str, Any], changes: Mapping[str, Any], path: Path | None) -> Scenario:

@@ -9,8 +9,11 @@ from pathlib import Path
 
 import tomli_w
 
+from protocol.aircraft import THESIS
 from skybid.runtime import VIEW_PORT
 from skybid.runtime.containers import BUS_PORT, DNS_OPTIONS, INPUTS, RUNS, TICKETS, UP_MARK
+from skybid.scenario.aircraft.catalogue import FROM_AIRCRAFT
+from skybid.scenario.inlined import with_files_inlined
 from skybid.scenario.scale import given_settings
 from skybid.scenario.scenario_file import FILE_SETTINGS, copy_name, setting_of
 from skybid.scenario.settings import Scenario
@@ -101,10 +104,15 @@ def compose_text(
     The image is built from `context`, and `publish` is a HOST:PORT at which other hosts may reach
     the bus. No participant sees the scenario or the run folder.
     """
+    scenario = with_files_inlined(scenario)
     fleet = scenario.participants
     settings = scenario.model_dump(mode="json", exclude_defaults=True)
     settings = {"format": scenario.format, **settings}
     settings.setdefault("fleet", {})["uavs"] = scenario.fleet.uavs
+    if scenario.fleet.aircraft != THESIS.name:  # Even at their defaults, these overrule its own.
+        for key in sorted(FROM_AIRCRAFT & scenario.fleet.model_fields_set):
+            if (value := getattr(scenario.fleet, key)) is not None:
+                settings["fleet"][key] = value
     if given := given_settings(scenario.auction):
         settings.setdefault("auction", {}).update(given)
     inputs = []

@@ -1,5 +1,7 @@
 """Looks up the aircraft that a scenario names, and fills the fleet's settings in from them."""
 
+import difflib
+import os
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -18,7 +20,8 @@ SHIPPED = (THESIS.name, "dandrea", "m100")
 FROM_AIRCRAFT = frozenset({"speed_km_h", "battery_s", "payload_kg"})
 """The fleet's settings that follow its aircraft, unless they are given."""
 
-_MAX_BYTES = 2**16
+_MAX_BYTES = 2**20
+_MAX_BATTERY_S = 1e9  # As `fleet.battery_s` allows.
 
 
 def read_aircraft(name: str) -> AircraftType:
@@ -26,16 +29,36 @@ def read_aircraft(name: str) -> AircraftType:
     if name == THESIS.name:
         return THESIS
     path = Path(__file__).with_name(f"{name}.toml") if name in SHIPPED else Path(name)
-    if not path.suffix and not path.exists():
+    if not path.suffix and not os.path.isfile(path):  # noqa: PTH113 - Path's raises on a long name.
         known = f"{', '.join(SHIPPED)}, or a file of your own"
-        raise InputError(f"fleet.aircraft: none is named {path.name!r}; there are {known}")
+        raise InputError(f"fleet.aircraft: none is named {path.name[:100]!r}; there are {known}")
     try:
         table = tomllib.loads(decode(read_bytes(path, _MAX_BYTES), path))
-        return AircraftType.model_validate({"name": path.stem[:100]} | table, strict=True)
-    except ValidationError as error:
-        raise InputError("\n".join(f"{path}: {line}" for line in describe(error)[:10])) from error
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is not valid TOML ({error})") from error
+        hint = "; `skybid aircraft fit` makes one from flights" if path.suffix == ".csv" else ""
+        raise InputError(f"{path}: is not valid TOML ({error}){hint}") from error
+    if (version := table.get("format", 1)) != 1:
+        raise InputError(f"{path}: has format {repr(version)[:60]}; this release reads 1")
+    try:
+        named = {"name": printable(path.stem)[:100]} | table
+        aircraft = AircraftType.model_validate(named, strict=True)
+    except ValidationError as error:
+        lines = (f"{path}: {_with_hint(line)}" for line in describe(error)[:10])
+        raise InputError("\n".join(lines)) from error
+    for part in ("climb", "descent"):
+        if f"{part}_w" in table and f"{part}_m_s" not in table:
+            raise InputError(f"{path}: {part}_w needs {part}_m_s, or the {part} takes no time")
+    if not 1 <= aircraft.battery_s <= _MAX_BATTERY_S:
+        raise InputError(
+            f"{path}: battery_wh would last {aircraft.battery_s:.3g} s at cruise_w; check the units"
+        )
+    return aircraft
+
+
+def _with_hint(line: str) -> str:
+    key, _, fault = line.partition(": ")
+    close = difflib.get_close_matches(key[:100], AircraftType.model_fields)
+    return f"{line}; did you mean {close[0]}?" if close and fault == "no such setting" else line
 
 
 def with_aircraft_read(scenario: Scenario) -> tuple[Scenario, tuple[str, ...]]:

@@ -36,16 +36,6 @@ class WindColumns(NamedTuple):
     height_m: float | None
 
 
-def plain_name(heading: str) -> str:
-    """A heading in small letters, with one underscore between its words."""
-    return "_".join(re.findall(r"[a-z0-9]+", heading[:200].lower()))
-
-
-def find(names: Sequence[str], wanted: Sequence[str]) -> int | None:
-    """The column of the first of the wanted names that is there."""
-    return next((names.index(name) for name in wanted if name in names), None)
-
-
 def wind_columns(names: Sequence[str]) -> list[WindColumns]:
     """A speed for each height, with the direction that was measured nearest to it."""
     speeds: dict[float | None, tuple[int, str | None]] = {}

@@ -4,8 +4,9 @@ import re
 from datetime import UTC, datetime
 from functools import cache
 
-from skybid.scenario.weather import cells
+from skybid.scenario.weather import values
 from skybid.scenario.weather.readings import ANEMOMETER_M, Reading, WeatherFile
+from skybid.support.tables import is_missing, number
 
 HEADER = re.compile(r'(?m)^[# "]*STN[ "]*[,;][ "]*YYYYMMDD\b.*')
 
@@ -29,7 +30,7 @@ def read_knmi(text: str, header: re.Match[str]) -> WeatherFile:
     note = f"each hour has its {speed} and DD, and HH is the hour's end in UT"
     file = WeatherFile("KNMI's hourly observations", notes=[note])
     first = text.count("\n", 0, header.end()) + 1
-    for number, line in enumerate(text[header.end() :].split("\n"), first):
+    for line_number, line in enumerate(text[header.end() :].split("\n"), first):
         row = line.replace('"', "").split(mark)
         if not row[0].strip().isdigit():  # A comment, or the preamble of a further file.
             continue
@@ -38,7 +39,7 @@ def read_knmi(text: str, header: re.Match[str]) -> WeatherFile:
                 raise ValueError("is cut short")
             _add(file, *(row[column].strip() for column in columns))
         except ValueError as error:
-            raise ValueError(f"line {number}: {error}") from None
+            raise ValueError(f"line {line_number}: {error}") from None
     for key, lon, lat, name in _PLACE.findall(text, 0, header.start()):
         if station := file.stations.get(key):
             station.position = float(lat), float(lon)
@@ -47,11 +48,11 @@ def read_knmi(text: str, header: re.Match[str]) -> WeatherFile:
 
 
 def _add(file: WeatherFile, key: str, day: str, hour: str, speed: str, direction: str) -> None:
-    if cells.is_missing(speed):
+    if is_missing(speed):
         return
-    until_s = _midnight_s(day) + _HOUR_S * cells.number(hour, "HH", 1, 24)
-    from_deg = cells.direction_deg(direction) or None  # North is 360, and 0 is a calm.
-    reading = Reading(until_s - _HOUR_S, cells.speed_m_s(speed, _M_S_PER_UNIT), from_deg)
+    until_s = _midnight_s(day) + _HOUR_S * number(hour, "HH", 1, 24)
+    from_deg = values.direction_deg(direction) or None  # North is 360, and 0 is a calm.
+    reading = Reading(until_s - _HOUR_S, values.speed_m_s(speed, _M_S_PER_UNIT), from_deg)
     file.station(key).add(ANEMOMETER_M, reading)
 
 

@@ -3,7 +3,7 @@
 import re
 from datetime import UTC, datetime
 
-from skybid.scenario.weather import cells
+from skybid.scenario.weather import values
 from skybid.scenario.weather.readings import ANEMOMETER_M, Reading, WeatherFile
 
 _REPORT = r"(?:(?:METAR|SPECI|COR) )*([A-Z][A-Z0-9]{3}) [0-9]{6}Z (?:(?:AUTO|COR) )*"
@@ -27,8 +27,8 @@ def read_reports(text: str) -> WeatherFile:
         year, month, day, hour, minute = map(int, stamp)
         try:
             from_s = datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp()
-            wind_m_s = cells.speed_m_s(speed, cells.M_S_PER_UNIT[_UNITS[unit]])
-            reading = Reading(from_s, wind_m_s, cells.direction_deg(direction))
+            wind_m_s = values.speed_m_s(speed, values.M_S_PER_UNIT[_UNITS[unit]])
+            reading = Reading(from_s, wind_m_s, values.direction_deg(direction))
         except ValueError as error:
             line = text.count("\n", 0, report.end()) + 1
             raise ValueError(f"line {line}: {error}") from None

@@ -6,10 +6,10 @@ from datetime import UTC, timedelta, timezone, tzinfo
 from typing import NamedTuple
 
 from skybid.scenario.orders.advice import set_option
-from skybid.scenario.weather import cells, headings
+from skybid.scenario.weather import headings, values
 from skybid.scenario.weather.headings import WindColumns
 from skybid.scenario.weather.readings import ANEMOMETER_M, Reading, WeatherFile
-from skybid.support.tables import Line
+from skybid.support.tables import Line, find, is_missing, number, padded, plain_name
 from skybid.support.text import listed
 
 _MAX_OFFSET_S = 18 * 3600
@@ -27,7 +27,7 @@ def read_table(lines: Iterable[Line], hints: Hints) -> WeatherFile:
     rest = iter(lines)
     above: list[list[str]] = []
     for _, row in rest:
-        names = [headings.plain_name(heading) for heading in row]
+        names = [plain_name(heading) for heading in row]
         if _time_column(names) is not None and headings.wind_columns(names):
             return _Table(row, _places(above), hints).read(rest)
         above += [row] if len(above) < 1000 else []
@@ -40,7 +40,7 @@ def read_table(lines: Iterable[Line], hints: Hints) -> WeatherFile:
 
 
 def _time_column(names: Sequence[str]) -> int | None:
-    return headings.find(names, (*headings.TIMES, "date"))
+    return find(names, (*headings.TIMES, "date"))
 
 
 def _places(above: list[list[str]]) -> dict[str, dict[str, str]]:
@@ -54,16 +54,16 @@ def _places(above: list[list[str]]) -> dict[str, dict[str, str]]:
 
 class _Table:
     def __init__(self, header: list[str], places: dict[str, dict[str, str]], hints: Hints) -> None:
-        names = [headings.plain_name(heading) for heading in header]
+        names = [plain_name(heading) for heading in header]
         self._names = names
         self._places = places
         self._hints = hints
         self._time = _time_column(names) or 0
-        self._day = headings.find(names, ["date"]) if names[self._time] == "time" else None
-        self._end = headings.find(names, headings.ENDS)
-        self._station = headings.find(names, headings.STATIONS)
-        self._lat = headings.find(names, headings.LATITUDES)
-        self._lon = headings.find(names, headings.LONGITUDES)
+        self._day = find(names, ["date"]) if names[self._time] == "time" else None
+        self._end = find(names, headings.ENDS)
+        self._station = find(names, headings.STATIONS)
+        self._lat = find(names, headings.LATITUDES)
+        self._lon = find(names, headings.LONGITUDES)
         is_metar = "drct" in names
         kind = "Open-Meteo" if places else "a table of METARs" if is_metar else "a plain table"
         self._file = WeatherFile(kind, is_dated=names[self._time] != "time_s")
@@ -72,16 +72,16 @@ class _Table:
         self._has_bare_times = False
 
     def read(self, lines: Iterable[Line]) -> WeatherFile:
-        for number, row in lines:
+        for line_number, row in lines:
             time = row[self._time] if self._time < len(row) else ""
-            if headings.plain_name(time) == self._names[self._time]:
-                if [headings.plain_name(cell) for cell in row] == self._names:
+            if plain_name(time) == self._names[self._time]:
+                if [plain_name(cell) for cell in row] == self._names:
                     continue  # Files were joined.
                 break  # Open-Meteo's daily figures follow its hourly ones.
             try:
-                self._add(row)
+                self._add(padded(row, len(self._names)))
             except ValueError as error:
-                raise ValueError(f"line {number}: {error}") from None
+                raise ValueError(f"line {line_number}: {error}") from None
         if self._has_bare_times and not self._hints.zone:
             self._file.notes.append(
                 "its times name no offset and are taken as UTC; weather.timezone names another zone"
@@ -103,21 +103,18 @@ class _Table:
         return wind._replace(unit=unit, height_m=wind.height_m or self._height_m)
 
     def _add(self, row: list[str]) -> None:
-        if any(cell.strip() for cell in row[len(self._names) :]):
-            raise ValueError(f"has {len(row)} cells, under {len(self._names)} headings")
-        row = row + [""] * (len(self._names) - len(row))
         key = "" if self._station is None else row[self._station].strip()
         time = row[self._time]
         if self._day is not None and re.fullmatch(r" *\d\d:\d\d\S* *", time):
             time = f"{row[self._day].strip()}T{time.strip()}"
         for wind in self._winds:
-            if cells.is_missing(row[wind.speed]):
+            if is_missing(row[wind.speed]):
                 continue
-            has_end = self._end is not None and not cells.is_missing(row[self._end])
+            has_end = self._end is not None and not is_missing(row[self._end])
             reading = Reading(
                 self._time_s(time, key),
-                cells.speed_m_s(row[wind.speed], cells.M_S_PER_UNIT[wind.unit or ""]),
-                cells.direction_deg(row[wind.direction or 0]),
+                values.speed_m_s(row[wind.speed], values.M_S_PER_UNIT[wind.unit or ""]),
+                values.direction_deg(row[wind.direction or 0]),
                 self._time_s(row[self._end or 0], key) if has_end else None,
             )
             if reading.until_s is not None and reading.until_s <= reading.from_s:
@@ -128,23 +125,23 @@ class _Table:
 
     def _time_s(self, cell: str, key: str) -> float:
         if not self._file.is_dated:
-            return cells.number(cell, "time_s")
+            return number(cell, "time_s")
         zone = self._hints.zone or UTC
-        moment = cells.moment(cell)
+        moment = values.moment(cell)
         if place := self._places.get(key):
             offset = place["utc_offset_seconds"]
-            offset_s = cells.number(offset, "utc_offset_seconds", -_MAX_OFFSET_S, _MAX_OFFSET_S)
+            offset_s = number(offset, "utc_offset_seconds", -_MAX_OFFSET_S, _MAX_OFFSET_S)
             zone = timezone(timedelta(seconds=offset_s))
         elif self._names[self._time].endswith("_utc"):
             zone = UTC
         elif moment.tzinfo is None:
             self._has_bare_times = True
-        return cells.unix_s(moment, zone)
+        return values.unix_s(moment, zone)
 
     def _position(self, row: list[str], key: str) -> tuple[float, float] | None:
         place = self._places.get(key, {})
         lat = place.get("latitude", "") if self._lat is None else row[self._lat]
         lon = place.get("longitude", "") if self._lon is None else row[self._lon]
-        if cells.is_missing(lat) or cells.is_missing(lon):
+        if is_missing(lat) or is_missing(lon):
             return None
-        return cells.number(lat, "latitude", -90, 90), cells.number(lon, "longitude", -180, 360)
+        return number(lat, "latitude", -90, 90), number(lon, "longitude", -180, 360)

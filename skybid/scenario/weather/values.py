@@ -1,36 +1,16 @@
 """The values in a weather file's cells. Each fault is a ValueError."""
 
-import math
 import re
 from datetime import UTC, datetime, tzinfo
 
-from protocol.messages.base import MAX_TIME_S
 from protocol.messages.weather import MAX_WIND_M_S
+from skybid.support.tables import is_missing, number
 
 M_S_PER_UNIT = {"m/s": 1.0, "km/h": 1 / 3.6, "kn": 1852 / 3600, "mph": 0.44704}
 
-_MISSING = frozenset({"", "m", "na", "n/a", "nan", "null", "none", "-"})
 _VARIABLE = frozenset({"vrb", "var", "variable", "calm", "990"})
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905
 _SLASHED_DATE = re.compile(r"^(\d{4})/(\d\d)/(\d\d)")
-
-
-def is_missing(cell: str) -> bool:
-    """Whether a cell says that nothing was measured."""
-    return cell.strip().lower() in _MISSING
-
-
-def number(cell: str, what: str, low: float = -MAX_TIME_S, high: float = MAX_TIME_S) -> float:
-    """The cell's number, with either decimal mark, which must be within these bounds."""
-    try:
-        value = float(cell.replace(",", "."))
-    except ValueError:
-        value = math.nan
-    if math.isnan(value):
-        raise ValueError(f"{what} should be a number (got {cell.strip()[:40]!r})")
-    if not low <= value <= high:
-        raise ValueError(f"{what} should be from {low:g} to {high:g} (got {cell.strip()[:40]!r})")
-    return value
 
 
 def speed_m_s(cell: str, m_s_per_unit: float) -> float:
@@ -41,7 +21,7 @@ def speed_m_s(cell: str, m_s_per_unit: float) -> float:
 def direction_deg(cell: str) -> float | None:
     """Where a wind blows from, by degrees or compass point. None if it is variable or missing."""
     word = cell.strip().lower()
-    if word in _MISSING or word in _VARIABLE:
+    if is_missing(word) or word in _VARIABLE:
         return None
     if word in _POINTS:
         return 22.5 * _POINTS.index(word)
