@@ -50,7 +50,7 @@ def fit(
     import tomli_w
 
     from skybid.scenario.aircraft.flights import read_flights
-    from skybid.scenario.aircraft.held_out import tested_fit
+    from skybid.scenario.aircraft.held_out import fit_and_test
     from skybid.support.outputs import new_file
 
     _check("--mass-kg", mass_kg, 0.01, 1e5)
@@ -60,7 +60,7 @@ def fit(
         typer.echo(printable(f"{flights}: {note}"), err=True)
     name = printable((out or flights).stem)[:100] or "fitted"
     try:
-        found = tested_fit(rows, {"name": name, "mass_kg": mass_kg, "battery_wh": battery_wh})
+        found = fit_and_test(rows, {"name": name, "mass_kg": mass_kg, "battery_wh": battery_wh})
     except ValueError as error:
         raise InputError(f"{flights}: {error}") from error
     if out:

@@ -185,6 +185,7 @@ def _prepare_with_zones(scenario: Scenario) -> Instance:
 
 def prepare_orders(scenario: Scenario) -> Instance:
     """As `prepare`, without the zones and the weather."""
+    zero_setting = "zones.time_zero" if scenario.zones.time_zero else "weather.start"
     scenario = with_one_start(scenario)
     scenario, aircraft_notes = with_aircraft_read(with_plugins_checked(scenario))
     scenario, history_notes = with_history_read(scenario)
@@ -202,7 +203,9 @@ def prepare_orders(scenario: Scenario) -> Instance:
         if is_unix:
             time_zero = datetime.fromtimestamp(0, UTC)
         if scenario.zones.file:
-            notes += check_time_zero(scenario.zones.time_zero, time_zero, demand.orders)
+            notes += check_time_zero(
+                scenario.zones.time_zero, time_zero, demand.orders, zero_setting
+            )
         scenario, moved = with_orders_date(_dated(scenario, time_zero), time_zero)
         notes += moved
     else:

@@ -116,7 +116,7 @@ def _powers(time_s: _Column, wh: _Column, load: _Column, pace: _Column) -> _Figu
 def _exponent(log_w: _Column, cause: _Column, other: _Column, default: float) -> float:
     """The slope of `log_w` on `cause` with `other` held still, if the flights settle it."""
     held = np.column_stack([np.ones_like(other), other])
-    cause, log_w = (each - held @ np.linalg.lstsq(held, each)[0] for each in (cause, log_w))
+    cause, log_w = (each - held @ np.linalg.lstsq(held, each, None)[0] for each in (cause, log_w))
     if cause @ cause < 1e-6 or len(cause) <= 3:
         return default
     slope = cause @ log_w / (cause @ cause)

@@ -26,7 +26,7 @@ class Fit(NamedTuple):
     bias: float
 
 
-def tested_fit(flights: Sequence[Flight], given: dict[str, Any]) -> Fit:
+def fit_and_test(flights: Sequence[Flight], given: dict[str, Any]) -> Fit:
     """As `fit_aircraft`, with each day's flights also predicted from those of the other days."""
     if len(flights) < MIN_FLIGHTS:
         raise ValueError(f"a fit needs {MIN_FLIGHTS} usable flights, and it has {len(flights)}")

@@ -70,14 +70,20 @@ class _Table:
         self._height_m = ANEMOMETER_M if is_metar else None
         self._winds = [self._checked(wind, header) for wind in headings.wind_columns(names)]
         self._has_bare_times = False
+        self._times = set[str]()
 
     def read(self, lines: Iterable[Line]) -> WeatherFile:
         for line_number, row in lines:
             time = row[self._time] if self._time < len(row) else ""
             if plain_name(time) == self._names[self._time]:
-                if [plain_name(cell) for cell in row] == self._names:
+                names = [plain_name(cell) for cell in row]
+                if names == self._names:
                     continue  # Files were joined.
-                break  # Open-Meteo's daily figures follow its hourly ones.
+                # Open-Meteo has a block for the present before the hours, and one for days after.
+                if len(self._times) <= 1 and headings.wind_columns(names):
+                    return _Table(row, self._places, self._hints).read(lines)
+                break
+            self._times.add(time)
             try:
                 self._add(padded(row, len(self._names)))
             except ValueError as error:
