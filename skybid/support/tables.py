@@ -16,7 +16,9 @@ _MARKS = ",;\t|"
 _SAMPLE_CHARS = 2**14
 _MAX_TITLE_LINES = 50
 _MISSING = frozenset({"", "m", "na", "n/a", "nan", "null", "none", "-"})
-_GROUPED = re.compile(r"-?[1-9][0-9]{0,2},[0-9]{3}")
+_TWO_WAYS = re.compile(r"-?[1-9][0-9]{0,2}[,.][0-9]{3}")
+_GROUPED = re.compile(r"-?[1-9][0-9]{0,2}([,.\s'])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[,.][0-9]+)?")
+_DECIMAL = re.compile(r"(?m)(?:^|[;\t|]) *-?[0-9]+([,.])(?:[0-9]{1,2}|[0-9]{4,}) *(?=$|[;\t|])")
 
 
 def lines_of(text: str) -> Iterator[Line]:
@@ -27,19 +29,20 @@ def lines_of(text: str) -> Iterator[Line]:
     sample = [line for line in text[:_SAMPLE_CHARS].split("\n") if not line.startswith("#")]
     # By lines, and with commas last, since those may be decimal marks.
     mark = max(reversed(_MARKS), key=lambda mark: sum(mark in line for line in sample))
+    has_commas = mark != "," and set(_DECIMAL.findall("\n".join(sample))) == {","}
     source = ("\n" if line.startswith("#") else line for line in io.StringIO(text))
     reader = csv.reader(source, delimiter=mark, skipinitialspace=True, strict=True)
     try:
         for row in reader:
             if any(cell.strip() for cell in row):
-                yield reader.line_num, row if mark == "," else list(map(_with_point, row))
+                yield reader.line_num, list(map(_with_point, row)) if has_commas else row
     except csv.Error as error:
         raise ValueError(f"line {reader.line_num}: is not a row of a table ({error})") from None
 
 
 def _with_point(cell: str) -> str:
-    """Where commas do not part the cells, one among digits is a decimal mark."""
-    return cell.replace(",", ".") if _GROUPED.fullmatch(cell.strip()) else cell
+    """Settles 1,400 and 1.400, in a table that shows elsewhere that it has decimal commas."""
+    return cell.replace(".", "").replace(",", ".") if _TWO_WAYS.fullmatch(cell.strip()) else cell
 
 
 def plain_name(heading: str) -> str:
@@ -60,10 +63,14 @@ def is_missing(cell: str) -> bool:
 def number(cell: str, what: str, low: float = -1e10, high: float = 1e10) -> float:
     """The cell's number, with either decimal mark. Raises ValueError unless it is within bounds."""
     got = f"(got {cell.strip()[:40]!r})"
-    if "," in cell and _GROUPED.fullmatch(cell.strip()):
-        raise ValueError(f"{what} may have a decimal comma or a mark of thousands {got}")
+    digits = cell.strip()
+    if _TWO_WAYS.fullmatch(digits):
+        if "," in digits:
+            raise ValueError(f"{what} may have a decimal comma or a mark of thousands {got}")
+    elif grouped := _GROUPED.fullmatch(digits):
+        digits = digits.replace(grouped[1], "")
     try:
-        value = float(cell.replace(",", "."))
+        value = float(digits.replace(",", "."))
     except ValueError:
         value = math.nan
     if math.isnan(value):

@@ -13,6 +13,7 @@ MAX_FLIGHTS = 20_000
 PHASES = ("climb", "cruise", "descent")
 
 _MAX_BYTES = 16 * 2**20
+_SUMS = ("total", "totals", "sum", "average", "mean")
 _FOOT_M = 0.3048
 # The headings of each quantity, best first, with what one of each heading's units is worth.
 _NEEDED: dict[str, dict[str, float]] = {
@@ -77,6 +78,8 @@ def _is_header(names: list[str]) -> bool:
 
 def _flight(row: dict[str, str]) -> Flight:
     """Raises ValueError with the reason for leaving the row out."""
+    if next(iter(row.values())).strip().lower() in _SUMS:
+        raise ValueError("it sums up other rows")
     if not (_amount(row, _NEEDED["speed_m_s"]) and _amount(row, _NEEDED["distance_m"])):
         raise ValueError("no route was flown")
     needed = {}

@@ -100,6 +100,9 @@ def _series(
     by_time = {reading.from_s: reading for reading in readings}
     if not by_time:
         raise InputError(f"{path}: has no time with a wind both below and above {cruise_m:g} m")
+    is_aimless = all(reading.from_deg is None for reading in readings)
+    if is_aimless and any(reading.wind_m_s for reading in readings):
+        raise InputError(f"{path}: never says where its wind blows from")
     label = f", station {key} {station.name}".rstrip() if key else ""
     notes = [f"read as {file.format}{label}{why}", *file.notes, height_note]
     if twice := len(set(readings)) - len(by_time):

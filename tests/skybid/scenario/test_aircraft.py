@@ -136,3 +136,10 @@ def test_compose_holds_the_aircraft_and_a_speed_that_overrules_it(tmp_path):
     assert "cruise_w = 600" in text
     assert "speed_km_h = 70" in text
     assert "own.toml" not in text
+
+
+@pytest.mark.parametrize("row", ["1.400;8,5;50;0;20", "1,400.0;8.5;50;0;20", "1 400;8,5;50;0;20"])
+def test_a_spreadsheets_thousands_and_totals_are_not_misread(tmp_path, row):
+    (tmp_path / "f.csv").write_text(f"{';'.join(PLAN)}\n2024-05-01;{row}\nTotal;{row}")
+    flights, _ = read_flights(tmp_path / "f.csv")
+    assert [flight[:5] for flight in flights] == [(1400, 8.5, 50, 0, 20)]

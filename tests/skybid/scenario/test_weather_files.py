@@ -170,6 +170,7 @@ def test_settings_say_what_a_table_does_not(tmp_path):
         ("EHAM 171700Z 24005KT", {}, "no month or year"),
         ("a,b\n1,2", {}, "is not a weather file"),
         ('{"hourly": 3}', {}, "not Open-Meteo's"),
+        (hourly(9).replace("270", ""), {}, "never says where"),
         (hourly(0), {}, "no row with a wind"),
     ],
     ids=lambda value: value[:25] if isinstance(value, str) else "",
