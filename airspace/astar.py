@@ -22,14 +22,15 @@ UNKNOWN = -1
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def _compiled(function: _Function) -> _Function:
+def compiled(function: _Function) -> _Function:
+    """The function, compiled on first use and kept on disk if that can be."""
     try:
         return cast(_Function, numba.njit(cache=True)(function))
     except RuntimeError:  # No cache folder can be written to.
         return cast(_Function, numba.njit(function))
 
 
-@_compiled
+@compiled
 def open_costs(mask: Mask, starts: Cells, goals: Cells) -> NDArray[np.int64]:
     """From each start to each goal, where a path with one turn is clear. Elsewhere UNKNOWN."""
     costs = np.empty((len(starts), len(goals)), np.int64)
@@ -44,7 +45,7 @@ def open_costs(mask: Mask, starts: Cells, goals: Cells) -> NDArray[np.int64]:
     return costs
 
 
-@_compiled
+@compiled
 def is_clear(mask: Mask, x: int, y: int, to_x: int, to_y: int) -> bool:
     """Whether the path that goes diagonal first keeps out of closed cells, corners and all."""
     width, height = mask.shape
@@ -60,7 +61,7 @@ def is_clear(mask: Mask, x: int, y: int, to_x: int, to_y: int) -> bool:
     return not _is_closed(mask, x, y)
 
 
-@_compiled
+@compiled
 def search(mask: Mask, x: int, y: int, goals: Cells) -> tuple[NDArray[np.int64], Cells]:
     """The cost to each goal, and the cells from the first goal back. All must be reachable."""
     left = right = goals[0, 0]
@@ -110,7 +111,7 @@ def search(mask: Mask, x: int, y: int, goals: Cells) -> tuple[NDArray[np.int64],
     return costs, trail[:count]
 
 
-@_compiled
+@compiled
 def _can_move(mask: Mask, x: int, y: int, dx: int, dy: int) -> bool:
     return not (
         _is_closed(mask, x + dx, y + dy)
@@ -119,16 +120,16 @@ def _can_move(mask: Mask, x: int, y: int, dx: int, dy: int) -> bool:
     )
 
 
-@_compiled
+@compiled
 def _is_closed(mask: Mask, x: int, y: int) -> bool:
     return bool(0 <= x < mask.shape[0] and 0 <= y < mask.shape[1] and mask[x, y])
 
 
-@_compiled
+@compiled
 def _octile(across: int, up: int) -> int:
     return STRAIGHT * max(across, up) + (DIAGONAL - STRAIGHT) * min(across, up)
 
 
-@_compiled
+@compiled
 def _key(x: int, y: int) -> int:
     return x * 2_654_435_761 + y  # Odd, so that neighbours spread over a hash table.

@@ -20,6 +20,7 @@ def plan_flight_plan(
     """The passage that lands soonest, by waiting on the ground, flying higher or going round.
 
     There always is one: every reservation ends, and a UAV on the ground is in nobody's way.
+    Where paths are straight, it keeps to the one that was wished for.
     """
     shortest = length_of(wish.path)
     cell_s = sum(wish.pace) / 2
@@ -49,8 +50,8 @@ def delay_s(flight_plan: FlightPlan, wish: FlightPlan) -> float:
 
 
 def _corridor(grid: Grid, path: Path) -> set[Cell]:
-    """Empty for a flight out of a zone, which takes the shortest way and no other."""
-    if grid.is_blocked(path[0]):
+    """Empty for a straight flight or one out of a zone, which take the shortest way only."""
+    if grid.is_straight or grid.is_blocked(path[0]):
         return set()
     around = range(-_CORRIDOR_CELLS, _CORRIDOR_CELLS + 1)
     cells = {(x + dx, y + dy) for x, y in cells_of(path) for dx, dy in product(around, around)}

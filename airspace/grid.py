@@ -1,10 +1,10 @@
 """The grid of square cells on which flights are measured."""
 
 from collections.abc import Iterable
-from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from airspace.cells import DIAGONAL_EXTRA, Cell, Path, cells_of, octile, open_path, swept
+from airspace.cells import DIAGONAL_EXTRA, Cell, Path, Place, beeline, octile, open_path
+from airspace.moves import moves_of
 from airspace.projection import Point, Projection
 
 if TYPE_CHECKING:
@@ -17,13 +17,17 @@ if TYPE_CHECKING:
 class Grid:
     """Cell (0, 0) is centred on `origin`. There is no edge, so the grid covers any orders.
 
-    Distances are those of A* paths round the `blocked` cells. With nothing blocked, A*'s
-    heuristic is the path's exact length, and the search is neither run nor loaded.
+    Distances are those of shortest paths round the `blocked` cells. A path steps from a cell to one
+    of its eight neighbours or, if `is_straight`, joins the centres of cells at any angle. With
+    nothing blocked, the search is neither run nor loaded.
     """
 
-    def __init__(self, origin: Point, cell_m: float, blocked: Iterable[Cell] = ()) -> None:
+    def __init__(
+        self, origin: Point, cell_m: float, blocked: Iterable[Cell] = (), is_straight: bool = False
+    ) -> None:
         self.cell_m = cell_m
-        self.is_straight = False
+        self.is_straight = is_straight
+        self._open_length = beeline if is_straight else octile
         self._projection = Projection(origin)
         self._obstacles: Obstacles | None = None
         self._block(list(blocked))
@@ -33,13 +37,18 @@ class Grid:
         east_m, north_m = self._projection.to_metres(point)
         return round(east_m / self.cell_m), round(north_m / self.cell_m)
 
-    def centre_of(self, cell: Cell) -> Point:
-        """The latitude and longitude of a cell's centre."""
+    def place_of(self, point: Point) -> Place:
+        """`cell_of` without its rounding."""
+        east_m, north_m = self._projection.to_metres(point)
+        return east_m / self.cell_m, north_m / self.cell_m
+
+    def centre_of(self, cell: Place) -> Point:
+        """The latitude and longitude of a cell's centre, or of a place between centres."""
         return self._projection.to_degrees(cell[0] * self.cell_m, cell[1] * self.cell_m)
 
     def distance_m(self, start: Cell, goal: Cell) -> float:
         """The length of a shortest flight, which is infinite if the goal is walled off."""
-        length = self._obstacles.length if self._obstacles else octile
+        length = self._obstacles.length if self._obstacles else self._open_length
         return length(start, goal) * self.cell_m
 
     def distances_m(self, starts: "ArrayLike", goals: "ArrayLike") -> "NDArray[np.float64]":
@@ -51,6 +60,8 @@ class Grid:
         froms, tos = (np.asarray(cells, np.float64).reshape(-1, 2) for cells in (starts, goals))
         across = np.abs(froms[:, :1] - tos[:, 0])
         up = np.abs(froms[:, 1:] - tos[:, 1])
+        if self.is_straight:
+            return np.asarray(np.sqrt(across**2 + up**2) * self.cell_m)
         lengths = np.maximum(across, up) + DIAGONAL_EXTRA * np.minimum(across, up)
         return np.asarray(lengths * self.cell_m)
 
@@ -72,16 +83,26 @@ class Grid:
         From a blocked cell, only the one to `way_out` exists.
         """
         if self._obstacles is None or (start != goal == self.way_out(start)):
-            return open_path(start, goal)
+            is_direct = self.is_straight and start != goal
+            return (start, goal) if is_direct else open_path(start, goal)
         return self._obstacles.path(start, goal) if self.are_joined(start, goal) else ()
 
     def is_clear(self, path: Path) -> bool:
         """Whether a path of turns keeps out of blocked cells, and cuts no corner of one."""
-        needed = (cell for move in pairwise(cells_of(path)) for cell in swept(*move))
+        needed = (cell for move in moves_of(path) for cell in move.cells)
         return self._obstacles is None or not any(map(self.is_blocked, needed))
 
     def _block(self, cells: "list[Cell] | NDArray[np.int64]") -> None:
         if len(cells):
             from airspace.obstacles import Obstacles
+            from airspace.straight_obstacles import StraightObstacles
 
-            self._obstacles = Obstacles(cells)
+            self._obstacles = (StraightObstacles if self.is_straight else Obstacles)(cells)
+
+
+def warm_up() -> None:
+    """Compile the searches round blocked cells, or load them. Others then find them compiled."""
+    for is_straight in (False, True):
+        grid = Grid((0, 0), 1, [(0, -1), (0, 0), (0, 1)], is_straight)
+        grid.distance_m((-1, 0), (1, 0))
+        grid.path((-1, 0), (1, 0))

@@ -26,7 +26,7 @@ _Amount = TypeVar("_Amount", float, "NDArray[np.float64]")
 
 NO_WAY_M = 1e14  # Where zones leave none. It is finite, so that no sum gives NaN.
 
-_DETOUR_CELLS = 1e-3  # A path that is longer than in open air by less than this is none.
+_DETOUR_CELLS = 1e-6  # A path that is longer than in open air by less than this is none.
 
 
 class Leg(NamedTuple):

@@ -42,7 +42,7 @@ class Obstacles:
     def lengths(self, starts: ArrayLike, goals: ArrayLike) -> NDArray[np.float64]:
         """From each start (a row) to each goal (a column). Infinite where there is no path."""
         froms, tos = (np.asarray(cells, np.int64).reshape(-1, 2) for cells in (starts, goals))
-        costs = astar.open_costs(self._mask, froms - self._corner, tos - self._corner)
+        costs = self._open_costs(froms - self._corner, tos - self._corner)
         lengths = costs / astar.STRAIGHT
         is_unknown = costs == astar.UNKNOWN
         for column in np.flatnonzero(is_unknown.any(axis=0)).tolist():
@@ -76,7 +76,7 @@ class Obstacles:
             bottom = max(y - reach, 0)
             near = np.argwhere(~self._mask[left : x + reach + 1, bottom : y + reach + 1])
             offsets = near + np.array([left - x, bottom - y])
-            lengths = np.abs(offsets).max(axis=1) + DIAGONAL_EXTRA * np.abs(offsets).min(axis=1)
+            lengths = self._open_lengths(np.abs(offsets))
             if len(near) and lengths.min() <= reach:
                 dx, dy = offsets[lengths.argmin()].tolist()
                 return cell[0] + dx, cell[1] + dy
@@ -94,10 +94,19 @@ class Obstacles:
                 if self.are_joined(cell, other) and math.dist(cell, other) < _FARTHEST_SEARCH_CELLS:
                     wanted.append(other)
         if wanted:
-            costs = astar.search(self._mask, *self._inside(cell), wanted - self._corner)[0]
+            costs = self._detour_costs(cell, wanted)
             for other, cost in zip(wanted, costs.tolist(), strict=True):
                 known[cell, other] = cost / astar.STRAIGHT
         return [known[cell, other] for other in others]
+
+    def _open_costs(self, starts: astar.Cells, goals: astar.Cells) -> NDArray[np.int64]:
+        return astar.open_costs(self._mask, starts, goals)
+
+    def _detour_costs(self, cell: Cell, others: list[Cell]) -> NDArray[np.int64]:
+        return astar.search(self._mask, *self._inside(cell), others - self._corner)[0]
+
+    def _open_lengths(self, offsets: astar.Cells) -> NDArray[np.float64]:
+        return np.asarray(offsets.max(axis=1) + DIAGONAL_EXTRA * offsets.min(axis=1))
 
     def _with_one_turn(self, start: Cell, goal: Cell) -> Path:
         """Empty if neither is clear."""
@@ -114,13 +123,6 @@ class Obstacles:
 
     def _inside(self, cell: Cell) -> Cell:
         return cell[0] - int(self._corner[0]), cell[1] - int(self._corner[1])
-
-
-def warm_up() -> None:
-    """Compile the search, or load it. Processes that start later find it compiled."""
-    wall = Obstacles([(0, -1), (0, 0), (0, 1)])
-    wall.length((-1, 0), (1, 0))
-    wall.path((-1, 0), (1, 0))
 
 
 def _from_last(trail: list[Cell]) -> range:

@@ -5,10 +5,10 @@ Two flights that never claim one cell of one level at once stay at least a cell'
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
-from airspace.cells import Cell, Path, cells_of, octile, swept
+from airspace.cells import Cell, Path, octile, swept
+from airspace.moves import moves_of
 
 CLIMB_S = 5.0  # For which a take-off or a landing holds the levels that it passes.
 
@@ -34,22 +34,25 @@ class FlightPlan(NamedTuple):
         """Every cell and time that it needs. The times widen as its progress grows less sure."""
         yield from self.column(self.path[0], 0.0)
         flown = 0.0
-        for cell, neighbour in pairwise(cells_of(self.path)):
-            yield from self.move(cell, neighbour, flown)
-            flown += octile(cell, neighbour)
+        for move in moves_of(self.path):
+            flown = move.flown + move.length
+            yield from self._passage(move.cells, move.flown, flown)
         yield from self.column(self.path[-1], flown)
 
     def move(self, cell: Cell, neighbour: Cell, flown: float) -> Iterator[Claim]:
-        """The claims of one move, which begins after so many cells have been `flown`."""
-        from_s = self.depart_s + flown * self.pace.fastest_s
-        until_s = self.depart_s + (flown + octile(cell, neighbour)) * self.pace.slowest_s
-        return ((needed, self.level, from_s, until_s) for needed in swept(cell, neighbour))
+        """The claims of a move on the grid, which begins after so many cells have been `flown`."""
+        return self._passage(swept(cell, neighbour), flown, flown + octile(cell, neighbour))
 
     def column(self, cell: Cell, flown: float) -> Iterator[Claim]:
         """The claims of a take-off or landing in a cell, on each level up to its own."""
         from_s = self.depart_s + flown * self.pace.fastest_s
         until_s = self.depart_s + flown * self.pace.slowest_s + CLIMB_S
         return ((cell, level, from_s, until_s) for level in range(self.level + 1))
+
+    def _passage(self, cells: Iterable[Cell], flown: float, further: float) -> Iterator[Claim]:
+        from_s = self.depart_s + flown * self.pace.fastest_s
+        until_s = self.depart_s + further * self.pace.slowest_s
+        return ((cell, self.level, from_s, until_s) for cell in cells)
 
 
 class Reservations:

@@ -18,9 +18,13 @@ class ZoneMap(Grid):
     """
 
     def __init__(
-        self, hubs: Sequence[Point], cell_m: float, zones: Sequence[tuple[str, Outline]] = ()
+        self,
+        hubs: Sequence[Point],
+        cell_m: float,
+        zones: Sequence[tuple[str, Outline]] = (),
+        is_straight: bool = False,
     ) -> None:
-        super().__init__(hubs[0], cell_m)
+        super().__init__(hubs[0], cell_m, is_straight=is_straight)
         self.hubs = list(map(self.cell_of, hubs))
         self._footprints = []
         if zones:
@@ -64,7 +68,10 @@ class ZoneMap(Grid):
 
 @lru_cache(maxsize=4)
 def zone_map_of(
-    hubs: tuple[Point, ...], cell_m: float, zones: tuple[tuple[str, Outline], ...]
+    hubs: tuple[Point, ...],
+    cell_m: float,
+    zones: tuple[tuple[str, Outline], ...],
+    is_straight: bool,
 ) -> ZoneMap:
     """The shared map for these zones. It never changes, so its searches are made once."""
-    return ZoneMap(hubs, cell_m, zones)
+    return ZoneMap(hubs, cell_m, zones, is_straight)

@@ -22,7 +22,7 @@ ENV NUMBA_CACHE_DIR=/opt/skybid/compiled
 WORKDIR /tmp
 RUN skybid run --orders 3 --uavs 1 --mechanism market \
     && skybid run --orders 3 --uavs 1 --risk ddc \
-    && python -c "from airspace.obstacles import warm_up; warm_up()" \
+    && python -c "from airspace.grid import warm_up; warm_up()" \
     && chown -R 10001:10001 /opt/skybid/compiled
 
 FROM ${BASE_IMAGE}

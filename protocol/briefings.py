@@ -38,9 +38,8 @@ class Physics(Model):
 
     def zone_map(self, zones: Iterable[Zone] = ()) -> ZoneMap:
         """The grid with these zones on it, or the open one."""
-        return zone_map_of(
-            self.hubs, self.cell_m, tuple((zone.id, zone.polygons) for zone in zones)
-        )
+        outlines = tuple((zone.id, zone.polygons) for zone in zones)
+        return zone_map_of(self.hubs, self.cell_m, outlines, self.airspace.is_straight)
 
     def leg_model(self, build: FleetSettings, weather: Weather = CALM) -> LegModel:
         """How a build flies and drains in some weather.

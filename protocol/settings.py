@@ -125,13 +125,18 @@ class FleetSettings(Model):
 
 
 class AirspaceSettings(Model):
-    """The section `airspace`: how high UAVs fly, and whether they keep apart."""
+    """The section `airspace`: how high UAVs fly, along which paths, and whether they keep apart."""
 
     cruise_height_m: float = Field(60, ge=1, le=10_000)  # Above the ground.
     separation: bool = False
     levels: int = Field(3, ge=1, le=10)
     level_spacing_m: float = Field(30, ge=1, le=1000)
     paths: Literal["grid", "straight"] = omit_if_default("grid")
+
+    @property
+    def is_straight(self) -> bool:
+        """Whether flights take any angle, and not only the grid's eight."""
+        return self.paths == "straight"
 
     def height_m(self, level: int) -> float:
         """The height of a level above the ground. The lowest is 0."""

@@ -1,6 +1,8 @@
 """The flights under way, and the rules of the air: zones and, under separation, reservations."""
 
-from airspace.cells import Cell, is_on_the_grid, length_of
+from itertools import pairwise
+
+from airspace.cells import Cell, Path, is_on_the_grid, length_of
 from airspace.reservations import CLIMB_S, FlightPlan, Pace, Reservations
 from protocol.briefings import Physics
 from protocol.messages.airspace import Reservation, Zone
@@ -58,7 +60,7 @@ class TrafficService:
             return "no-fly zones leave no way there"
         if not self.has_separation:
             return None
-        is_whole = (path[0], path[-1]) == ends and is_on_the_grid(path)
+        is_whole = (path[0], path[-1]) == ends and self._has_lawful_stretches(path)
         if not is_whole or length_of(path) > _LONGEST_DETOUR * length_of(shortest) + 10:
             return "the path does not lead there from cell to cell"
         if path != shortest and not self.zone_map.is_clear(path):
@@ -80,8 +82,7 @@ class TrafficService:
     def land(self, uav: str, now_s: float) -> None:
         """End a UAV's flight, if it has one. The air above it is free once it has come down."""
         if flight := self.flights.pop(uav, None):
-            flight_plan = flight.flight_plan
-            self._landings[uav] = flight_plan._replace(path=flight_plan.path[-1:], depart_s=now_s)
+            self._landings[uav] = flight.landing(now_s)
 
     def reservations(self, against_uav: str, now_s: float) -> tuple[Reservation, ...]:
         """What a UAV must keep clear of, sorted so as to tell nothing of whose each is."""
@@ -95,8 +96,13 @@ class TrafficService:
             for path, level, depart_s, pace in sorted(self._reserved_against(against_uav, now_s))
         )
 
+    def _has_lawful_stretches(self, path: Path) -> bool:
+        if self.zone_map.is_straight:
+            return all(start != goal for start, goal in pairwise(path))
+        return is_on_the_grid(path)
+
     def _reserved_against(self, uav: str, now_s: float) -> list[FlightPlan]:
-        return [flight.flight_plan for flight in self.flights.values()] + [
+        return [each for flight in self.flights.values() for each in flight.reserved] + [
             landing
             for other, landing in self._landings.items()
             if other != uav and now_s <= landing.depart_s + CLIMB_S

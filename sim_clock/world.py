@@ -5,7 +5,6 @@ from collections.abc import Collection, Sequence
 
 from airspace.cells import Cell, length_of
 from airspace.legs import Leg
-from airspace.reservations import FlightPlan
 from protocol import names
 from protocol.briefings import Physics
 from protocol.durations import WorldSettings
@@ -195,7 +194,7 @@ class World:
             frame.action = None
             return None
         if flight != planned:
-            fields = self._along(flight.flight_plan) | {"is_cut_short": True}
+            fields = self._along(flight) | {"is_cut_short": True}
             frame.action = frame.action.model_copy(update=fields)
         frame.end_s = max(flight.end_s, now_s)
         if frame.empty_s <= now_s:  # It glides the rest.
@@ -269,8 +268,8 @@ class World:
         if traffic.has_separation:  # The aircraft keeps to its reservation.
             cell_s = min(max(cell_s, pace.fastest_s), pace.slowest_s)
         flight = traffic.flights[uav] = Flight(flight_plan, cell_s)
-        if traffic.zones or traffic.has_separation:
-            frame.action = frame.action.model_copy(update=self._along(flight_plan))
+        if traffic.zones or traffic.has_separation or self._grid.is_straight:
+            frame.action = frame.action.model_copy(update=self._along(flight))
             return flight.end_s
         fields = {"target": self._grid.centre_of(ends[1]), "km": leg.ground_m / 1000}
         frame.action = frame.action.model_copy(update=fields)
@@ -297,9 +296,10 @@ class World:
     def _is_grounded(self, frame: Airframe) -> bool:
         return self.weather.wind_m_s > frame.build.wind_limit_m_s
 
-    def _along(self, flight_plan: FlightPlan) -> dict[str, object]:
-        path = tuple(map(self._grid.centre_of, flight_plan.path))
-        km = length_of(flight_plan.path) * self._grid.cell_m / 1000
+    def _along(self, flight: Flight) -> dict[str, object]:
+        flight_plan = flight.flight_plan
+        path = tuple(map(self._grid.centre_of, flight.way))
+        km = length_of(flight.way) * self._grid.cell_m / 1000
         fields = {"start_s": flight_plan.depart_s, "level": flight_plan.level}
         return {**fields, "target": path[-1], "path": path, "km": km}
 

@@ -220,7 +220,7 @@ class Pilot:
             flown_m = length_of(path) * grid.cell_m  # At the pace of the shortest way.
             leg = Leg(*(flown_m * (metres / leg.ground_m) for metres in leg))
             spare_s = self.aircraft_at(depart_s).battery_s - beliefs.flight_drain_s(leg)
-        elif beliefs.zones:  # So that a watcher sees the way round.
+        elif beliefs.zones or grid.is_straight:  # So that a watcher sees the way.
             fields["path"] = tuple(map(grid.centre_of, grid.path(self._cell, to)[:MAX_PATH_TURNS]))
         if spare_s < -ROUNDING_S:
             return self.strand()

@@ -31,7 +31,8 @@ BEYOND_ANY_BATTERY = "no battery lasts that far"
 class Action(Model):
     """An action that has started, or a flight that will at `start_s`. It does not tell its end.
 
-    A flight has a `path` of its ends and turns where there are zones or separation.
+    A flight has a `path` of its ends and turns under zones, separation or straight paths. Each is
+    the centre of a cell, but for the last turn of a straight flight that `is_cut_short`.
     """
 
     kind: ActionKind

@@ -24,7 +24,8 @@ _PRIZE = 1500  # In seconds of work. Far more would leave PyVRP's penalties too 
 def on_time_with_hindsight(scenario: skybid.Scenario, iterations: int) -> int:
     """An order is one stop, reached at its drop-off: the way there holds its pickup and trip."""
     instance, durations = prepare(scenario), scenario.durations
-    grid, orders = Grid(instance.hubs[0], scenario.area.cell_m), instance.orders
+    grid = Grid(instance.hubs[0], scenario.area.cell_m, (), scenario.airspace.is_straight)
+    orders = instance.orders
     fly, pickup_s, dropoff_s = (
         sum(durations.bounds_of(k)) / 2 for k in ("fly", "pickup", "dropoff")
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from airspace.cells import octile, open_path
+from airspace.cells import Place, open_path, stretch_length
 from protocol import names
 from protocol.briefings import Physics
 from protocol.messages.flight import Action, ActionEnded, AircraftDown
@@ -27,7 +27,7 @@ class _End(NamedTuple):
 class ActionTable:
     """Collects the actions of a run, and adds up the distance in `km` and the energy in `wh`.
 
-    Under zones or separation the way matters, so a flight then has a row for each straight leg.
+    Under zones, separation or straight paths, a flight has a row for each straight leg.
     An action's energy includes what any wait before it drained.
     """
 
@@ -38,7 +38,7 @@ class ActionTable:
         self._batteries_s: dict[str, float] = {}  # What each UAV's last action left.
         self._airspace = physics.airspace
         self._grid = physics.zone_map()
-        self._has_legs = has_zones or physics.airspace.separation
+        self._has_legs = has_zones or physics.airspace.separation or physics.airspace.is_straight
         self._rows: list[tuple[float, str, list[CellValue]]] = []
 
     def add(self, uav: str, end_s: float, ended: ActionEnded | AircraftDown) -> None:
@@ -63,6 +63,13 @@ class ActionTable:
         columns = [*_COLUMNS, *["height_m"] * self._airspace.separation]
         return csv_text(columns, (cells for _, _, cells in self._rows))
 
+    def _way(self, flight: Action) -> tuple[Place, ...]:
+        grid = self._grid
+        if grid.is_straight and flight.is_cut_short:  # It may have turned between two cells.
+            return tuple(map(grid.place_of, flight.path))
+        ends = grid.cell_of(flight.origin), grid.cell_of(flight.target)
+        return tuple(map(grid.cell_of, flight.path)) or open_path(*ends)
+
     def _legs(
         self, uav: str, action: Action, end: _End
     ) -> Iterator[tuple[float, str, list[CellValue]]]:
@@ -70,8 +77,8 @@ class ActionTable:
         places = [action.origin, action.target]
         shares = [0.0, 1.0]
         if self._has_legs and action.km:
-            path = tuple(map(grid.cell_of, action.path)) or open_path(*map(grid.cell_of, places))
-            flown = [0.0, *accumulate(octile(*leg) for leg in pairwise(path))]
+            path = self._way(action)
+            flown = [0.0, *accumulate(stretch_length(*leg) for leg in pairwise(path))]
             places = list(map(grid.centre_of, path))
             shares = [n / flown[-1] for n in flown]
         span_s = end.at_s - action.start_s

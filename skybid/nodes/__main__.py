@@ -11,7 +11,7 @@ def main(kind: str, path: Path, rest: list[str]) -> None:
     """Run the process of that kind, for the ticket, run folder or scenario at `path`."""
     if rest[-1:] == [READY_FOR_ZONES]:
         import airspace.shapes  # noqa: F401
-        from airspace.obstacles import warm_up
+        from airspace.grid import warm_up
 
         rest = rest[:-1]
         warm_up()

@@ -22,9 +22,9 @@ def play_locally(folder: RunFolder, instance: Instance, factory: Factory = build
     mechanism, settings = load_mechanism(instance.scenario.auction)
     warm_up(settings, mechanism.load_strategy())  # Or the first auction would be charged for it.
     if instance.scenario.demand.stays_open:  # Or whoever opens the first zone would be.
-        from airspace import obstacles
+        from airspace import grid
 
-        obstacles.warm_up()
+        grid.warm_up()
     log = LogWriter(folder.log_path, _COMMIT_EVERY_WALL_S)
     try:
         Broker(

@@ -29,6 +29,8 @@ class Zones(Checker):
     def __init__(self, scenario: dict[str, Any]) -> None:
         super().__init__(scenario)
         self._plane = Plane(scenario)
+        is_straight = scenario.get("airspace", {}).get("paths") == "straight"
+        self._excess = 1.0 if is_straight else _OCTILE_EXCESS
         self._postings: list[_Posting] = []
         self._posted: dict[str, _Posting] = {}
         self._free_s: dict[str, float] = {}
@@ -67,7 +69,7 @@ class Zones(Checker):
         start = flight.at(flight.start_s)
         shut = shapely.union_all([zone.shape for zone in known]).buffer(margin_m)
         origin = shapely.Point(start.real, start.imag)
-        way_out_m = _OCTILE_EXCESS * (shut.boundary.distance(origin) + margin_m)
+        way_out_m = self._excess * (shut.boundary.distance(origin) + margin_m)
         return bool(shut.contains(origin) and flight.length_m <= way_out_m)
 
     def _shape(self, polygons: list[Any]) -> BaseGeometry:
