@@ -29,6 +29,7 @@ RISING = 1
 FALLING = 2
 ANY_SLOPE = RISING + FALLING
 
+_BEARINGS = 512
 _UNREACHED = 2**62
 _ESTIMATE = STRAIGHT - 1000  # A little low, so that rounding never makes an estimate too high.
 
@@ -41,7 +42,7 @@ def open_costs(room: Room, starts: Cells, goals: Cells) -> Costs:
         for column in range(len(goals)):
             across = goals[column, 0] - starts[row, 0]
             up = goals[column, 1] - starts[row, 1]
-            is_open = _is_clear(room, starts[row, 0], starts[row, 1], across, up)
+            is_open, _, _ = _follow(room, starts[row, 0], starts[row, 1], across, up)
             costs[row, column] = _cost(across, up) if is_open else UNKNOWN
     return costs
 
@@ -51,14 +52,19 @@ def sights(room: Room, corners: Cells, x: int, y: int, slopes: int) -> Indices:
     """The corners that a clear line from a cell grazes, if it has one of the `slopes`."""
     seen = np.empty(len(corners), np.int32)
     count = 0
+    # What hid the last corner on a bearing most often hides the next, which saves following it.
+    screens = np.zeros((_BEARINGS + 1, 2), np.int64)
     for corner in range(len(corners)):
         across = corners[corner, 0] - x
         up = corners[corner, 1] - y
         slope = RISING * (across * up >= 0) + FALLING * (across * up <= 0)
-        is_grazed = (across != 0 or up != 0) and slope & slopes and slope & corners[corner, 2]
-        if is_grazed and _is_clear(room, x, y, across, up):
+        if (across == 0 and up == 0) or not (slope & slopes and slope & corners[corner, 2]):
+            continue
+        bearing = _bearing(across, up)
+        if not _is_hidden(across, up, screens[bearing, 0], screens[bearing, 1]):
+            is_clear, screens[bearing, 0], screens[bearing, 1] = _follow(room, x, y, across, up)
             seen[count] = corner
-            count += 1
+            count += is_clear
     return seen[:count].copy()
 
 
@@ -155,10 +161,29 @@ def _trail(before: Costs, node: int) -> Indices:
 
 
 @compiled
-def _is_clear(room: Room, x: int, y: int, across: int, up: int) -> bool:
+def _bearing(across: int, up: int) -> int:
+    """From 0 to `_BEARINGS`, once round. The steps are not quite even."""
+    eastness = across / (abs(across) + abs(up))
+    return int(_BEARINGS / 4 * (1 - eastness if up >= 0 else 3 + eastness))
+
+
+@compiled
+def _is_hidden(across: int, up: int, column: int, row: int) -> bool:
+    """Whether a line from (0, 0) needs another cell, which is at `column` and `row`."""
+    return (
+        (column != 0 or row != 0)
+        and abs(column * up - row * across) < abs(across) + abs(up)
+        and min(across, 0) <= column <= max(across, 0)
+        and min(up, 0) <= row <= max(up, 0)
+    )
+
+
+@compiled
+def _follow(room: Room, x: int, y: int, across: int, up: int) -> tuple[bool, int, int]:
+    """Whether a line is clear, and how far from its start any closed cell is that it needs."""
     count = max(abs(across), abs(up))
     if count == 0:
-        return _room_at(room, x, y) > 0
+        return _room_at(room, x, y) > 0, 0, 0
     done = 0
     while done < count:
         # A move needs no cell that is over two from this one, and each further move adds one.
@@ -169,9 +194,9 @@ def _is_clear(room: Room, x: int, y: int, across: int, up: int) -> bool:
             for column in range(left // count, 1 - (-(left + abs(across)) // count)):
                 for row in range(bottom // count, 1 - (-(bottom + abs(up)) // count)):
                     if _room_at(room, x + column, y + row) == 0:
-                        return False
+                        return False, column, row
         done += max(free, 1)
-    return True
+    return True, 0, 0
 
 
 @compiled

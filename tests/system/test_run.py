@@ -179,6 +179,15 @@ def test_processes_that_plan_nothing_load_no_numerics(module):
     assert not {"numpy", "numba", "scipy", "typer"} & set(loaded)
 
 
+def test_straight_paths_in_open_air_load_no_numerics():
+    code = (
+        "import sys, airspace; grid = airspace.Grid((0, 0), 1, is_straight=True);"
+        "grid.is_clear(grid.path((0, 0), (3, 4))); grid.distance_m((0, 0), (3, 4));"
+        "print(*sys.modules)"
+    )
+    assert "numpy" not in subprocess.check_output([sys.executable, "-c", code], text=True).split()
+
+
 def test_another_package_named_agents_is_named(tmp_path):
     (tmp_path / "agents").mkdir()
     (tmp_path / "agents" / "__init__.py").write_text("class Runner: ...")
