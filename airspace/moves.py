@@ -24,11 +24,6 @@ class Move(NamedTuple):
     length: float
     cells: tuple[Cell, ...]
 
-    @property
-    def is_on_the_grid(self) -> bool:
-        """Whether it leads from one centre to another."""
-        return not any(coordinate % 1 for coordinate in (*self.start, *self.end))
-
 
 def moves_of(path: Path) -> Iterator[Move]:
     """The moves along a path of turns, no two of which in a row are the same cell."""

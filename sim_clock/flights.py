@@ -88,10 +88,9 @@ class Flight(NamedTuple):
         return self._replace(flight_plan=self.flight_plan._replace(path=path), diversion=())
 
     def _is_near(self, cell: Cell, at_s: float) -> bool:
+        """By its plan. A diversion is too short to come near a cell when the plan does not."""
         for move, from_s, until_s in self._timetable():
             if from_s <= at_s <= until_s:
-                if not move.is_on_the_grid:  # It may yet turn aside to any of these.
-                    return cell in move.cells
                 share = (at_s - from_s) / (until_s - from_s)
                 place = (p + share * (q - p) for p, q in zip(move.start, move.end, strict=True))
                 return math.dist(tuple(place), cell) < 1
