@@ -43,6 +43,7 @@ class Airframe:
     power: float = 0.0
     end_s: float = math.inf
     empty_s: float = math.inf
+    is_grounded: bool = False
     is_down: bool = False
     swaps: int = 0
 

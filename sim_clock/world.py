@@ -3,18 +3,14 @@
 import math
 from collections.abc import Collection, Sequence
 
-from airspace.cells import Cell, length_of
-from airspace.legs import Leg
+from airspace.cells import Cell
 from protocol import names
 from protocol.briefings import Physics
 from protocol.durations import WorldSettings
 from protocol.messages import Order
 from protocol.messages.base import ROUNDING_S
 from protocol.messages.flight import (
-    BEYOND_ANY_BATTERY,
-    MAX_PATH_TURNS,
     NOT_READY,
-    TOO_WINDY,
     WRITTEN_OFF,
     Action,
     Aircraft,
@@ -23,6 +19,7 @@ from protocol.messages.flight import (
 from protocol.messages.orders import ParcelUpdate, WithdrawParcel
 from protocol.messages.weather import CALM, Weather
 from sim_clock.airframe import EMPTY_S, Airframe, Parcel
+from sim_clock.departures import Departures
 from sim_clock.flights import Flight
 from sim_clock.nature import Nature
 from sim_clock.traffic_service import TrafficService
@@ -46,6 +43,7 @@ class World:
         self.traffic = TrafficService(physics)
         self.parcels: dict[str, Parcel] = {}  # Only those still in the world.
         self._grid = physics.zone_map()
+        self._departures = Departures(physics, self.traffic)
         self._start_hubs = start_hubs
         self._spares = spares
         self._nature = Nature(physics.durations, truth or WorldSettings(), seed)
@@ -59,9 +57,9 @@ class World:
         self.weather = weather
         for uav in self._airframes:
             frame = self.airframe(uav, now_s)
-            frame.model = self.physics.leg_model(frame.build, weather)
+            self._put_in_weather(frame)
         flights = self.traffic.flights
-        grounded = (uav for uav in flights if self._is_grounded(self._airframes[uav]))
+        grounded = (uav for uav in flights if self._airframes[uav].is_grounded)
         return sorted(grounded, key=lambda uav: flights[uav].flight_plan.level)
 
     def add_parcel(self, order: Order) -> None:
@@ -111,14 +109,10 @@ class World:
             hub = self._start_hubs[(names.uav_number(uav) - 1) % len(self._start_hubs)]
             build = self.physics.fleet.of(uav)
             cell = self._grid.hubs[hub]
-            self._airframes[uav] = Airframe(
-                build,
-                self.physics.leg_model(build, self.weather),
-                build.battery_s,
-                now_s,
-                cell,
-                uav in self._spares,
-            )
+            model = self.physics.leg_model(build)
+            frame = Airframe(build, model, build.battery_s, now_s, cell, uav in self._spares)
+            self._put_in_weather(frame)
+            self._airframes[uav] = frame
         frame = self._airframes[uav]
         if frame.action is None:
             self._wait(frame, now_s)
@@ -144,7 +138,7 @@ class World:
         if frame.is_down:
             return "the aircraft is down"
         if request.kind == "fly":
-            return self._reason_to_refuse_flight(uav, request, now_s)
+            return self._departures.refusal_reason(uav, frame, request, now_s)
         if request.kind == "swap":
             return None if frame.cell in self._grid.hubs else "not at a hub"
         if request.kind == "pickup":
@@ -176,7 +170,7 @@ class World:
             kind=request.kind, order=order, start_s=now_s, origin=here, target=here, km=0
         )
         if request.kind == "fly":
-            frame.end_s = self._take_off(uav, request, draw)
+            frame.end_s = self._departures.take_off(uav, frame, request, draw)
         else:
             slowness = self._nature.slowness_of(frame.cell) if request.kind == "pickup" else 1.0
             frame.end_s = now_s + slowness * draw
@@ -194,7 +188,7 @@ class World:
             frame.action = None
             return None
         if flight != planned:
-            fields = self._along(flight) | {"is_cut_short": True}
+            fields = self._departures.fields_of(flight) | {"is_cut_short": True}
             frame.action = frame.action.model_copy(update=fields)
         frame.end_s = max(flight.end_s, now_s)
         if frame.empty_s <= now_s:  # It glides the rest.
@@ -255,32 +249,9 @@ class World:
             reason_code="cancelled" if parcel.is_cancelled else "zone",
         )
 
-    def _take_off(self, uav: str, request: StartAction, factor: float) -> float:
-        frame = self._airframes[uav]
-        traffic = self.traffic
-        assert frame.action is not None
-        ends = self._ends(frame, request)
-        leg = self._leg(frame, ends)
-        pace = self.physics.pace_of(frame.build, leg)
-        flight_plan = traffic.flight_plan(request, ends, pace, frame.action.start_s)
-        frame.power = leg.drain_m / leg.air_m
-        cell_s = frame.model.time_s(self._grid.cell_m * (leg.air_m / leg.ground_m), factor)
-        if traffic.has_separation:  # The aircraft keeps to its reservation.
-            cell_s = min(max(cell_s, pace.fastest_s), pace.slowest_s)
-        flight = traffic.flights[uav] = Flight(flight_plan, cell_s)
-        if traffic.zones or traffic.has_separation or self._grid.is_straight:
-            frame.action = frame.action.model_copy(update=self._along(flight))
-            return flight.end_s
-        fields = {"target": self._grid.centre_of(ends[1]), "km": leg.ground_m / 1000}
-        frame.action = frame.action.model_copy(update=fields)
-        return flight_plan.depart_s + frame.model.time_s(leg.air_m, factor)
-
-    def _leg(self, frame: Airframe, ends: tuple[Cell, Cell]) -> Leg:
-        """The shortest way. Under separation a way round others is flown at its pace."""
-        path = self.traffic.zone_map.path(*ends) if self.traffic.zones else ()
-        if path:
-            return frame.model.along(path, self._grid.cell_m, frame.load_kg)
-        return frame.model.leg(self._grid, *ends, frame.load_kg)
+    def _put_in_weather(self, frame: Airframe) -> None:
+        frame.model = self.physics.leg_model(frame.build, self.weather)
+        frame.is_grounded = self.weather.wind_m_s > frame.build.wind_limit_m_s
 
     def _empty_s(self, frame: Airframe) -> float:
         """When the battery gives out during the action that has just begun, if it does."""
@@ -293,47 +264,10 @@ class World:
             return math.inf
         return min(start_s + max(battery_s / frame.power, ROUNDING_S), frame.end_s)
 
-    def _is_grounded(self, frame: Airframe) -> bool:
-        return self.weather.wind_m_s > frame.build.wind_limit_m_s
-
-    def _along(self, flight: Flight) -> dict[str, object]:
-        flight_plan = flight.flight_plan
-        path = tuple(map(self._grid.centre_of, flight.way))
-        km = length_of(flight.way) * self._grid.cell_m / 1000
-        fields = {"start_s": flight_plan.depart_s, "level": flight_plan.level}
-        return {**fields, "target": path[-1], "path": path, "km": km}
-
     def _wait(self, frame: Airframe, until_s: float) -> None:
         if frame.cell not in self._grid.hubs:
             frame.battery_s -= frame.model.drain_s(idle_s=until_s - frame.since_s)
         frame.since_s = until_s
-
-    def _ends(self, frame: Airframe, request: StartAction) -> tuple[Cell, Cell]:
-        return frame.cell, self._grid.cell_of(request.target) if request.target else frame.cell
-
-    def _reason_to_refuse_flight(self, uav: str, request: StartAction, now_s: float) -> str | None:
-        frame = self._airframes[uav]
-        ends = self._ends(frame, request)
-        traffic = self.traffic
-        if ends[0] == ends[1]:
-            return "the flight leads nowhere"
-        if self._is_grounded(frame):
-            return TOO_WINDY
-        direct = frame.model.leg(self._grid, *ends, frame.load_kg)
-        if frame.model.time_s(direct.drain_m) > frame.build.battery_s:
-            return BEYOND_ANY_BATTERY
-        leg = self._leg(frame, ends) if traffic.zones else direct
-        pace = self.physics.pace_of(frame.build, leg)
-        flight_plan = traffic.flight_plan(request, ends, pace, now_s)
-        if refusal_reason := traffic.refusal_reason(uav, flight_plan, ends, now_s):
-            return refusal_reason
-        # A UAV may ask just as a zone is posted, and mean a shorter way than there now is.
-        meant = tuple(map(self._grid.cell_of, request.path))
-        if traffic.zones and meant != flight_plan.path[:MAX_PATH_TURNS]:
-            need_s = length_of(flight_plan.path) * pace.slowest_s * (leg.drain_m / leg.air_m)
-            if frame.battery_s - need_s < EMPTY_S:
-                return "the battery does not last the way round the no-fly zones"
-        return None
 
     def _reason_to_refuse_pickup(
         self, frame: Airframe, request: StartAction, now_s: float

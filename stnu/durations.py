@@ -131,24 +131,38 @@ class Empirical(Duration):
 
 
 class Measured(Empirical):
-    """As `Empirical`, for a sample of a law that may go further. Its bounds leave out alpha."""
+    """As `Empirical`, for a sample of a law that may have a long upper tail."""
 
     bounded = False
+
+    def bounds(self, alpha: float) -> tuple[float, float]:
+        """From the shortest sample, up to where a chance of alpha / 2 is left."""
+        return self.samples[0], self.quantile(1 - alpha / 2)
+
+    def cover(self, alpha: float) -> float:
+        """The probability of ending within `bounds(alpha)`."""
+        return 1 - alpha / 2
 
 
 @dataclass(frozen=True)
 class Shifted(Duration):
-    """A fixed time, and then a random one."""
+    """A fixed time, and then a lognormal one."""
 
     fixed: float
-    rest: Duration
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "bounded", self.rest.bounded)
+    rest: LogNormal
+    bounded = False
 
     def quantile(self, probability: float) -> float:
         """The fixed time plus the rest's quantile."""
         return self.fixed + self.rest.quantile(probability)
+
+    def bounds(self, alpha: float) -> tuple[float, float]:
+        """From the fixed time, up to where a chance of alpha / 2 is left."""
+        return self.fixed, self.quantile(1 - alpha / 2)
+
+    def cover(self, alpha: float) -> float:
+        """The probability of ending within `bounds(alpha)`."""
+        return 1 - alpha / 2
 
 
 class Distribution(Duration):

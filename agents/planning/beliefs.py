@@ -22,7 +22,7 @@ from protocol.messages.airspace import Zone
 from protocol.messages.flight import ActionKind
 from protocol.messages.weather import CALM, Weather
 from stnu import steps
-from stnu.durations import Uniform
+from stnu.durations import Measured, Shifted, Uniform
 from stnu.histogram import Floats, histogram, moments
 
 KINDS: dict[ActionKind, int] = {
@@ -232,6 +232,8 @@ def _laws_of(settings: DurationSettings, metre_s: float) -> tuple[Laws, Floats]:
         if not isinstance(duration, Uniform):
             mean, variance = moments(shapes[-1])
             law = law._replace(mean=mean, variance=variance, shape=kind)
+        if isinstance(duration, Measured | Shifted) and high:
+            law = law._replace(rebate=max(1 - law.mean / high, 0.0))
         # An early parcel spoils no plan.
         laws.append(law._replace(low=0.0) if kind == records.KITCHEN else law)
     return Laws(*laws), np.array(shapes)

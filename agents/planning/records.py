@@ -44,7 +44,11 @@ class Records(Protocol[_Item]):
 
 
 class Law(NamedTuple):
-    """How long one kind of step takes. `shape` and `cover` are as in `stnu.steps`."""
+    """How long one kind of step takes. `shape` and `cover` are as in `stnu.steps`.
+
+    A long tail makes `high` far too much to count on every time. So once such a step is behind it,
+    a plan gets the `rebate` back, as a share of the battery that it set aside.
+    """
 
     low: float
     mean: float
@@ -53,6 +57,7 @@ class Law(NamedTuple):
     shape: int
     cover: float
     kind: int
+    rebate: float = 0.0
 
 
 class Laws(NamedTuple):
@@ -88,6 +93,7 @@ class Start(NamedTuple):
     latest_s: float
     variance: float
     battery_s: float
+    rebate_s: float  # What a plan may count on beyond that. It is 0 once the UAV is free.
     home: Leg  # To the nearest hub.
     full_battery_s: float
     idle_drain: float

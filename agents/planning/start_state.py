@@ -42,6 +42,7 @@ class StartState:
         self.shapes = beliefs.shapes
         self._beliefs = beliefs
         self._battery_s = aircraft.battery_s
+        self._rebate_s = 0.0
         self._rows: list[list[float]] = []
         self._soonest_s = self._mean_s = self._latest_s = self._variance = 0.0
         action = aircraft.action
@@ -67,6 +68,7 @@ class StartState:
             latest_s=self._latest_s,
             variance=self._variance,
             battery_s=self._battery_s,
+            rebate_s=self._rebate_s,
             home=min(self.homeward),
             full_battery_s=beliefs.fleet.battery_s,
             idle_drain=beliefs.model.idle_drain,
@@ -104,8 +106,9 @@ class StartState:
             rest = rest._replace(mean=mean_s, variance=variance, shape=self._add_shape(shape))
         self._add(rest)
         self._battery_s -= power * (elapsed_s + high_s)
+        self._rebate_s += power * min(law.rebate * law.high * scale, max(high_s - rest.mean, 0))
         if action.kind == "swap":
-            self._battery_s = beliefs.fleet.battery_s
+            self._swap()
         self.cell = target
 
     def _call_at(self, stop: Stop) -> None:
@@ -117,17 +120,23 @@ class StartState:
                 self._battery_s -= drain_s(idle_s=laws.hold.high)
             self._add(laws.fly, stop.leg.air_m)
             self._battery_s -= self._beliefs.flight_drain_s(stop.leg)
+            self._rebate_s += self._beliefs.flight_drain_s(stop.leg) * laws.fly.rebate
         if stop.kind == "swap":
             self._add(laws.swap)
-            self._battery_s = self._beliefs.fleet.battery_s
+            self._swap()
         elif stop.kind == "dropoff" and self.parcel:
             release_s = self.parcel.earliest_s - laws.dropoff.low - self.now_s
             load_kg = self._beliefs.fleet.load_kg(self.parcel)
             handover_s = self._beliefs.handover_drain_s("dropoff", load_kg)
             self._battery_s -= drain_s(handover_s, max(release_s - self._soonest_s, 0))
+            self._rebate_s += handover_s * laws.dropoff.rebate
             self._add(laws.dropoff, release_s=release_s)
             self.delivers = True
         self.cell = stop.cell
+
+    def _swap(self) -> None:
+        self._battery_s = self._beliefs.fleet.battery_s
+        self._rebate_s = 0.0
 
     def _add(self, law: Law, scale: float = 1.0, release_s: float = 0.0) -> None:
         low_s = law.low * scale

@@ -121,6 +121,14 @@ def job_drain_s(laws: Laws, start: Start, job: Job, hop: Leg, idle_from_s: float
 
 
 @compiled
+def rebate_s(laws: Laws, job: Job, hop: Leg) -> float:
+    """How much of `job_drain_s` a plan gets back after the job."""
+    flown_s = flight_drain_s(laws, hop.budget_m + job.trip.budget_m) * laws.fly.rebate
+    handled_s = laws.pickup.high * laws.pickup.rebate + laws.dropoff.high * laws.dropoff.rebate
+    return flown_s + job.handover_power * handled_s
+
+
+@compiled
 def is_feasible(laws: Laws, start: Start, job: Job) -> bool:
     """Whether the UAV lifts it, and a full battery lasts from a hub through it and on to a hub."""
     return not job.is_too_heavy and _lasts(laws, start, job, job.from_hub)

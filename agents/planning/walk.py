@@ -29,6 +29,7 @@ from agents.planning.visits import (
     go_by_hub,
     home_after,
     job_drain_s,
+    rebate_s,
 )
 from stnu.jit import compiled
 
@@ -60,7 +61,7 @@ def walk(
     latest_s = start.latest_s
     floor_mean_s = start.mean_s  # Without late kitchens, which the floor's moments must leave out.
     floor_variance = start.variance
-    battery_s = start.battery_s
+    battery_s = start.battery_s + start.rebate_s
     distance_m = 0.0
     slack_s = np.inf
     lateness_sds = -np.inf
@@ -85,7 +86,7 @@ def walk(
             used_s = job_drain_s(laws, start, job, visit.hop, np.inf)
         hop = visit.hop
         visit.free_s = mean_s
-        battery_s -= used_s
+        battery_s -= used_s - rebate_s(laws, job, hop)
         distance_m += hop.ground_m + job.trip.ground_m
         soonest_s = finish_s(laws, job, hop, soonest_s, LOW)
         mean_s = finish_s(laws, job, hop, mean_s, MEAN)

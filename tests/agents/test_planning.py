@@ -5,8 +5,8 @@ import pytest
 from agents.planning.rules import Outlook
 from protocol.messages.flight import Action, Aircraft
 from stnu.exact import exact_success
-from tests.agents.planning import bidder_with, by_id, random_order
-from tests.runs import HUB, order, play
+from tests.agents.planning import bidder_with, by_id, context_with, random_order
+from tests.runs import HUB, order, place, play
 
 KM_S = 3600 / 70
 
@@ -122,3 +122,12 @@ def test_orders_are_given_back_while_the_gain_exceeds_the_threshold(gain, given)
     orders = [order("near", (1, 0), (3, 0), (0, 9000)), order("far", (3, 0), (-2, 0), (0, 9000))]
     bidder = bidder_with(orders, rule="sum-dist", reauction_gain=gain)
     assert [each.id for each in bidder.give_back(0)] == given
+
+
+@pytest.mark.parametrize(("battery_s", "swaps"), [(2700, [False, False]), (1200, [True, False])])
+def test_a_heavy_tail_is_set_aside_for_each_order_and_not_spent_on_every_one(battery_s, swaps):
+    """Each takes about 450 s, and is guarded for over 1,400."""
+    orders = [order(name, (0.5, 0), (1, 0), (0, 9000)) for name in "ab"]
+    aircraft = Aircraft(position=place(1, 0), battery_s=battery_s - 1)
+    planner, plan = context_with(orders, aircraft, "lognormal").schedule.plan(0)
+    assert planner.swaps(plan) == swaps
