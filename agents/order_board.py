@@ -8,6 +8,7 @@ from protocol.messages import Order
 from protocol.messages.radio import OrderNews
 
 _REMEMBER_S = 3 * 3600  # Longer than any message is delayed.
+_SETTLE_ROUNDS = 2.5  # For news to reach those in range, and for their word to show it.
 _PAGE_ITEMS = 2000  # Keeps a frame small. Whoever is further behind asks again.
 
 
@@ -22,12 +23,12 @@ class OrderBoard:
     The version rises with each change, so one number says what a listener has missed.
     """
 
-    def __init__(self, settle_s: float) -> None:
-        """News takes `settle_s` to reach those in range, and for their word to show it."""
+    def __init__(self, round_s: float) -> None:
+        """`round_s` is the least time between two broadcasts of one sender."""
         self.orders: dict[str, Order] = {}
         self.version = 0
         self._items: dict[str, _Item] = {}  # Open and gone, in order of version.
-        self._settle_s = settle_s
+        self._settle_s = _SETTLE_ROUNDS * round_s
         self._changed_s = -math.inf
         self._settled_version = 0
 

@@ -16,7 +16,7 @@ class Announcer:
         liveness = briefing.liveness
         self.orders: dict[str, Order] = {}
         self.gone: dict[str, None] = {}
-        self._board = OrderBoard(2.5 * briefing.physics.radio.round_s)
+        self._board = OrderBoard(briefing.physics.radio.round_s)
         self._audience_s = liveness.heartbeat_s * (liveness.missed_heartbeats + 1)
         self._asked_s = -math.inf  # When a UAV that trades was last heard.
         self._repeated = (-math.inf, 0)  # When the hubs last repeated old news, and since what.

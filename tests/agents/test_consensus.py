@@ -212,10 +212,10 @@ def test_verify_finds_two_holders_in_range_while_the_auctioneer_is_dead(play_che
 
 
 def test_a_board_that_is_far_behind_catches_up_page_by_page():
-    feed = OrderBoard(0.25)
+    feed = OrderBoard(0.1)
     for version in range(1, 6):
         feed.update(version, 0, [order(f"{version}-{n}") for n in range(900)], [f"{version - 1}-0"])
-    board = OrderBoard(0.25)
+    board = OrderBoard(0.1)
     pages = 0
     while board.version < feed.version:
         news = feed.news_since(board.version)

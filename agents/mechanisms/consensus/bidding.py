@@ -37,7 +37,7 @@ class Bidding:
         releases: dict[str, Release],
     ) -> None:
         round_s = physics.radio.round_s
-        self.board = OrderBoard(2.5 * round_s)
+        self.board = OrderBoard(round_s)
         self.winners = Winners(context.name)
         self.taken: dict[str, None] = {}
         self.scores: dict[str, float] = {}

@@ -24,6 +24,7 @@ from skybid.analysis.invariants.verify import breaches
 from skybid.experiments.chaos.in_process import try_seed
 from skybid.run_folder import RunFolder
 from skybid.runtime.control import Control
+from skybid.runtime.machine import wait_for
 from skybid.runtime.processes import LAUNCHER, Processes
 from skybid.runtime.roster import outlives_auctioneer
 from skybid.scenario.scenario_file import load_scenario
@@ -175,7 +176,8 @@ def _inflict(
             with suppress(psutil.NoSuchProcess):
                 process.resume()
         elif launcher.returncode is None:
-            _await_death(process)
+            # On a busy machine, a killed process can outlast a short outage.
+            wait_for(lambda: _is_dead(process), f"{blow.name} does not die")
             Control(folder.path).start(blow.name)
     except (InputError, RunError) as error:
         if not folder.is_over():
@@ -183,11 +185,10 @@ def _inflict(
     return []
 
 
-def _await_death(process: psutil.Process) -> None:
-    """On a busy machine, a killed process can outlast a short outage."""
+def _is_dead(process: psutil.Process) -> bool:
     with suppress(psutil.NoSuchProcess):
-        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(_POLL_WALL_S)
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    return True
 
 
 def _progress(folder: RunFolder) -> _Progress:
