@@ -11,6 +11,8 @@ from stnu.durations import Duration, LogNormal, Measured, Normal, Shifted, Unifo
 LawKind = Literal["fly", "pickup", "dropoff", "swap", "kitchen"]
 
 MAX_SAMPLES = 1001
+MOST_MEDIANS = 3
+"""No battery is set aside for a measured action beyond this, or one outlier would ground a fleet."""
 
 
 def _ascending(bounds: tuple[float, float]) -> tuple[float, float]:
@@ -89,7 +91,7 @@ class DurationSettings(Model):
         if kind == "kitchen":
             return self.of_kitchen()
         if samples := self._samples_of(kind):
-            return Measured(samples)
+            return Measured(samples, MOST_MEDIANS)
         low, high = self.bounds_of(kind)
         if self.distribution == "uniform" or low == high:
             return Uniform(low, high)

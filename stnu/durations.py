@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import NormalDist
@@ -130,18 +131,28 @@ class Empirical(Duration):
         return pair[0] + part * (pair[-1] - pair[0])
 
 
+@dataclass(frozen=True, init=False)
 class Measured(Empirical):
-    """As `Empirical`, for a sample of a law that may have a long upper tail."""
+    """As `Empirical`, for a sample of a law that may have a long upper tail.
 
+    A sample says little of its far tail, so its bounds end at `most_medians` times its median.
+    """
+
+    ceiling: float
     bounded = False
 
+    def __init__(self, samples: Iterable[float], most_medians: float | None = None) -> None:
+        super().__init__(samples)
+        ceiling = math.inf if most_medians is None else most_medians * self.quantile(0.5)
+        object.__setattr__(self, "ceiling", ceiling)
+
     def bounds(self, alpha: float) -> tuple[float, float]:
-        """From the shortest sample, up to where a chance of alpha / 2 is left."""
-        return self.samples[0], self.quantile(1 - alpha / 2)
+        """From the shortest sample, up to the ceiling or where a chance of alpha / 2 is left."""
+        return self.samples[0], min(self.quantile(1 - alpha / 2), self.ceiling)
 
     def cover(self, alpha: float) -> float:
         """The probability of ending within `bounds(alpha)`."""
-        return 1 - alpha / 2
+        return min(1 - alpha / 2, bisect_right(self.samples, self.ceiling) / len(self.samples))
 
 
 @dataclass(frozen=True)

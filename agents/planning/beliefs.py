@@ -233,7 +233,7 @@ def _laws_of(settings: DurationSettings, metre_s: float) -> tuple[Laws, Floats]:
             mean, variance = moments(shapes[-1])
             law = law._replace(mean=mean, variance=variance, shape=kind)
         if isinstance(duration, Measured | Shifted) and high:
-            law = law._replace(rebate=max(1 - law.mean / high, 0.0))
+            law = law._replace(is_skewed=True, rebate=max(1 - law.mean / high, 0.0))
         # An early parcel spoils no plan.
         laws.append(law._replace(low=0.0) if kind == records.KITCHEN else law)
     return Laws(*laws), np.array(shapes)

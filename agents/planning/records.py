@@ -46,8 +46,8 @@ class Records(Protocol[_Item]):
 class Law(NamedTuple):
     """How long one kind of step takes. `shape` and `cover` are as in `stnu.steps`.
 
-    A long tail makes `high` far too much to count on every time. So once such a step is behind it,
-    a plan gets the `rebate` back, as a share of the battery that it set aside.
+    If it `is_skewed` by a long tail, `high` is far too much to count on every time. So once such a
+    step is behind it, a plan gets the `rebate` back, as a share of the battery that it set aside.
     """
 
     low: float
@@ -57,6 +57,7 @@ class Law(NamedTuple):
     shape: int
     cover: float
     kind: int
+    is_skewed: bool = False
     rebate: float = 0.0
 
 

@@ -122,8 +122,10 @@ def job_drain_s(laws: Laws, start: Start, job: Job, hop: Leg, idle_from_s: float
 
 @compiled
 def rebate_s(laws: Laws, job: Job, hop: Leg) -> float:
-    """How much of `job_drain_s` a plan gets back after the job."""
-    flown_s = flight_drain_s(laws, hop.budget_m + job.trip.budget_m) * laws.fly.rebate
+    """How much of `job_drain_s` a plan gets back after the job, with its reserve for the wind."""
+    drain_m = hop.drain_m + job.trip.drain_m
+    reserve_m = hop.budget_m + job.trip.budget_m - drain_m
+    flown_s = flight_drain_s(laws, reserve_m + drain_m * laws.fly.rebate)
     handled_s = laws.pickup.high * laws.pickup.rebate + laws.dropoff.high * laws.dropoff.rebate
     return flown_s + job.handover_power * handled_s
 

@@ -11,6 +11,7 @@ from agents.planning.records import (
     MEAN,
     NO_HUB,
     START,
+    Laws,
     Option,
     Problem,
     Records,
@@ -37,7 +38,7 @@ VISIT = dtype_of(Visit)
 OPTION = dtype_of(Option)
 TOLERANCE_S = 1e-6
 
-_NORMAL_ERROR = 0.07  # No sum of our durations strays this far from its normal approximation.
+_NORMAL_ERROR = 0.07  # No sum of symmetric laws strays this far from its normal approximation.
 
 
 @compiled
@@ -103,7 +104,7 @@ def walk(
     option.first_swap = first_swap
     option.makespan_s = mean_s
     option.distance_m = distance_m
-    option.risk_floor = _risk_floor(lateness_sds)
+    option.risk_floor = _risk_floor(laws, lateness_sds)
     option.slack_s = slack_s + TOLERANCE_S
 
 
@@ -125,7 +126,10 @@ def direct_departure_s(problem: Problem, route: RouteArray, first_swap: int) -> 
 
 
 @compiled
-def _risk_floor(lateness_sds: float) -> float:
+def _risk_floor(laws: Laws, lateness_sds: float) -> float:
     if math.isinf(lateness_sds):
         return 1.0 if lateness_sds > 0 else 0.0
+    if laws.fly.is_skewed or laws.pickup.is_skewed or laws.dropoff.is_skewed or laws.swap.is_skewed:
+        square = max(lateness_sds, 0.0) ** 2
+        return min(square / (1 + square), 1 - _NORMAL_ERROR)  # Cantelli's bound holds for any law.
     return max(math.erfc(-lateness_sds / math.sqrt(2)) / 2 - _NORMAL_ERROR, 0.0)

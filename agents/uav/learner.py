@@ -13,12 +13,12 @@ from protocol.messages.observations import Observation, Observations
 class Learner:
     """`durations` are the laws as they now stand. It sees only what its UAV's messages tell."""
 
-    def __init__(self, stated: DurationSettings) -> None:
+    def __init__(self, stated: DurationSettings, patience_s: float) -> None:
         self.durations = stated
-        self._revisions = {
-            kind: Revision(stated.of(kind), is_censored=kind == "kitchen")
-            for kind in get_args(LawKind)
-        }
+        self._stated = stated
+        self._patience_s = patience_s
+        self._revisions = {kind: self._afresh(kind) for kind in get_args(LawKind)}
+        self._quiet_since_s: float | None = None  # The first tick since the last observation.
         self._waited_for = ""  # The last order whose kitchen's delay it saw in full.
 
     def see_action(self, ended: ActionEnded, now_s: float, undelayed_s: float) -> list[Observation]:
@@ -45,12 +45,30 @@ class Learner:
             if uav != own_name:
                 self._revise(kind, duration, is_upper_bound)
 
+    def tick(self, now_s: float) -> None:
+        """Take hasty revisions back after `patience_s` with nothing observed.
+
+        One freak duration may have stopped all flying, and then nothing would correct it.
+        """
+        if self._quiet_since_s is None:
+            self._quiet_since_s = now_s
+        if now_s < self._quiet_since_s + self._patience_s:
+            return
+        for kind in [kind for kind, revision in self._revisions.items() if revision.is_hasty]:
+            self._revisions[kind] = self._afresh(kind)
+            stated = getattr(self._stated.measured, kind, ())
+            self.durations = self.durations.with_samples({kind: stated})
+
+    def _afresh(self, kind: LawKind) -> Revision:
+        return Revision(self._stated.of(kind), is_censored=kind == "kitchen")
+
     def _see(self, kind: LawKind, duration: float, is_upper_bound: bool = False) -> Observation:
         duration = round(min(max(duration, 0.0), DAY_S), 4)
         self._revise(kind, duration, is_upper_bound)
         return Observation(kind=kind, duration=duration, is_upper_bound=is_upper_bound)
 
     def _revise(self, kind: LawKind, duration: float, is_upper_bound: bool) -> None:
+        self._quiet_since_s = None
         revision = self._revisions[kind]
         if revision.observe(duration, is_upper_bound):
             self.durations = self.durations.with_samples({kind: revision.samples})

@@ -13,6 +13,8 @@ from protocol.messages.weather import Weather
 
 Hindrance = Literal["risk", "zone", "weather", "off_duty"]
 
+_PATIENCE_STEPS = 6  # Of `auction.step_s`: the time of a few deliveries.
+
 
 class Lookout:
     """`beliefs` is another object whenever anything in them has changed."""
@@ -20,7 +22,9 @@ class Lookout:
     def __init__(self, briefing: UavBriefing) -> None:
         self.beliefs = beliefs_about(briefing.physics)
         self._stated = briefing.physics.durations
-        self._learner = Learner(self._stated) if briefing.auction.learns_durations else None
+        self._learner = None
+        if briefing.auction.learns_durations:
+            self._learner = Learner(self._stated, _PATIENCE_STEPS * briefing.auction.step_s)
 
     @property
     def hindrance(self) -> Hindrance:
@@ -56,6 +60,12 @@ class Lookout:
         seen = self._learner.see_ready(order, now_s)
         self._take_laws(self._learner)
         return seen
+
+    def tick(self, now_s: float) -> None:
+        """Another heartbeat period has passed."""
+        if self._learner:
+            self._learner.tick(now_s)
+            self._take_laws(self._learner)
 
     def _take_laws(self, learner: Learner) -> None:
         if learner.durations is not self._stated:

@@ -7,14 +7,14 @@ if it did not learn. One observation that the law all but rules out does that. S
 them that lie too far to one side: under the law, their chances of being undercut average a half.
 
 From then on the law is the observations themselves. A few say little about the spread, so the
-stated law lends its shape, stretched to their mean. Both ends are moved out by twice the mean gap
+stated law lends its shape, stretched to their median. Both ends are moved out by twice the mean gap
 between samples, since the next duration may be the shortest or the longest yet.
 """
 
 import math
 from bisect import bisect_left, bisect_right
 from collections import deque
-from statistics import fmean
+from statistics import fmean, median
 
 from protocol.messages.base import DAY_S
 from stnu.durations import Duration
@@ -46,6 +46,11 @@ class Revision:
         self._chances: deque[float] = deque(maxlen=_REMEMBERED)
         self._unused = 0  # Observations since `samples` were made.
 
+    @property
+    def is_hasty(self) -> bool:
+        """Whether the stated law was given up on only a few observations."""
+        return bool(self.samples) and len(self._seen) < _ENOUGH_FOR_A_SHAPE
+
     def observe(self, duration: float, is_upper_bound: bool = False) -> bool:
         """Take one observation, and give whether `samples` have changed."""
         self._seen.append((duration, is_upper_bound))
@@ -75,8 +80,8 @@ class Revision:
 
     def _from_durations(self) -> list[float]:
         samples = [duration for duration, _ in self._seen]
-        if len(samples) < _ENOUGH_FOR_A_SHAPE and (stated_mean := fmean(self._quantiles)):
-            stretch = fmean(samples) / stated_mean
+        if len(samples) < _ENOUGH_FOR_A_SHAPE and (stated_median := median(self._quantiles)):
+            stretch = median(samples) / stated_median
             samples += [stretch * self._stated.quantile(level) for level in _LENT_LEVELS]
         samples.sort()
         margin = _END_GAPS * (samples[-1] - samples[0]) / len(samples)

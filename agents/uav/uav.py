@@ -216,7 +216,8 @@ class Uav:
         self._client.forget_old_orders(self._now_s)
         if not self._duty.is_off:
             self._link.note_heartbeat()
-        flying = self._trade(self._trader.tick)
+        self._lookout.tick(self._now_s)
+        flying = self._follow_conditions(is_news=False) + self._trade(self._trader.tick)
         self._claims.is_due |= self._trader.is_on
         return [self._duty.heartbeat(), *self._effort(), *flying]
 

@@ -17,9 +17,15 @@ from skybid.scenario.weather.days import covered_starts
 
 FIRST_SEED = 2001
 SPAN_S = 4 * 3600
-MECHANISMS = ("market", "cbba", "greedy", "ptessi-re", "ptessi", "ptessb-re", "tessi")
+MECHANISMS = ("market", "cbba", "greedy", "ptessi-re", "ptessi", "tessi")
 # From one hub, and hovering, a Matrice 100 reaches next to no order.
-AIRCRAFT = {"thesis": {}, "dandrea": {}, "m100": {"area.hubs": 8, "fleet.handover": "land"}}
+_M100 = {"fleet.aircraft": "m100", "area.hubs": 8, "fleet.handover": "land"}
+FLEETS = [
+    ("market", {"fleet.aircraft": "thesis"}),
+    ("market", {"fleet.aircraft": "dandrea"}),
+    ("market", _M100),
+    ("ptessi-re", {"fleet.aircraft": "thesis"}),
+]
 OTHER_WORLD = {
     "fleet.aircraft": "dandrea",
     "airspace.paths": "straight",
@@ -53,16 +59,17 @@ def lead(one: list[skybid.Summary], other: list[skybid.Summary]) -> str:
 
 
 def planning(pool: ProcessPoolExecutor, evenings: list[dict[str, object]]) -> None:
-    header("Aircraft", "Wind", "On time", "Late", "Forced landings", "Stranded", "Planning earns")
-    for aircraft, needs in AIRCRAFT.items():
+    header("Fleet", "Wind", "On time", "Late", "Forced landings", "Stranded", "Planning earns")
+    for mechanism, build in FLEETS:
+        name = f"`{mechanism}`, `{build['fleet.aircraft']}`"
         fleets = {}
         for plans in (False, True):
-            fleet = needs | {"fleet.aircraft": aircraft, "fleet.plans_for_wind": plans}
+            fleet = build | {"auction.mechanism": mechanism, "fleet.plans_for_wind": plans}
             fleets[plans] = runs = list(pool.map(play, [each | fleet for each in evenings]))
             downs = sum(run.forced_landings for run in runs), sum(run.stranded for run in runs)
             gain = lead(runs, fleets[False]) if plans else ""
             wind = "planned for" if plans else "ignored"
-            row(f"`{aircraft}`", wind, *means(runs, "on_time", "late"), *downs, gain)
+            row(name, wind, *means(runs, "on_time", "late"), *downs, gain)
     print("\nEvenings with no flight at all:", sum(run.km == 0 for run in runs))
 
 
