@@ -12,7 +12,7 @@ LawKind = Literal["fly", "pickup", "dropoff", "swap", "kitchen"]
 
 MAX_SAMPLES = 1001
 MOST_MEDIANS = 3
-"""No battery is set aside for a measured action beyond this, or one outlier would ground a fleet."""
+"""No battery is set aside for a measured action beyond this, lest an outlier ground a fleet."""
 
 
 def _ascending(bounds: tuple[float, float]) -> tuple[float, float]:
@@ -31,7 +31,7 @@ _Samples = Annotated[tuple[_Bound, ...], Field(max_length=MAX_SAMPLES)]
 
 # The settings that describe each kind's law.
 _SHAPE = ("distribution", "tail")
-_DESCRIBED_BY: dict[LawKind, tuple[str, ...]] = {
+DESCRIBED_BY: dict[LawKind, tuple[str, ...]] = {
     "fly": ("flight_delay", *_SHAPE),
     "pickup": ("pickup_s", *_SHAPE),
     "dropoff": ("dropoff_s", *_SHAPE),
@@ -135,7 +135,7 @@ class TrueDurations(Model):
     def over(self, stated: DurationSettings) -> DurationSettings:
         """The true laws. Stated samples hold only for the kinds of which this says nothing."""
         given = self.model_dump(exclude={"history", "measured"}, exclude_none=True)
-        samples = {kind: () for kind, keys in _DESCRIBED_BY.items() if given.keys() & set(keys)}
+        samples = {kind: () for kind, keys in DESCRIBED_BY.items() if given.keys() & set(keys)}
         samples |= (self.measured or Samples()).model_dump()  # type: ignore[arg-type]
         return stated.model_copy(update=given).with_samples(dict(samples))
 

@@ -109,6 +109,11 @@ def play(path, orders=None, settings=None, **options):
     return Run(path)
 
 
+def notes_of(settings):
+    """What a run with these settings says of its inputs before it plays."""
+    return "\n".join(prepare(load_scenario(changes=settings)).describe_reading())
+
+
 def in_process(*arguments, check=True, cwd="."):
     """Runs a command as `skybid` does, but in this process, which saves a second or more."""
     words = ["skybid", *map(str, arguments)]

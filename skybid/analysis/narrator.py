@@ -19,6 +19,7 @@ STORY_TYPES = (
     *("custom", *CONSENSUS_TYPES, *HOLDER_TYPES),
 )
 _LONGEST_FIELD = 60
+_FOR_A_SWAP = "flight to a hub, where it meant to swap first"
 DECLINES: dict[DeclineReason | str, str] = {
     "window_shut": "the window had shut",
     "out_of_range": "no battery lasts the trip",
@@ -69,6 +70,7 @@ class Narrator:
         self._unsold: tuple[str, int, int] | None = None  # What was said, on which line, how often.
         self._plug_in_lines: set[str] = set()  # In this auction.
         self._pencilled = ""
+        self._last_flight = _FOR_A_SWAP
         self._volunteers: set[str] = set()
         self._risks: list[float] = []
         self._told: set[tuple[str, str, int]] = set()
@@ -162,7 +164,7 @@ class Narrator:
             case flight.AircraftDown(cause="stranded"):
                 self._say(f"{uav} was stranded with the parcel: its battery might not last.")
             case flight.AircraftDown():
-                during = f"its {body.action.kind}" if body.action else "flight"
+                during = f"its {body.action.kind}" if body.action else self._last_flight
                 self._say(f"The battery of {uav} ran empty in {during}, and forced it to land.")
             case flight.ActionRefused():
                 self._say(f"{uav} could not start its {body.kind}: {body.reason}.")
@@ -278,6 +280,8 @@ class Narrator:
     def _acted(self, body: flight.ActionEnded, uav: str) -> None:
         action = body.action
         taken = f"in {self._now_s - body.action.start_s:.0f} s"
+        # A flight for a swap names no order, and so is never heard here.
+        self._last_flight = "flight" if body.aircraft.is_down else _FOR_A_SWAP
         if action.is_cut_short:
             self._say(f"{uav} cut its flight short after {action.km:.1f} km.")
         elif action.kind == "swap":

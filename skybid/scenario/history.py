@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from typing import get_args
 
-from protocol.durations import LawKind, Samples
+from protocol.durations import MOST_MEDIANS, LawKind, Samples
 from protocol.settings import DAY_S
 from skybid.scenario.settings import Scenario
 from skybid.support.errors import InputError
@@ -19,6 +20,7 @@ MAX_HISTORY_BYTES = 64 * 2**20
 MIN_ROWS = 10
 MAX_QUANTILES = 201
 
+_QUICKEST_FLIGHT = 0.2  # Of its time with no delay. No tailwind explains less.
 _KINDS: dict[str, LawKind] = {kind: kind for kind in get_args(LawKind)} | {
     "flight": "fly",
     "pick_up": "pickup",
@@ -73,8 +75,20 @@ def _read(path: Path, scenario: Scenario) -> tuple[dict[str, tuple[float, ...]],
     for kind in get_args(LawKind):
         values = sorted(_sample(action, scenario) for action in actions if action.kind == kind)
         notes.append(f"{kind}: {_describe(kind, values)}")
-        if len(values) >= MIN_ROWS:
-            samples[kind] = _quantiles(values)
+        if len(values) < MIN_ROWS:
+            continue
+        samples[kind] = _quantiles(values)
+        usual = median(values)
+        if kind == "fly" and usual < _QUICKEST_FLIGHT:
+            fault = f"its flights take {usual:.2g} times as long as the fleet's would"
+            raise InputError(
+                f"{path}: {fault}; check that km is in kilometres, and the fleet's speed"
+            )
+        if kind != "kitchen" and (far := sum(value > MOST_MEDIANS * usual for value in values)):
+            beyond = f"{counted(far, 'row')} over {MOST_MEDIANS} times the median"
+            notes.append(
+                f"{kind}: {beyond}; risks count them, but no battery is set aside for them"
+            )
     return samples, notes + [f"passed over {skipped}"] * bool(skipped)
 
 

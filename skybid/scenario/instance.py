@@ -33,8 +33,9 @@ from skybid.scenario.plugin_check import with_plugins_checked
 from skybid.scenario.scale import delivery_s, describe_fit, fitted
 from skybid.scenario.script import submitted_orders
 from skybid.scenario.settings import Scenario
-from skybid.scenario.truth import check_truth
+from skybid.scenario.truth import check_truth, describe_unused_laws
 from skybid.scenario.weather.start import with_one_start, with_orders_date
+from skybid.scenario.weather.steady import describe_steady
 from skybid.scenario.zones.time_zero import check_time_zero
 from skybid.support.errors import InputError
 from skybid.support.files import read_bytes
@@ -81,6 +82,7 @@ class Instance:
             *_under_heading(self.scenario.weather.file or "weather", self.weather_notes),
             *self.scale_notes,
             *describe_unused(self.scenario.demand),
+            *describe_unused_laws(self.scenario),
         ]
 
     @property
@@ -151,11 +153,9 @@ def prepare(scenario: Scenario) -> Instance:
         winds, table, notes = cut_weather(instance.scenario, weather.file, instance.orders)
         files = {**instance.files, "weather": table}
         return replace(instance, files=files, winds=winds, weather_notes=notes)
-    if unused := weather.model_dump(exclude={"wind_m_s", "wind_from_deg"}, exclude_none=True):
-        note = f"without a file in --weather, nothing uses weather.{', weather.'.join(unused)}"
-        instance = replace(instance, weather_notes=(note,))
     steady = WindSpell(from_s=0, wind_m_s=weather.wind_m_s, wind_from_deg=weather.wind_from_deg)
-    return replace(instance, winds=(steady,) if weather.wind_m_s else ())
+    winds = (steady,) if weather.wind_m_s else ()
+    return replace(instance, winds=winds, weather_notes=describe_steady(instance.scenario))
 
 
 def _prepare_with_zones(scenario: Scenario) -> Instance:

@@ -5,6 +5,7 @@ import json
 import os
 import tomllib
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ import tomli_w
 from pydantic import BaseModel, ValidationError
 from pydantic_core import to_jsonable_python
 
+from protocol.aircraft import THESIS, AircraftType
 from skybid.scenario.aircraft.catalogue import FROM_AIRCRAFT, SHIPPED
 from skybid.scenario.scale import SCALED_SETTINGS, given_settings
 from skybid.scenario.settings import SCENARIO_FORMAT, Scenario
@@ -132,6 +134,8 @@ def _read(path: Path) -> dict[str, Any]:
 
 
 def _validate(settings: dict[str, Any], changes: Mapping[str, Any], path: Path | None) -> Scenario:
+    if "fleet.aircraft" in changes:
+        _forget_aircraft(settings.get("fleet"))
     for key, value in changes.items():
         *sections, name = key.split(".")
         table = settings
@@ -148,6 +152,19 @@ def _validate(settings: dict[str, Any], changes: Mapping[str, Any], path: Path |
         raise InputError("\n".join(lines[:10])) from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path or 'settings'}: {error}") from error
+
+
+def _forget_aircraft(fleet: object) -> None:
+    """Drop what a run folder spells out from its aircraft, so that another brings its own."""
+    if not isinstance(fleet, dict):
+        return
+    with suppress(ValidationError):  # Then it is a name or a file, and nothing was spelled out.
+        given = fleet.get("aircraft", THESIS.name)
+        aircraft = THESIS if given == THESIS.name else AircraftType.model_validate(given)
+        if fleet.get("battery_s") == aircraft.battery_s:  # The sign that they were filled in.
+            for key in FROM_AIRCRAFT & fleet.keys():
+                if fleet[key] == getattr(aircraft, key):
+                    del fleet[key]
 
 
 def _jsonable(value: object) -> object:

@@ -25,7 +25,7 @@ class Outcome(NamedTuple):
     km: float
     cost: float
     misses: Mapping[str, int]  # The other orders, by reason code, or else by status.
-    is_grounded: bool  # The wind passed the limit of some UAV, for however short a time.
+    is_grounded: bool  # The wind passed the limit of every kind, for however short a time.
 
     @classmethod
     def of(cls, row: TrialRow) -> Self:
@@ -104,7 +104,7 @@ def inspect_run(folder: RunFolder, instance: Instance) -> TrialRow:
 
 def _is_grounded(instance: Instance) -> bool:
     """It looks from the first order to the last window, so the answer is that of every size."""
-    limit_m_s = min(build.wind_limit_m_s for build in instance.scenario.fleet.builds)
+    limit_m_s = max(build.wind_limit_m_s for build in instance.scenario.fleet.builds)
     end_s = max(order.latest_s for order in instance.orders)
     spans_s = pairwise([*(spell.from_s for spell in instance.winds), inf])
     return any(

@@ -64,11 +64,14 @@ def _with_hint(line: str) -> str:
 def with_aircraft_read(scenario: Scenario) -> tuple[Scenario, tuple[str, ...]]:
     """The scenario with each aircraft's type in place of its name, and a line on each type.
 
-    Raises InputError as `read_aircraft` does.
+    Raises InputError as `read_aircraft` does, or if no UAV lifts the assumed parcel.
     """
     fleet = scenario.fleet
     kinds = tuple(kind.model_copy(update=_filled_in(kind)) for kind in fleet.kinds)
     fleet = fleet.model_copy(update=_filled_in(fleet) | {"kinds": kinds})
+    if fleet.parcel_kg and not any(build.lifts(fleet.parcel_kg) for build in fleet.builds):
+        most_kg = max(build.payload_kg or 0 for build in fleet.builds)
+        raise InputError(f"fleet.parcel_kg: no UAV lifts {fleet.parcel_kg:g} kg, but {most_kg:g}")
     notes = (_describe(build) for build in fleet.builds if build.aircraft != THESIS.name)
     return scenario.model_copy(update={"fleet": fleet}), tuple(dict.fromkeys(notes))
 

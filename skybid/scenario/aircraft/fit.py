@@ -22,6 +22,7 @@ _Figures = dict[str, float]  # By the keys of an aircraft's file.
 _ROTOR_EXPONENT = 1.5  # Of mass, by momentum theory.
 _SURE_EXPONENT = 0.1  # One with a greater standard error keeps its default.
 _SPREAD = 1.2  # A quantity varies if its most is so many times its least.
+_MOST_PAYLOADS = 5  # Times its own mass, which no aircraft lifts.
 _FASTEST = 100  # A rate past this, in m/s or m/s², takes no time to speak of.
 
 
@@ -43,6 +44,8 @@ def fit_aircraft(flights: Sequence[Flight], given: dict[str, Any]) -> AircraftTy
         figures = _from_energy(flights, mass_kg)
     rounded = {key: float(f"{value:.4g}") for key, value in figures.items()}
     most_kg = max(flight.payload_kg for flight in flights)
+    if most_kg > _MOST_PAYLOADS * mass_kg:
+        raise ValueError(f"has a payload of {most_kg:g} kg on {mass_kg:g} kg, so check its units")
     most = {"speed_km_h": round(3.6 * top_m_s, 3), "payload_kg": round(most_kg, 6)}
     try:
         return AircraftType.model_validate(most | rounded | given)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 from skybid.support.errors import InputError
@@ -15,6 +16,7 @@ PHASES = ("climb", "cruise", "descent")
 _MAX_BYTES = 16 * 2**20
 _SUMS = ("total", "totals", "sum", "average", "mean")
 _FOOT_M = 0.3048
+_MISFIT = 4  # Times the median.
 # The headings of each quantity, best first, with what one of each heading's units is worth.
 _NEEDED: dict[str, dict[str, float]] = {
     "distance_m": {"distance_m": 1, "distance_km": 1000, "km": 1000},
@@ -54,22 +56,49 @@ class Flight(NamedTuple):
 def read_flights(path: Path) -> tuple[list[Flight], list[str]]:
     """The flights along a route, and notes on the rows left out. Raises InputError."""
     needs = "a column of each of these: " + "; ".join(map(" or ".join, _NEEDED.values()))
-    flights = []
+    by_line = {}
     left_out = defaultdict[str, list[int]](list)
     try:
         for line, row in records_of(decode(read_bytes(path, _MAX_BYTES), path), _is_header, needs):
             try:
-                flights.append(_flight(row))
+                by_line[line] = _flight(row)
             except ValueError as error:
                 left_out[str(error).partition(" (got")[0]].append(line)
-            if len(flights) > MAX_FLIGHTS:
+            if len(by_line) > MAX_FLIGHTS:
                 raise ValueError(f"has more than the limit of {MAX_FLIGHTS:,} flights")
     except ValueError as error:
         raise InputError(f"{path}: {error}") from error
-    return flights, [
+    for line in _misfits(by_line):
+        del by_line[line]
+        left_out["its speed or Wh is far from all others', as after a slip of the pen"].append(line)
+    return list(by_line.values()), [
         f"left out {counted(len(lines), 'row')}, the first on line {lines[0]}: {why}"
         for why, lines in left_out.items()
     ]
+
+
+def _misfits(by_line: dict[int, Flight]) -> list[int]:
+    """The lines with a speed, or an energy for their route's time, far from the usual one."""
+    if not by_line:
+        return []
+    flights = by_line.values()
+    usual_m_s = median(flight.speed_m_s for flight in flights)
+    usual_wh = median(flight.wh for flight in flights)
+    usual_rate = median(map(_wh_a_second, flights))
+    return [
+        line
+        for line, flight in by_line.items()
+        if flight.speed_m_s > _MISFIT * usual_m_s
+        or (_is_far(flight.wh, usual_wh) and _is_far(_wh_a_second(flight), usual_rate))
+    ]
+
+
+def _wh_a_second(flight: Flight) -> float:
+    return flight.wh / (flight.air_s or flight.distance_m / flight.speed_m_s)
+
+
+def _is_far(value: float, usual: float) -> bool:
+    return not usual / _MISFIT <= value <= usual * _MISFIT
 
 
 def _is_header(names: list[str]) -> bool:

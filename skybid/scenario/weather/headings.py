@@ -11,8 +11,9 @@ _UNITS = {
     "mph": ("mph", "mp_h", "mi_h"),
 }
 _UNIT_BY_WORD = {word: unit for unit, words in _UNITS.items() for word in words}
+_FOOT_M = 0.3048
 _IEM_UNITS = {"sknt": "kn", "sped": "mph"}
-_HEIGHT = re.compile(r"_(?:at_)?([0-9]{1,4})_?m(?=_|$)(?!_s\b)")
+_HEIGHT = re.compile(r"_(?:at_)?([0-9]{1,4})_?(m|ft)(?=_|$)(?!_s\b)")
 _DIRECTION = re.compile(
     r"(wind_?(from|dir|direction|from_direction|bearing)|direction|dir|drct|wdir|wd|wind(?=_deg))"
     r"(_deg|_degrees)?"
@@ -23,6 +24,8 @@ _NOT_MEAN = re.compile(r"gust|max|min|peak|chill|dir|from|height")
 TIMES = ("time_s", "time", "valid", "valid_utc", "time_utc", "datetime", "date_time", "timestamp")
 ENDS = ("until_s", "until")
 STATIONS = ("station", "station_id", "location_id")
+HEIGHTS = ("height_m",)
+ZONES = ("timezone", "time_zone", "tz")
 LATITUDES = ("lat", "latitude")
 LONGITUDES = ("lon", "lng", "longitude")
 
@@ -42,7 +45,9 @@ def wind_columns(names: Sequence[str]) -> list[WindColumns]:
     directions: dict[float | None, int] = {}
     for column, name in enumerate(names):
         height = _HEIGHT.search(name)
-        height_m = float(height[1]) or None if height else None
+        height_m = None
+        if height:
+            height_m = round(float(height[1]) * (_FOOT_M if height[2] == "ft" else 1), 1) or None
         name = _HEIGHT.sub("", name)
         if _DIRECTION.fullmatch(name):
             directions.setdefault(height_m, column)

@@ -57,6 +57,8 @@ def cut_weather(scenario: Scenario, path: Path, orders: Sequence[Order]) -> RunW
         WindSpell(from_s=each.from_s - zero_s, wind_m_s=each.wind_m_s, wind_from_deg=each.from_deg)
         for each in periods
     )
+    if scenario.demand.stays_open:  # Orders may come for as long as the wind is known.
+        end_s = max(end_s, min(periods[-1].until_s, last_s))
     notes = (*series.notes, *_describe(scenario, series, first_s, end_s, periods[-1]))
     return RunWeather(spells, _table(series, first_s - _SPARE_S, last_s + _SPARE_S), notes)
 

@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import UTC, timedelta, timezone, tzinfo
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from skybid.scenario.orders.advice import set_option
+from skybid.scenario.orders.table_settings import checked_time_zone
 from skybid.scenario.weather import headings, values
 from skybid.scenario.weather.headings import WindColumns
 from skybid.scenario.weather.readings import ANEMOMETER_M, Reading, WeatherFile
@@ -31,10 +33,12 @@ def read_table(lines: Iterable[Line], hints: Hints) -> WeatherFile:
         if _time_column(names) is not None and headings.wind_columns(names):
             return _Table(row, _places(above), hints).read(rest)
         above += [row] if len(above) < 1000 else []
-    widest = max(above[:30], key=len, default=[])
+    timed = [row for row in above[:30] if _time_column([plain_name(c) for c in row]) is not None]
+    widest = max(timed or above[:30], key=len, default=[])
     raise ValueError(
         "is not a weather file that we know: KNMI's hours, Open-Meteo, METARs, or a table with "
-        "the columns time (or time_s), wind_m_s and wind_from_deg\n"
+        "the columns time (or time_s), wind_m_s and wind_from_deg; gusts and daily maxima "
+        "do not count\n"
         f"it has {listed(repr(cell[:30]) for cell in widest) or 'nothing'}"
     )
 
@@ -64,6 +68,8 @@ class _Table:
         self._station = find(names, headings.STATIONS)
         self._lat = find(names, headings.LATITUDES)
         self._lon = find(names, headings.LONGITUDES)
+        self._height = find(names, headings.HEIGHTS)
+        self._zone = find(names, headings.ZONES)
         is_metar = "drct" in names
         kind = "Open-Meteo" if places else "a table of METARs" if is_metar else "a plain table"
         self._file = WeatherFile(kind, is_dated=names[self._time] != "time_s")
@@ -118,18 +124,23 @@ class _Table:
                 continue
             has_end = self._end is not None and not is_missing(row[self._end])
             reading = Reading(
-                self._time_s(time, key),
+                self._time_s(time, key, row),
                 values.speed_m_s(row[wind.speed], values.M_S_PER_UNIT[wind.unit or ""]),
                 values.direction_deg(row[wind.direction or 0]),
-                self._time_s(row[self._end or 0], key) if has_end else None,
+                self._time_s(row[self._end or 0], key, row) if has_end else None,
             )
             if reading.until_s is not None and reading.until_s <= reading.from_s:
                 raise ValueError("ends before it begins")
             if key not in self._file.stations:
                 self._file.station(key).position = self._position(row, key)
-            self._file.station(key).add(wind.height_m, reading)
+            self._file.station(key).add(wind.height_m or self._height_in(row), reading)
 
-    def _time_s(self, cell: str, key: str) -> float:
+    def _height_in(self, row: list[str]) -> float | None:
+        if self._height is None or is_missing(row[self._height]):
+            return None
+        return number(row[self._height], "height_m", 0.1, 10_000)
+
+    def _time_s(self, cell: str, key: str, row: list[str]) -> float:
         if not self._file.is_dated:
             return number(cell, "time_s")
         zone = self._hints.zone or UTC
@@ -138,6 +149,8 @@ class _Table:
             offset = place["utc_offset_seconds"]
             offset_s = number(offset, "utc_offset_seconds", -_MAX_OFFSET_S, _MAX_OFFSET_S)
             zone = timezone(timedelta(seconds=offset_s))
+        elif moment.tzinfo is None and self._zone is not None and not is_missing(row[self._zone]):
+            zone = ZoneInfo(checked_time_zone(row[self._zone].strip()))
         elif self._names[self._time].endswith("_utc"):
             zone = UTC
         elif moment.tzinfo is None:

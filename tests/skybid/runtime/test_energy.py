@@ -2,6 +2,10 @@
 
 import pytest
 
+from skybid.scenario.aircraft.flights import read_flights
+from skybid.scenario.instance import prepare
+from skybid.scenario.scenario_file import load_scenario
+from skybid.support.errors import InputError
 from tests.runs import order, play
 
 NO_DELAY = {
@@ -80,3 +84,27 @@ def test_waiting_that_drains_is_counted_with_the_next_action(tmp_path):
     work = (a for a in run.actions if a["kind"] != "swap")
     busy_s = sum(float(action["end_s"]) - float(action["start_s"]) for action in work)
     assert run.summary["energy_wh"] > busy_s * 575 / 2700 + 1
+
+
+@pytest.mark.parametrize("before", ["thesis", "dandrea"])
+def test_a_run_repeated_with_another_aircraft_takes_its_speed_and_battery(tmp_path, before):
+    path = play(tmp_path / "run", 1, {"fleet.aircraft": before}).folder.scenario_path
+    fleet = prepare(load_scenario(path, {"fleet.aircraft": "m100"})).scenario.fleet
+    assert (fleet.speed_km_h, fleet.payload_kg) == (43.2, 0.75)
+    assert fleet.battery_s * fleet.aircraft_type.wh_per_battery_s == pytest.approx(130)
+
+
+def test_an_assumed_parcel_that_no_uav_lifts_is_refused():
+    with pytest.raises(InputError, match=r"fleet\.parcel_kg"):
+        prepare(load_scenario(changes={"fleet.aircraft": "dandrea", "fleet.parcel_kg": 5}))
+
+
+def test_a_slip_of_the_pen_in_a_table_of_flights_is_left_out_and_named(tmp_path):
+    rows = [f"{500 + 100 * n},{8 + n % 3},50,0.2,{18 + n}" for n in range(12)]
+    rows += ["600,80,50,0.2,19", "600,8,50,0.2,1900"]
+    (tmp_path / "f.csv").write_text(
+        "\n".join(["distance_m,speed_m_s,height_m,payload_kg,wh", *rows])
+    )
+    flights, notes = read_flights(tmp_path / "f.csv")
+    assert len(flights) == 12
+    assert "2 rows, the first on line 14" in notes[0]

@@ -7,7 +7,8 @@ from contextlib import closing
 import pytest
 
 from agents.mechanisms import MECHANISMS
-from tests.runs import Run, in_process, order, play
+from skybid.experiments.sizing.outcomes import inspect_run
+from tests.runs import Run, in_process, notes_of, order, play
 
 STORM_M_S = 20
 
@@ -123,3 +124,34 @@ def test_verify_knows_a_log_that_breaks_the_physics(tmp_path, message, key, valu
         change = "UPDATE messages SET body = json_set(body, ?, ?) WHERE type = ?"
         db.execute(change, (f"$.{key}", value, message))
     assert any(breach in found for found in run.breaches())
+
+
+def test_a_wind_that_will_ground_uavs_is_named_before_the_run(tmp_path):
+    assert "grounds the UAVs that fly 20 km/h" in notes_of(
+        {"weather.wind_m_s": 6, "fleet.speed_km_h": 20}
+    )
+    assert notes_of({"weather.wind_m_s": 6}) == ""
+    open_ended = {"demand.orders": 0, "demand.stays_open": True}
+    assert "it is over" in notes_of(weather(tmp_path, (0, 2), (400, STORM_M_S)) | open_ended)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("height_m,wind_m_s,timezone", "10,5,Europe/Amsterdam"),
+        ("wind_speed_33ft (mph),tz", "11.2,Europe/Amsterdam"),
+    ],
+)
+def test_a_table_may_give_its_height_and_time_zone(tmp_path, heading, cells):
+    rows = [f"2024-05-17 {hour}:00,{10 * hour},{cells}" for hour in range(10, 20)]
+    (tmp_path / "w.csv").write_text("\n".join([f"time,wind_from_deg,{heading}", *rows]))
+    settings = {"weather.file": tmp_path / "w.csv", "weather.start": "2024-05-17T10:00Z"}
+    first = play(tmp_path / "run", 1, settings).bodies("weather")[0]
+    assert (first.wind_m_s, first.wind_from_deg) == pytest.approx((5 * 6 ** (1 / 7), 120), rel=0.01)
+
+
+def test_size_counts_a_day_as_flyable_while_some_kind_flies(tmp_path):
+    settings = {"weather.wind_m_s": 8, "fleet.kinds": [{}, {"speed_km_h": 30}]}
+    for limit_m_s, is_grounded in ((10, False), (7, True)):
+        run = play(tmp_path / str(limit_m_s), 2, settings | {"fleet.max_wind_m_s": limit_m_s})
+        assert inspect_run(run.folder, run.folder.instance())["is_grounded"] is is_grounded

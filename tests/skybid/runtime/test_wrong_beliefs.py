@@ -4,7 +4,10 @@ import statistics
 
 import pytest
 
-from tests.runs import in_process, order, play
+from agents.uav.learner import Learner
+from protocol.durations import DurationSettings
+from protocol.messages.observations import Observations
+from tests.runs import in_process, notes_of, order, play
 
 SLOW = {"pickup_s": [240, 480], "dropoff_s": [180, 360]}
 TRULY_SLOW = {f"world.durations.{key}": value for key, value in SLOW.items()}
@@ -92,3 +95,48 @@ def test_flights_that_cannot_keep_to_their_reservations_are_refused(tmp_path):
     assert done.returncode == 2
     assert "world.durations.flight_delay" in done.stderr
     assert "separation" in done.stderr
+
+
+@pytest.mark.parametrize("mechanism", ["ptessi-re", "market"])
+def test_a_few_freak_durations_do_not_stop_a_fleet_that_learns(tmp_path, mechanism):
+    settings = {"world.slow_share": 0.1, "world.slow_factor": 12, "seed": 2, "fleet.uavs": 6}
+    settings |= {"demand.arrivals": "steady", "demand.span_s": 14_400} | LEARNS
+    run = play(tmp_path / "run", 60, settings | {"auction.mechanism": mechanism})
+    assert max(spans_s(run, "pickup")) > 1400
+    assert run.summary["unserved_out_of_range"] == 0
+    assert run.breaches() == []
+
+
+def test_a_law_that_rests_on_one_freak_lapses_when_nothing_more_is_seen():
+    stated = DurationSettings()
+    learner = Learner(stated, patience_s=1800)
+    learner.hear(Observations(seen=(("uav-2", "pickup", 2400.0, False),)), "uav-1")
+    for now_s in (0, 1799):
+        learner.tick(now_s)
+        assert learner.durations.of("pickup").quantile(0.5) == pytest.approx(2400)
+    learner.tick(1800)
+    assert learner.durations == stated
+
+
+def test_one_outlier_in_a_history_is_named_and_grounds_nobody(tmp_path):
+    rows = [f"pickup,{seconds}" for seconds in (*range(120, 236, 4), 7200)]
+    (tmp_path / "h.csv").write_text("\n".join(["kind,duration_s", *rows]))
+    settings = {"durations.history": tmp_path / "h.csv", "world.durations.pickup_s": [120, 240]}
+    assert play(tmp_path / "run", 10, settings).summary["on_time"] == 10
+    assert "1 row over 3 times the median" in notes_of(settings)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"world.durations.kitchen_mean_s": 900},
+        {"world.durations.tail": 2},
+        {"durations.tail": 2},
+        {"world.slow_factor": 10},
+        {"durations.pickup_s": [600, 700], "durations.measured.pickup": [100, 200]},
+    ],
+)
+def test_a_law_that_nothing_uses_is_named(settings):
+    assert notes_of(settings).startswith("Not used, as")
+    assert notes_of(settings).endswith(next(iter(settings)))
+    assert notes_of({"world.durations.tail": 2, "durations.distribution": "lognormal"}) == ""
