@@ -118,7 +118,10 @@ class LegModel(NamedTuple):
         """`cruise_s` gives the time over the ground at an airspeed."""
         speed_m_s = self.speed_m_s
         power = self.power.carrying(payload_kg)
-        cruise_m = ground_m if self.wind == STILL else speed_m_s * cruise_s(speed_m_s)
+        is_still = self.wind == STILL
+        if is_still and power.cruise == 1 and not (self.terminal_s or self.reserve_m_s):
+            return Leg(ground_m, ground_m, ground_m, ground_m)  # A short cut for the default.
+        cruise_m = ground_m if is_still else speed_m_s * cruise_s(speed_m_s)
         terminal_m = speed_m_s * self.terminal_s * (ground_m > 0) if self.terminal_s else 0.0
         budget_m = drain_m = cruise_m * power.cruise + terminal_m * power.terminal
         if self.reserve_m_s:

@@ -24,6 +24,8 @@ class PowerCurve(NamedTuple):
 
     def carrying(self, payload_kg: float) -> Power:
         """The power with so much on board."""
+        if not (self.electronics or (self.exponent and payload_kg)):
+            return self.lift
         burden = (1 + payload_kg / self.mass_kg) ** self.exponent
         cruise, terminal, handover = self.lift
         fixed = self.electronics

@@ -172,10 +172,7 @@ class Beliefs:
     def _hops(self, from_cells: bytes, to_cells: bytes) -> bytes:
         starts = np.frombuffer(from_cells).reshape(-1, 2)
         goals = np.frombuffer(to_cells).reshape(-1, 2)
-        hops = np.empty((len(starts), len(goals), len(Leg._fields)))
-        for column, field in enumerate(self.model.legs(self.grid, starts, goals)):
-            hops[:, :, column] = field
-        return hops.tobytes()
+        return np.array(self.model.legs(self.grid, starts, goals)).transpose(1, 2, 0).tobytes()
 
     def _pack(self, facts: tuple[Any, ...]) -> _PackedOrder:
         weight_kg, placed_s, ready_s, earliest_s, latest_s = facts[4:]

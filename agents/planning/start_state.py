@@ -119,8 +119,9 @@ class StartState:
                 self._add(laws.hold)
                 self._battery_s -= drain_s(idle_s=laws.hold.high)
             self._add(laws.fly, stop.leg.air_m)
-            self._battery_s -= self._beliefs.flight_drain_s(stop.leg)
-            self._rebate_s += self._beliefs.flight_drain_s(stop.leg) * laws.fly.rebate
+            flown_s = self._beliefs.flight_drain_s(stop.leg)
+            self._battery_s -= flown_s
+            self._rebate_s += flown_s * laws.fly.rebate
         if stop.kind == "swap":
             self._add(laws.swap)
             self._swap()
