@@ -90,7 +90,7 @@ def draw(outcomes: dict[tuple[str, str], list[tuple[float, bool]]], path: Path) 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=20)
-    parser.add_argument("--mechanisms", nargs="+", default=["ptessi-re", "market", "cbba"])
+    parser.add_argument("--mechanisms", nargs="+", default=["ptessi-re", "market"])
     parser.add_argument("--out", type=Path, default=Path("docs/images/stated-risk.png"))
     options = parser.parse_args()
     seeds = range(FIRST_SEED, FIRST_SEED + options.seeds)
