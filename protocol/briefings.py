@@ -48,7 +48,7 @@ class Physics(Model):
         """
         height_m = self.airspace.cruise_height_m
         model = build.aircraft_type.leg_model(build.speed_km_h, height_m, build.idle_drain)
-        if weather.wind_m_s > build.wind_limit_m_s:
+        if build.is_grounded_by(weather):
             return model._replace(idle_drain=0.0)
         reserve_m_s = 0.0 if weather.is_steady else build.wind_reserve_m_s
         return model._replace(wind=weather.wind, reserve_m_s=reserve_m_s)

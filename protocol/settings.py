@@ -12,6 +12,7 @@ from protocol.durations import Bounds as Bounds
 from protocol.durations import DurationSettings as DurationSettings
 from protocol.messages.base import DAY_S as DAY_S
 from protocol.messages.base import Model, Order, Probability, Weight, omit_if_default
+from protocol.messages.weather import Weather
 
 _MOST_WIND_OF_AIRSPEED = 0.9  # Against more, an aircraft makes next to no headway.
 
@@ -108,6 +109,10 @@ class FleetSettings(Model):
     def lifts(self, weight_kg: float | None) -> bool:
         """Whether this build carries a parcel of that weight. An unknown one always fits."""
         return weight_kg is None or self.payload_kg is None or weight_kg <= self.payload_kg
+
+    def is_grounded_by(self, weather: Weather) -> bool:
+        """Whether the wind is over this build's limit."""
+        return weather.wind_m_s > self.wind_limit_m_s
 
     def load_kg(self, parcel: Order | None) -> float:
         """What this build carries with that parcel on board, or with none."""

@@ -251,7 +251,7 @@ class World:
 
     def _put_in_weather(self, frame: Airframe) -> None:
         frame.model = self.physics.leg_model(frame.build, self.weather)
-        frame.is_grounded = self.weather.wind_m_s > frame.build.wind_limit_m_s
+        frame.is_grounded = frame.build.is_grounded_by(self.weather)
 
     def _empty_s(self, frame: Airframe) -> float:
         """When the battery gives out during the action that has just begun, if it does."""

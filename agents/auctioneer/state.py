@@ -64,7 +64,7 @@ class AuctioneerState:
 
     def is_grounded(self, kind: int) -> bool:
         """Whether the wind is over the limit for that kind of UAV."""
-        return self.weather.wind_m_s > self.builds[kind].wind_limit_m_s
+        return self.builds[kind].is_grounded_by(self.weather)
 
     def note_conditions(self, news: Zones | Weather) -> None:
         """Take in the posted zones or the wind, and forget what was known of any order's range."""
@@ -120,7 +120,7 @@ class AuctioneerState:
         models = {
             kind: (build, physics.leg_model(build, weather))
             for kind, build in self.builds.items()
-            if weather.wind_m_s <= build.wind_limit_m_s
+            if not build.is_grounded_by(weather)
         }
         max_risk = self.settings.max_risk
         return prospect_of(

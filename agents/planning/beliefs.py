@@ -85,7 +85,7 @@ class Beliefs:
         self.conditions = conditions
         self.zones = conditions.zones
         self.fleet = fleet
-        self.is_grounded = conditions.weather.wind_m_s > fleet.wind_limit_m_s
+        self.is_grounded = fleet.is_grounded_by(conditions.weather)
         self.may_wind_change = fleet.plans_for_wind and not conditions.weather.is_steady
         self.flown = physics.leg_model(fleet, conditions.weather)
         self._in_still_air = self.flown._replace(wind=STILL, reserve_m_s=0.0)

@@ -103,13 +103,17 @@ class DemandSettings(Model):
         return self
 
 
-def _checked_time_zero(moment: datetime) -> datetime:
-    if not 1970 <= moment.year <= 2200:
-        raise ValueError("should be in the years 1970 to 2200")
+def _checked_moment(moment: datetime, setting: str, first_year: int) -> datetime:
+    if not first_year <= moment.year <= 2200:
+        raise ValueError(f"should be in the years {first_year} to 2200")
     if moment.tzinfo is None:
-        warning = "zones.time_zero names no offset such as +02:00, so it is taken as UTC"
+        warning = f"{setting} names no offset such as +02:00, so it is taken as UTC"
         structlog.get_logger().warning(warning)
     return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def _checked_time_zero(moment: datetime) -> datetime:
+    return _checked_moment(moment, "zones.time_zero", 1970)
 
 
 class ZoneSettings(Model):
@@ -129,12 +133,7 @@ def _checked_start(value: object) -> datetime:
         moment = datetime.fromisoformat(str(value))
     except ValueError:
         raise ValueError("should be a time such as 2024-05-17T17:00+02:00") from None
-    if not 1800 <= moment.year <= 2200:
-        raise ValueError("should be in the years 1800 to 2200")
-    if moment.tzinfo is None:
-        warning = "weather.start names no offset such as +02:00, so it is taken as UTC"
-        structlog.get_logger().warning(warning)
-    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    return _checked_moment(moment, "weather.start", 1800)
 
 
 class WeatherSettings(Model):

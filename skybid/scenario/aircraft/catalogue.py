@@ -92,9 +92,9 @@ def _describe(build: FleetSettings) -> str:
     aircraft = build.aircraft_type
     battery_wh = build.battery_s * aircraft.wh_per_battery_s
     handovers = "hovers" if aircraft.handover == "hover" else "lands"
-    parcel_kg = build.payload_kg if build.parcel_kg is None else build.parcel_kg
+    parcel_kg = build.counted_kg(None)
     return printable(
         f"Aircraft {aircraft.name}: {build.speed_km_h:.4g} km/h, {battery_wh:,.0f} Wh, "
-        f"{handovers} at handovers; a parcel with no weight counts as {parcel_kg or 0:g} kg. "
+        f"{handovers} at handovers; a parcel with no weight counts as {parcel_kg:g} kg. "
         f"{aircraft.note}".strip()
     )
