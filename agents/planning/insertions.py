@@ -46,7 +46,7 @@ class Insertions:
         policy = planner.policy
         floors = options["risk_floor"] * policy.measure.is_true_chance
         distances_m = options["distance_m"]
-        after = Outlook(options["makespan_s"], distances_m, floors)
+        after = Outlook(options["makespan_s"], distances_m, floors, options["completion_sum_s"])
         bounds = policy.rule.bid(plan.outlook, after) + np.zeros(len(options))
         self._orders = [planner.orders[job].id for job in options["job"].tolist()]
         entries = zip(bounds.tolist(), distances_m.tolist(), range(len(options)), strict=True)

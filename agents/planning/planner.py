@@ -121,7 +121,8 @@ class Planner:
             self._tally.risk_checks += 1
             success = measure.success(self.chain(route, option.first_swap), self.start_state.shapes)
             risk = round(1 - success, _RISK_DIGITS)
-        return Plan(route, option.first_swap, Outlook(option.makespan_s, option.distance_m, risk))
+        outlook = Outlook(option.makespan_s, option.distance_m, risk, option.completion_sum_s)
+        return Plan(route, option.first_swap, outlook)
 
     def plan_with(self, route: Route, option: Option) -> Plan:
         """The plan for a route with the job of one of its `insertions` put in."""

@@ -137,6 +137,7 @@ class Option:
     distance_m: float
     risk_floor: float
     slack_s: float
+    completion_sum_s: float = 0.0  # Of the mean times at which its drop-offs end.
 
 
 @cache

@@ -2,22 +2,45 @@
 
 import inspect
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from agents.plugins import PluginError, load
 from protocol.settings import AuctionSettings
 
 
-class Outlook(NamedTuple):
+class _Triple(NamedTuple):
+    makespan_s: Any
+    distance_m: Any
+    risk: Any
+
+
+class Outlook(_Triple):
     """How a schedule is expected to go. Each field is a number, or a numpy array of them.
 
     `makespan_s` runs from now to the last drop-off, with mean durations. `distance_m` is what is
     still to fly once the UAV is free. `risk` is the chance of missing at least one window.
+    As a tuple it is these three. `completion_sum_s` is read by name only: it adds up the time from
+    now to the end of each scheduled order's drop-off, with mean durations.
     """
 
     makespan_s: Any  # From now to the last drop-off, with mean durations.
     distance_m: Any  # Still to fly, once the UAV is free.
     risk: Any  # The chance of missing at least one window.
+    completion_sum_s: Any = 0.0  # From now to each drop-off, summed.
+
+    def __new__(
+        cls, makespan_s: Any, distance_m: Any, risk: Any, completion_sum_s: Any = 0.0
+    ) -> Self:
+        """The sum stays outside the tuple, which users' programs unpack into three."""
+        outlook = tuple.__new__(cls, (makespan_s, distance_m, risk))
+        outlook.completion_sum_s = completion_sum_s
+        return outlook
+
+    def _replace(self, /, **changes: Any) -> Self:
+        fields = self._asdict() | {"completion_sum_s": self.completion_sum_s}
+        return type(self)(**fields | changes)
+
+    __replace__ = _replace
 
 
 class Rule(ABC):
@@ -61,6 +84,16 @@ class SumDist(Rule):
         return outlook.distance_m / settings.distance_scale_m + settings.risk_weight * outlook.risk
 
 
+class MiniAve(Rule):
+    """Deliver soonest on average (BID-MINIAVE, in the thesis's section 2.6)."""
+
+    def cost(self, outlook: Outlook) -> Any:
+        """The sum of the completion times, scaled as a makespan is, plus the weighted risk."""
+        settings = self.settings
+        scaled = outlook.completion_sum_s / settings.makespan_scale_s
+        return scaled + settings.risk_weight * outlook.risk
+
+
 class Weighted(MaxT):
     """Makespan, added distance and risk together: the next step that the thesis proposes."""
 
@@ -76,7 +109,12 @@ class Weighted(MaxT):
         return self.settings.distance_weight * outlook.distance_m / self.settings.distance_scale_m
 
 
-RULES: dict[str, type[Rule]] = {"max-t": MaxT, "sum-dist": SumDist, "weighted": Weighted}
+RULES: dict[str, type[Rule]] = {
+    "max-t": MaxT,
+    "sum-dist": SumDist,
+    "weighted": Weighted,
+    "miniave": MiniAve,
+}
 
 
 def rule_named(name: str) -> type[Rule]:

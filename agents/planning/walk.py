@@ -64,6 +64,7 @@ def walk(
     floor_variance = start.variance
     battery_s = start.battery_s + start.rebate_s
     distance_m = 0.0
+    completion_sum_s = 0.0
     slack_s = np.inf
     lateness_sds = -np.inf
     previous = START
@@ -91,6 +92,7 @@ def walk(
         distance_m += hop.ground_m + job.trip.ground_m
         soonest_s = finish_s(laws, job, hop, soonest_s, LOW)
         mean_s = finish_s(laws, job, hop, mean_s, MEAN)
+        completion_sum_s += mean_s
         latest_s = finish_s(laws, job, hop, latest_s, HIGH)
         floor_mean_s, floor_variance = finish_moments(laws, job, hop, floor_mean_s, floor_variance)
         slack_s = min(slack_s, job.latest_s - latest_s)
@@ -104,6 +106,7 @@ def walk(
     option.first_swap = first_swap
     option.makespan_s = mean_s
     option.distance_m = distance_m
+    option.completion_sum_s = completion_sum_s
     option.risk_floor = _risk_floor(laws, lateness_sds)
     option.slack_s = slack_s + TOLERANCE_S
 

@@ -1,3 +1,4 @@
+import pickle
 import random
 
 import pytest
@@ -19,6 +20,23 @@ def test_a_bid_is_what_the_thesis_says_it_is():
     assert bidder_with(rule="weighted").best(lone, 0).price == pytest.approx(mean_s / 1200 + 0.3)
 
 
+def test_miniave_bids_an_orders_own_time_and_the_delay_to_those_behind_it():
+    far = order("far", (0, 0), (3, 0), window=(0, 5000))
+    near = by_id([order("near", (0, 0), (0, 0), window=(0, 5000))])
+    quote = bidder_with([far], rule="miniave").best(near, 0)
+    assert quote.plan.route == (1, 0)
+    assert quote.price == pytest.approx(2 * (180 + 135) / 1200)
+
+
+def test_an_outlook_is_a_tuple_of_three_that_keeps_its_sum():
+    outlook = Outlook(1, 2, 0.5, completion_sum_s=7)
+    assert (*outlook,) == Outlook(1, 2, 0.5) == Outlook._make([1, 2, 0.5]) == (1, 2, 0.5)
+    assert outlook._fields == ("makespan_s", "distance_m", "risk")
+    assert outlook._replace(risk=0) == (1, 2, 0)
+    for copy in (outlook._replace(risk=0), pickle.loads(pickle.dumps(outlook))):
+        assert copy.completion_sum_s == 7
+
+
 def test_risk_is_priced_and_bounded():
     # Two uniform actions of 120 s and 90 s width: the last 30 s hold 30 * 30 / 2 of their area.
     tight = by_id([order("a", (0, 0), (0, 0), window=(0, 390))])
@@ -32,7 +50,7 @@ def test_risk_is_priced_and_bounded():
 
 @pytest.mark.parametrize("distribution", ["uniform", "normal"])
 @pytest.mark.parametrize("risk", ["exact", "ddc"])
-@pytest.mark.parametrize("rule", ["max-t", "sum-dist"])
+@pytest.mark.parametrize("rule", ["max-t", "sum-dist", "miniave"])
 def test_the_lazy_search_finds_the_bid_that_trying_everything_finds(distribution, risk, rule):
     risky = 0
     for seed in range(25):
@@ -60,7 +78,7 @@ def prices_of_everything(bidder, offers):
             for option in planner.arrangements(route):
                 chain = planner.chain(route, option.first_swap)
                 risk = 1 - policy.measure.success(chain, planner.start_state.shapes)
-                after = Outlook(option.makespan_s, option.distance_m, risk)
+                after = Outlook(option.makespan_s, option.distance_m, risk, option.completion_sum_s)
                 if risk <= policy.max_risk and not planner.obstacle(job):
                     prices.append(policy.rule.bid(plan.outlook, after))
     return prices
