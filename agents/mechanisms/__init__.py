@@ -24,6 +24,7 @@ __all__ = [
     "MECHANISMS",
     "Mechanism",
     "MechanismSettings",
+    "available_mechanisms",
     "load_mechanism",
     "load_trader",
     "mechanism_named",
@@ -52,11 +53,21 @@ class MechanismSettings(MarketSettings, GreedySettings, BundleSettings, Consensu
     model_config = ConfigDict(extra="forbid")
 
 
+def available_mechanisms() -> list[str]:
+    """The names of the built-in mechanisms, less those that need what is not installed."""
+    return [name for name, mechanism in MECHANISMS.items() if not mechanism.why_unavailable()]
+
+
 def mechanism_named(name: str) -> Mechanism:
-    """A built-in mechanism, or a user's as "module:name". Raises PluginError if it is neither."""
+    """A built-in mechanism, or a user's as "module:name".
+
+    Raises PluginError if it is neither, or if it needs what is not installed.
+    """
     mechanism = MECHANISMS.get(name) or load(name)
     if not isinstance(mechanism, Mechanism):
         raise PluginError(f"{name} is not an agents.Mechanism")
+    if reason := mechanism.why_unavailable():
+        raise PluginError(f"the mechanism {name} {reason}")
     return mechanism
 
 

@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Mapping
+from importlib.util import find_spec
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Self, cast
 
 from agents.plugins import PluginError, load
@@ -50,9 +52,14 @@ class Mechanism(_Sides):
 
     Each may be the object itself, or its name as "module:name". With names, a process imports
     only its own side.
+
+    `needs` maps each top-level module that may not be installed to what pip installs it as. A run
+    that lacks one is refused before it starts. A `notice` is shown to the user as a run starts.
     """
 
     options: "str | type[Options] | None" = None
+    needs: Mapping[str, str] = MappingProxyType({})
+    notice: str = ""
 
     def __new__(
         cls,
@@ -60,11 +67,23 @@ class Mechanism(_Sides):
         bidder: "str | type[Strategy] | type[Bidder]" = _USUAL_BIDDER,
         *,
         options: "str | type[Options] | None" = None,
+        needs: Mapping[str, str] = needs,
+        notice: str = "",
     ) -> Self:
         """Name the parts. Nothing is loaded or checked until a run needs it."""
         mechanism = super().__new__(cls, procedure, bidder)  # Released as a pair, so it stays one.
         mechanism.options = options
+        mechanism.needs = needs
+        mechanism.notice = notice
         return mechanism
+
+    def why_unavailable(self) -> str:
+        """What it needs that is not installed, and how to install that, or "". It imports none."""
+        missing = [module for module in self.needs if find_spec(module) is None]
+        if not missing:
+            return ""
+        packages = " ".join(f"'{self.needs[module]}'" for module in missing)
+        return f"needs {', '.join(missing)}: pip install {packages}"
 
     def load_procedure(self) -> "Procedure":
         """The auctioneer's side. Raises PluginError if it does not load or cannot be called."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from agents.mechanisms import MECHANISMS
+from agents.mechanisms import MECHANISMS, available_mechanisms
 from skybid.cli.scenario_options import ScenarioOptions, with_scenario_options
 from skybid.experiments import require_extra
 from skybid.support.errors import InputError, RunError
@@ -78,7 +78,7 @@ def compare(
     mechanisms = list(names or [])
     has_file = bool(mechanisms) and mechanisms[0].lower().endswith(".toml")
     path = Path(mechanisms.pop(0)) if has_file else None
-    mechanisms = mechanisms or list(MECHANISMS)
+    mechanisms = mechanisms or available_mechanisms()
     base = given.load(path)
     for line in prepare(base).describe_reading(mechanisms):
         typer.echo(line, err=True)

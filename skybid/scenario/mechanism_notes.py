@@ -1,15 +1,22 @@
-"""What a user should know, as a run starts, of the settings that only the market follows."""
+"""What a user should know, as a run starts, of its mechanisms and the settings lost on them."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
+from agents.mechanisms import mechanism_named
+from agents.plugins import PluginError
 from skybid.scenario.settings import Scenario
 
 
 def describe_mechanisms(scenario: Scenario, mechanisms: Sequence[str]) -> list[str]:
-    """A line for each such setting that is lost on the `mechanisms` that will play the scenario."""
+    """The notices of the `mechanisms` that will play it, and each setting that they ignore."""
     auction = scenario.auction
     played = [auction.model_copy(update={"mechanism": name}) for name in mechanisms]
     lines = []
+    for name in dict.fromkeys(mechanisms):
+        with suppress(PluginError):  # It is refused where its run is prepared.
+            if notice := mechanism_named(name).notice:
+                lines.append(f"{name}: {notice}")
     if scenario.demand.accepts_offers and not any(each.makes_promises for each in played):
         lines.append(
             "Not used, as only market with auction.market.promise offers: demand.accepts_offers"

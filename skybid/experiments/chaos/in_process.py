@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from agents.mechanisms import MECHANISMS, MechanismSettings
+from agents.mechanisms import MECHANISMS, MechanismSettings, available_mechanisms
 from agents.planning.rules import RULES
 from protocol import names
 from protocol.briefings import Briefing, ClockBriefing
@@ -72,7 +72,7 @@ def chaos_scenario(seed: int, zones_path: Path | None = None) -> Scenario:
         "fleet.battery_s": rng.choice([1000, 1500, 2700]),
         "fleet.idle_drain": rng.choice([0, 0, 0, 0.3]),
         "durations.distribution": rng.choice(["uniform"] * 4 + ["normal"]),
-        "auction.mechanism": rng.choice([*MECHANISMS, *_NEVER_IDLE]),
+        "auction.mechanism": _draw_mechanism(rng, seed),
         "auction.rule": rng.choice(list(RULES)),
         "auction.risk": rng.choice(["exact", "ddc"]),
         "auction.reoffer": rng.random() < _SWITCHED_ON,
@@ -123,6 +123,13 @@ def try_seed(seed: int, out: Path | None = None) -> list[str]:
 def _build_watched(briefing: Briefing) -> Participant:
     participant = build(briefing)
     return _Watchdog(participant) if isinstance(briefing, ClockBriefing) else participant
+
+
+def _draw_mechanism(rng: random.Random, seed: int) -> str:
+    """One that is not installed is replaced, so every other seed means the same everywhere."""
+    name = rng.choice([*MECHANISMS, *_NEVER_IDLE])
+    available = available_mechanisms()
+    return name if name in available else random.Random(f"mechanism {seed}").choice(available)
 
 
 def _draw_examples(rng: random.Random, model: type[BaseModel], section: str) -> dict[str, Any]:
