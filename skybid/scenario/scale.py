@@ -21,7 +21,7 @@ _DISTANCES = [name for name, field in _FIELDS.items() if SCALES_WITH_DISTANCE in
 SCALED_SETTINGS = (*_SPANS, *_DISTANCES)
 
 # The defaults are for deliveries like the built-in city's.
-_USUAL_DELIVERY_S = 550.0
+USUAL_DELIVERY_S = 550.0
 _USUAL_SPEED_M_S = FleetSettings().speed_m_s
 _SAMPLE = 1000
 _SCALES = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100)
@@ -55,7 +55,7 @@ def fitted(auction: AuctionSettings, usual_s: float, speed_m_s: float) -> Auctio
     Scales come in steps of about three, so that like scenarios get the same settings, and the
     settings tell agents next to nothing of the orders to come.
     """
-    ratio = usual_s / _USUAL_DELIVERY_S or 1
+    ratio = usual_s / USUAL_DELIVERY_S or 1
     scales = dict.fromkeys(_SPANS, _nearest_scale(ratio))
     scales |= dict.fromkeys(_DISTANCES, _nearest_scale(ratio * speed_m_s / _USUAL_SPEED_M_S))
     values = {

@@ -1,24 +1,18 @@
 """Plays Grubhub's instances, has each solution checked, and sets the figures beside theirs."""
 
 import statistics
-import tempfile
-import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from skybid.analysis.results import write_results
 from skybid.experiments.benchmarks.grubhub_checker import check
-from skybid.experiments.benchmarks.grubhub_day import Day, read_day
+from skybid.experiments.benchmarks.grubhub_day import read_day
 from skybid.experiments.benchmarks.grubhub_rules import scenario_of
 from skybid.experiments.benchmarks.grubhub_solution import write_solution
-from skybid.run_folder import Launch, RunFolder
-from skybid.runtime.local import play_locally
-from skybid.runtime.progress import show_progress
-from skybid.scenario.instance import Instance, prepare
-from skybid.support.errors import InputError
-from skybid.support.signals import interrupts_held
-from skybid.support.text import counted, printable
+from skybid.experiments.benchmarks.playing import describe_checks, play, prepared, run_paths
+from skybid.scenario.instance import Instance
+from skybid.support.text import printable
 
 _PUBLISHED_ON = {
     f"0o50t{travel}s{schedule}p{preparation}"
@@ -31,7 +25,6 @@ Published mean click-to-door, over the eight instances 0o50*
 (Reyes, Erera, Savelsbergh, Sahasrabudhe and O'Neil, 2018):
   31.04 min  their rolling-horizon dispatcher, with several orders a trip
   30.09 min  their exact plan, made with hindsight"""
-_SHOWN_BREACHES = 5
 
 
 class Score(NamedTuple):
@@ -45,32 +38,28 @@ class Score(NamedTuple):
     breaches: list[str]
 
 
-def play_days(folders: Sequence[Path], out: Path, changes: Mapping[str, Any]) -> Iterator[Score]:
+def play_days(
+    folders: Sequence[Path],
+    out: Path,
+    changes: Mapping[str, Any],
+    on_ready: Callable[[Instance], None] = lambda _: None,
+) -> Iterator[Score]:
     """Play one instance into the run folder `out`, or several into folders named after them in it.
 
     Raises InputError, before any is played, if an instance or a change cannot be used.
     """
     names = [folder.resolve().name for folder in folders]
-    if twice := [name for name in names if names.count(name) > 1]:
-        raise InputError(f"two of the instances are named {twice[0]}")
-    outs = [out] if len(folders) == 1 else [out / name for name in names]
-    if len(folders) > 1 and out.is_dir() and any(out.iterdir()):
-        raise InputError(f"{out}: already exists; choose another --out")
+    outs = run_paths(names, out)
     days = [read_day(folder) for folder in folders]
-    instances = [_prepare(*each, changes) for each in zip(folders, days, strict=True)]
+    instances = [
+        prepared(folder, partial(scenario_of, day, changes=changes))
+        for folder, day in zip(folders, days, strict=True)
+    ]
+    on_ready(instances[0])
     for name, source, day, instance, path in zip(
         names, folders, days, instances, outs, strict=True
     ):
-        launch = Launch(transport="local", started_wall_s=time.time())
-        folder = RunFolder.create(path, instance, launch)
-        try:
-            with show_progress(folder, len(instance.orders)):
-                play_locally(folder, instance)
-        finally:
-            with interrupts_held():
-                folder.seal_log()
-                write_results(folder, instance)
-        write_solution(day, folder)
+        write_solution(day, play(instance, path))
         yield _score(name, source, path)
 
 
@@ -88,23 +77,7 @@ def report(scores: Sequence[Score]) -> str:
     if {score.name for score in scores} != _PUBLISHED_ON:
         lines.append("Those compare only with a mean over the same eight, which this is not.")
     lines.append("")
-    for score in scores:
-        if score.breaches:
-            count = counted(len(score.breaches), "broken rule")
-            lines.append(printable(f"The checker finds {count} in {score.name}:"))
-            lines += [f"  {printable(line)}" for line in score.breaches[:_SHOWN_BREACHES]]
-    if not any(score.breaches for score in scores):
-        lines.append(f"The checker passes {'every' if scores[1:] else 'the'} solution.")
-    return "\n".join(lines)
-
-
-def _prepare(folder: Path, day: Day, changes: Mapping[str, Any]) -> Instance:
-    with tempfile.TemporaryDirectory(prefix="skybid-benchmark-") as scratch:
-        orders_path = Path(scratch) / "orders.csv"
-        try:
-            return prepare(scenario_of(day, orders_path, changes))
-        except InputError as error:
-            raise InputError(str(error).replace(str(orders_path), str(folder))) from error
+    return "\n".join(lines + describe_checks({score.name: score.breaches for score in scores}))
 
 
 def _score(name: str, instance: Path, solution: Path) -> Score:

@@ -19,6 +19,7 @@ from typing import Any
 from airspace.projection import Point, Projection
 from protocol.messages import Order
 from skybid.experiments.benchmarks.grubhub_day import Day, Place
+from skybid.experiments.benchmarks.playing import check_open
 from skybid.scenario.orders.plain import plain_table
 from skybid.scenario.orders.screening import MAX_RADIUS_KM
 from skybid.scenario.scenario_file import load_scenario
@@ -44,9 +45,7 @@ def scenario_of(day: Day, orders_path: Path, changes: Mapping[str, Any]) -> Scen
 
     Raises InputError for one of the `changes` that is unfit, or that would alter the rules.
     """
-    for key in changes:
-        if not f"{key}.".startswith(tuple(f"{name}." for name in _OPEN)):
-            raise InputError(f"{key}: a benchmark lets you set only {', '.join(_OPEN)}")
+    check_open(changes, _OPEN)
     map_ = _Map(day)
     orders_path.write_bytes(plain_table([_order(day, name, map_) for name in day.meals]))
     pickup_s = day.pickup_min * MINUTE_S

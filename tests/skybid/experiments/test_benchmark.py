@@ -216,7 +216,7 @@ def test_a_flawed_instance_is_refused(tmp_path, file, old, new, error):
 @pytest.mark.parametrize(
     ("arguments", "error"),
     [
-        (["day/orders.txt"], "Solomon's instances cannot be played yet"),
+        (["day/orders.txt"], "is not one of Solomon's instances"),
         (["nowhere"], "does not exist"),
         (["empty"], "holds no Grubhub instance"),
         (["day", "day"], "two of the instances are named day"),
