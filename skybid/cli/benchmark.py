@@ -67,8 +67,7 @@ def benchmark(
     if mechanism is not None:
         settings["auction.mechanism"] = mechanism
     folders, files, passed_over = find_sources(paths)
-    for path in passed_over:
-        typer.echo(printable(f"Passed over {path}, which is no instance"), err=True)
+    note_passed_over(passed_over)
     if files:
         terms = Terms(agents or AGENTS, batch)
         counts = _collect(solomon.play_problems(files, out, settings, terms, _note_unused), files)
@@ -85,6 +84,12 @@ def benchmark(
         raise typer.Exit(1)
 
 
+def note_passed_over(paths: list[Path]) -> None:
+    """Say which of the files among Solomon's are not played."""
+    for path in paths:
+        typer.echo(printable(f"Passed over {path}, which is no instance"), err=True)
+
+
 def _collect(played: Iterable[_Score], paths: list[Path]) -> list[_Score]:
     scores = []
     for score in played:
@@ -95,7 +100,7 @@ def _collect(played: Iterable[_Score], paths: list[Path]) -> list[_Score]:
 
 
 def _note_unused(instance: "Instance") -> None:
-    from skybid.scenario.mechanism_notes import describe_mechanisms
+    from skybid.scenario.instance import describe_settings
 
-    for line in describe_mechanisms(instance.scenario, [instance.scenario.auction.mechanism]):
+    for line in describe_settings(instance.scenario, [instance.scenario.auction.mechanism]):
         typer.echo(line, err=True)

@@ -24,11 +24,11 @@ _MAX_ROWS = 60  # Of a table in the terminal.
 _RUNS = Path("runs")
 _OUT_HELP = "Where the results go. A sweep resumes in its own folder."
 
-_Workers = Annotated[
+Workers = Annotated[
     int | None,
     typer.Option(metavar="N", help="Processes on this machine.", show_default="every core"),
 ]
-_Scheduler = Annotated[
+Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 ]
 
@@ -39,15 +39,18 @@ def sweep(
     seeds: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="This many, and not the file's.")
     ] = None,
-    workers: _Workers = None,
-    scheduler: _Scheduler = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Play a grid of settings with paired seeds, and write its tables and report."""
-    _begin()
+    begin()
     from skybid.experiments.runner import RunOptions
     from skybid.experiments.sweep_file import load_sweep
 
-    _play(load_sweep(file, seeds), RunOptions(out or _RUNS / file.stem, workers, scheduler))
+    planned = load_sweep(file, seeds)
+    for line in planned.grid.notes:
+        typer.echo(printable(line), err=True)
+    _play(planned, RunOptions(out or _RUNS / file.stem, workers, scheduler))
 
 
 @with_scenario_options(without=["mechanism"])
@@ -63,11 +66,11 @@ def compare(
     ] = None,
     seeds: Annotated[int, typer.Option(min=1, metavar="N", help="Runs of each mechanism.")] = 10,
     out: Annotated[Path | None, typer.Option(help=_OUT_HELP, show_default="runs/DATE-TIME")] = None,
-    workers: _Workers = None,
-    scheduler: _Scheduler = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Play a few mechanisms on one scenario, and test the differences."""
-    _begin()
+    begin()
     from skybid.experiments.grid import build_grid, setting
     from skybid.experiments.measures import headlines_of
     from skybid.experiments.runner import RunOptions
@@ -75,10 +78,8 @@ def compare(
     from skybid.run_folder import new_run_path
     from skybid.scenario.instance import prepare
 
-    mechanisms = list(names or [])
-    has_file = bool(mechanisms) and mechanisms[0].lower().endswith(".toml")
-    path = Path(mechanisms.pop(0)) if has_file else None
-    mechanisms = mechanisms or available_mechanisms()
+    path, mechanisms = scenario_and_mechanisms(names)
+    mechanisms = mechanisms or built_in_mechanisms()
     base = given.load(path)
     for line in prepare(base).describe_reading(mechanisms):
         typer.echo(line, err=True)
@@ -105,11 +106,11 @@ def reproduce(
         int | None, typer.Option(min=1, metavar="N", help="Runs a cell.", show_default="40")
     ] = None,
     out: Annotated[Path | None, typer.Option(help=_OUT_HELP, show_default="runs/thesis")] = None,
-    workers: _Workers = None,
-    scheduler: _Scheduler = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Play the experiments of Rizzo's thesis, and set the results beside its own."""
-    _begin()
+    begin()
     from skybid.experiments.document import table_text
     from skybid.experiments.runner import RunOptions
     from skybid.experiments.thesis.hypotheses import verdicts_table
@@ -123,10 +124,26 @@ def reproduce(
     found = run_studies(planned, RunOptions(folder, workers, scheduler))
     if "tables" in planned.studies:
         typer.echo(table_text(verdicts_table(found)) + "\n")
-    _end(found.values(), folder)
+    end(found.values(), folder)
 
 
-def _begin() -> None:
+def scenario_and_mechanisms(arguments: list[str] | None) -> tuple[Path | None, list[str]]:
+    """Split a command's arguments into the scenario file that may lead them, and the rest."""
+    names = list(arguments or [])
+    has_file = bool(names) and names[0].lower().endswith(".toml")
+    return (Path(names[0]), names[1:]) if has_file else (None, names)
+
+
+def built_in_mechanisms() -> list[str]:
+    """Those that can play here. It says why any other cannot."""
+    for name, mechanism in MECHANISMS.items():
+        if reason := mechanism.why_unavailable():
+            typer.echo(f"Left out {name}, which {reason}", err=True)
+    return available_mechanisms()
+
+
+def begin() -> None:
+    """Get ready to play many runs. Raises InputError if the extra for that is missing."""
     interrupt_on_stop_signals()
     require_extra()
     if isinstance(sys.stdout, io.TextIOWrapper):  # Its encoding may lack a letter of a label.
@@ -144,10 +161,11 @@ def _play(planned: "Sweep", run_options: "RunOptions") -> None:
         if table.rows:
             typer.echo(table_text(table) + "\n")
     assert run_options.out
-    _end([samples], run_options.out)
+    end([samples], run_options.out)
 
 
-def _end(studies: Iterable["Samples"], folder: Path) -> None:
+def end(studies: Iterable["Samples"], folder: Path) -> None:
+    """Name the report. Raises RunError if any run failed."""
     from skybid.experiments.output import REPORT
 
     typer.echo(printable(f"Report: {folder / REPORT}"))

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from skybid.experiments.cell import Packer, SweepCell
+from skybid.scenario.instance import describe_settings
 from skybid.scenario.scenario_file import with_changes
 from skybid.scenario.settings import Scenario
 from skybid.support.errors import InputError
@@ -39,6 +40,7 @@ class SweepGrid:
     seeds: tuple[int, ...]
     objectives: frozenset[str] = frozenset()  # Those that any cell has.
     makes_promises: bool = False  # In any cell.
+    notes: tuple[str, ...] = ()  # On its mechanisms, and on settings that are lost on it.
 
 
 def build_grid(
@@ -60,14 +62,18 @@ def build_grid(
     cells = {}
     objectives: set[str] = set()
     makes_promises = False
+    notes: Counter[str] = Counter()
     for combination in itertools.product(*(factor.levels.items() for factor in factors)):
         changes = {key: value for _, level in combination for key, value in level.items()}
         scenario = with_changes(base, changes)
         objectives.add(scenario.auction.objective)
         makes_promises |= scenario.auction.makes_promises
         cells[tuple(label for label, _ in combination)] = packer.pack(scenario)
+        notes.update(describe_settings(scenario, [scenario.auction.mechanism]))
     levels = {factor.name: tuple(factor.levels) for factor in factors}
-    return SweepGrid(base, levels, cells, chosen, frozenset(objectives), makes_promises)
+    # A setting that some cell uses is no mistake.
+    kept = (line for line in notes if notes[line] == len(cells) or not line.startswith("Not used"))
+    return SweepGrid(base, levels, cells, chosen, frozenset(objectives), makes_promises, (*kept,))
 
 
 def setting(key: str, values: Iterable[Any]) -> Factor:

@@ -7,9 +7,9 @@ from pathlib import Path
 import pandas as pd
 
 from skybid.experiments.cell import release
-from skybid.experiments.document import Section
+from skybid.experiments.document import Figure, Section
 from skybid.experiments.grid import SweepGrid
-from skybid.experiments.page import to_html
+from skybid.experiments.page import to_html, to_markdown
 from skybid.experiments.results import SweepResult
 from skybid.experiments.store import FOLDER_FORMAT, write_file
 from skybid.support.text import to_cell
@@ -21,7 +21,7 @@ def write_tables(folder: Path, result: SweepResult) -> None:
     """Write runs.parquet, runs.csv, means.csv and pairs.csv, replacing any earlier ones."""
     write_file(folder / "runs.parquet", result.runs.to_parquet(index=False))
     for name, frame in (("runs", result.runs), ("means", result.means), ("pairs", result.pairs)):
-        write_file(folder / f"{name}.csv", _csv(frame))
+        write_file(folder / f"{name}.csv", csv_of(frame))
 
 
 def write_report(
@@ -36,7 +36,16 @@ def write_report(
     write_file(folder / REPORT, to_html(title, sections))
 
 
-def _csv(frame: pd.DataFrame) -> str:
+def write_markdown(folder: Path, title: str, sections: Sequence[Section]) -> None:
+    """Write report.md, and the figures that it links to."""
+    for section in sections:
+        for figure in (part for part in section.parts if isinstance(part, Figure)):
+            write_file(folder / "figures" / f"{figure.name}.svg", figure.svg)
+    write_file(folder / "report.md", to_markdown(title, sections))
+
+
+def csv_of(frame: pd.DataFrame) -> str:
+    """The frame as CSV, with no text that a spreadsheet takes for a formula."""
     texts = {
         str(name): column.map(to_cell, na_action="ignore")
         for name, column in frame.items()

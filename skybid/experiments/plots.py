@@ -50,12 +50,12 @@ def plot_means(samples: Samples, measure: str, along: str = "", axis_label: str 
     panels = list(itertools.product(*(factors[name] for name in others)))[:MAX_PANELS]
     lines = factors[series] if series else ("",)
     is_line = _is_numeric(factors[along])
-    with _style():
+    with plot_style():
         figure, axes = _panels(len(panels), share_y=True)
         for panel, held in zip(axes, panels, strict=True):
             places = _lay_out_axis(panel, along, factors[along])
             at = dict(zip(others, held, strict=True))
-            panel.set_title("\n".join(f"{name} = {_short(at[name])}" for name in others))
+            panel.set_title("\n".join(f"{name} = {short_label(at[name])}" for name in others))
             for index, line in enumerate(lines):
                 cells = [at | {series: line, along: level} for level in factors[along]]
                 found = [estimate(samples.of(measure, *(c[f] for f in factors))) for c in cells]
@@ -72,12 +72,12 @@ def plot_means(samples: Samples, measure: str, along: str = "", axis_label: str 
         figure.supylabel(axis_label or measure, fontsize=9)
         if series:
             _legend(figure, axes[0].containers, lines, series)
-        return _svg(figure)
+        return svg_of(figure)
 
 
 def plot_curves(curves: Mapping[str, Mapping[str, Sample]], x_label: str, y_label: str) -> str:
     """A panel for each outer key, and a curve over 1, 2, 3... for each inner one."""
-    with _style():
+    with plot_style():
         figure, axes = _panels(len(curves), share_y=False)
         for panel, (title, lines) in zip(axes, curves.items(), strict=True):
             for index, values in enumerate(lines.values()):
@@ -85,7 +85,7 @@ def plot_curves(curves: Mapping[str, Mapping[str, Sample]], x_label: str, y_labe
             panel.set(title=title, xlabel=x_label, ylim=(0, None))
         figure.supylabel(y_label, fontsize=9)
         _legend(figure, axes[0].lines, list(next(iter(curves.values()))), None)
-        return _svg(figure)
+        return svg_of(figure)
 
 
 def shows_every_cell(samples: Samples) -> bool:
@@ -112,9 +112,9 @@ def _lay_out_axis(panel: Axes, name: str, levels: Sequence[Level]) -> Sample:
     places = np.arange(len(levels), dtype=float)
     panel.set_xlabel(name)
     if not _is_numeric(levels):
-        is_crowded = sum(len(_short(level)) for level in levels) > 36
+        is_crowded = sum(len(short_label(level)) for level in levels) > 36
         slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if is_crowded else {}
-        panel.set_xticks(places, list(map(_short, levels)), **slant)
+        panel.set_xticks(places, list(map(short_label, levels)), **slant)
         panel.set_xlim(-0.5, len(levels) - 0.5)
         return places
     values = np.array(levels, dtype=float)
@@ -129,7 +129,8 @@ def _lay_out_axis(panel: Axes, name: str, levels: Sequence[Level]) -> Sample:
 
 
 @contextmanager
-def _style() -> Iterator[None]:
+def plot_style() -> Iterator[None]:
+    """Figures that are made and saved within it have the look of all our plots."""
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
@@ -151,16 +152,18 @@ def _look(index: int) -> dict[str, Any]:
 
 def _legend(figure: Figure, marks: Any, levels: Sequence[Level], title: str | None) -> None:
     # The space keeps a name that starts with an underscore, which matplotlib would hide.
-    names = [f" {_short(level)}" for level in levels]
+    names = [f" {short_label(level)}" for level in levels]
     figure.legend(marks, names, title=title, loc="outside right center", frameon=False)
 
 
-def _short(level: Level) -> str:
+def short_label(level: Level) -> str:
+    """The level as text of up to 30 characters."""
     text = label(level)
     return text if len(text) <= 30 else f"{text[:10]}…{text[-19:]}"
 
 
-def _svg(figure: Figure) -> str:
+def svg_of(figure: Figure) -> str:
+    """The figure as SVG, with no date in it."""
     text = io.StringIO()
     figure.savefig(
         text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))

@@ -57,8 +57,12 @@ def run_trials(
     kind: str,
     run_options: RunOptions,
     conclude: Callable[[Mapping[RunKey, TrialRow]], _Outcome],
+    keeps_others: bool = False,
 ) -> _Outcome:
-    """Play the grids, and hand their rows to `conclude`: all, or those up to an interruption."""
+    """Play the grids, and hand their rows to `conclude`: all, or those up to an interruption.
+
+    A folder with other runs than these is refused, unless it `keeps_others`.
+    """
     run_options.check()
     # Seed by seed, so that the two runs of a pair meet much the same load on the machine.
     trials = sorted(
@@ -74,7 +78,7 @@ def run_trials(
     console = Console(stderr=True, quiet=not run_options.progress, highlight=False)
     with (
         tempfile.TemporaryDirectory(prefix="skybid-sweep-") as scratch,
-        claim(run_options.out or Path(scratch), kind, planned.keys()) as journal,
+        claim(run_options.out or Path(scratch), kind, planned.keys(), keeps_others) as journal,
     ):
         left = [trial for key, trial in planned.items() if key not in journal.rows]
         kept = f", after {len(journal.rows):,} played before" if journal.rows else ""

@@ -40,8 +40,13 @@ class Journal:
 
 
 @contextmanager
-def claim(folder: Path, kind: str, planned: Collection[RunKey]) -> Iterator[Journal]:
-    """Hold a folder that is new, or in which every finished run belongs to this sweep."""
+def claim(
+    folder: Path, kind: str, planned: Collection[RunKey], keeps_others: bool = False
+) -> Iterator[Journal]:
+    """Hold a folder that is new, or in which every finished run belongs to this sweep.
+
+    With `keeps_others` it may hold other runs too. They stay on disk, and are not in `rows`.
+    """
     path = folder / _JOURNAL
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -55,6 +60,8 @@ def claim(folder: Path, kind: str, planned: Collection[RunKey]) -> Iterator[Jour
         raise InputError(f"{folder}: cannot be written ({cause})") from error
     with closing(db):
         journal = _open(db, path, kind)
+        if keeps_others:
+            journal.rows = {key: row for key, row in journal.rows.items() if key in planned}
         if foreign := journal.rows.keys() - planned:
             raise InputError(
                 f"{folder}: holds a different sweep ({len(foreign):,} of its runs are not in this "

@@ -87,9 +87,7 @@ class Instance:
             *_under_heading(self.scenario.weather.file or "weather", self.weather_notes),
             *self.scale_notes,
             *describe_shifts(self.scenario.fleet, self.orders),
-            *describe_unused(self.scenario.demand),
-            *describe_unused_laws(self.scenario),
-            *describe_mechanisms(self.scenario, mechanisms or [self.scenario.auction.mechanism]),
+            *describe_settings(self.scenario, mechanisms or [self.scenario.auction.mechanism]),
         ]
 
     @property
@@ -150,6 +148,15 @@ class Instance:
                 has_auctioneer=scenario.has_auctioneer,
             ),
         )
+
+
+def describe_settings(scenario: Scenario, mechanisms: Sequence[str]) -> list[str]:
+    """Lines on the settings that have no effect, and on the `mechanisms` that will play it."""
+    return [
+        *describe_unused(scenario.demand),
+        *describe_unused_laws(scenario),
+        *describe_mechanisms(scenario, mechanisms),
+    ]
 
 
 def _under_heading(heading: object, lines: Sequence[str]) -> list[str]:

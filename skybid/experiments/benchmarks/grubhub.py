@@ -2,16 +2,15 @@
 
 import statistics
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from skybid.experiments.benchmarks.grubhub_checker import check
-from skybid.experiments.benchmarks.grubhub_day import read_day
+from skybid.experiments.benchmarks.grubhub_day import Day, read_day
 from skybid.experiments.benchmarks.grubhub_rules import scenario_of
 from skybid.experiments.benchmarks.grubhub_solution import write_solution
-from skybid.experiments.benchmarks.playing import describe_checks, play, prepared, run_paths
-from skybid.scenario.instance import Instance
+from skybid.experiments.benchmarks.playing import describe_checks, orders_table_for, play, run_paths
+from skybid.scenario.instance import Instance, prepare
 from skybid.support.text import printable
 
 _PUBLISHED_ON = {
@@ -51,10 +50,7 @@ def play_days(
     names = [folder.resolve().name for folder in folders]
     outs = run_paths(names, out)
     days = [read_day(folder) for folder in folders]
-    instances = [
-        prepared(folder, partial(scenario_of, day, changes=changes))
-        for folder, day in zip(folders, days, strict=True)
-    ]
+    instances = [_prepare(*each, changes) for each in zip(folders, days, strict=True)]
     on_ready(instances[0])
     for name, source, day, instance, path in zip(
         names, folders, days, instances, outs, strict=True
@@ -78,6 +74,11 @@ def report(scores: Sequence[Score]) -> str:
         lines.append("Those compare only with a mean over the same eight, which this is not.")
     lines.append("")
     return "\n".join(lines + describe_checks({score.name: score.breaches for score in scores}))
+
+
+def _prepare(folder: Path, day: Day, changes: Mapping[str, Any]) -> Instance:
+    with orders_table_for(folder) as orders_path:
+        return prepare(scenario_of(day, orders_path, changes))
 
 
 def _score(name: str, instance: Path, solution: Path) -> Score:

@@ -2,15 +2,15 @@
 
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from skybid.analysis.results import write_results
 from skybid.run_folder import Launch, RunFolder
 from skybid.runtime.local import play_locally
 from skybid.runtime.progress import show_progress
-from skybid.scenario.instance import Instance, prepare
-from skybid.scenario.settings import Scenario
+from skybid.scenario.instance import Instance
 from skybid.support.errors import InputError
 from skybid.support.signals import interrupts_held
 from skybid.support.text import counted, printable
@@ -25,14 +25,21 @@ def check_open(keys: Iterable[str], open_settings: Sequence[str]) -> None:
             raise InputError(f"{key}: a benchmark lets you set only {', '.join(open_settings)}")
 
 
-def prepared(source: Path, scenario_at: Callable[[Path], Scenario]) -> Instance:
-    """The instance of a scenario that writes its own table of orders. Errors name the `source`."""
+@contextmanager
+def orders_table_for(source: Path) -> Iterator[Path]:
+    """Where to write a source's orders for as long as they are read. Errors name the `source`."""
     with tempfile.TemporaryDirectory(prefix="skybid-benchmark-") as scratch:
         orders_path = Path(scratch) / "orders.csv"
         try:
-            return prepare(scenario_at(orders_path))
+            yield orders_path
         except InputError as error:
             raise InputError(str(error).replace(str(orders_path), str(source))) from error
+
+
+def check_names(names: Sequence[str]) -> None:
+    """Raise InputError if two instances have one name."""
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"two of the instances are named {twice[0]}")
 
 
 def run_paths(names: Sequence[str], out: Path) -> list[Path]:
@@ -40,8 +47,7 @@ def run_paths(names: Sequence[str], out: Path) -> list[Path]:
 
     Raises InputError if two would share a folder, or several would join what is there.
     """
-    if twice := [name for name in names if names.count(name) > 1]:
-        raise InputError(f"two of the instances are named {twice[0]}")
+    check_names(names)
     if len(names) > 1 and out.is_dir() and any(out.iterdir()):
         raise InputError(f"{out}: already exists; choose another --out")
     return [out] if len(names) == 1 else [out / name for name in names]

@@ -25,9 +25,9 @@ from typing import Any, NamedTuple
 from airspace.projection import Projection
 from protocol.messages import Order
 from protocol.settings import DAY_S, FleetSettings
-from skybid.experiments.benchmarks.playing import check_open, prepared
+from skybid.experiments.benchmarks.playing import check_open, orders_table_for
 from skybid.experiments.benchmarks.solomon_problem import MAX_TASKS, Place, Problem, read_problem
-from skybid.scenario.instance import Instance
+from skybid.scenario.instance import Instance, prepare
 from skybid.scenario.orders.plain import plain_table
 from skybid.scenario.orders.screening import MAX_RADIUS_KM
 from skybid.scenario.scale import USUAL_DELIVERY_S
@@ -80,7 +80,8 @@ def instance_of(path: Path, changes: Mapping[str, Any], terms: Terms = _USUAL_TE
     Raises InputError if the file or a change cannot be used.
     """
     problem = read_problem(path)
-    return prepared(path, lambda orders_path: scenario_of(problem, orders_path, changes, terms))
+    with orders_table_for(path) as orders_path:
+        return prepare(scenario_of(problem, orders_path, changes, terms))
 
 
 def scenario_of(

@@ -39,9 +39,7 @@ def sample_days(scenario: Scenario, count: int) -> tuple[list[Day], str]:
 
     Their seeds count up from the scenario's. Raises InputError if the file covers no whole run.
     """
-    starts = _covered(scenario)
-    if not starts:
-        raise InputError(f"{scenario.weather.file}: on no day has it the wind for a whole run")
+    starts = playable_starts(scenario)
     chosen = spread_evenly(starts, count, scenario.seed)
     told = (
         f"Sampling {len(chosen):,} of the {len(starts):,} days that the weather covers, from "
@@ -49,6 +47,13 @@ def sample_days(scenario: Scenario, count: int) -> tuple[list[Day], str]:
         "(weather.start sets that time of day)"
     )
     return [Day(scenario.seed + index, start) for index, start in enumerate(chosen)], told
+
+
+def playable_starts(scenario: Scenario) -> list[datetime]:
+    """A `weather.start` for each day with wind for a whole run. Raises InputError if none has."""
+    if not (starts := _covered(scenario)):
+        raise InputError(f"{scenario.weather.file}: on no day has it the wind for a whole run")
+    return starts
 
 
 def spread_evenly(starts: Sequence[datetime], count: int, seed: int) -> list[datetime]:

@@ -4,15 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from skybid.experiments.document import Figure, Section
+from skybid.experiments.document import Section
 from skybid.experiments.grid import SweepGrid, build_grid
-from skybid.experiments.output import write_report, write_tables
-from skybid.experiments.page import to_markdown
+from skybid.experiments.output import write_markdown, write_report, write_tables
 from skybid.experiments.report import describe_runs, failures_section, settings_table
 from skybid.experiments.results import Samples, SweepResult
 from skybid.experiments.runner import RunOptions, run_trials
 from skybid.experiments.statistics import FEWEST_PAIRS
-from skybid.experiments.store import RunKey, write_file
+from skybid.experiments.store import RunKey
 from skybid.experiments.thesis import sensitivity
 from skybid.experiments.thesis.baseline import read_baseline
 from skybid.experiments.thesis.designs import SETTINGS, designs
@@ -110,8 +109,5 @@ def _write(folder: Path, planned: StudyPlan, found: Found) -> None:
         *(Section(study.title, list(study.read(found))) for study in planned.studies.values()),
         Section("Settings", [settings_table(load_scenario(changes=SETTINGS))], is_folded=True),
     ]
-    for section in sections:
-        for figure in (part for part in section.parts if isinstance(part, Figure)):
-            write_file(folder / "figures" / f"{figure.name}.svg", figure.svg)
-    write_file(folder / "report.md", to_markdown(_TITLE, sections))
+    write_markdown(folder, _TITLE, sections)
     write_report(folder, _TITLE, sections, planned.grids.values())

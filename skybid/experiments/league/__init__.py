@@ -1,0 +1,1 @@
+"""The league: every mechanism under the same few conditions, ranked in one table."""
