@@ -39,6 +39,8 @@ AGENTS = 10
 
 _SPEED_M_S = FleetSettings().speed_m_s
 _CENTRE = AreaSettings().centre
+_LONGEST_RUN_S = 7 * DAY_S
+_MOST_SHRINKING = 100  # Beyond it, a delivery would take seconds, and the radio's delay would tell.
 _BATCH_GAP_S = 10  # A hundred rounds of the radio, in which a consensus settles.
 
 # What the rules leave open, and a user may change.
@@ -89,11 +91,12 @@ def scenario_of(
 ) -> Scenario:
     """The problem's scenario, whose orders this writes to `orders_path`. Agents start at 0 s.
 
-    Raises InputError for one of the `changes` that is unfit, or that would alter the rules.
+    Raises InputError if no scale holds the problem, or for one of the `changes` that is unfit or
+    would alter the rules.
     """
     check_open(changes, _OPEN)
-    units = units_of(problem)
-    _check_size(problem, units, orders_path)
+    problem = _without_idle_dues(problem)
+    units = _units_of(problem, orders_path)
     orders = _orders(problem, units, terms.batch or len(problem.tasks))
     orders_path.write_bytes(plain_table(list(orders)))
     service_s = units.seconds(problem.service) + units.rounding_m / _SPEED_M_S
@@ -115,8 +118,8 @@ def scenario_of(
     return load_scenario(None, _DEFAULTS | rules | dict(changes))
 
 
-def units_of(problem: Problem) -> Units:
-    """The units that bring the problem to the size of the built-in city."""
+def _units_of(problem: Problem, where: Path) -> Units:
+    """Those that give the size of the built-in city, or less if a far or late task needs that."""
     offsets = [_offset(problem, task.place) for task in problem.tasks.values()]
     lengths = [length for offset in offsets for length in offset]
     if not any(lengths):  # Every task is at the depot, so only times can give a scale.
@@ -124,7 +127,17 @@ def units_of(problem: Problem) -> Units:
     grain = _common_measure(lengths) or Fraction(1)
     away = [math.hypot(east / grain, north / grain) for east, north in offsets]
     usual = statistics.median([each for each in away if each] or [0]) + problem.service / grain
-    grain_m = USUAL_DELIVERY_S * _SPEED_M_S / (usual or float(max(lengths) / grain) or 1)
+    usual = usual or float(max(lengths) / grain) or 1
+    grain_m = usual_grain_m = USUAL_DELIVERY_S * _SPEED_M_S / usual
+    last = max(task.due - problem.start for task in problem.tasks.values()) / grain
+    for reach, most_m, what in (
+        (max(away), 1000 * MAX_RADIUS_KM, "too far from the depot"),
+        (float(last), _LONGEST_RUN_S * _SPEED_M_S, "due too late"),
+    ):
+        if reach * usual_grain_m > _MOST_SHRINKING * most_m:
+            raise InputError(f"{where}: a task is {what}, beside the others, to be played")
+        if reach * grain_m > most_m:
+            grain_m = most_m // reach or most_m / reach
     if grain_m < 1:
         return Units(Fraction(grain_m) / grain, math.sqrt(2))
     return Units(round(grain_m) / grain, 0.0)
@@ -140,20 +153,16 @@ def _offset(problem: Problem, place: Place) -> Place:
     return place[0] - problem.depot[0], place[1] - problem.depot[1]
 
 
-def _check_size(problem: Problem, units: Units, where: Path) -> None:
-    farthest = 1000 * MAX_RADIUS_KM / units.metres
-    latest = problem.start + 7 * DAY_S / units.seconds(Fraction(1))
-    for name, task in problem.tasks.items():
-        if math.dist(task.place, problem.depot) > farthest:
-            raise InputError(
-                f"{where}: task {name} is too far from the others to be played: "
-                f"the limit for this instance is {float(farthest):.6g} from the depot"
-            )
-        if task.due > latest:
-            raise InputError(
-                f"{where}: task {name} is due too late to be played: "
-                f"the limit for this instance is {latest:.6g}"
-            )
+def _without_idle_dues(problem: Problem) -> Problem:
+    """A due date such as 999999 stands for none. It moves to when every route has ended."""
+    tasks = problem.tasks
+    offsets = (_offset(problem, task.place) for task in tasks.values())
+    longest_leg = 2 * max(abs(east) + abs(north) for east, north in offsets)
+    last_ready = max(problem.start, *(task.ready for task in tasks.values()))
+    end = last_ready + len(tasks) * (longest_leg + problem.service)
+    return problem._replace(
+        tasks={name: task._replace(due=min(task.due, end)) for name, task in tasks.items()}
+    )
 
 
 def _orders(problem: Problem, units: Units, batch: int) -> list[Order]:

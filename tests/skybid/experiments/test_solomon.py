@@ -91,6 +91,12 @@ def test_each_batch_is_sold_before_the_next_is_known_and_nobody_moves(tmp_path):
     assert min(m.body.action.start_s for m in events if m.body.type == "action_ended") >= 0
 
 
+def test_a_task_far_away_and_one_with_no_deadline_are_played(tmp_path):
+    rows = [*TIGHT, "5 2000 10 9 0 50 10", "6 10 11 9 0 999999999 10"]
+    path = write_instance(tmp_path / "t.txt", rows)
+    assert play(path, tmp_path / "out", "--agents", 1, "--mechanism", "tessi") == 4
+
+
 @pytest.mark.parametrize("unit", ["6", "60", "0.01", "1.7"])
 def test_the_files_unit_makes_no_difference(tmp_path, unit):
     one = instance_of(write_instance(tmp_path / "one.txt", drawn(20)), {})
@@ -158,8 +164,8 @@ def test_the_checker_finds_each_broken_rule(tmp_path, routes, breach):
         ([*TIGHT, "5 1 1 9 -1 50 10"], "row 15: READY TIME is -1, which is below 0"),
         ([*TIGHT, "4 1 1 9 0 50 10"], "row 15: repeats the CUST NO. 4"),
         ([*TIGHT, "5 1 1 9 0 50 20"], "row 15: SERVICE TIME is 20, and the first task's is 10"),
-        ([*TIGHT, "5 9000 1 9 0 50 10"], "task 5 is too far"),
-        ([*TIGHT, "5 1 1 9 9999999 9999999 10"], "task 5 is due too late"),
+        ([*TIGHT, "5 900000 1 9 0 50 10"], "a task is too far"),
+        ([*TIGHT, "5 1 1 9 99999999 99999999 10"], "a task is due too late"),
     ],
 )
 def test_a_flawed_file_is_refused_before_any_is_played(tmp_path, rows, error):
