@@ -150,6 +150,8 @@ class LegModel(NamedTuple):
             left_m_s = max(speed_m_s - self.reserve_m_s, (speed_m_s + self.wind.speed_m_s) / 2)
             slowest_m = self._filling_slots_m(speed_m_s * cruise_s(left_m_s), terminal_m)
             budget_m = slowest_m * power.cruise + terminal_m * power.terminal
+        if power.cruise == 0:  # Plans tell that there is no way by its drain, so that must stay.
+            budget_m = drain_m = drain_m + ground_m * (ground_m >= NO_WAY_M)
         return Leg(cruise_m + terminal_m, ground_m, drain_m, budget_m)
 
     def _filling_slots_m(self, cruise_m: Any, terminal_m: Any) -> Any:

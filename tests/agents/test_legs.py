@@ -10,7 +10,7 @@ from airspace.grid import Grid
 from airspace.legs import LegModel
 from airspace.wind import Wind
 from skybid.scenario.aircraft.catalogue import read_aircraft
-from tests.runs import HUB, order, play
+from tests.runs import HUB, order, place, play
 
 FIXED = {
     "durations.flight_delay": [0, 0],
@@ -88,3 +88,15 @@ def test_the_way_home_is_budgeted_in_its_own_direction(tmp_path, battery_s, code
     orders = [order("a", (0, 0), (-2, 0), (0, 3000))]
     run = play(tmp_path / "run", orders, FROM_THE_EAST | {"fleet.battery_s": battery_s})
     assert run.orders["a"]["reason_code"] == code
+
+
+@pytest.mark.parametrize("separation", [False, True])
+def test_a_fleet_without_batteries_waits_while_a_zone_leaves_no_way(tmp_path, separation):
+    zone = {"kind": "open_zone", "zone": "z", "centre": place(3, 0), "radius_m": 500, "at_s": 60}
+    settings = {
+        "fleet.uses_battery": False,
+        "airspace.separation": separation,
+        "changes": [zone, {"kind": "close_zone", "zone": "z", "at_s": 900}],
+    }
+    run = play(tmp_path / "run", [order("a", (0, 0), (3, 0), (0, 3000))], settings)
+    assert (run.summary["on_time"], run.breaches()) == (1, [])
