@@ -204,6 +204,7 @@ class AuctionSettings(Model):
     fallback: Literal["cbba", "none"] = omit_if_default("cbba")
     objective: Literal["on-time", "soonest"] = omit_if_default("on-time")
     learns_durations: bool = omit_if_default(False)
+    screening: Annotated[bool, Field(examples=[True, False])] = omit_if_default(False)
     options: Annotated[Any, AfterValidator(_a_table)] = omit_if_default({})
 
     @classmethod

@@ -200,14 +200,23 @@ class Auction:
         """Drop these UAVs' bids, and ask them for their best on what is left of an announcement."""
         has_orders = any(entry.stage is Stage.OPEN for entry in self._lot.values())
         for uav in uavs:
-            bid = self.bids.pop(uav, None)
-            if bid and bid.order in self._lot and not self.is_on_sale(bid.order):
-                self._strike(bid.order)  # It was picked up or reclaimed during the auction.
+            if bid := self.bids.pop(uav, None):
+                self.strike_off([bid.order])
             if has_orders:
                 sold = tuple(self._gone[self._told.get(uav, 0) :])
                 self._told[uav] = len(self._gone)
                 request = BidRequest(auction=self.number, round=self.rounds.number, sold=sold)
                 self.rounds.ask(uav, request)
+
+    def strike_off(self, orders: Iterable[str]) -> None:
+        """Have `ask_again` count as sold those of these orders that are no longer on sale.
+
+        An order may be picked up, reclaimed or cancelled during an auction. `ask_again` sees to
+        that for the order of a `Bid`, so call this only for bids of your own making.
+        """
+        for order in orders:
+            if order in self._lot and not self.is_on_sale(order):
+                self._strike(order)
 
     def award(self, uav: str, order: str, price: float) -> None:
         """Give the order of that id to a UAV. The price is only for the log.

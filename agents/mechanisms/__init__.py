@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, cast
 
 from pydantic import ConfigDict
 
-from agents.mechanisms import consensus, greedy, market, ptessb, ptessi, tessi
+from agents.mechanisms import consensus, greedy, market, parallel, ptessb, ptessi, ssc, tessi
 from agents.mechanisms.consensus.settings import ConsensusSettings
 from agents.mechanisms.greedy.settings import GreedySettings
 from agents.mechanisms.market.settings import MarketSettings
 from agents.mechanisms.mechanism import Mechanism, NoOptions
 from agents.mechanisms.ptessb.settings import BundleSettings
+from agents.mechanisms.ssc.settings import ClusterSettings
 from agents.plugins import PluginError, load
 from protocol.settings import AuctionSettings
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 __all__ = [
     "LEADERLESS",
     "MECHANISMS",
+    "SCREENING",
     "Mechanism",
     "MechanismSettings",
     "available_mechanisms",
@@ -41,13 +43,20 @@ MECHANISMS = {
     "ptessi-re": ptessi.PTESSI_RE,
     "ptessb": ptessb.PTESSB,
     "ptessb-re": ptessb.PTESSB_RE,
+    "parallel": parallel.PARALLEL,
+    "ssc": ssc.SSC,
     "greedy": greedy.GREEDY,
     "market": market.MARKET,
     **dict.fromkeys(LEADERLESS, consensus.LEADERLESS_MECHANISM),
 }
 
+SCREENING = ("tessi", "ptessi", "ptessi-re", "ptessb", "ptessb-re", "parallel", "ssc")
+"""The mechanisms that follow `auction.screening`. Their procedures hold its last call."""
 
-class MechanismSettings(MarketSettings, GreedySettings, BundleSettings, ConsensusSettings):
+
+class MechanismSettings(
+    MarketSettings, GreedySettings, BundleSettings, ClusterSettings, ConsensusSettings
+):
     """The `auction` section of a scenario: the shared settings, and each built-in mechanism's."""
 
     model_config = ConfigDict(extra="forbid")
@@ -86,4 +95,6 @@ def load_mechanism(settings: AuctionSettings) -> tuple[Mechanism, MechanismSetti
     mechanism = mechanism_named(settings.mechanism)
     options_class = mechanism.load_options()
     options = options_class.from_table(settings.options) if options_class else NoOptions()
-    return mechanism, MechanismSettings.of(settings).model_copy(update={"options": options})
+    screening = settings.screening and settings.mechanism in SCREENING
+    changes = {"options": options, "screening": screening}
+    return mechanism, MechanismSettings.of(settings).model_copy(update=changes)

@@ -3,6 +3,8 @@
 from typing import ClassVar
 
 from agents.mechanisms.bidder import Bidder
+from agents.mechanisms.screening import Screen
+from agents.mechanisms.sequential import Pass
 from agents.planning.planner import Policy
 from agents.uav.strategy import Strategy, UavContext
 from protocol.messages import Order
@@ -33,7 +35,10 @@ class BidderStrategy(Strategy):
         super().__init__(context)
         self.bidder = self.bidder_class(self.settings, self.schedule)
         self._on_sale: dict[str, Order] = {}
+        self._bundles: tuple[tuple[str, ...], ...] = ()
         self._announced_in = 0
+        settings = self.settings
+        self._screen = Screen(self.schedule, settings.step_s) if settings.screening else None
 
     @classmethod
     def around(cls, bidder_class: type[Bidder]) -> "type[BidderStrategy]":
@@ -52,7 +57,10 @@ class BidderStrategy(Strategy):
                 self.release(question.orders)
                 self._on_sale = {order.id: order for order in question.orders}
                 self._announced_in = question.auction
+                self._bundles = question.bundles
                 self.bidder.hear(question)
+                if self._screen:
+                    self._screen.hear(question)
                 return self._bid(question)
             case BidRequest():
                 if question.auction != self._announced_in:
@@ -74,6 +82,8 @@ class BidderStrategy(Strategy):
         if not self.bidder.accept(order, self.now_s):
             return self.bidder.why_not({order.id: order}, self.now_s)[order.id]
         self.cancel_timer(IDLE_TIMER)
+        if self._screen:
+            self._screen.note_win(order.id, self.now_s)
         return None
 
     def on_message(self, message: Content | Payload) -> None:
@@ -100,13 +110,36 @@ class BidderStrategy(Strategy):
         if self.schedule.holds_any:
             self.schedule.drop({order.id for order in on_sale})
 
-    def _bid(self, question: Announcement | BidRequest) -> Bid | Decline:
+    def _bid(self, question: Announcement | BidRequest) -> Content | Payload:
         for order in self.schedule.held_ids(self.now_s):
             self._on_sale.pop(order, None)
-        best = self.bidder.best(self._on_sale, self.now_s)
+        if self._screen:
+            return self._bid_on_the_likely(question, self._screen)
+        if offer := self._offer(question, self._on_sale):
+            return offer
+        reasons = self.bidder.why_not(self._on_sale, self.now_s)
+        return Decline(auction=question.auction, round=question.round, reasons=reasons)
+
+    def _bid_on_the_likely(
+        self, question: Announcement | BidRequest, screen: Screen
+    ) -> Content | Payload:
+        """It declines only what it has priced, so every reason that it gives is a true one."""
+        while shortlist := screen.shortlist(self._on_sale, self.now_s):
+            if offer := self._offer(question, shortlist):
+                return offer
+            screen.ruled_out |= self.bidder.why_not(shortlist, self.now_s)
+        if not screen.ruled_out.keys() >= self._on_sale.keys():
+            return Pass()
+        reasons = {order: screen.ruled_out[order] for order in self._on_sale}
+        return Decline(auction=question.auction, round=question.round, reasons=reasons)
+
+    def _offer(
+        self, question: Announcement | BidRequest, orders: dict[str, Order]
+    ) -> Content | Payload | None:
+        """What to send for these orders, or None if the UAV can take none of them."""
+        best = self.bidder.best(orders, self.now_s)
         if best is None:
-            reasons = self.bidder.why_not(self._on_sale, self.now_s)
-            return Decline(auction=question.auction, round=question.round, reasons=reasons)
+            return None
         return Bid(
             auction=question.auction,
             round=question.round,

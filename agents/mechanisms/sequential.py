@@ -1,16 +1,34 @@
 """The sequential single-item auction (Rizzo 2021, section II), which several mechanisms use."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from agents.auctioneer.auction import Auction, Steps
 from protocol import names
+from protocol.messages.custom import Payload
 
 
-def sell(auction: Auction) -> Steps:
-    """Announce the orders, and award them one by one until no UAV bids."""
-    auction.announce()
+class Pass(Payload):
+    """In place of a bid or a decline: the UAV has screened out some orders, and not priced them."""
+
+
+def sell(auction: Auction, bundles: Sequence[tuple[str, ...]] = ()) -> Steps:
+    """Announce the orders and any `bundles`, and award them one by one until no UAV bids."""
+    for _ in call_for_bids(auction, bundles):
+        yield
+        yield from award_in_turn(auction, bundles)
+
+
+def call_for_bids(auction: Auction, bundles: Sequence[tuple[str, ...]] = ()) -> Iterator[None]:
+    """Announce the orders, for the body of a loop to sell them.
+
+    If some are then left and a UAV has passed, announce them again. No UAV screens in that last
+    call, so an order goes unsold only if every UAV has priced it.
+    """
+    auction.announce(bundles)
     yield
-    yield from award_in_turn(auction)
+    if auction.on_sale and any(isinstance(reply, Pass) for reply in auction.replies.values()):
+        auction.announce(bundles)
+        yield
 
 
 def recall(auction: Auction) -> Steps:

@@ -67,6 +67,14 @@ class Insertions:
         """The best quote for one of these orders. The others are kept."""
         return self._cheapest(sorted(e for e in self._entries if self._orders[e[2]] in orders))
 
+    def best_of_each(self, orders: Iterable[str]) -> dict[str, Quote]:
+        """The best quote for each of these orders that has one. All are kept."""
+        heaps: dict[str, list[tuple[float, float, int]]] = {order: [] for order in orders}
+        for entry in sorted(self._entries):
+            if (order := self._orders[entry[2]]) in heaps:
+                heaps[order].append(entry)
+        return {order: quote for order, heap in heaps.items() if (quote := self._cheapest(heap))}
+
     def _cheapest(self, heap: list[tuple[float, float, int]]) -> Quote | None:
         """Of equal prices, the shorter flight wins, and then the order offered first."""
         while heap:

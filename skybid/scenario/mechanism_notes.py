@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from agents.mechanisms import mechanism_named
+from agents.mechanisms import SCREENING, mechanism_named
 from agents.plugins import PluginError
 from skybid.scenario.settings import Scenario
 
@@ -29,5 +29,11 @@ def describe_mechanisms(scenario: Scenario, mechanisms: Sequence[str]) -> list[s
         lines.append(
             "Only market pursues auction.objective=soonest: "
             "the other built-in mechanisms fly as they do under on-time"
+        )
+    unscreened = [name for name in dict.fromkeys(mechanisms) if name not in SCREENING]
+    if auction.screening and unscreened:
+        lines.append(
+            f"Not used by {', '.join(unscreened)}: auction.screening. "
+            f"It is for {', '.join(SCREENING)}"
         )
     return lines

@@ -33,10 +33,7 @@ def sell(auction: Auction) -> Steps:
             by_kinds[prospect.kinds].append(order)
     settings = BundleSettings.of(auction.settings)
     groups = (bundle(orders, auction.physics, settings) for orders in by_kinds.values())
-    bundles = list(chain.from_iterable(groups))
-    auction.announce(bundles)
-    yield
-    yield from sequential.award_in_turn(auction, bundles)
+    yield from sequential.sell(auction, list(chain.from_iterable(groups)))
 
 
 def recall_and_sell(auction: Auction) -> Steps:
