@@ -15,10 +15,23 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def compiled(function: _Function) -> _Function:
     """Compile `function` on first use, and keep the machine code on disk where that is possible."""
+    return _compile(function, {})
+
+
+def compiled_lean(function: _Function) -> _Function:
+    """As `compiled`, for a hot function that makes no array and returns none, nor do its callees.
+
+    It is inlined, and keeps no counts of references. Where many arrays are passed, calls and
+    counts can cost more than the work.
+    """
+    return _compile(function, {"_nrt": False, "forceinline": True})
+
+
+def _compile(function: _Function, options: dict[str, object]) -> _Function:
     # numba renews its cache only when the function's own file changes, yet builds in the constants
     # and callees of other files. Its cache goes by this name, so the name is made to follow them.
     function.__qualname__ += f"_{_fingerprint(function.__module__)}"
-    options = {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy"}
     try:
         dispatcher = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # No cache folder can be written to.

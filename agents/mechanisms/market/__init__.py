@@ -16,7 +16,7 @@ for it, and all else is on offer again in the next auction. So a plan never has 
 and a restart of the auctioneer loses only prices.
 
 Prices and neighbourhoods are estimates. Lest they keep an idle UAV from work, it may offer to fly
-an order that is left over (`left_overs`). `procedure` is the auctioneer's side from end to end.
+an order that is left over (`worth.left_overs`). `procedure` is the auctioneer's whole side.
 """
 
 from agents.mechanisms.mechanism import Mechanism

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents.mechanisms.market import search
-from agents.mechanisms.market.labels import Caution, Prices
 from agents.mechanisms.market.settings import MarketSettings
+from agents.mechanisms.worth.labels import Caution, Prices
 from agents.planning.planner import Planner
 from agents.planning.schedule import Schedule
 from protocol.messages import Order

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.mechanisms.market.labels import (
+from agents.mechanisms.worth.labels import (
     LABEL,
     Label,
     Prices,

@@ -3,13 +3,13 @@
 import math
 
 from agents.mechanisms.bidder_strategy import IDLE_TIMER, BidderStrategy
-from agents.mechanisms.market.left_overs import order_to_fly
 from agents.mechanisms.market.packages import Intention, PackageBidder
 from agents.mechanisms.market.promises.bidder import LAST_HOPE, PromiseBidder
 from agents.mechanisms.market.settings import MarketSettings
 from agents.mechanisms.market.soonest.bidder import SoonestBidder
 from agents.mechanisms.market.soonest.overdue import is_overdue
 from agents.mechanisms.market.soonest.posts import Posts
+from agents.mechanisms.worth.left_overs import order_to_fly
 from agents.planning.planner import Policy
 from agents.uav.strategy import UavContext
 from protocol.messages import Order

@@ -1,30 +1,17 @@
-"""What a UAV's time is worth, judged from the orders seen so far."""
+"""The prices of time that the market posts."""
 
-import math
 from collections.abc import Sequence
-from statistics import fmean
 
 import numpy as np
 
 from agents.mechanisms.market.settings import MarketSettings
-from airspace.projection import Projection
+from agents.mechanisms.worth.demand import FULL_LOAD, LEAST_PRICE, demand_of
 from protocol.briefings import Physics
 from protocol.messages import Order
 
-# Spans are in steps of `auction.step_s`, and prices in deliveries for each step.
-_STEPS = 13
-_MEMORY_STEPS = 8
-_SHORTEST_MEMORY_STEPS = 2  # Or the first few orders would pass for a flood.
-_SAMPLE = 200
-_FLOWN_PER_TRIP = 1.6  # With the flight to the pickup, and a share of those to the hub.
-_FULL_LOAD = 1.3  # Past this, time is worth no more: an order takes as long however many wait.
-_NEAR_SHARE = 0.15  # Of the full price, for time that no unknown order can need.
-_USUAL_WINDOW_STEPS = 2  # An order with a longer one is still flown early in it.
-_FLYING_STEPS = 4 / 3
-_LEAST_SERVICE_STEPS = 0.01
+# Prices are in deliveries for each `auction.step_s`.
 _FIXED_PRICE = 3 / 13
 _PRICE_UNIT = 3e-5  # Prices are rounded, so that they are short in the log.
-_LEAST_PRICE = 3e-4  # So that sooner and shorter are always better.
 _LATER_WAIT_SHARE = 0.2  # Under `soonest`: what later customers wait for each second of work.
 _EASY_LOAD = 0.7  # Below this, time that is taken from later orders delays them, but loses none.
 _MOST_SCARCITY = 0.75  # The price of waiting does the rest. With all of both, deliveries are lost.
@@ -33,47 +20,18 @@ _MOST_SCARCITY = 0.75  # The price of waiting does the rest. With all of both, d
 def time_prices(
     seen: Sequence[Order], now_s: float, uavs: int, physics: Physics, settings: MarketSettings
 ) -> tuple[float, ...]:
-    """Deliveries per second, for each step from now.
-
-    The auction weighs known orders against each other, so time is priced only for those still to
-    come. None of them can need the next minutes. Later on, they need as much as demand brings.
-    """
+    """Deliveries per second, for each step from now, as demand and the objective have it."""
     market = settings.market
     step_s = settings.step_s
     if not (market.learns_demand and seen):  # A quote may be asked for before any order.
         return (_FIXED_PRICE / step_s,)
-    memory_s = _MEMORY_STEPS * step_s
-    recent = [order for order in seen if order.placed_s > now_s - memory_s] or seen[-1:]
-    sample = recent[-_SAMPLE:]
-    service_s = max(_service_s(sample, physics), _LEAST_SERVICE_STEPS * step_s)
-    span_s = min(now_s - seen[0].placed_s + _SHORTEST_MEMORY_STEPS * step_s, memory_s)
-    load = len(recent) / span_s * service_s / uavs
-    full_price = market.time_weight * min(load / _FULL_LOAD, 1) / service_s
-    # How long after its placing an order is typically being flown.
-    window_s = _USUAL_WINDOW_STEPS * step_s
-    due_in_s = np.array([min(o.latest_s, o.earliest_s + window_s) - o.placed_s for o in sample])
-    leads_s = due_in_s - _FLYING_STEPS * step_s
-    ahead_s = (np.arange(_STEPS) + 0.5) * step_s
-    unknown = (leads_s < ahead_s[:, None]).mean(axis=1)
-    unknown[-1] = 1.0
-    prices = full_price * (_NEAR_SHARE + (1 - _NEAR_SHARE) * unknown)
+    load, prices = demand_of(seen, now_s, uavs, physics, step_s, market.time_weight)
     if settings.objective == "soonest":
         prices = _scarcity(load) * prices + _LATER_WAIT_SHARE * market.wait_weight / step_s
-    units = (np.maximum(prices * step_s, _LEAST_PRICE) / _PRICE_UNIT).round()
+    units = (np.maximum(prices * step_s, LEAST_PRICE) / _PRICE_UNIT).round()
     return tuple(float(f"{price:.9g}") for price in (units * _PRICE_UNIT / step_s).tolist())
 
 
 def _scarcity(load: float) -> float:
     """The share of the usual prices that holds under `soonest`, where waits have a price too."""
-    return _MOST_SCARCITY * min(max((load - _EASY_LOAD) / (_FULL_LOAD - _EASY_LOAD), 0.0), 1.0)
-
-
-def _service_s(orders: Sequence[Order], physics: Physics) -> float:
-    to_metres = Projection(physics.hubs[0]).to_metres
-    trip_m = fmean(math.dist(to_metres(o.pickup), to_metres(o.dropoff)) for o in orders)
-    fly, pickup_s, dropoff_s = (
-        fmean(physics.durations.bounds_of(kind)) for kind in ("fly", "pickup", "dropoff")
-    )
-    model = physics.leg_model(physics.fleet)
-    flown_s = model.time_s(_FLOWN_PER_TRIP * trip_m, fly) + 2 * fly * model.terminal_s
-    return pickup_s + dropoff_s + flown_s
+    return _MOST_SCARCITY * min(max((load - _EASY_LOAD) / (FULL_LOAD - _EASY_LOAD), 0.0), 1.0)

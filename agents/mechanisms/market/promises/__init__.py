@@ -4,7 +4,7 @@ How it works
 ------------
 Each UAV has a standing schedule of promised orders. It bids that schedule, and those that differ
 from it by an order given up, taken on, or both (`exchanges`, `bidder`). A missed window costs a bid
-`broken_weight` deliveries, so it pays to leave slack (`trails`).
+`broken_weight` deliveries, so it pays to leave slack (`worth.trails`).
 
 The auctioneer picks bids that keep every promised order placed, tells the UAVs, and asks again from
 there (`procedure`). So orders move round rings of UAVs to make room, and no UAV sees another's

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents.mechanisms.market import search
-from agents.mechanisms.market.labels import Caution
 from agents.mechanisms.market.packages import Intention, PackageBidder, prices_for
-from agents.mechanisms.market.promises import trails
 from agents.mechanisms.market.promises.exchanges import exchanges
 from agents.mechanisms.market.promises.offers import Moves, least_delay
-from agents.mechanisms.market.promises.trails import NONE, Judge
 from agents.mechanisms.market.settings import MarketSettings
+from agents.mechanisms.worth import trails
+from agents.mechanisms.worth.labels import Caution
+from agents.mechanisms.worth.trails import NONE, Judge
 from agents.planning.planner import Planner
 from agents.planning.records import RouteArray
 from agents.planning.schedule import Schedule

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.mechanisms.market.promises.trails import NONE, Judge, lay, new_trail, value_with
+from agents.mechanisms.worth.trails import NONE, Judge, lay, new_trail, value_with
 from agents.planning.records import Records, RouteArray, dtype_of, new_records
 from protocol.messages.market import MAX_PACKAGE_ORDERS, MAX_PROMISES
 from stnu.jit import compiled

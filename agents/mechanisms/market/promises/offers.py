@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.mechanisms.market.promises.trails import (
+from agents.mechanisms.worth.trails import (
     NONE,
     Judge,
     best_of,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.mechanisms.market.labels import (
+from agents.mechanisms.worth.labels import (
     LABEL,
     Label,
     Prices,
@@ -18,11 +18,11 @@ from agents.planning.records import Problem, Records, RouteArray, Visit, new_rec
 from agents.planning.visits import go_by_hub, home_after
 from agents.planning.walk import VISIT
 from stnu.histogram import Floats
-from stnu.jit import compiled
+from stnu.jit import compiled, compiled_lean
 
 NONE = -1
 
-_WAYS = 4  # The labels of a layer. They differ in when the last swap was.
+WAYS = 4  # The labels of a layer. They differ in when the last swap was.
 
 
 class Trail(NamedTuple):
@@ -50,14 +50,14 @@ class Judge(NamedTuple):
 def new_trail(problem: Problem, jobs: int) -> Trail:
     """With room for so many jobs, and as many again for `value_with`."""
     layers = 2 * jobs + 3
-    size = layers * _WAYS + 1
+    size = layers * WAYS + 1
     labels = new_records(size, LABEL)
     begin(problem.start, labels[0])
     counts = np.ones(layers, np.int64)
     return Trail(labels, counts, np.zeros(size), np.zeros(size), new_records(1, VISIT))
 
 
-@compiled
+@compiled_lean
 def step(judge: Judge, trail: Trail, layer: int, job: int, onto: int) -> bool:
     """Fill the layer `onto` with the ways to fly a job after a `layer`. False if there are none."""
     problem, prices, min_chances = judge
@@ -65,11 +65,11 @@ def step(judge: Judge, trail: Trail, layer: int, job: int, onto: int) -> bool:
     start = problem.start
     longer = labels[len(labels) - 1]
     visit = visits[0]
-    first = onto * _WAYS
+    first = onto * WAYS
     count = 0
     swapped = NONE
     for swaps in range(2):
-        for label in range(layer * _WAYS, layer * _WAYS + counts[layer]):
+        for label in range(layer * WAYS, layer * WAYS + counts[layer]):
             before = labels[label]
             if not swaps:
                 visit.hop = problem.hops[before.job, job]
@@ -85,7 +85,7 @@ def step(judge: Judge, trail: Trail, layer: int, job: int, onto: int) -> bool:
             if chance < min_chances[job]:
                 continue
             slot = swapped  # After a swap all have the same charge, so the best is enough.
-            if slot == NONE and count < _WAYS:
+            if slot == NONE and count < WAYS:
                 slot = first + count
                 labels[slot].rank = -np.inf
                 count += 1
@@ -114,13 +114,13 @@ def lay(judge: Judge, trail: Trail, route: RouteArray) -> RouteArray:
     return laid[:length]
 
 
-@compiled
+@compiled_lean
 def best_of(judge: Judge, trail: Trail, layer: int) -> tuple[float, int]:
     """The worth of a schedule that ends at a layer, and its best label there."""
     problem = judge.problem
     best_value = -np.inf
     best = NONE
-    for label in range(layer * _WAYS, layer * _WAYS + trail.counts[layer]):
+    for label in range(layer * WAYS, layer * WAYS + trail.counts[layer]):
         last = trail.labels[label]
         home = home_after(problem, last.job)
         value = value_of(problem.laws, problem.start, judge.prices, last, home)
@@ -190,10 +190,10 @@ def rate(
     return values, swaps_first
 
 
-@compiled
+@compiled_lean
 def _lowest(labels: Records[Label], first: int) -> int:
     lowest = first
-    for label in range(first, first + _WAYS):
+    for label in range(first, first + WAYS):
         if labels[label].rank < labels[lowest].rank:
             lowest = label
     return lowest

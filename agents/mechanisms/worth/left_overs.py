@@ -1,4 +1,4 @@
-"""What a UAV that the market left idle offers to fly, so that no price keeps it from work."""
+"""What a UAV that was left idle should fly, so that no price keeps it from work."""
 
 from collections.abc import Sequence, Set
 
@@ -8,17 +8,21 @@ _RISK_ROUNDING = 0.005  # That of the exact measure.
 
 
 def order_to_fly(
-    planner: Planner, spare: Set[str], standing: Sequence[str], review_s: float
+    planner: Planner,
+    spare: Set[str],
+    standing: Sequence[str],
+    review_s: float,
+    jobs: Sequence[int] | None = None,
 ) -> str | None:
     """The most urgent of the planner's orders that a free UAV should set out for now, if any.
 
     A `spare` one qualifies once it is due within `review_s`. One in another UAV's package does
     at the last review at which this UAV is certain to make it. Neither may add to the risk of the
-    `standing` orders, which this UAV means to fly later.
+    `standing` orders, which this UAV means to fly later. Only the `jobs` count, if they are given.
     """
     route = tuple(planner.jobs_by_id[order] for order in standing if order in planner.jobs_by_id)
     max_risk = planner.policy.max_risk
-    options = planner.ways_to_fly_alone(range(len(planner.orders)))
+    options = planner.ways_to_fly_alone(range(len(planner.orders)) if jobs is None else jobs)
     for option in sorted(options, key=lambda option: option.slack_s):
         job = option.job
         order = planner.orders[job].id

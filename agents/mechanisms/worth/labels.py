@@ -11,7 +11,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from agents.mechanisms.market.normals import below, later_of
+from agents.mechanisms.worth.normals import below, later_of
 from agents.planning.records import MEAN, START, Job, Laws, Start, Visit, dtype_of
 from agents.planning.visits import flight_drain_s, flight_s, flight_variance
 from airspace.legs import Leg
