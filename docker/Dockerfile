@@ -10,17 +10,19 @@ WORKDIR /source
 # The dependencies first, so that a change to the code does not fetch them again.
 COPY pyproject.toml .
 RUN python3 -m venv /opt/skybid \
-    && python -c "import tomllib; p = tomllib.load(open('pyproject.toml', 'rb'))['project']; print(*p['dependencies'], *p['optional-dependencies']['view'], sep='\n')" >needs.txt \
+    && python -c "import tomllib; p = tomllib.load(open('pyproject.toml', 'rb'))['project']; x = p['optional-dependencies']; print(*p['dependencies'], *x['central'], *x['view'], sep='\n')" >needs.txt \
     && pip install --no-compile -r needs.txt
 COPY . .
+# PyVRP brings matplotlib and its kin, only for plots of its own.
 RUN pip install --no-deps . \
-    && pip uninstall --yes pip setuptools \
+    && pip uninstall --yes pip setuptools matplotlib contourpy fonttools pillow \
     && find /opt/skybid -type d -name tests -prune -exec rm -r {} + \
     && find /opt/skybid/lib/*/site-packages/plotly -type f ! -name plotly.min.js ! -name __init__.py -delete
-# Two short runs compile the planner and the Python modules that are really used.
+# Short runs compile the planners and the Python modules that are really used.
 ENV NUMBA_CACHE_DIR=/opt/skybid/compiled
 WORKDIR /tmp
 RUN skybid run --orders 3 --uavs 1 --mechanism market \
+    && skybid run --orders 3 --uavs 1 --mechanism central \
     && skybid run --orders 3 --uavs 1 --risk ddc \
     && python -c "from airspace.grid import warm_up; warm_up()" \
     && chown -R 10001:10001 /opt/skybid/compiled

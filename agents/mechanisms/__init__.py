@@ -7,7 +7,18 @@ from typing import TYPE_CHECKING, cast
 
 from pydantic import ConfigDict
 
-from agents.mechanisms import consensus, greedy, market, parallel, ptessb, ptessi, ssc, tessi
+from agents.mechanisms import (
+    central,
+    consensus,
+    greedy,
+    market,
+    parallel,
+    ptessb,
+    ptessi,
+    ssc,
+    tessi,
+)
+from agents.mechanisms.central.settings import CentralSettings
 from agents.mechanisms.consensus.settings import ConsensusSettings
 from agents.mechanisms.greedy.settings import GreedySettings
 from agents.mechanisms.market.settings import MarketSettings
@@ -47,6 +58,7 @@ MECHANISMS = {
     "ssc": ssc.SSC,
     "greedy": greedy.GREEDY,
     "market": market.MARKET,
+    "central": central.CENTRAL,
     **dict.fromkeys(LEADERLESS, consensus.LEADERLESS_MECHANISM),
 }
 
@@ -55,7 +67,12 @@ SCREENING = ("tessi", "ptessi", "ptessi-re", "ptessb", "ptessb-re", "parallel", 
 
 
 class MechanismSettings(
-    MarketSettings, GreedySettings, BundleSettings, ClusterSettings, ConsensusSettings
+    MarketSettings,
+    CentralSettings,
+    GreedySettings,
+    BundleSettings,
+    ClusterSettings,
+    ConsensusSettings,
 ):
     """The `auction` section of a scenario: the shared settings, and each built-in mechanism's."""
 

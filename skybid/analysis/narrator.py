@@ -26,6 +26,7 @@ STORY_TYPES = (
     *("order_declined", "custom", *CONSENSUS_TYPES, *HOLDER_TYPES),
 )
 _LONGEST_FIELD = 60
+_LONGEST_REMARK = 500
 _FOR_A_SWAP = "flight to a hub, where it meant to swap first"
 DECLINES: dict[DeclineReason | str, str] = {
     "window_shut": "the window had shut",
@@ -77,6 +78,7 @@ class Narrator:
         self._packages: dict[str, float] = {}  # The worth of each UAV's best that held the order.
         self._unsold: tuple[str, int, int] | None = None  # What was said, on which line, how often.
         self._plug_in_lines: set[str] = set()  # In this auction.
+        self._has_remarks = False  # The mechanism tells of the sale in its own words.
         self._unsold_lines: set[int] = set()
         self._is_answered = False
         self._is_promised = False
@@ -249,6 +251,11 @@ class Narrator:
 
     def _said_by_a_plug_in(self, body: Custom, message: Message) -> None:
         """With its short fields only. One that is sent again in the same auction is told once."""
+        remark = body.payload.get("remark")
+        if message.recipient == names.LOG and isinstance(remark, str):
+            self._has_remarks = True
+            self._say(remark[:_LONGEST_REMARK])
+            return
         fields = (f"{key} {_shown(value)}" for key, value in body.payload.items())
         details = listed(field for field in fields if len(field) < _LONGEST_FIELD)
         kind = body.kind.rpartition(":")[2]
@@ -271,6 +278,9 @@ class Narrator:
             self._say(text)
 
     def _awarded(self, body: auctions.Award, uav: str) -> None:
+        if self._has_remarks:
+            self._say(f"Auction {body.auction}: awarded to {uav}.")
+            return
         text = f"Auction {body.auction}: {uav} won it"
         if uav in self._volunteers and not self._packages:
             text += " and set out. It was idle, and had offered to fly it."
@@ -297,7 +307,7 @@ class Narrator:
         self._say(text)
 
     def _not_sold(self, body: auctions.AuctionClosed) -> None:
-        if self._is_answered or (self._pencilled and self._packages):
+        if self._is_answered or self._has_remarks or (self._pencilled and self._packages):
             return
         why = self._why_declined()
         if self._packages:
