@@ -112,6 +112,14 @@ class Auction:
         carriers = {entry.holder for entry in ledger.in_stage(Stage.ON_BOARD)}
         return [u for u in self.rounds.invited if not (u in carriers or ledger.awarded_to(u))]
 
+    def held_by(self, uav: str) -> list[Order]:
+        """The orders that a UAV has won, and has neither picked up nor given back."""
+        return [entry.order for entry in self.state.ledger.awarded_to(self._known(uav))]
+
+    def is_in_touch(self, uav: str) -> bool:
+        """Whether a UAV is on duty, and has been heard since any round that it missed."""
+        return uav in self.state.fleet and uav not in self.state.suspects
+
     def invite_only(self, uavs: Iterable[str]) -> None:
         """Put the further questions for all to these UAVs. At first, all in touch are invited."""
         self.rounds.invited = sorted(map(self._known, uavs), key=names.rank)

@@ -15,7 +15,9 @@ from agents.mechanisms import (
     parallel,
     ptessb,
     ptessi,
+    rollout,
     ssc,
+    swaps,
     tessi,
 )
 from agents.mechanisms.central.settings import CentralSettings
@@ -24,7 +26,9 @@ from agents.mechanisms.greedy.settings import GreedySettings
 from agents.mechanisms.market.settings import MarketSettings
 from agents.mechanisms.mechanism import Mechanism, NoOptions
 from agents.mechanisms.ptessb.settings import BundleSettings
+from agents.mechanisms.rollout.settings import RolloutSettings
 from agents.mechanisms.ssc.settings import ClusterSettings
+from agents.mechanisms.swaps.settings import SwapSettings
 from agents.plugins import PluginError, load
 from protocol.settings import AuctionSettings
 
@@ -56,6 +60,8 @@ MECHANISMS = {
     "ptessb-re": ptessb.PTESSB_RE,
     "parallel": parallel.PARALLEL,
     "ssc": ssc.SSC,
+    "ssi-rollout": rollout.SSI_ROLLOUT,
+    "ssi-swaps": swaps.SSI_SWAPS,
     "greedy": greedy.GREEDY,
     "market": market.MARKET,
     "central": central.CENTRAL,
@@ -72,6 +78,8 @@ class MechanismSettings(
     GreedySettings,
     BundleSettings,
     ClusterSettings,
+    RolloutSettings,
+    SwapSettings,
     ConsensusSettings,
 ):
     """The `auction` section of a scenario: the shared settings, and each built-in mechanism's."""

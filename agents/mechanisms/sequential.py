@@ -33,11 +33,18 @@ def call_for_bids(auction: Auction, bundles: Sequence[tuple[str, ...]] = ()) -> 
 
 def recall(auction: Auction) -> Steps:
     """With each batch of new orders, UAVs first give back those that suit them least."""
-    if auction.is_batch and auction.now_s >= auction.memory.get("next_recall_s", auction.now_s):
-        # A steady trickle of orders would otherwise have every order sold a dozen times.
-        auction.memory["next_recall_s"] = auction.now_s + auction.settings.reauction_interval_s
+    if takes_turn_to_recall(auction):
         auction.call_for_reauction()
         yield
+
+
+def takes_turn_to_recall(auction: Auction) -> bool:
+    """Whether orders that UAVs hold may be sold again now. If so, the next turn is a while off."""
+    if not auction.is_batch or auction.now_s < auction.memory.get("next_recall_s", auction.now_s):
+        return False
+    # A steady trickle of orders would otherwise have every order sold a dozen times.
+    auction.memory["next_recall_s"] = auction.now_s + auction.settings.reauction_interval_s
+    return True
 
 
 def award_in_turn(

@@ -75,7 +75,8 @@ class Planner:
         self.orders = orders
         self.jobs_by_id = {order.id: job for job, order in enumerate(orders)}
         self._tally = tally
-        self._is_bounded = beliefs.is_bounded
+        # Whether a route that has slack in the worst case needs no check of its risk.
+        self.trusts_slack = beliefs.is_bounded and not policy.measure.needs_every_check
         tables = beliefs.tabulate(orders, start_state.now_s, start_state.cell, start_state.homeward)
         self._jobs = tables.jobs
         for order in start_state.kitchens.keys() & self.jobs_by_id.keys():
@@ -115,7 +116,7 @@ class Planner:
         measure = self.policy.measure
         if option.risk_floor == 1:
             risk = 1.0
-        elif option.slack_s >= 0 and self._is_bounded and not measure.needs_every_check:
+        elif option.slack_s >= 0 and self.trusts_slack:
             risk = 0.0
         else:
             self._tally.risk_checks += 1

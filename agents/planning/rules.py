@@ -61,6 +61,13 @@ class Rule(ABC):
         """The price of going from one schedule to another: by default, the rise in cost."""
         return self.cost(after) - self.cost(before)
 
+    def team_cost(self, outlook: Outlook) -> Any:
+        """What the schedule adds to the fleet's cost, by default its own.
+
+        Rollouts and swaps compare whole allocations by the sum of these.
+        """
+        return self.cost(outlook)
+
 
 class MaxT(Rule):
     """Finish the fleet's last order soonest (the thesis's equation 5)."""
@@ -73,6 +80,13 @@ class MaxT(Rule):
     def bid(self, before: Outlook, after: Outlook) -> Any:
         """The whole new cost, and not its rise."""
         return self.cost(after)
+
+    def team_cost(self, outlook: Outlook) -> Any:
+        """As under `Weighted`. With windows, a makespan is blind to all but a schedule's end."""
+        return self.cost(outlook) + self._of_distance(outlook)
+
+    def _of_distance(self, outlook: Outlook) -> Any:
+        return self.settings.distance_weight * outlook.distance_m / self.settings.distance_scale_m
 
 
 class SumDist(Rule):
@@ -105,8 +119,9 @@ class Weighted(MaxT):
         """The new makespan and risk, and only the added distance."""
         return self.cost(after) - self._of_distance(before)
 
-    def _of_distance(self, outlook: Outlook) -> Any:
-        return self.settings.distance_weight * outlook.distance_m / self.settings.distance_scale_m
+    def team_cost(self, outlook: Outlook) -> Any:
+        """Its cost, which has the distance already."""
+        return self.cost(outlook)
 
 
 RULES: dict[str, type[Rule]] = {

@@ -1,7 +1,7 @@
 """The orders that a UAV means to pick up, in sequence, and its current plan for them."""
 
 import math
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from operator import attrgetter
 
 from agents.planning.beliefs import Beliefs
@@ -118,6 +118,12 @@ class Schedule:
         if len(kept) < len(self.orders):
             self.orders = kept
             self._current = None
+
+    def resequence(self, sequence: Sequence[str]) -> None:
+        """Fly the orders in the sequence of these ids. Any others come after them."""
+        ranks = {order: rank for rank, order in enumerate(sequence)}
+        self.orders = sorted(self.orders, key=lambda order: ranks.get(order.id, len(ranks)))
+        self._current = None
 
     def forget_if_changed(self, orders: Iterable[Order], now_s: float) -> None:
         """Forget this instant's plan if it knows another version of one of these orders."""

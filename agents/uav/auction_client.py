@@ -31,7 +31,6 @@ class AuctionClient:
         self._epochs = context.epochs
         self._pilot = pilot
         self._unheld_since_s: dict[str, float] = {}
-        self._last_asked: RoundId = (0, 0)
         self._last_answer: Content | None = None
 
     def holdings(self) -> Holdings:
@@ -52,10 +51,10 @@ class AuctionClient:
 
     def answer(self, question: Content, asked: RoundId) -> Content | None:
         """The strategy's answer. A repeated question gets the same, and an overtaken one none."""
-        if asked <= self._last_asked:
-            return self._last_answer if asked == self._last_asked else None
+        if asked <= self._context.round_id:
+            return self._last_answer if asked == self._context.round_id else None
         said = unpacked(question)
-        self._last_asked = asked
+        self._context.round_id = asked
         self._last_answer = packed(None if said is None else self._strategy.answer(said), asked)
         return self._last_answer
 

@@ -11,8 +11,8 @@ from agents.planning.rules import Outlook, rule_named
 from agents.planning.schedule import Schedule
 from agents.plugins import PluginError
 from protocol.messages import Order
-from protocol.messages.auctions import DeclineReason, Holdings
-from protocol.messages.base import Content
+from protocol.messages.auctions import DeclineReason, Holdings, Reauction
+from protocol.messages.base import Content, RoundId
 from protocol.messages.custom import Payload, packed
 from protocol.messages.flight import Aircraft
 from protocol.names import AUCTIONEER, LOG
@@ -33,6 +33,7 @@ class UavContext:
     epochs: dict[str, int] = field(default_factory=dict)  # The highest known of each order.
     agreed: dict[str, None] = field(default_factory=dict)  # Won by consensus, and not yet adopted.
     is_on_duty: Callable[[], bool] = lambda: True
+    round_id: RoundId = (0, 0)  # Of the auctioneer's latest question.
 
     def claims(self, orders: Iterable[str]) -> Holdings:
         """These orders' ids, each with the epoch at which the UAV won it."""
@@ -150,6 +151,17 @@ class Strategy:
         if self.schedule.holds(order.id, self.now_s):
             return None
         return self._insertions(order).best([order.id])
+
+    def give_back(self, orders: Iterable[Order]) -> Reauction:
+        """Take these orders out of the schedule. Return the result from `answer`.
+
+        They are on sale after the procedure's `yield`, unless it has called `announce` before.
+        """
+        ids = [order.id for order in orders]
+        self.schedule.drop(ids)
+        auction, number = self._context.round_id
+        holdings = self._context.claims(ids)
+        return Reauction(auction=auction, round=number, holdings=holdings, reason="gain")
 
     def send(self, message: Content | Payload) -> None:
         """Send the auctioneer a message unasked. It is not repeated if it is lost.

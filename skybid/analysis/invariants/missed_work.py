@@ -17,7 +17,10 @@ from skybid.analysis.invariants.history import History, Life, Rest, Span
 from skybid.analysis.invariants.laws import are_bounded, learns
 
 # They drop what nobody bids on, or offer it again only now and then. Plug-ins may do the same.
-DROPPING = ("tessi", "ptessi", "ptessi-re", "ptessb", "ptessb-re", "parallel", "ssc")
+DROPPING = (
+    *("tessi", "ptessi", "ptessi-re", "ptessb", "ptessb-re"),
+    *("parallel", "ssc", "ssi-rollout", "ssi-swaps"),
+)
 _UNBOUNDED_ACTIONS = 8  # In an order with a swap. Each has a chance of alpha to pass its bounds.
 _NOTICE_STEPS = 0.1  # Of `auction.step_s`.
 _ZONE_MARGIN_CELLS = 3

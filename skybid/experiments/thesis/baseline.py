@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from agents.mechanisms import MECHANISMS
 from skybid.experiments.document import Figure, Table, interval, number, p_value, share, signed
 from skybid.experiments.results import Samples
 from skybid.experiments.statistics import compare, estimate
-from skybid.experiments.thesis.designs import contestant
+from skybid.experiments.thesis.designs import BASELINE_MECHANISMS, contestant
 from skybid.experiments.thesis.hypotheses import DELIVERIES, Found
 from skybid.experiments.thesis.published import HIGH_DEMAND
 
@@ -23,7 +22,7 @@ def read_baseline(found: Found) -> Iterator[str | Table | Figure]:
 def _risk_table(samples: Samples) -> Table:
     rows = []
     played = samples.grid.factors["mechanism"]
-    for mechanism in MECHANISMS:
+    for mechanism in BASELINE_MECHANISMS:
         if len({contestant(mechanism, risk) for risk in ("ddc", "exact")} & set(played)) < 2:
             continue
         for orders in HIGH_DEMAND:

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from agents.mechanisms import LEADERLESS, MECHANISMS
 from protocol.settings import DurationSettings
 from skybid.experiments.grid import Factor, Level
 from skybid.experiments.thesis.published import HIGH_DEMAND, LOW_DEMAND
@@ -21,6 +20,7 @@ SETTINGS = {
     "liveness.heartbeat_s": 600,
 }
 _CONTENDERS = ("tessi", "ptessi", "ptessi-re", "ptessb-re")
+BASELINE_MECHANISMS = ("tessi", "ptessi", "ptessi-re", "ptessb", "ptessb-re", "greedy", "market")
 _RISK_BLIND = ("tessi", "greedy")  # Neither measure of risk makes a difference to these.
 
 
@@ -103,7 +103,7 @@ def contestant(mechanism: str, risk: str) -> str:
 
 def _contestants(full: bool) -> Factor:
     levels: dict[Level, dict[str, Any]] = {}
-    for name in (name for name in MECHANISMS if name not in LEADERLESS):
+    for name in BASELINE_MECHANISMS:
         risks = ["ddc", "exact"]
         if name in _RISK_BLIND or not (full or name in _CONTENDERS):
             # One is enough: the thesis's for its own mechanisms, and the default for others.

@@ -8,11 +8,10 @@ import pytest
 import tomli_w
 
 import skybid
-from agents.mechanisms import LEADERLESS, MECHANISMS
 from skybid.experiments.document import Table
 from skybid.experiments.results import Samples
 from skybid.experiments.thesis import published
-from skybid.experiments.thesis.designs import SETTINGS
+from skybid.experiments.thesis.designs import BASELINE_MECHANISMS, SETTINGS
 from skybid.experiments.thesis.hypotheses import HYPOTHESES, verdicts_table
 from skybid.experiments.thesis.reproduce import STUDIES, plan
 from skybid.experiments.trial import play
@@ -142,7 +141,7 @@ def test_the_command_sets_real_runs_beside_the_published_figures(tmp_path, invok
     assert skybid.run(skybid.load_scenario(changes=changes)).summary.on_time == ours[1]
 
 
-@pytest.mark.parametrize("mechanism", [name for name in MECHANISMS if name not in LEADERLESS])
+@pytest.mark.parametrize("mechanism", BASELINE_MECHANISMS)
 def test_rare_heartbeats_change_no_flight(mechanism):
     busy = {"demand.orders": 30, "demand.batches": 5, "auction.mechanism": mechanism}
     rare = small(SETTINGS | busy)

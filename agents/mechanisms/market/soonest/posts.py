@@ -6,7 +6,6 @@ import numpy as np
 
 from agents.planning.schedule import Schedule
 from airspace.cells import Cell
-from airspace.legs import NO_WAY_M
 from protocol.messages import Order
 from protocol.messages.base import Position
 
@@ -40,8 +39,6 @@ class Posts:
         here = beliefs.grid.cell_of(aircraft.position)
         post = self._best(here)
         leg = beliefs.leg(here, post)
-        if leg.ground_m >= NO_WAY_M:  # A fleet that drains no battery would not notice below.
-            return
         left_s = aircraft.battery_s - beliefs.flight_drain_s(leg)
         is_charged = left_s - beliefs.home_drain_s(post) >= _RESERVE * beliefs.fleet.battery_s
         if is_charged and not beliefs.may_be_cut_off(post, left_s):

@@ -1,0 +1,32 @@
+"""What the two sides say about swaps. An order is a place in the lot, as with all drafts."""
+
+from agents.mechanisms.drafts.messages import DraftId
+from protocol.messages.base import Count, OrderId, Text
+from protocol.messages.custom import Payload
+
+
+class SwapsRequest(Payload):
+    """Asks a UAV for the partial swaps of one of its drafts."""
+
+    draft: DraftId
+
+
+class PartialSwaps(Payload):
+    """A table with a row for each partial swap: the draft's new cost, and the orders that move.
+
+    `moves` has `sizes[0]` orders for the first row, and so on. One that the draft holds is given,
+    and any other is taken.
+    """
+
+    table: Count
+    costs: tuple[float, ...]
+    sizes: tuple[Count, ...]
+    moves: tuple[Count, ...]
+
+
+class Swapped(Payload):
+    """Tells the log that swaps have moved an order. With no UAV on one side, it is unsold there."""
+
+    order: OrderId
+    from_uav: Text | None
+    to_uav: Text | None
