@@ -26,10 +26,9 @@ from protocol.messages.auctions import Announcement, DeclineReason
 from stnu.histogram import Floats
 
 _URGENT_SHARE = 0.25  # Of an announcement, by deadline.
-# In a fleet of this size, an order is priced if it looks more like a win than a loss. In a smaller
+# From this size of fleet, an order is priced if it looks more like a win than a loss. In a smaller
 # one fewer others would bid in this UAV's place, so the odds that it asks for fall in proportion.
 _EVEN_ODDS_UAVS = 30
-_MOST_ODDS = 5 / 3  # In a large fleet, stricter ones only leave more orders to the last call.
 
 
 class Screen:
@@ -40,7 +39,7 @@ class Screen:
         self._schedule = schedule
         self._step_s = step_s
         self._model = WinModel()
-        odds = min(max(schedule.beliefs.fleet.uavs, 1) / _EVEN_ODDS_UAVS, _MOST_ODDS)
+        odds = min(max(schedule.beliefs.fleet.uavs, 1) / _EVEN_ODDS_UAVS, 1.0)
         self._least_log_odds = math.log(odds)
         self._auction = 0
         self._is_last_call = False
