@@ -100,7 +100,8 @@ class Dispatcher:
         self, auction: Auction, snapshot: Snapshot, free: list[int], new_jobs: int, has_news: bool
     ) -> FleetPlan:
         prices = prices_now(self._state, self._section)
-        search = Search(snapshot, prices, self._section, seed=auction.number)
+        share = min(self._section.uavs / len(self._state.fleet), 1.0)
+        search = Search(snapshot, prices, self._section, auction.number, share)
         routes = [_jobs_of(snapshot, self._routes.get(uav, ())) for uav in snapshot.uavs]
         if has_news or new_jobs:
             plan = search.improve(routes, new_jobs)

@@ -1,5 +1,6 @@
 """One replanning: the last plan, made better by PyVRP and by annealing."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,7 +15,8 @@ from agents.mechanisms.worth.labels import Prices
 from agents.planning.planner import Route
 
 _MOVES_A_PAIR = 90  # Of an open job and a UAV.
-_FULL_EFFORT_JOBS = 30  # Fewer have so few good plans that less effort finds the best.
+_USUAL_JOBS = 40  # Fewer have so few good plans that less effort finds the best.
+_EASY_EFFORT = 0.3  # While every job has a place, there is little to gain.
 _USUAL_ROUTE_JOBS = 5  # A move on longer routes takes longer, so they get fewer.
 _ITERATIONS_A_PAIR = 0.3  # Of a new job and an open one.
 # A route's chances are estimates, and the exact risk decides before a UAV sets out.
@@ -30,26 +32,27 @@ class FleetPlan(NamedTuple):
 
 
 class Search:
-    """Looks for the best plan for one snapshot. The same `seed` gives the same plans."""
+    """Looks for the best plan for one snapshot. The same `seed` gives the same plans.
+
+    A snapshot that is only a `share` of the fleet gets less effort, as there are more of them.
+    """
 
     def __init__(
-        self, snapshot: Snapshot, prices: Prices, section: CentralSection, seed: int
+        self, snapshot: Snapshot, prices: Prices, section: CentralSection, seed: int, share: float
     ) -> None:
         self._snapshot = snapshot
         self._prices = prices
         self._section = section
         self._seed = seed
+        self._share = share
         self._min_chances = np.zeros(len(snapshot.orders))
         max_risk = snapshot.planners[0].policy.max_risk
         self._min_chances[: snapshot.open_jobs] = np.clip(1 - max_risk, *_MIN_CHANCES)
 
     def improve(self, routes: Sequence[Route], new_jobs: int = 0) -> FleetPlan:
         """The best plan found from these routes. PyVRP works the longer the more jobs are new."""
-        jobs = self._snapshot.open_jobs
-        uavs = len(routes)
-        pairs = min(jobs, _USUAL_ROUTE_JOBS * uavs) * uavs * min(jobs / _FULL_EFFORT_JOBS, 1)
-        moves = round(self._section.annealing_effort * _MOVES_A_PAIR * max(pairs, jobs))
-        iterations = round(self._section.solver_effort * _ITERATIONS_A_PAIR * new_jobs * jobs)
+        moves = self._moves(routes)
+        iterations = self._iterations(new_jobs)
         plan = self._anneal(routes, moves)
         if not iterations:
             return plan
@@ -64,6 +67,20 @@ class Search:
     def forbid(self, uav: int, job: int) -> None:
         """Keep a job out of that UAV's routes from now on."""
         self._snapshot.tables.jobs[uav, job]["latest_s"] = -np.inf
+
+    def _moves(self, routes: Sequence[Route]) -> int:
+        jobs = self._snapshot.open_jobs
+        uavs = len(routes)
+        pairs = min(jobs, _USUAL_ROUTE_JOBS * uavs) * uavs * min(jobs / _USUAL_JOBS, 1)
+        effort = self._section.annealing_effort * math.sqrt(self._share)
+        if sum(map(len, routes)) == jobs:
+            effort *= _EASY_EFFORT
+        return round(effort * _MOVES_A_PAIR * max(pairs, jobs))
+
+    def _iterations(self, new_jobs: int) -> int:
+        jobs = self._snapshot.open_jobs
+        pairs = new_jobs * jobs * max(jobs / _USUAL_JOBS, 1)
+        return round(self._section.solver_effort * self._share**2 * _ITERATIONS_A_PAIR * pairs)
 
     def _anneal(self, routes: Sequence[Route], moves: int) -> FleetPlan:
         snapshot = self._snapshot

@@ -13,8 +13,8 @@ class CentralSection(Model):
     orders: int = Field(120, ge=4, le=500, examples=[8, 120])
     solver_effort: float = Field(1, ge=0, le=1000)
     annealing_effort: float = Field(1, ge=0, le=1000)
-    time_weight: float = Field(0.85, ge=0, le=10)
-    charge_weight: float = Field(0.13, ge=0, le=10)
+    time_weight: float = Field(0.9, ge=0, le=10)
+    charge_weight: float = Field(0.14, ge=0, le=10)
 
 
 class CentralSettings(AuctionSettings):
