@@ -39,8 +39,8 @@ class Dispatcher:
         self._parts = Parts(state, self._section)
         self._journal = Journal()
         self._routes: dict[str, list[str]] = {}  # The open orders that each UAV is to fly.
-        self._review_s: dict[str, float] = {}  # When to look at each UAV that was left waiting.
-        self._departing: set[str] = set()  # Those of them that will then be due to set out.
+        self._review_s: dict[str, float] = {}  # When to look at each UAV again, if it is free.
+        self._departing: set[str] = set()  # Those that will then be due to set out.
         self._soon_s = _SOON_STEPS * state.settings.step_s
 
     def serve(self, auction: Auction) -> Steps:
@@ -57,7 +57,8 @@ class Dispatcher:
             uavs = self._parts.uavs_with(waiting, state.in_touch)
             yield from self._replan(auction, uavs, has_news=not news.isdisjoint(uavs))
             waiting = [uav for uav in waiting if uav not in uavs]
-        reviews_s = [self._review_s.get(uav, math.inf) for uav in state.in_touch]
+        auction.invite_only(state.in_touch)
+        reviews_s = [self._review_s.get(uav, math.inf) for uav in auction.free_uavs()]
         span_s = min([state.settings.review_s, *(at_s - state.now_s for at_s in reviews_s)])
         auction.repeat_within(max(span_s, self._soon_s / 4))
 
@@ -68,9 +69,8 @@ class Dispatcher:
         yield
         replies = ((uav, auction.replies.get(uav)) for uav in uavs)
         states = {u: sent for u, sent in replies if isinstance(sent, UavState) and u in state.fleet}
-        for uav in uavs:
-            self._review_s.pop(uav, None)
-            self._departing.discard(uav)
+        self._review_s.update(dict.fromkeys(states, state.now_s + state.settings.review_s))
+        self._departing.difference_update(uavs)
         if not states:
             return
         self._routes = {
