@@ -1,6 +1,8 @@
 """A UAV's side of drafting: it prices schedules that it does not have, and keeps them to itself."""
 
 from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +40,11 @@ class Sketchbook:
         self.places = {planner.jobs_by_id[order.id]: at for at, order in enumerate(call.lot)}
         self._on_sale = [planner.jobs_by_id[order.id] for order in call.on_sale]
         self._tables: list[Routes] = [[plan.route]]
+
+    @cached_property
+    def usual_hop_m(self) -> float:
+        """The median flight from one order's drop-off to another's pickup."""
+        return float(np.median(cast("NDArray[Any]", self.planner.problem.hops)["ground_m"]))
 
     def route_of(self, draft: DraftId) -> Route:
         """The jobs of a draft, in sequence."""

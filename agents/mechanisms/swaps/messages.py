@@ -6,9 +6,10 @@ from protocol.messages.custom import Payload
 
 
 class SwapsRequest(Payload):
-    """Asks a UAV for the partial swaps of one of its drafts."""
+    """Asks a UAV for the partial swaps of a draft, above all those that take `unsold` orders."""
 
     draft: DraftId
+    unsold: tuple[Count, ...] = ()
 
 
 class PartialSwaps(Payload):

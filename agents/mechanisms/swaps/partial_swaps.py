@@ -51,6 +51,7 @@ class _Found(NamedTuple):
     route_keys: Ints
     set_keys: Ints  # The same for all routes with the same jobs.
     visits: Records[Visit]
+    rewards_m: Floats
 
 
 class _Candidates(NamedTuple):
@@ -62,11 +63,12 @@ class _Candidates(NamedTuple):
 
 @compiled
 def nearby_routes(
-    problem: Problem, route: RouteArray, in_play: RouteArray, limits: Limits
+    problem: Problem, route: RouteArray, rewards_m: Floats, limits: Limits
 ) -> tuple[Ints, Records[Option], Ints]:
     """Routes as rows that are filled up with NONE, an option for each, and a key for its jobs.
 
-    Only jobs that are `in_play` are left out or put in. The first row is the route itself.
+    A route counts as shorter by the `rewards_m` of its jobs. A job whose reward is NaN is neither
+    left out nor put in. The first row is the route itself.
     """
     k = limits.k
     size = 1
@@ -78,14 +80,16 @@ def nearby_routes(
         np.empty(size, np.int64),
         np.empty(size, np.int64),
         new_records(len(route) + k, VISIT),
+        rewards_m,
     )
     for index in range(found.routes.shape[1]):
         found.routes[0, index] = route[index] if index < len(route) else NONE
     _note_keys(found, 0, len(route))
     walk(problem, found.routes[0, : len(route)], WHEN_NEEDED, found.visits, found.options, 0)
     is_movable = np.zeros(len(problem.jobs), np.bool_)
-    for job in in_play:
-        is_movable[job] = is_feasible(problem.laws, problem.start, problem.jobs[job])
+    for job in range(len(rewards_m)):
+        if not np.isnan(rewards_m[job]):
+            is_movable[job] = is_feasible(problem.laws, problem.start, problem.jobs[job])
     end = 1
     shorter_first = 0  # The latest routes with only jobs left out are these rows.
     shorter_end = 1
@@ -192,8 +196,11 @@ def _insertions(
     jobs = problem.jobs
     route = found.routes[row]
     is_wanted = is_movable.copy()
+    base_m = found.options[row].distance_m
     length = 0
     while route[length] != NONE:
+        if is_movable[route[length]]:
+            base_m -= found.rewards_m[route[length]]
         is_wanted[route[length]] = False
         length += 1
     latest_s = _latest_finishes_s(problem, route[:length], case)
@@ -206,7 +213,7 @@ def _insertions(
             if not (is_wanted[job] and is_in_time):
                 continue
             detour_m = _detour_m(problem, previous, job, following)
-            distance_m = found.options[row].distance_m + detour_m
+            distance_m = base_m + detour_m - found.rewards_m[job]
             if distance_m >= candidates.distances_m[-1]:
                 continue
             done_s = finish_s(laws, jobs[job], problem.hops[previous, job], free_s, case)

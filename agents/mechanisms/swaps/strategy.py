@@ -5,7 +5,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.mechanisms.drafts.messages import REAL_SCHEDULE, DraftCall, DraftId
+from agents.mechanisms.drafts.messages import REAL_SCHEDULE, DraftCall
 from agents.mechanisms.drafts.strategy import COST_DIGITS, DraftStrategy, Sketchbook
 from agents.mechanisms.swaps.messages import PartialSwaps, SwapsRequest
 from agents.mechanisms.swaps.partial_swaps import NONE, Ints, Limits, nearby_routes
@@ -27,19 +27,22 @@ class SwapStrategy(DraftStrategy):
         if not isinstance(question, SwapsRequest):
             return super().answer(question)
         book = self.sketchbook
-        return self._swaps_of(book, question.draft) if book and book.knows(question.draft) else None
+        return self._swaps_of(book, question) if book and book.knows(question.draft) else None
 
     def warm_up(self, order: Order) -> None:
         """Run the search once."""
         self.answer(DraftCall(on_sale=(order,), held=()))
         self.answer(SwapsRequest(draft=REAL_SCHEDULE))
 
-    def _swaps_of(self, book: Sketchbook, draft: DraftId) -> PartialSwaps:
+    def _swaps_of(self, book: Sketchbook, request: SwapsRequest) -> PartialSwaps:
         planner = book.planner
-        route = np.array(book.route_of(draft), np.int64)
+        route = np.array(book.route_of(request.draft), np.int64)
         in_play = np.array(list(book.places), np.int64)
+        rewards_m = np.full(len(planner.orders), np.nan)
+        rewards_m[in_play] = 0.0
+        rewards_m[in_play[list(request.unsold)]] = book.usual_hop_m  # Or far ones never get a bid.
         routes, options, keys = nearby_routes(
-            planner.problem, route, in_play, self._limits(planner)
+            planner.problem, route, rewards_m, self._limits(planner)
         )
         self.schedule.tally.bid_evaluations += len(routes)
         costs = _costs(planner, routes, cast("NDArray[Any]", options), keys)

@@ -78,7 +78,7 @@ class Swapper:
 
     def _swap(self, allocation: Allocation, weights: Floats) -> Swapping:
         """Make the best swaps that can be made at once. With none, give the same allocation."""
-        yield from self._fetch([d for d in allocation.values() if self._is_unknown(d)])
+        yield from self._fetch_catalogues(allocation)
         catalogues = [self._catalogues[uav, draft.orders] for uav, draft in allocation.items()]
         search = SwapSearch(catalogues, weights, self._unbound, self._settings.k)
         if not (changed := search.drafts_after_swaps(self._settings.beam)):
@@ -90,10 +90,11 @@ class Swapper:
         known = self._catalogues.get((draft.uav, draft.orders))
         return known is None or known.draft.cost > draft.cost + _ROUNDING
 
-    def _fetch(self, drafts: list[Draft]) -> Steps:
-        if not drafts:
+    def _fetch_catalogues(self, allocation: Allocation) -> Steps:
+        if not (drafts := list(filter(self._is_unknown, allocation.values()))):
             return
-        questions = {draft.uav: SwapsRequest(draft=draft.id) for draft in drafts}
+        unsold = tuple(sorted(self._unbound - placed_in(allocation)))
+        questions = {draft.uav: SwapsRequest(draft=draft.id, unsold=unsold) for draft in drafts}
         replies = yield from self._drafting.ask_each(questions)
         for draft in drafts:
             reply = replies[draft.uav]
