@@ -4,7 +4,7 @@ How it works
 ------------
 Whenever a UAV must bid with a new schedule, it glances at the orders (`screening_features`). What
 it saw of an order that it then wins is an example of a win, and all else is an example of a loss.
-A logistic regression on those examples, fitted again for each auction, tells the two apart.
+A logistic regression on those examples, fitted again after a win, tells the two apart.
 
 The UAV prices only a shortlist: the orders that look enough like its wins, and the most urgent ones
 if they seem to fit. Those may have no likely winner, and the room for them is soon taken. If it can

@@ -20,21 +20,24 @@ class WinModel:
         self._wins: deque[Floats] = deque(maxlen=_WINS_REMEMBERED)
         self._losses = np.empty((0, FEATURES))
         self._weights: Floats | None = None
+        self._has_new_win = False
 
     def note_win(self, features: Floats) -> None:
         """Remember what one order that was won looked like."""
         self._wins.append(features)
+        self._has_new_win = True
 
     def note_losses(self, features: Floats) -> None:
         """Remember what these orders, a row each, looked like."""
         self._losses = np.concatenate([self._losses, features])[-_LOSSES_REMEMBERED:]
 
     def fit(self) -> None:
-        """Fit the weights to what is remembered. All losses together weigh as much as the wins."""
+        """Fit the weights again, if there is a new win. All losses weigh as much as the wins."""
         wins = len(self._wins)
         losses = len(self._losses)
-        if not (wins and losses):
+        if not (self._has_new_win and losses):
             return
+        self._has_new_win = False
         rows = np.column_stack([np.vstack([*self._wins, self._losses]), np.ones(wins + losses)])
         is_win = np.arange(len(rows)) < wins
         shares = np.where(is_win, 1, wins / losses)
