@@ -42,7 +42,7 @@ DECLINES: dict[DeclineReason | str, str] = {
     "stale": "the award was out of date",
 }
 _RETURNS = {
-    "gain": "it cost its schedule more than the re-auction threshold",
+    "gain": "a re-auction had called it back",
     "risk": "the risk of its plan had passed the limit",
     "parcel_gone": "the parcel was gone",
     "zone": "no-fly zones had put it out of reach",
@@ -144,6 +144,7 @@ class Narrator:
                 self._closed(body, is_by_the_book=sender == names.CUSTOMERS)
 
     def _hear_of_its_sale(self, body: object, uav: str) -> None:
+        self._has_remarks &= not isinstance(body, auctions.Bid | auctions.Decline)
         match body:
             case auctions.Bid():
                 self._bids[uav] = body

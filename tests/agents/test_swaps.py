@@ -56,6 +56,8 @@ def test_looking_ahead_mends_the_first_award_of_the_textbook_case(tmp_path):
     instance = Instance([(0, 0), (3.9, 0)], [(1.9, 0), (-2, 0)])
     flown_km = [distance_km(tmp_path / m, instance, using(m)) for m in ["ptessi", *DRAFTING]]
     assert flown_km == pytest.approx([5.8, 4.0, 4.0])
+    story = in_process("explain", tmp_path / "ssi-rollout", "1").stdout
+    assert "uav-1 was not the lowest of its round, but its rollout lowered" in story
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -140,7 +142,7 @@ def test_an_award_makes_way_for_two_orders_unless_awards_are_kept(tmp_path, keep
     assert {name for name, row in run.orders.items() if row["status"] == "on_time"} == served
     assert (run.summary["broken_promises"], run.breaches()) == (int(not keeps), [])
     story = in_process("explain", run.path, "a").stdout
-    assert ("to_uav uav-1" in story) != keeps
+    assert ("swaps made room for it with uav-1" in story) != keeps
 
 
 @pytest.mark.parametrize("mechanism", DRAFTING)

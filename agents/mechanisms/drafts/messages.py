@@ -1,7 +1,7 @@
 """What the two sides say about drafts. An order is a place in `DraftCall.lot`."""
 
 from protocol.messages import Order
-from protocol.messages.base import Count, Model
+from protocol.messages.base import Count, Model, OrderId
 from protocol.messages.custom import Payload
 
 DraftId = tuple[Count, Count]  # One of the UAV's tables, and a row of it.
@@ -46,6 +46,13 @@ class BidTables(Payload):
     """A table for each draft that was asked about."""
 
     tables: tuple[BidTable, ...]
+
+
+class Remark(Payload):
+    """Tells the log what drafting has done with an order, in words for `skybid explain`."""
+
+    order: OrderId
+    remark: str
 
 
 class Settlement(Payload):

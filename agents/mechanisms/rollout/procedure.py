@@ -6,19 +6,9 @@ from itertools import islice
 
 from agents.auctioneer.auction import Auction, Steps
 from agents.mechanisms.drafts.drafting import Drafting
+from agents.mechanisms.drafts.messages import Remark
 from agents.mechanisms.drafts.sale import DraftBid, DraftSale, finish
 from agents.mechanisms.rollout.settings import RolloutSettings
-from protocol.messages.base import OrderId, Text
-from protocol.messages.custom import Payload
-
-
-class Rollout(Payload):
-    """Tells the log that a bid won though it was not the lowest, and what its rollout gained."""
-
-    order: OrderId
-    uav: Text
-    more_orders: int
-    less_cost: float
 
 
 def sell(auction: Auction) -> Steps:
@@ -64,12 +54,12 @@ def _rollout(sale: DraftSale, bid: DraftBid) -> DraftSale:
     return rollout
 
 
-def _note(drafting: Drafting, chosen: DraftSale, plain: DraftSale) -> Rollout:
+def _note(drafting: Drafting, chosen: DraftSale, plain: DraftSale) -> Remark:
+    bid = chosen.wins[0]
     after = drafting.outcome_of(chosen.allocation)
     before = drafting.outcome_of(plain.allocation)
-    return Rollout(
-        order=drafting.lot[chosen.wins[0].order].id,
-        uav=chosen.wins[0].uav,
-        more_orders=before.unplaced - after.unplaced,
-        less_cost=round(before.cost - after.cost, 3),
-    )
+    gain = f"lowered the team's cost by {before.cost - after.cost:.3g}"
+    if after.unplaced < before.unplaced:
+        gain = f"placed {before.unplaced - after.unplaced} more of the orders"
+    remark = f"The bid of {bid.uav} was not the lowest of its round, but its rollout {gain}."
+    return Remark(order=drafting.lot[bid.order].id, remark=remark)

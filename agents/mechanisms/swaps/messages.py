@@ -1,7 +1,7 @@
 """What the two sides say about swaps. An order is a place in the lot, as with all drafts."""
 
 from agents.mechanisms.drafts.messages import DraftId
-from protocol.messages.base import Count, OrderId, Text
+from protocol.messages.base import Count
 from protocol.messages.custom import Payload
 
 
@@ -23,11 +23,3 @@ class PartialSwaps(Payload):
     costs: tuple[float, ...]
     sizes: tuple[Count, ...]
     moves: tuple[Count, ...]
-
-
-class Swapped(Payload):
-    """Tells the log that swaps have moved an order. With no UAV on one side, it is unsold there."""
-
-    order: OrderId
-    from_uav: Text | None
-    to_uav: Text | None

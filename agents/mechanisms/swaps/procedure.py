@@ -3,8 +3,8 @@
 from agents.auctioneer.auction import Auction, Steps
 from agents.mechanisms import sequential
 from agents.mechanisms.drafts.drafting import Allocation, Drafting
+from agents.mechanisms.drafts.messages import Remark
 from agents.mechanisms.drafts.sale import DraftSale, finish
-from agents.mechanisms.swaps.messages import Swapped
 from agents.mechanisms.swaps.swapper import Swapper
 from protocol.messages import Order
 
@@ -37,8 +37,17 @@ def _log_moves(drafting: Drafting, before: Allocation, after: Allocation) -> Non
     new = _holders(after)
     for place, order in enumerate(drafting.lot):
         if old.get(place) != new.get(place):
-            note = Swapped(order=order.id, from_uav=old.get(place), to_uav=new.get(place))
-            drafting.auction.log(note)
+            drafting.auction.log(
+                Remark(order=order.id, remark=_move(old.get(place), new.get(place)))
+            )
+
+
+def _move(giver: str | None, taker: str | None) -> str:
+    if giver is None:
+        return f"It had found no place, but swaps made room for it with {taker}."
+    if taker is None:
+        return f"Swaps gave its place with {giver} to more orders, or to a cheaper one."
+    return f"Swaps moved it from {giver} to {taker}."
 
 
 def _holders(allocation: Allocation) -> dict[int, str]:
