@@ -3,9 +3,20 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from agents.mechanisms import SCREENING, mechanism_named
+from agents.mechanisms import MECHANISMS, SCREENING, mechanism_named
+from agents.mechanisms.ssc.settings import ClusterSettings
 from agents.plugins import PluginError
 from skybid.scenario.settings import Scenario
+
+_CLUSTERING = [name for name in ClusterSettings.model_fields if name.startswith("cluster_")]
+_USED_ONLY_BY = {
+    "screening": SCREENING,
+    "rule": (*SCREENING, "ssi-rollout", "ssi-swaps"),
+    "rollout": ("ssi-rollout",),
+    "swaps": ("ssi-swaps",),
+    "central": ("central",),
+    **dict.fromkeys(_CLUSTERING, ("ssc",)),
+}
 
 
 def describe_mechanisms(scenario: Scenario, mechanisms: Sequence[str]) -> list[str]:
@@ -30,10 +41,13 @@ def describe_mechanisms(scenario: Scenario, mechanisms: Sequence[str]) -> list[s
             "Only market pursues auction.objective=soonest: "
             "the other built-in mechanisms fly as they do under on-time"
         )
-    unscreened = [name for name in dict.fromkeys(mechanisms) if name not in SCREENING]
-    if auction.screening and unscreened:
-        lines.append(
-            f"Not used by {', '.join(unscreened)}: auction.screening. "
-            f"It is for {', '.join(SCREENING)}"
-        )
+    given = auction.model_dump(exclude_defaults=True)
+    for setting, users in _USED_ONLY_BY.items():
+        others = [name for name in dict.fromkeys(mechanisms) if name not in users]
+        if setting != "screening":  # A plug-in may read any other.
+            others = [name for name in others if name in MECHANISMS]
+        if setting in given and others:
+            lines.append(
+                f"Not used by {', '.join(others)}: auction.{setting}. It is for {', '.join(users)}"
+            )
     return lines

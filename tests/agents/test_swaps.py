@@ -11,6 +11,8 @@ from agents.mechanisms.swaps.catalogue import Catalogue
 from agents.mechanisms.swaps.complete_swaps import SwapSearch
 from agents.mechanisms.swaps.messages import PartialSwaps
 from protocol import names
+from skybid.scenario.mechanism_notes import describe_mechanisms
+from skybid.scenario.scenario_file import load_scenario
 from tests.agents.brute_force import Instance, cost, optimum, random_instance, routes_flown
 from tests.runs import in_process, order, play
 
@@ -130,6 +132,20 @@ def test_two_orders_that_cross_between_two_uavs_are_one_exchange():
     assert [draft.orders for draft in drafts] == [{1}, {0}]
 
 
+def test_no_gainful_move_of_one_task_is_left_however_narrow_the_beam(tmp_path):
+    instance = random_instance(1, 6, 24)
+    routes = routes_flown(
+        tmp_path / "run", instance, using("ssi-swaps") | {"auction.swaps.beam": 1}
+    )
+    flown_km = cost(instance, routes, "minisum")
+    for task, agent in product(range(24), range(6)):
+        others = [[each for each in route if each != task] for route in routes]
+        for at in range(len(others[agent]) + 1) if task not in routes[agent] else ():
+            moved = [*others]
+            moved[agent] = [*others[agent][:at], task, *others[agent][at:]]
+            assert cost(instance, moved, "minisum") > flown_km - 1e-3
+
+
 @pytest.mark.parametrize(("keeps", "served"), [(False, {"a", "b"}), (True, {"far"})])
 def test_an_award_makes_way_for_two_orders_unless_awards_are_kept(tmp_path, keeps, served):
     orders = [
@@ -157,12 +173,24 @@ def test_drafts_go_by_counted_messages_that_only_the_auctioneer_gets(tmp_path, m
     assert run.bodies("award_refused") == []
 
 
+def test_a_run_says_which_of_its_settings_its_mechanism_ignores():
+    changes = {"auction.swaps.k": 2, "auction.rule": "miniave", "auction.cluster_size": 2}
+    scenario = load_scenario(changes=changes)
+    ignored = {
+        name: {line.split()[4] for line in describe_mechanisms(scenario, [name])}
+        for name in ("ssi-swaps", "greedy")
+    }
+    assert ignored["ssi-swaps"] == {"auction.cluster_size."}
+    assert ignored["greedy"] == {"auction.cluster_size.", "auction.rule.", "auction.swaps."}
+
+
 @pytest.mark.parametrize("mechanism", DRAFTING)
 def test_over_a_slow_link_drafting_stops_in_time_to_fly(tmp_path, mechanism):
     slow = {"kind": "noise", "target": "fleet", "at_s": 0, "until_s": 9000, "delay_s": 4}
     settings = using(mechanism) | {"fleet.uavs": 4, "demand.batches": 1, "faults": [slow]}
     run = play(tmp_path / "run", 10, settings)
     assert drafted(run, "Settlement")[0].time_s < 60
+    assert "Drafting ran out of time" in in_process("explain", run.path, "o1").stdout
     assert (run.summary["on_time"] >= 8, run.breaches()) == (True, [])
 
 

@@ -15,6 +15,7 @@ from agents.mechanisms.drafts.messages import (
     DraftCall,
     DraftId,
     DraftStart,
+    Remark,
     Settlement,
 )
 from protocol import names
@@ -23,6 +24,7 @@ from protocol.messages.custom import Payload
 
 _LONGEST_STEPS = 0.1  # Of `auction.step_s`. Over slow links, drafts age while they are discussed.
 _MOST_ROUNDS = 8000  # The auctioneer takes a procedure with many more for an endless one.
+_CUT_SHORT = "Drafting ran out of time or rounds, so the auction settled on its best so far."
 _NO_BIDS = BidTable(table=0, takes=(), prices=(), costs=())
 
 Replies = dict[str, object]
@@ -131,6 +133,9 @@ class Drafting:
     def settle(self, allocation: Allocation) -> Steps:
         """Make an allocation real, and sell what is left in a plain sequential auction."""
         auction = self.auction
+        if not self.has_time:
+            on_sale = tuple(order.id for order in self._call.on_sale)
+            auction.log(Remark(orders=on_sale, remark=_CUT_SHORT))
         changed = [draft for draft in allocation.values() if draft.id != REAL_SCHEDULE]
         if changed:
             yield from self.ask_each({d.uav: Settlement(draft=d.id) for d in changed})

@@ -49,9 +49,9 @@ class BidTables(Payload):
 
 
 class Remark(Payload):
-    """Tells the log what drafting has done with an order, in words for `skybid explain`."""
+    """Tells the log what drafting has done with some orders, in words for `skybid explain`."""
 
-    order: OrderId
+    orders: tuple[OrderId, ...]
     remark: str
 
 

@@ -62,4 +62,4 @@ def _note(drafting: Drafting, chosen: DraftSale, plain: DraftSale) -> Remark:
     if after.unplaced < before.unplaced:
         gain = f"placed {before.unplaced - after.unplaced} more of the orders"
     remark = f"The bid of {bid.uav} was not the lowest of its round, but its rollout {gain}."
-    return Remark(order=drafting.lot[bid.order].id, remark=remark)
+    return Remark(orders=(drafting.lot[bid.order].id,), remark=remark)

@@ -5,10 +5,11 @@ holder must join next, with a partial swap that gives the order. Otherwise it is
 was given but not taken becomes unsold. Any UAV that takes one of those may then join too.
 
 Of the swaps with so many UAVs, only the most promising few are built on. With a wide enough beam,
-every connected swap of at most K exchanges is found.
+every connected swap of at most K exchanges is found. A narrow one may fill up with swaps that never
+come good, so those between just two parties are also looked up directly, and none is missed.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from stnu.histogram import Floats
 _UNSOLD = -1  # In place of a UAV's number, as the holder of an order.
 _OUT_OF_PLAY = -2
 _LEAST_GAIN = 1e-6  # Less is rounding.
+_MIXER = 6364136223846793005  # Knuth's multiplier. Products wrap round.
 
 
 class _Chain(NamedTuple):
@@ -69,7 +71,7 @@ class SwapSearch:
 
         Gives the drafts that these change. There are none if no swap gains.
         """
-        gains = []
+        gains = [(gain, chain) for chain in self._simple_swaps() if (gain := self._gain(chain))]
         chains = [_Chain()]
         while chains := self._grow(chains, beam):
             gains += [(gain, chain) for chain in chains if (gain := self._gain(chain))]
@@ -80,6 +82,25 @@ class SwapSearch:
                     0.0, made.parts | chain.parts, made.uavs | chain.uavs, made.taken | chain.taken
                 )
         return [self._draft_after(part) for part in sorted(made.parts)]
+
+    def _simple_swaps(self) -> Iterator[_Chain]:
+        """Each UAV's best swap with the unsold orders or one other UAV, if that gains."""
+        gives = self._gives
+        takes = self._takes
+        with_unsold = self._savings + (self._weights[takes] - self._weights[gives]).sum(axis=0)
+        is_unbound = _marks([*self._unbound, NO_ORDER], len(self._weights))
+        may_stand_alone = ((self._holders[takes] == _UNSOLD) & is_unbound[gives]).all(axis=0)
+        partners = _mirror_images(gives, takes)
+        with_partner = np.where(partners >= 0, self._savings + self._savings[partners], 0.0)
+        gains = np.maximum(np.where(may_stand_alone, with_unsold, 0.0), with_partner)
+        gainful = np.flatnonzero(gains > _LEAST_GAIN)
+        gainful = gainful[np.argsort(-gains[gainful], kind="stable")]
+        for part in gainful[np.unique(self._uavs[gainful], return_index=True)[1]].tolist():
+            chain = self._joined(_Chain(), part, 0.0)
+            if chain and gains[part] == with_partner[part]:
+                chain = self._joined(chain, int(partners[part]), 0.0)
+            if chain:
+                yield chain
 
     def _draft_after(self, part: int) -> Draft:
         uav = int(self._uavs[part])
@@ -193,6 +214,21 @@ def _with_moves(chain: _Chain, moves: Iterable[tuple[int, int]]) -> _Chain:
             unanswered.append((giver, taker))
             exchanges += 1
     return _Chain(*chain[:-2], tuple(unanswered), exchanges)
+
+
+def _mirror_images(gives: Ints, takes: Ints) -> Ints:
+    """For each part, one that gives just what it takes and takes just what it gives, or else -1."""
+    count = gives.shape[1]
+    both_ways = np.hstack([np.vstack([gives, takes]), np.vstack([takes, gives])])
+    keys = np.zeros(2 * count, np.int64)
+    for orders in both_ways:  # A column lists its orders by size, so equal sets get equal keys.
+        keys = keys * _MIXER + orders
+    _, kinds = np.unique(keys, return_inverse=True)
+    part_of_kind = np.full(2 * count, -1)
+    part_of_kind[kinds[:count]] = np.arange(count)
+    part_of_kind[kinds[:count][(both_ways[:, :count] == NO_ORDER).all(axis=0)]] = -1
+    partners: Ints = part_of_kind[kinds[count:]]
+    return partners
 
 
 def _marks(places: Iterable[int], size: int) -> NDArray[np.bool_]:

@@ -38,7 +38,7 @@ def _log_moves(drafting: Drafting, before: Allocation, after: Allocation) -> Non
     for place, order in enumerate(drafting.lot):
         if old.get(place) != new.get(place):
             drafting.auction.log(
-                Remark(order=order.id, remark=_move(old.get(place), new.get(place)))
+                Remark(orders=(order.id,), remark=_move(old.get(place), new.get(place)))
             )
 
 
