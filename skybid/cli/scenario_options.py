@@ -52,7 +52,8 @@ class ScenarioOptions:
         None
     )
     rule: Annotated[
-        str | None, _option("The bidding rule: max-t, sum-dist or weighted.", "NAME", "max-t")
+        str | None,
+        _option("The bidding rule: max-t, sum-dist, miniave or weighted.", "NAME", "max-t"),
     ] = None
     risk: Annotated[str | None, _option("The measure of risk: exact or ddc.", "NAME", "exact")] = (
         None

@@ -13,6 +13,7 @@ from skybid.experiments.benchmarks.solomon_problem import read_problem
 from skybid.experiments.cell import Packer
 from skybid.experiments.grid import SweepGrid, build_grid, setting
 from skybid.experiments.sizing.days import Day, has_days, playable_starts
+from skybid.experiments.statistics import FEWEST_PAIRS
 from skybid.scenario.instance import prepare_orders
 from skybid.scenario.scale import SCALED_SETTINGS
 from skybid.scenario.scenario_file import with_changes
@@ -97,6 +98,11 @@ def plan_league(
     if not (solomon or only):
         del makers["solomon"]
         omissions.append("Solomon's instances are left out: name their folder with --solomon.")
+    if seeds < FEWEST_PAIRS and set(only) != {"solomon"}:
+        omissions.append(
+            f"With {counted(seeds, 'seed')}, the intervals and places may be mere luck: "
+            f"give --seeds {FEWEST_PAIRS} or more."
+        )
     conditions = [make(grid_of) for name, make in makers.items() if name in only or not only]
     return League(mechanisms, evening, conditions, omissions)
 
@@ -154,7 +160,7 @@ def _dead_auctioneer(evening: Scenario, seeds: Sequence[int], grid_of: _GridOf) 
     sequel = "only fly on" if fallback == "none" else f"fall back on {fallback}"
     about = (
         f"The evening, whose auctioneer dies for good at {at_s:,.0f} s, "
-        f"when a quarter of the orders are in. UAVs then {sequel}."
+        f"once at least a quarter of the orders are in. UAVs then {sequel}."
     )
     grid = grid_of(with_changes(evening, {"faults": faults}), seeds)
     return Condition("dead-auctioneer", "Dead auctioneer", about, [("", grid)])
@@ -173,6 +179,7 @@ def _solomon(base: Scenario, paths: Sequence[Path], grid_of: _GridOf) -> Conditi
             grids.append((path.stem, grid_of(scenario, [scenario.seed])))
     about = (
         f"{counted(len(paths), 'instance')}, each for {solomon_rules.AGENTS} agents that know all "
-        "tasks. Nothing is random, so each is played once, and the figures are sums."
+        "tasks. Nothing is random, so each is played once, and the figures are sums. Their "
+        "kilometres are those of a city to which each instance is scaled."
     )
     return Condition("solomon", "Solomon", about, grids, is_summed=True)

@@ -43,7 +43,9 @@ def draw(standings: Standings) -> tuple[bytes, str]:
         figure = Figure(figsize=(_WIDTH_IN, height_in), layout="constrained")
         halves = figure.add_gridspec(2, 1)
         above, below = (figure.add_subfigure(halves[row]) for row in (0, 1))
-        title = "Orders on time (more is better), with the 95 % interval of each gap to the best"
+        title = (
+            "Orders on time (more is better), with the 95 % interval of each gap to the dotted best"
+        )
         panels = _panels(above, title, len(standings.outcomes), names)
         for panel, outcome in zip(panels, standings.outcomes, strict=True):
             summed = f", sum of {len(outcome.samples)}" if outcome.condition.is_summed else ""

@@ -85,9 +85,9 @@ class Standings:
         self.order = _best_first(self.scores)
 
     def place(self, mechanism: str) -> int | None:
-        """From 1. Equal scores share a place, and a mechanism with no score has none."""
-        score = self.scores[mechanism]
-        ahead = sum(other > score for other in self.scores.values())
+        """From 1. Scores that print alike share a place, and a mechanism with no score has none."""
+        score = round(100 * self.scores[mechanism], 1)
+        ahead = sum(round(100 * other, 1) > score for other in self.scores.values())
         return None if math.isnan(score) else ahead + 1
 
     def figures(self) -> pd.DataFrame:
