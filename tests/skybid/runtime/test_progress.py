@@ -8,6 +8,7 @@ from agents.mechanisms import MECHANISMS
 from agents.mechanisms.greedy.bidder import GreedyBidder
 from agents.mechanisms.market.strategy import MarketStrategy
 from skybid.experiments.chaos.in_process import chaos_scenario, try_seed
+from skybid.scenario.scenario_file import with_changes
 from tests.runs import HUB, order, place, play
 
 SEQUENTIAL = ["tessi", "ptessi", "ptessi-re", "ptessb", "ptessb-re"]
@@ -168,11 +169,15 @@ def test_the_invariant_finds_a_greedy_uav_that_waits_on_a_booking(tmp_path, monk
 @pytest.mark.slow
 def test_chaos_finds_a_greedy_uav_that_waits_on_a_booking(monkeypatch):
     monkeypatch.setattr(GreedyBidder, "_longest_wait_s", lambda self, planner: 1e9)
-    # Few of greedy's seeds show it, so the search starts near one that does in a plain world.
-    for draw in ("draw_world", "draw_shifts"):
+    # Few seeds show it, so each gets greedy and some far-off bookings, in a plain world.
+    booked = {"auction.mechanism": "greedy", "demand.lead_s": [600, 9000], "demand.batches": 4}
+    monkeypatch.setattr(
+        "skybid.experiments.chaos.in_process.chaos_scenario",
+        lambda *drawn: with_changes(chaos_scenario(*drawn), booked),
+    )
+    for draw in ("draw_world", "draw_shifts", "draw_changes"):
         monkeypatch.setattr(f"skybid.experiments.chaos.in_process.{draw}", lambda *_: {})
-    seeds = (s for s in range(800, 4000) if chaos_scenario(s).auction.mechanism == "greedy")
-    assert any("sat idle" in breach for seed in seeds for breach in try_seed(seed))
+    assert any("sat idle" in breach for seed in range(60) for breach in try_seed(seed))
 
 
 @pytest.mark.parametrize("mechanism", ["ptessi-re", "greedy", "market"])
