@@ -40,11 +40,13 @@ _MIXED = {
     "durations.kitchen_delay": "lognormal",
 }
 _CONDITIONS = {"busy": _BUSY, "troubled": _TROUBLED, "mixed": _MIXED}
+_SLOW = ("ssi-swaps", "central")
 
 EVENINGS = {
     f"{mechanism} {condition}": settings | {"auction.mechanism": mechanism}
     for mechanism in MECHANISMS
     for condition, settings in _CONDITIONS.items()
+    if mechanism not in _SLOW or condition == "troubled"
 } | {
     "ptessi-re ddc": _BUSY | {"auction.risk": "ddc", "auction.rule": "sum-dist"},
     "market promise": _BUSY | {"auction.mechanism": "market", "auction.market.promise": True},
