@@ -6,6 +6,7 @@ from contextlib import suppress
 from agents.mechanisms import MECHANISMS, SCREENING, mechanism_named
 from agents.mechanisms.ssc.settings import ClusterSettings
 from agents.plugins import PluginError
+from skybid.scenario.scale import SCALED_SETTINGS
 from skybid.scenario.settings import Scenario
 
 _CLUSTERING = [name for name in ClusterSettings.model_fields if name.startswith("cluster_")]
@@ -41,7 +42,8 @@ def describe_mechanisms(scenario: Scenario, mechanisms: Sequence[str]) -> list[s
             "Only market pursues auction.objective=soonest: "
             "the other built-in mechanisms fly as they do under on-time"
         )
-    given = auction.model_dump(exclude_defaults=True)
+    # A scaled span differs from its default though nobody gave it.
+    given = auction.model_dump(exclude_defaults=True, exclude={*SCALED_SETTINGS})
     for setting, users in _USED_ONLY_BY.items():
         others = [name for name in dict.fromkeys(mechanisms) if name not in users]
         if setting != "screening":  # A plug-in may read any other.

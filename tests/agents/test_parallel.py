@@ -18,7 +18,7 @@ def test_wins_that_do_not_fit_go_to_the_next_bidder_in_the_same_auction(tmp_path
     fleet = {"fleet.uavs": 2, "fleet.kinds": [{"speed_km_h": 90}, {}], "auction.rule": "max-t"}
     run = play(tmp_path / "run", orders, PARALLEL | fleet)
     first_wins = next(m for m in run.messages("custom") if m.body.kind.endswith(":Wins"))
-    assert (first_wins.recipient, first_wins.body.orders) == ("uav-1", ("a", "b", "c"))
+    assert (first_wins.recipient, first_wins.body.payload["orders"]) == ("uav-1", list("abc"))
     awards = [(m.recipient, m.body.auction, m.time_s) for m in run.messages("award")]
     assert awards == [("uav-1", 1, 0), ("uav-2", 1, 0)]
     assert [row["reason_code"] for row in run.orders.values()] == ["", "", "fleet_busy"]

@@ -22,9 +22,12 @@ def test_the_seeds_draw_zones_changes_and_separation(tmp_path):
 
 
 def first_breach(pattern, kind, target):
-    """Among the seeds that have a long fault of this kind."""
+    """Among the seeds that have a long fault of this kind, and a quick mechanism."""
     for seed in range(1, 2000):
-        faults = [f for f in chaos_scenario(seed).faults if f.kind == kind and target in f.target]
+        scenario = chaos_scenario(seed)
+        if scenario.auction.mechanism in ("central", "ssi-swaps", "market", "cbaa", "cbba"):
+            continue
+        faults = [f for f in scenario.faults if f.kind == kind and target in f.target]
         is_long = any((fault.until_s or 1e9) > fault.at_s + 120 for fault in faults)
         if is_long and any(re.search(pattern, breach) for breach in try_seed(seed)):
             return seed

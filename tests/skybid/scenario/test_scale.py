@@ -33,8 +33,11 @@ def instance(path, mechanism, time, distance):
         "durations.swap_s": [90 * time, 210 * time],
         "radio.range_m": 3000 * distance,
         "radio.delay_s": 0.1 * time,
-        "liveness.heartbeat_s": 30 * (time if mechanism in LEADERLESS else 1),  # Beacons are ticks.
     }
+    if mechanism not in ("ptessi-re", "market"):  # Beacons are ticks, and rare ticks are quicker.
+        settings["liveness.heartbeat_s"] = 30 * time if mechanism in LEADERLESS else 600
+    if mechanism == "ssi-swaps":
+        settings["auction.swaps.offers"] = 40
     return play(path, orders, settings)
 
 
