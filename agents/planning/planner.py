@@ -42,6 +42,11 @@ class Policy(NamedTuple):
     measure: Measure
     max_risk: float
 
+    def allows(self, plan: "Plan") -> bool:
+        """Whether the plan has some hope, and a risk within the limit."""
+        risk: float = plan.outlook.risk
+        return risk < 1 and risk <= self.max_risk
+
 
 @dataclass
 class Tally:

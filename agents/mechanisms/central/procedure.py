@@ -193,8 +193,8 @@ def _is_unsafe(planner: Planner, route: Route) -> bool:
     """Whether a free UAV would refuse the route's first job, by its exact risk."""
     if not route:
         return False
-    risk = planner.arrange(route[:1]).outlook.risk
-    return risk == 1 or risk > planner.policy.max_risk or bool(planner.obstacle(route[0]))
+    plan = planner.arrange(route[:1])
+    return not planner.policy.allows(plan) or bool(planner.obstacle(route[0]))
 
 
 def _swaps_nearby(planner: Planner, job: int) -> bool:

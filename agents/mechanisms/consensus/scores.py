@@ -75,8 +75,8 @@ class RouteScores:
                 self.plan = plans[row]
                 return order, score
             plans[row] = planner.plan_with(before.route, Option(*options[row].tolist()))
-            if (risk := plans[row].outlook.risk) <= planner.policy.max_risk and risk < 1:
-                added_s = self._risk_s * max(risk - before.outlook.risk, 0)
+            if planner.policy.allows(plans[row]):
+                added_s = self._risk_s * max(plans[row].outlook.risk - before.outlook.risk, 0)
                 heapq.heappush(heap, (float(costs_s[row]) + added_s, row))
         return None
 

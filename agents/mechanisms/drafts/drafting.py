@@ -114,13 +114,10 @@ class Drafting:
         return {uav: self.auction.replies.get(uav) for uav in questions}
 
     def fetch_bids(self, drafts: Iterable[Draft]) -> Steps:
-        """Fill in the `bids` of those that lack them, in at most one round."""
+        """Fill in the `bids` of these drafts, in one round."""
         wanted: dict[str, dict[DraftId, Draft]] = defaultdict(dict)
         for draft in drafts:
-            if draft.bids is None:
-                wanted[draft.uav][draft.id] = draft
-        if not wanted:
-            return
+            wanted[draft.uav][draft.id] = draft
         replies = yield from self.ask_each(
             {uav: BidsRequest(drafts=tuple(by_id)) for uav, by_id in wanted.items()}
         )

@@ -114,8 +114,7 @@ class DraftStrategy(BidderStrategy):
             at = next((at for at, other in enumerate(held) if other.id in later), len(held))
             job = planner.jobs_by_id[order.id]
             plan = planner.arrange((*plan.route[:at], job, *plan.route[at:]))
-            risk = plan.outlook.risk
-            if risk < 1 and risk <= planner.policy.max_risk and not planner.obstacle(job):
+            if planner.policy.allows(plan) and not planner.obstacle(job):
                 self.schedule.adopt(plan)
                 return None
         return super().accept(order)

@@ -167,7 +167,6 @@ class PackageBidder:
         """When a free UAV would set out for a job, or never if its exact risk is too high."""
         if job not in self._starts_s:
             plan = planner.arrange((job,))
-            risk = plan.outlook.risk
-            is_safe = risk < 1 and risk <= planner.policy.max_risk  # Or it would refuse the award.
+            is_safe = planner.policy.allows(plan)  # Or it would refuse the award.
             self._starts_s[job] = planner.departure_s(plan) if is_safe else math.inf
         return self._starts_s[job]

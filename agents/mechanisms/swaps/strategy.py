@@ -72,7 +72,7 @@ class SwapStrategy(DraftStrategy):
 
 def _costs(planner: Planner, routes: Ints, options: NDArray[Any], keys: Ints) -> Floats:
     """What each route costs, or infinity if it is too risky or another sequence is cheaper."""
-    rule, _, max_risk = planner.policy
+    rule = planner.policy.rule
     outlook = Outlook(
         options["makespan_s"], options["distance_m"], 0.0, options["completion_sum_s"]
     )
@@ -84,7 +84,7 @@ def _costs(planner: Planner, routes: Ints, options: NDArray[Any], keys: Ints) ->
             costs[row] = np.inf
             continue
         plan = planner.arrange(tuple(job for job in routes[row].tolist() if job != NONE))
-        is_safe = plan.outlook.risk <= max_risk and plan.outlook.risk < 1
+        is_safe = planner.policy.allows(plan)
         costs[row] = rule.team_cost(plan.outlook) if is_safe else np.inf
         least[keys[row]] = min(costs[row], least.get(keys[row], np.inf))
     return costs
