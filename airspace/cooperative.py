@@ -6,52 +6,52 @@ from itertools import product
 
 from airspace.cells import MOVES, Cell, Path, cells_of, length_of, octile, turns_of
 from airspace.grid import Grid
-from airspace.reservations import FlightPlan, Reservations
+from airspace.reservations import FlightPlan, FlightRequest, Reservations
 
 _CORRIDOR_CELLS = 3  # How far a flight may stray from its shortest path.
-_MAX_DETOUR_CELLS = 4.0
+MAX_DETOUR_CELLS = 4.0
 _TURN_COST = 1e-4  # Of equal paths, the straighter.
 _WAIT_GROWTH = 0.05  # A long wait is searched in longer steps.
 
 
-def plan_flight_plan(
-    grid: Grid, taken: Reservations, wish: FlightPlan, levels: int, spare_cells: float
-) -> FlightPlan:
-    """The passage that lands soonest, by waiting on the ground, flying higher or going round.
+def plan_flight(grid: Grid, taken: Reservations, request: FlightRequest) -> FlightPlan:
+    """The flight that lands soonest, by waiting on the ground, flying higher or going round.
 
     There always is one: every reservation ends, and a UAV on the ground is in nobody's way.
-    Where paths are straight, it keeps to the one that was wished for.
     """
+    wish, levels, spare_cells = request
     shortest = length_of(wish.path)
     cell_s = sum(wish.pace) / 2
-    corridor = _corridor(grid, wish.path)
+    corridor = corridor_of(grid, wish.path)
     best = wish
     best_delay_s = math.inf
     wait_s = 0.0
     while wait_s < best_delay_s:
-        tries = [wish._replace(level=n, depart_s=wish.depart_s + wait_s) for n in range(levels)]
+        tries = [wish._replace(level=n, depart_s=wish.depart_s + wait_s) for n in levels]
         tries = [each for each in tries if taken.admit(each.column(wish.path[0], 0.0))]
         for flight_plan in tries:
             if taken.admit(flight_plan.claims()):
                 return flight_plan
         for flight_plan in tries if corridor else ():
-            detour = min(spare_cells, _MAX_DETOUR_CELLS, (best_delay_s - wait_s) / cell_s - 0.01)
+            detour = min(spare_cells, MAX_DETOUR_CELLS, (best_delay_s - wait_s) / cell_s - 0.01)
             if path := _search(taken, flight_plan, corridor, shortest + detour):
                 best = flight_plan._replace(path=path)
                 best_delay_s = wait_s + (length_of(path) - shortest) * cell_s
-        wait_s += max(wish.pace.fastest_s / 2, _WAIT_GROWTH * wait_s)
+        wait_s += max(wait_step_s(wish), _WAIT_GROWTH * wait_s)
     return best
 
 
-def delay_s(flight_plan: FlightPlan, wish: FlightPlan) -> float:
-    """How much later a flight lands than the one that was wished for, at a middling pace."""
-    detour = length_of(flight_plan.path) - length_of(wish.path)
-    return flight_plan.depart_s - wish.depart_s + detour * sum(wish.pace) / 2
+def wait_step_s(wish: FlightPlan) -> float:
+    """The time between two departures that are tried."""
+    return wish.pace.fastest_s / 2
 
 
-def _corridor(grid: Grid, path: Path) -> set[Cell]:
-    """Empty for a straight flight or one out of a zone, which take the shortest way only."""
-    if grid.is_straight or grid.is_blocked(path[0]):
+def corridor_of(grid: Grid, path: Path) -> set[Cell]:
+    """The cells to which a flight may stray from its shortest path.
+
+    There are none for one that is straight, keeps to lanes or leaves a zone.
+    """
+    if grid.is_straight or grid.lanes or grid.is_blocked(path[0]):
         return set()
     around = range(-_CORRIDOR_CELLS, _CORRIDOR_CELLS + 1)
     cells = {(x + dx, y + dy) for x, y in cells_of(path) for dx, dy in product(around, around)}

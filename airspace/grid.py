@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from airspace.cells import DIAGONAL_EXTRA, Cell, Path, Place, beeline, octile, open_path
+from airspace.cells import DIAGONAL_EXTRA, Cell, Path, Place, beeline, length_of, octile, open_path
 from airspace.moves import moves_of
 from airspace.projection import Point, Projection
 
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import ArrayLike, NDArray
 
+    from airspace.lanes import Lanes
     from airspace.obstacles import Obstacles
 
 
@@ -19,12 +20,19 @@ class Grid:
 
     Distances are those of shortest paths round the `blocked` cells. A path steps from a cell to one
     of its eight neighbours or, if `is_straight`, joins the centres of cells at any angle. With
-    nothing blocked, the search is neither run nor loaded.
+    nothing blocked, the search is neither run nor loaded. On a grid with `lanes`, which can have
+    no blocked cell, paths keep to those.
     """
 
     def __init__(
-        self, origin: Point, cell_m: float, blocked: Iterable[Cell] = (), is_straight: bool = False
+        self,
+        origin: Point,
+        cell_m: float,
+        blocked: Iterable[Cell] = (),
+        is_straight: bool = False,
+        lanes: "Lanes | None" = None,
     ) -> None:
+        self.lanes = lanes
         self.cell_m = cell_m
         self.is_straight = is_straight
         self._open_length = beeline if is_straight else octile
@@ -48,6 +56,8 @@ class Grid:
 
     def distance_m(self, start: Cell, goal: Cell) -> float:
         """The length of a shortest flight, which is infinite if the goal is walled off."""
+        if self.lanes:
+            return length_of(self.lanes.path(start, goal)) * self.cell_m
         length = self._obstacles.length if self._obstacles else self._open_length
         return length(start, goal) * self.cell_m
 
@@ -55,8 +65,8 @@ class Grid:
         """`distance_m` from each start cell (a row) to each goal cell (a column)."""
         import numpy as np  # Here, so that processes which plan nothing never load it.
 
-        if self._obstacles:
-            return self._obstacles.lengths(starts, goals) * self.cell_m
+        if routes := self.lanes or self._obstacles:
+            return routes.lengths(starts, goals) * self.cell_m
         froms, tos = (np.asarray(cells, np.float64).reshape(-1, 2) for cells in (starts, goals))
         across = np.abs(froms[:, :1] - tos[:, 0])
         up = np.abs(froms[:, 1:] - tos[:, 1])
@@ -82,6 +92,8 @@ class Grid:
 
         From a blocked cell, only the one to `way_out` exists.
         """
+        if self.lanes:
+            return self.lanes.path(start, goal)
         if self._obstacles is None or (start != goal == self.way_out(start)):
             is_direct = self.is_straight and start != goal
             return (start, goal) if is_direct else open_path(start, goal)
@@ -93,6 +105,8 @@ class Grid:
         return self._obstacles is None or not any(map(self.is_blocked, needed))
 
     def _block(self, cells: "list[Cell] | NDArray[np.int64]") -> None:
+        if len(cells) and self.lanes:
+            raise ValueError("lanes cannot go round blocked cells")
         if len(cells):
             from airspace.obstacles import Obstacles
             from airspace.straight_obstacles import StraightObstacles

@@ -7,6 +7,7 @@ from airspace.cells import Cell
 from airspace.grid import Grid
 from airspace.outlines import Outline
 from airspace.projection import Point
+from airspace.structure import FULL_MIX, Structure
 
 _NAMED_ZONES = 4
 
@@ -23,8 +24,9 @@ class ZoneMap(Grid):
         cell_m: float,
         zones: Sequence[tuple[str, Outline]] = (),
         is_straight: bool = False,
+        structure: Structure = FULL_MIX,
     ) -> None:
-        super().__init__(hubs[0], cell_m, is_straight=is_straight)
+        super().__init__(hubs[0], cell_m, is_straight=is_straight, lanes=structure.lanes())
         self.hubs = list(map(self.cell_of, hubs))
         self._footprints = []
         if zones:
@@ -72,6 +74,7 @@ def zone_map_of(
     cell_m: float,
     zones: tuple[tuple[str, Outline], ...],
     is_straight: bool,
+    structure: Structure,
 ) -> ZoneMap:
     """The shared map for these zones. It never changes, so its searches are made once."""
-    return ZoneMap(hubs, cell_m, zones, is_straight)
+    return ZoneMap(hubs, cell_m, zones, is_straight, structure)

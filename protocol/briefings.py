@@ -1,6 +1,7 @@
 """What each role is told when it joins, which is all that it knows beyond its messages."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Annotated, Literal, cast
 
 from pydantic import Field
@@ -10,6 +11,7 @@ from airspace.power import NO_POWER
 from airspace.reservations import FlightPlan, Pace
 from airspace.zone_map import ZoneMap, zone_map_of
 from protocol import names
+from protocol.directory import SOLE, Directory, Operator
 from protocol.durations import WorldSettings
 from protocol.messages import Order
 from protocol.messages.airspace import Reservation, Zone
@@ -23,6 +25,7 @@ from protocol.settings import (
     DurationSettings,
     FleetSettings,
     LivenessSettings,
+    NegotiationSettings,
     RadioSettings,
 )
 from protocol.shifts import ALL_HOURS, Hours
@@ -37,11 +40,13 @@ class Physics(Model):
     durations: DurationSettings
     airspace: AirspaceSettings = omit_if_default(AirspaceSettings())
     radio: RadioSettings = omit_if_default(RadioSettings())
+    negotiation: NegotiationSettings = omit_if_default(NegotiationSettings())
 
     def zone_map(self, zones: Iterable[Zone] = ()) -> ZoneMap:
         """The grid with these zones on it, or the open one."""
         outlines = tuple((zone.id, zone.polygons) for zone in zones)
-        return zone_map_of(self.hubs, self.cell_m, outlines, self.airspace.is_straight)
+        airspace = self.airspace
+        return zone_map_of(self.hubs, self.cell_m, outlines, airspace.is_straight, airspace.rules)
 
     def leg_model(self, build: FleetSettings, weather: Weather = CALM) -> LegModel:
         """How a build flies and drains in some weather.
@@ -68,12 +73,32 @@ class Physics(Model):
     def flight_plans(self, reservations: Iterable[Reservation]) -> list[FlightPlan]:
         """Reservations from a token, in cells."""
         cell_of = self.zone_map().cell_of
+        tube_cells = self.airspace.rules.tube_cells
         return [
             FlightPlan(
-                tuple(map(cell_of, each.path)), each.level, each.depart_s, Pace(*each.pace_s)
+                path=tuple(map(cell_of, each.path)),
+                level=each.level,
+                depart_s=each.depart_s,
+                pace=Pace(*each.pace_s),
+                flown=each.flown_cells,
+                tube_cells=tube_cells,
             )
             for each in reservations
         ]
+
+    def reservations(self, flight_plans: Iterable[FlightPlan]) -> tuple[Reservation, ...]:
+        """The inverse of `flight_plans`."""
+        centre_of = self.zone_map().centre_of
+        return tuple(
+            Reservation(
+                path=tuple(map(centre_of, each.path)),
+                level=each.level,
+                depart_s=each.depart_s,
+                pace_s=each.pace,
+                flown_cells=each.flown,
+            )
+            for each in flight_plans
+        )
 
 
 class ZonePlan(Model):
@@ -99,6 +124,7 @@ class UavBriefing(Model):
     auction: AuctionSettings
     missed_heartbeats: int = omit_if_default(LivenessSettings().missed_heartbeats)
     hours: Hours = omit_if_default(ALL_HOURS)
+    urgency: float = omit_if_default(1.0)  # By which its operator overstates what a delay costs.
 
 
 class AuctioneerBriefing(Model):
@@ -109,6 +135,7 @@ class AuctioneerBriefing(Model):
     auction: AuctionSettings
     liveness: LivenessSettings
     makes_promises: bool = omit_if_default(False)  # Every customer is then owed a yes or a no.
+    roster: tuple[str, ...] = omit_if_default(())  # Unless it is uav-1 up to the fleet's size.
 
 
 class CustomersBriefing(Model):
@@ -141,6 +168,13 @@ class ClockBriefing(Model):
     winds: tuple[WindSpell, ...] = omit_if_default(())
     world: WorldSettings = omit_if_default(WorldSettings())
     accepts_offers: float = omit_if_default(0.0)  # The chance that a customer takes one.
+    operators: tuple[Operator, ...] = omit_if_default(())  # If there are several.
+
+    def directory(self) -> Directory:
+        """Who belongs to which operator."""
+        uavs = tuple(range(1, self.physics.fleet.uavs + 1))
+        sole = Operator(name=SOLE, uavs=uavs, has_auctioneer=self.has_auctioneer)
+        return Directory(self.operators or [sole])
 
 
 Briefing = Annotated[
@@ -149,27 +183,35 @@ Briefing = Annotated[
 ]
 
 
-class Briefings(Model):
-    """All of them, as only the bus holds them."""
+class OperatorBriefings(Model):
+    """Those of one operator's roles. Their fleet is that operator's own."""
 
     uav: UavBriefing
     auctioneer: AuctioneerBriefing
     customers: CustomersBriefing
+
+
+class Briefings(Model):
+    """All of them, as only the bus holds them."""
+
+    operators: dict[str, OperatorBriefings]
     clock: ClockBriefing
 
-    @property
-    def participants(self) -> list[str]:
-        """The names of those that the run starts with."""
-        return names.participant_names(self.uav.physics.fleet.uavs, self.clock.has_auctioneer)
+    @cached_property
+    def directory(self) -> Directory:
+        """Who belongs to which operator."""
+        return self.clock.directory()
 
     def of(self, name: str) -> Briefing:
         """The briefing for the participant of that name."""
-        role = str(names.role_of(name))
-        if role != names.UAV:
-            return cast(Briefing, getattr(self, role))
-        physics = self.uav.physics
+        if (operator := self.directory.operator_of(name)) is None:
+            return self.clock
+        own = self.operators[operator]
+        if (role := str(names.role_of(name))) != names.UAV:
+            return cast(Briefing, getattr(own, role))
+        physics = own.uav.physics
         build = physics.fleet.of(name).model_copy(update={"shifts": ()})
         shift = physics.fleet.shifts_by_uav().get(name, ALL_HOURS)
-        own = physics.model_copy(update={"fleet": build})
+        physics = physics.model_copy(update={"fleet": build})
         hours = Hours(start_s=shift.start_s, end_s=shift.end_s)
-        return self.uav.model_copy(update={"physics": own, "hours": hours})
+        return own.uav.model_copy(update={"physics": physics, "hours": hours})

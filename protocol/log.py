@@ -14,7 +14,7 @@ from protocol import names
 from protocol.log_file import close_as_one_file, open_for_reading
 from protocol.messages.envelope import Body, Message, TaggedBody
 
-LOG_FORMAT = 6
+LOG_FORMAT = 7
 _FIRST_INDEXED_FORMAT = 2
 
 _SCHEMA = f"""
@@ -39,6 +39,11 @@ CREATE TABLE mentions (
 PRAGMA user_version = {LOG_FORMAT};
 COMMIT;
 """
+# The address of a UAV's fleet.
+_FLEET_OF = f"""'{names.FLEET}' || coalesce((
+    SELECT '-' || json_extract(body, '$.operator') FROM messages
+    WHERE type = 'joined' AND recipient = ? ORDER BY seq LIMIT 1
+), '')"""
 _PAGE_ROWS = 2000
 # The index lists blocks, and not messages: an auction names each order many times in a row.
 _BLOCK_ROWS = 256
@@ -243,12 +248,12 @@ def filters(types: Collection[str], agent: str | None, order: str | None) -> tup
         conditions += f" AND type IN ({','.join('?' * len(types))})"
         values += list(types)
     if agent is not None:
-        group = names.FLEET if names.role_of(agent) == names.UAV else agent
+        group = _FLEET_OF if names.role_of(agent) == names.UAV else "?"
         conditions += (
-            " AND (sender = ? OR recipient IN (?, ?, ?)"
+            f" AND (sender = ? OR recipient IN (?, {group}, ?)"
             " OR (recipient = ? AND instr(body, ?)))"  # Notes about it, such as `left`.
         )
-        values += [agent, agent, group, names.ALL, names.LOG, to_json(agent).decode()]
+        values += [agent, agent, agent, names.ALL, names.LOG, to_json(agent).decode()]
     if order is not None:
         conditions += " AND instr(body, ?)"  # A quick sieve; the caller makes sure.
         values.append(to_json(order).decode())

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, ConfigDict, Discriminator, Field, Tag
 
+from airspace.structure import FULL_MIX, Structure, StructureKind
 from protocol import names
 from protocol.aircraft import THESIS, AircraftType, Handover, Speed
 from protocol.durations import Bounds as Bounds
@@ -146,6 +147,17 @@ class AirspaceSettings(Model):
     level_spacing_m: float = Field(30, ge=1, le=1000)
     paths: Literal["grid", "straight"] = omit_if_default("grid")
     slot_s: Annotated[float, Field(ge=0, le=3600)] = omit_if_default(0.0)
+    structure: StructureKind = omit_if_default("full-mix")
+    lane_cells: Annotated[int, Field(ge=3, le=1000)] = omit_if_default(4)
+    tracking: bool = omit_if_default(False)
+    priority: Literal["first-come", "negotiated"] = omit_if_default("first-come")
+    planner: Literal["cooperative", "cbs"] = omit_if_default("cooperative")
+    cbs_factor: Annotated[float, Field(ge=1, le=100)] = omit_if_default(1.2)
+
+    @property
+    def rules(self) -> Structure:
+        """The structure that is in force. Without separation there is none."""
+        return Structure(self.structure, self.lane_cells) if self.separation else FULL_MIX
 
     @property
     def is_straight(self) -> bool:
@@ -160,6 +172,14 @@ class AirspaceSettings(Model):
     def ceiling_m(self) -> float:
         """The height of the highest level that is in use."""
         return self.height_m(self.levels - 1 if self.separation else 0)
+
+
+class NegotiationSettings(Model):
+    """The section `negotiation`: the terms on which operators bargain over who flies first."""
+
+    turns: int = Field(6, ge=1, le=100)
+    discount: float = Field(0.9, gt=0, le=1)
+    credit_limit: float = Field(0.05, gt=0, le=1000)  # For each of an operator's UAVs.
 
 
 class RadioSettings(Model):

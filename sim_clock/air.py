@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from airspace.cells import Cell
 from protocol import names
+from protocol.directory import SOLE, Directory
 from protocol.messages.radio import RadioLinks
 from sim_clock.flights import Flight, Stretch
 from sim_clock.world import World
@@ -15,8 +16,9 @@ _ROUNDING_CELLS = 1e-6
 class Air:
     """Works out a sender's hearers only as it sends, so a run with no radio pays nothing."""
 
-    def __init__(self, world: World) -> None:
+    def __init__(self, world: World, directory: Directory) -> None:
         physics = world.physics
+        self._directory = directory
         self._world = world
         self._range_cells = physics.radio.range_m / physics.cell_m + _ROUNDING_CELLS
         self._hubs = [complex(*hub) for hub in physics.zone_map().hubs]
@@ -34,13 +36,19 @@ class Air:
         return RadioLinks(hearers=changed) if changed else None
 
     def _hearers(self, sender: str, places: dict[str, complex]) -> list[str]:
-        if sender == names.CUSTOMERS:
+        """Each operator has a channel of its own, on which its customers speak for the hubs."""
+        operator_of = self._directory.operator_of
+        operator = operator_of(sender) or SOLE
+        customers = names.of_operator(names.CUSTOMERS, operator)
+        if self._directory.has_several:
+            places = {uav: place for uav, place in places.items() if operator_of(uav) == operator}
+        if sender == customers:
             return [uav for uav, place in places.items() if self._is_by_a_hub(place)]
         if (here := places.get(sender)) is None:  # It has never asked for its aircraft.
             return []
         reach = self._range_cells
         near = [u for u, place in places.items() if abs(place - here) <= reach and u != sender]
-        return [names.CUSTOMERS, *near] if self._is_by_a_hub(here) else near
+        return [customers, *near] if self._is_by_a_hub(here) else near
 
     def _is_by_a_hub(self, place: complex) -> bool:
         return any(abs(place - hub) <= self._range_cells for hub in self._hubs)

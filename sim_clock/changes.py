@@ -6,11 +6,18 @@ from dataclasses import dataclass, field
 
 from airspace.outlines import circle
 from protocol.messages.airspace import Zone
-from protocol.messages.changes import NO_SUCH_PARCEL, RUN_IS_ENDING, Change, OrderChanged
+from protocol.messages.changes import (
+    NO_SUCH_PARCEL,
+    NO_ZONES_IN_LANES,
+    RUN_IS_ENDING,
+    Change,
+    OrderChanged,
+)
 from protocol.messages.orders import OrderPlaced, OrdersEnded, ParcelUpdate
 from protocol.names import AUCTIONEER, CUSTOMERS
 from protocol.participant import Draft
 from sim_clock.airframe import Parcel
+from sim_clock.ownership import Ownership
 from sim_clock.world import CANCELLED, World
 from sim_clock.zone_board import ZoneBoard
 
@@ -31,12 +38,13 @@ class Effects:
 
 
 class Changes:
-    """Makes changes to one world. `takes_orders` is false once the run is ending."""
+    """Makes changes to one world."""
 
-    def __init__(self, world: World, board: ZoneBoard) -> None:
-        self.takes_orders = True
+    def __init__(self, world: World, board: ZoneBoard, ownership: Ownership) -> None:
         self._world = world
         self._board = board
+        self._ownership = ownership
+        self._has_ended = False
 
     def make(self, change: Change) -> Effects:
         """Make a change as of its `at_s`. Raises RefusalError, and then nothing has changed."""
@@ -44,14 +52,19 @@ class Changes:
         return make(change)
 
     def _submit(self, change: Change) -> Effects:
-        if not self.takes_orders:
+        ownership = self._ownership
+        if self._has_ended or not ownership.at_work:
             raise RefusalError(RUN_IS_ENDING)
+        named = change.operator if ownership.directory.has_several else None
+        if named is not None and named not in ownership.at_work:
+            raise RefusalError(f"the operator {named} takes no more orders")
         try:
             order = change.new_order()
         except ValueError as error:
             raise RefusalError(str(error)) from error
         self._world.add_parcel(order)
         self._world.parcels[order.id].is_live = True
+        ownership.enter(order.id, named or ownership.draw(order.id))
         return Effects([Draft(AUCTIONEER, OrderPlaced(order=order))])
 
     def _cancel(self, change: Change) -> Effects:
@@ -112,6 +125,8 @@ class Changes:
         assert change.centre is not None
         assert change.radius_m is not None
         zone_map = self._world.traffic.zone_map
+        if zone_map.lanes:
+            raise RefusalError(NO_ZONES_IN_LANES)
         reach = math.hypot(*zone_map.cell_of(change.centre)) + change.radius_m / zone_map.cell_m
         if reach > _FARTHEST_ZONE_CELLS:
             limit_km = _FARTHEST_ZONE_CELLS * zone_map.cell_m / 1000
@@ -131,7 +146,7 @@ class Changes:
         return Effects()
 
     def _end(self, change: Change) -> Effects:
-        self.takes_orders = False
+        self._has_ended = True
         return Effects([Draft(name, OrdersEnded()) for name in (CUSTOMERS, AUCTIONEER)])
 
     def _parcel(self, change: Change) -> Parcel:

@@ -1,14 +1,17 @@
 """The clock as a participant: it moves time on, and answers for the world."""
 
 import math
+from functools import partial
 
 from protocol.briefings import ClockBriefing
+from protocol.directory import SOLE
 from protocol.messages import Message
-from protocol.messages.airspace import TokenRequest, TokenReturn, Zones
+from protocol.messages.airspace import JointPlan, TokenRequest, TokenReturn, Zones
 from protocol.messages.base import ROUNDING_S
 from protocol.messages.changes import Change, ChangeOutcome
 from protocol.messages.control import Advance, Fault, Idle, Joined, RunOver, SetTimer, Tick, Timer
 from protocol.messages.flight import (
+    GAVE_WAY,
     NOT_READY,
     ActionEnded,
     ActionRefused,
@@ -19,13 +22,15 @@ from protocol.messages.flight import (
     StartAction,
     Stranded,
 )
+from protocol.messages.negotiation import WayBid
 from protocol.messages.orders import AllClosed, ParcelCreated, ParcelUpdate, WithdrawParcel
-from protocol.names import ALL, AUCTIONEER, BUS, CLOCK, CUSTOMERS, LOG
+from protocol.names import ALL, AUCTIONEER, BUS, CLOCK, LOG
 from protocol.participant import Draft
 from sim_clock.air import Air
 from sim_clock.changes import Changes, RefusalError
 from sim_clock.event_queue import Event, EventKind, EventQueue
 from sim_clock.offers import Offers
+from sim_clock.ownership import Ownership
 from sim_clock.traffic_token import TrafficToken
 from sim_clock.winds import Winds
 from sim_clock.world import World
@@ -47,14 +52,14 @@ class Clock:
         self._board = ZoneBoard(briefing)
         self._world.traffic.set_zones(self._board.zones, self._now_s)
         self._has_had_zones = bool(self._board.zones)
-        self._token = TrafficToken(self._world.traffic)
-        self._changes = Changes(self._world, self._board)
+        directory = briefing.directory()
+        self._token = TrafficToken(self._world, directory, partial(self._recall, why=GAVE_WAY))
+        self._ownership = Ownership(directory, briefing.seed)
+        self._changes = Changes(self._world, self._board, self._ownership)
         self._offers = Offers(briefing, self._world)
-        self._air = Air(self._world)
-        self._has_auctioneer = briefing.has_auctioneer
+        self._air = Air(self._world, directory)
         self._busy: dict[str, int] = {}  # With the message that started the action.
         self._awaited: dict[int, str] = {}  # Orders, by the pickup that came too soon.
-        self._is_closing = False
         self._events = EventQueue()
         self._events.add(Event(self._now_s + self._heartbeat_s, EventKind.TICK, 0))
         self._faults = _with_restarts(briefing.faults)
@@ -77,12 +82,15 @@ class Clock:
     def handle(self, message: Message) -> list[Draft]:
         """React to one message, and return those to send."""
         drafts = self._answer(message) + self._token.pass_on(self._now_s)
-        if self._has_auctioneer:
-            return drafts
-        return [d._replace(recipient=CUSTOMERS) if d.recipient == AUCTIONEER else d for d in drafts]
+        return list(self._ownership.addressed(drafts))
+
+    @property
+    def _is_closing(self) -> bool:
+        return not self._ownership.at_work
 
     def _answer(self, message: Message) -> list[Draft]:
         sender = message.sender
+        ownership = self._ownership
         match message.body:
             case Idle(next_s=next_s, on_air=on_air):
                 links = self._radio_links(on_air)
@@ -99,20 +107,20 @@ class Clock:
                 return self._strand(sender)
             case Joined():
                 return self._conditions_for(AUCTIONEER)
-            case TokenRequest():
-                self._token.ask(sender, message.seq)
-            case TokenReturn():
-                self._token.take_back(sender)
+            case TokenRequest() | TokenReturn() | JointPlan() | WayBid():
+                return self._token.hear(message, self._now_s)
             case Change() as change if message.recipient == CLOCK:
                 return self._change(change) + self._post_zones()
             case ParcelCreated(order=order):
                 self._world.add_parcel(order)
-            case WithdrawParcel() as withdrawal:
+                ownership.enter(order.id, ownership.directory.operator_of(sender))
+            case WithdrawParcel() as withdrawal if not ownership.is_foreign(
+                withdrawal.order, sender
+            ):
                 update = self._offers.answer(withdrawal)
                 return [Draft(AUCTIONEER, update)] if update else []
             case AllClosed():
-                self._is_closing = True
-                self._changes.takes_orders = False
+                ownership.at_work.pop(ownership.directory.operator_of(sender) or SOLE, None)
         return []
 
     def _radio_links(self, on_air: tuple[str, ...]) -> list[Draft]:
@@ -133,7 +141,7 @@ class Clock:
         drafts += self._post_zones()
         for event in self._events.pop_due(self._now_s):
             drafts += self._happen(event)
-        return drafts
+        return drafts + self._token.follow_time(self._now_s)
 
     def _happen(self, event: Event) -> list[Draft]:
         if event.kind is EventKind.FAULT:
@@ -151,6 +159,8 @@ class Clock:
 
     def _start(self, uav: str, request: StartAction, seq: int) -> list[Draft]:
         reason = self._world.refusal_reason(uav, request, self._now_s)
+        if request.kind == "pickup" and self._ownership.is_foreign(request.order, uav):
+            reason = "the parcel is another operator's"
         if request.kind == "fly" and self._world.traffic.has_separation:
             reason = reason or (None if self._token.holder == uav else "it does not hold the token")
             self._token.take_back(uav)
@@ -247,7 +257,7 @@ class Clock:
         grounded = self._world.set_weather(weather, self._now_s)
         return [Draft(ALL, weather), *map(self._recall, grounded)]
 
-    def _recall(self, uav: str) -> Draft:
+    def _recall(self, uav: str, why: str = "called off") -> Draft:
         """End its flight as soon as it can be."""
         end_s = self._world.cut_short(uav, self._now_s)
         if end_s is not None:
@@ -255,7 +265,7 @@ class Clock:
             return self._report(uav)
         self._events.cancel(EventKind.ACTION_END, uav)
         aircraft = self._world.aircraft(uav, self._now_s)
-        refusal = ActionRefused(kind="fly", order=None, reason="called off", aircraft=aircraft)
+        refusal = ActionRefused(kind="fly", order=None, reason=why, aircraft=aircraft)
         return Draft(uav, refusal, self._busy.pop(uav))
 
     def _report(self, uav: str) -> Draft:

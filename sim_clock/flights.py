@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 from airspace.cells import Cell, Place, length_of, stretch_length
 from airspace.moves import Move, moves_of
-from airspace.reservations import FlightPlan
+from airspace.reservations import CLIMB_S, FlightPlan
 
 
 class Stretch(NamedTuple):
@@ -41,6 +41,13 @@ class Flight(NamedTuple):
         return (
             [self.flight_plan, self.landing(self.end_s)] if self.diversion else [self.flight_plan]
         )
+
+    def tracked(self, now_s: float) -> list[FlightPlan]:
+        """As `reserved`, but once it has climbed, its times are reckoned from where it is now."""
+        flown_s = now_s - self.flight_plan.depart_s
+        if self.diversion or flown_s <= CLIMB_S:
+            return self.reserved
+        return [self.flight_plan._replace(depart_s=now_s, flown=flown_s / self.cell_s)]
 
     @property
     def end_s(self) -> float:

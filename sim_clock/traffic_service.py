@@ -1,11 +1,12 @@
 """The flights under way, and the rules of the air: zones and, under separation, reservations."""
 
+from collections.abc import Mapping
 from itertools import pairwise
 
 from airspace.cells import Cell, Path, is_on_the_grid, length_of
 from airspace.reservations import CLIMB_S, FlightPlan, Pace, Reservations
 from protocol.briefings import Physics
-from protocol.messages.airspace import Reservation, Zone
+from protocol.messages.airspace import Zone
 from protocol.messages.base import ROUNDING_S
 from protocol.messages.flight import StartAction
 from sim_clock.flights import Flight
@@ -15,12 +16,16 @@ _LONGEST_DETOUR = 3  # Times the shortest way.
 
 
 class TrafficService:
-    """Knows every flight under way, and admits or refuses new ones."""
+    """Knows every flight under way, and admits or refuses new ones.
+
+    `slots` are flights that are kept for UAVs which have yet to start them, within an instant.
+    """
 
     def __init__(self, physics: Physics) -> None:
         self.zone_map = physics.zone_map()
         self.zones: tuple[Zone, ...] = ()
         self.flights: dict[str, Flight] = {}
+        self.slots: dict[str, FlightPlan] = {}
         self.has_separation = physics.airspace.separation
         self._physics = physics
         self._landings: dict[str, FlightPlan] = {}
@@ -48,7 +53,8 @@ class TrafficService:
             return FlightPlan(self.zone_map.path(*ends), 0, now_s, pace)
         path = tuple(map(self.zone_map.cell_of, request.path)) or self.zone_map.path(*ends)
         depart_s = now_s if request.depart_s is None else max(request.depart_s, now_s)
-        return FlightPlan(path, request.level, depart_s, pace)
+        tube_cells = self._physics.airspace.rules.tube_cells
+        return FlightPlan(path, request.level, depart_s, pace, tube_cells=tube_cells)
 
     def refusal_reason(
         self, uav: str, flight_plan: FlightPlan, ends: tuple[Cell, Cell], now_s: float
@@ -60,16 +66,35 @@ class TrafficService:
             return "no-fly zones leave no way there"
         if not self.has_separation:
             return None
-        is_whole = (path[0], path[-1]) == ends and self._has_lawful_stretches(path)
+        is_whole = (path[0], path[-1]) == ends and self.is_whole(path)
         if not is_whole or length_of(path) > _LONGEST_DETOUR * length_of(shortest) + 10:
             return "the path does not lead there from cell to cell"
         if path != shortest and not self.zone_map.is_clear(path):
             return "the path enters a no-fly zone"
+        if path != shortest and self.zone_map.lanes:
+            return "the path leaves the lanes"
+        airspace = self._physics.airspace
         is_far_off = flight_plan.depart_s > now_s + _LONGEST_HOLD_S + ROUNDING_S
-        if flight_plan.level >= self._physics.airspace.levels or is_far_off:
+        if flight_plan.level not in airspace.rules.levels_for(path, airspace.levels) or is_far_off:
             return "no such level or time can be reserved"
-        taken = Reservations(self._reserved_against(uav, now_s), now_s)
-        return None if taken.admit(flight_plan.claims()) else "the path is reserved"
+        return None if self.admits({uav: flight_plan}, now_s) else "the path is reserved"
+
+    def admits(self, flight_plans: Mapping[str, FlightPlan], now_s: float) -> bool:
+        """Whether these UAVs' new flights, in place of any that they have, would meet no other."""
+        for uav, flight_plan in flight_plans.items():
+            kept = (
+                each
+                for each, owner in self.reserved_against(uav, now_s)
+                if owner not in flight_plans
+            )
+            others = (each for other, each in flight_plans.items() if other != uav)
+            if not Reservations([*kept, *others], now_s).admit(flight_plan.claims()):
+                return False
+        return True
+
+    def is_waiting(self, uav: str, now_s: float) -> bool:
+        """Whether the UAV has reserved a flight, and has yet to leave."""
+        return uav in self.flights and self.flights[uav].flight_plan.depart_s >= now_s
 
     def cut_short(self, uav: str, now_s: float) -> Flight | None:
         """End a UAV's flight as soon as can be. Gives what is left, or None if it never left."""
@@ -84,26 +109,29 @@ class TrafficService:
         if flight := self.flights.pop(uav, None):
             self._landings[uav] = flight.landing(now_s)
 
-    def reservations(self, against_uav: str, now_s: float) -> tuple[Reservation, ...]:
-        """What a UAV must keep clear of, sorted so as to tell nothing of whose each is."""
-        return tuple(
-            Reservation(
-                path=tuple(map(self.zone_map.centre_of, path)),
-                level=level,
-                depart_s=depart_s,
-                pace_s=pace,
-            )
-            for path, level, depart_s, pace in sorted(self._reserved_against(against_uav, now_s))
-        )
+    def reserved_against(self, uav: str, now_s: float) -> list[tuple[FlightPlan, str]]:
+        """What a UAV must keep clear of, and whose flight each is, or "" for a landing.
 
-    def _has_lawful_stretches(self, path: Path) -> bool:
+        They are sorted, so that their order tells nothing of that.
+        """
+        is_tracking = self._physics.airspace.tracking
+        flights = (
+            (each, other)
+            for other, flight in self.flights.items()
+            for each in (flight.tracked(now_s) if is_tracking else flight.reserved)
+        )
+        landings = (
+            (landing, "")
+            for other, landing in self._landings.items()
+            if other != uav and now_s <= landing.depart_s + CLIMB_S
+        )
+        slots = ((slot, other) for other, slot in self.slots.items() if other != uav)
+        return sorted([*flights, *landings, *slots])
+
+    def is_whole(self, path: Path) -> bool:
+        """Whether the path leads somewhere, by stretches that can be flown."""
+        if len(path) < 2:
+            return False
         if self.zone_map.is_straight:
             return all(start != goal for start, goal in pairwise(path))
         return is_on_the_grid(path)
-
-    def _reserved_against(self, uav: str, now_s: float) -> list[FlightPlan]:
-        return [each for flight in self.flights.values() for each in flight.reserved] + [
-            landing
-            for other, landing in self._landings.items()
-            if other != uav and now_s <= landing.depart_s + CLIMB_S
-        ]

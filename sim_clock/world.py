@@ -131,6 +131,11 @@ class World:
         cells = {uav: frame.cell for uav, frame in self._airframes.items()}
         return {**cells, **self.traffic.flights}
 
+    def waits_for_free(self, uav: str) -> bool:
+        """Whether waiting where it is costs a UAV no battery."""
+        frame = self._airframes[uav]
+        return not frame.build.idle_drain or frame.cell in self._grid.hubs
+
     def flying_for(self, order: str) -> list[str]:
         """The UAVs whose flight under way serves this order."""
         actions = ((uav, self._airframes[uav].action) for uav in self.traffic.flights)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from agents import Auction, Bidder, Mechanism, Options, Outlook, Payload, Quote, Rule, Strategy
-    from skybid.analysis.results import Summary
+    from skybid.analysis.summary import OperatorSummary, Summary
     from skybid.api import RunResult, load_scenario, reproduce, run, sweep, sweep_file
     from skybid.experiments.results import SweepResult
     from skybid.scenario.settings import Scenario
@@ -19,6 +19,7 @@ __all__ = [
     "Bidder",
     "InputError",
     "Mechanism",
+    "OperatorSummary",
     "Options",
     "Outlook",
     "Payload",
@@ -39,9 +40,10 @@ __all__ = [
 
 _ELSEWHERE = {
     "InputError": "support.errors",
+    "OperatorSummary": "analysis.summary",
     "RunError": "support.errors",
     "Scenario": "scenario.settings",
-    "Summary": "analysis.results",
+    "Summary": "analysis.summary",
     "SweepResult": "experiments.results",
 }
 

@@ -32,7 +32,7 @@ StrPath = str | os.PathLike[str]
 
 _TEXT_COLUMNS = (
     *("id", "order", "kind", "reason", "reason_code", "status", "uav"),
-    *("answer", "took_offer"),
+    *("answer", "took_offer", "operator"),
 )
 
 

@@ -34,7 +34,8 @@ class AuctioneerState:
         self.liveness = briefing.liveness
         self.makes_promises = briefing.makes_promises
         fleet = self.physics.fleet
-        self.roster = {f"uav-{number + 1}" for number in range(fleet.uavs)}  # In touch or not.
+        numbered = (f"uav-{number + 1}" for number in range(fleet.uavs))
+        self.roster = set(briefing.roster or numbered)  # In touch or not.
         self.builds = {fleet.kind_of(uav): fleet.of(uav) for uav in self.roster}
         self._shifts = fleet.shifts_by_uav()
         self.ledger = Ledger()

@@ -98,6 +98,10 @@ class Planner:
             laws=as_record(start_state.laws) if has_own_laws else beliefs.laws_record,
             start=as_record(start_state.start),
         )
+        # What it says of its kind must not rest on the holds that it alone has met.
+        self._of_its_kind = self.problem
+        if has_own_laws:
+            self._of_its_kind = self.problem._replace(laws=beliefs.laws_record)
 
     def arrange(self, route: Route) -> Plan:
         """The route with its best place for a swap. It may be too risky even so."""
@@ -199,15 +203,14 @@ class Planner:
 
     def infeasible(self) -> dict[str, DeclineReason]:
         """The orders that no UAV of this kind could ever fly, each with the reason."""
-        jobs = visits.infeasible(self.problem).tolist()
+        jobs = visits.infeasible(self._of_its_kind).tolist()
         return {self.orders[job].id: self._why_infeasible(job) for job in jobs}
 
     def obstacle(self, job: int) -> DeclineReason | None:
         """What rules a job out whatever the schedule, if anything does."""
         if self.orders[job].latest_s < self.start_state.now_s:
             return "window_shut"
-        is_feasible = visits.is_feasible(self.problem.laws, self.problem.start, self._jobs[job])
-        if not is_feasible:
+        if not visits.is_feasible(self._of_its_kind.laws, self.problem.start, self._jobs[job]):
             return self._why_infeasible(job)
         return "off_shift" if self._is_off_shift(job) else None
 

@@ -9,8 +9,9 @@ from agents.planning.schedule import Schedule
 from agents.uav.navigator import Navigator
 from airspace.cells import Cell, length_of
 from airspace.legs import Leg
+from airspace.reservations import FlightPlan
 from protocol.messages import Order
-from protocol.messages.airspace import Token, TokenRequest
+from protocol.messages.airspace import JointPlan, Token, TokenRequest
 from protocol.messages.base import ROUNDING_S
 from protocol.messages.flight import (
     MAX_PATH_TURNS,
@@ -20,13 +21,15 @@ from protocol.messages.flight import (
     StartAction,
     Stranded,
 )
+from protocol.messages.negotiation import WayBid, WayOffer
 from protocol.shifts import ALL_HOURS, Hours
 
 NOTHING_TO_DO = float("inf")
 
 _RELAY_RESERVE = 0.5  # Of a battery. A relay keeps enough to take an order from its post.
 
-NextMove = StartAction | TokenRequest | Stranded | float  # A time is when to look again.
+# A time is when to look again.
+NextMove = StartAction | TokenRequest | JointPlan | WayBid | Stranded | float
 
 
 class Pilot:
@@ -37,7 +40,7 @@ class Pilot:
         self.beliefs = beliefs
         self.obstacle = ""  # Why the parcel on board goes no further.
         self.undelayed_s = 0.0  # What its latest flight would take with no delay.
-        self.navigator = Navigator() if beliefs.physics.airspace.separation else None
+        self.navigator: Navigator | None = None  # Under separation.
         self._cell = beliefs.hubs[0]
         self._home: Cell | None = None  # The hub from which a zone drove it.
         self._hours = hours
@@ -101,6 +104,15 @@ class Pilot:
         if order.id in schedule.awaited and self._cell == pickup:
             return now_s + RECHECK_S
         return self._start("pickup", pickup, order, now_s)
+
+    def bargain(self, offer: WayOffer, now_s: float) -> WayBid:
+        """The answer to an offer. A UAV whose battery drains as it waits gives way to nobody."""
+        if self.navigator is None or self.aircraft is None:
+            return WayBid(move="refuse")
+        waits_for_free = not self.beliefs.fleet.idle_drain or self._cell in self.beliefs.hubs
+        if offer.turn == 1 and not waits_for_free:
+            return WayBid(move="refuse")
+        return self.navigator.answer(self.beliefs, offer, now_s)
 
     def strand(self) -> Stranded:
         """Give up for want of battery. It drained more than was believed, or while held up."""
@@ -240,9 +252,11 @@ class Pilot:
                 return TokenRequest()
             free_s = spare_s - self._needed_after_s(purpose, order)
             free_s *= leg.air_m / leg.drain_m if leg.drain_m else 1.0
-            path, level, depart_s, _ = self.navigator.reserve(
-                beliefs, self._token, grid.path(self._cell, to), free_s, now_s
-            )
+            shortest = grid.path(self._cell, to)
+            flight = self.navigator.reserve(beliefs, self._token, shortest, free_s, now_s)
+            if not isinstance(flight, FlightPlan):
+                return flight
+            path, level, depart_s, *_ = flight
             fields.update(path=tuple(map(grid.centre_of, path)), level=level, depart_s=depart_s)
             flown_m = length_of(path) * grid.cell_m  # At the pace of the shortest way.
             leg = Leg(*(flown_m * (metres / leg.ground_m) for metres in leg))

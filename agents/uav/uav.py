@@ -9,6 +9,8 @@ from agents.uav.claim_log import ClaimLog
 from agents.uav.duty import Duty
 from agents.uav.link_watch import LinkWatch
 from agents.uav.lookout import Lookout
+from agents.uav.navigator import Navigator
+from agents.uav.negotiator import Negotiator
 from agents.uav.pilot import Pilot
 from agents.uav.report import expected_arrival_s, report_of
 from agents.uav.strategy import Strategy, UavContext
@@ -16,7 +18,7 @@ from agents.uav.timers import Timers
 from agents.uav.trader import Trader
 from protocol.briefings import UavBriefing
 from protocol.messages import Body, Message
-from protocol.messages.airspace import Token, TokenRequest, TokenReturn, Zones
+from protocol.messages.airspace import JointPlan, Token, TokenRequest, TokenReturn, Zones
 from protocol.messages.auctions import (
     ORDER_CLOSED,
     Allocation,
@@ -33,6 +35,7 @@ from protocol.messages.control import Joined, Tick, Timer
 from protocol.messages.custom import unpacked
 from protocol.messages.flight import (
     BEYOND_ANY_BATTERY,
+    GAVE_WAY,
     NOT_READY,
     WRITTEN_OFF,
     ActionEnded,
@@ -45,6 +48,7 @@ from protocol.messages.flight import (
     StartAction,
     Stranded,
 )
+from protocol.messages.negotiation import WayBid, WayOffer
 from protocol.messages.observations import Observation, Observations
 from protocol.messages.radio import OrderNews, WinningBids
 from protocol.messages.weather import Weather
@@ -67,6 +71,8 @@ class Uav:
         self._pilot = Pilot(beliefs, briefing.hours)
         self._schedule = Schedule(beliefs, strategy_class.policy(settings), self._pilot.aircraft_at)
         self._schedule.hours = briefing.hours
+        if briefing.physics.airspace.separation:
+            self._pilot.navigator = Navigator(Negotiator(briefing, self._schedule))
         self._context = UavContext(settings, self._schedule, is_on_duty=lambda: self._is_in_service)
         self._strategy = strategy_class(self._context)
         self._client = AuctionClient(self._strategy, self._context, self._pilot)
@@ -79,6 +85,7 @@ class Uav:
         self._timers = Timers(self._strategy, self._context)
         self._alarm = Alarm()
         self._has_heard = False  # The radio, in this wave.
+        self._wanted_swap = False  # As its latest action began.
         self._flown_by: tuple[object, ...] = ()
 
     def restore(self, message: Message) -> None:
@@ -153,6 +160,8 @@ class Uav:
                 return [*self._observe(aircraft), self._duty.heartbeat()]
             case Token() as token:
                 return self._use_token(token)
+            case WayOffer() as offer:
+                return [Draft(CLOCK, self._pilot.bargain(offer, self._now_s))]
         return self._from_the_aircraft(message.body) if self._pilot.aircraft else []
 
     def _from_the_aircraft(self, body: Body) -> list[Draft]:
@@ -279,8 +288,11 @@ class Uav:
 
     def _use_token(self, token: Token) -> list[Draft]:
         drafts = self._fly(token)
-        flies = any(type(body) is StartAction and body.kind == "fly" for _, body, _ in drafts)
-        return drafts if flies else [*drafts, Draft(CLOCK, TokenReturn())]
+        is_used = any(
+            type(body) in (JointPlan, WayBid) or (type(body) is StartAction and body.kind == "fly")
+            for _, body, _ in drafts
+        )
+        return drafts if is_used else [*drafts, Draft(CLOCK, TokenReturn())]
 
     def _reconsider(self) -> list[Draft]:
         self._schedule.outdate()
@@ -308,6 +320,8 @@ class Uav:
     def _take_refusal(self, refusal: ActionRefused) -> list[Draft]:
         if refusal.aircraft.action:
             return self._observe(refusal.aircraft)
+        if refusal.reason == GAVE_WAY:  # It goes on with the same flight.
+            self._schedule.wants_swap |= self._wanted_swap
         if refusal.reason == NOT_READY:
             self._schedule.await_parcel()
             return self._observe(refusal.aircraft)
@@ -328,9 +342,10 @@ class Uav:
     def _fly(self, token: Token | None = None) -> list[Draft]:
         self._flown_by = self._errand
         match self._pilot.act(self._schedule, self._now_s, token):
-            case TokenRequest() | Stranded() as request:
+            case TokenRequest() | JointPlan() | WayBid() | Stranded() as request:
                 return [Draft(CLOCK, request)]
             case StartAction() as start:
+                self._wanted_swap = self._schedule.wants_swap
                 self._schedule.wants_swap = False
                 self._schedule.outdate()
                 if start.kind == "pickup":

@@ -31,11 +31,12 @@ from protocol.bus.history import history
 from protocol.bus.pacer import Pacer
 from protocol.bus.router import Router
 from protocol.bus.transport import Connected, Transport, Wave, Welcome
+from protocol.directory import SOLE
 from protocol.log import LogReader, LogWriter
 from protocol.messages import Message
 from protocol.messages.control import Advance, Fault, Idle, Joined, Left, Refused, RunOver
 from protocol.participant import Draft
-from protocol.permissions import may_send
+from protocol.permissions import ForbiddenError, addressed
 
 _POLL_WALL_S = 0.05
 
@@ -53,6 +54,7 @@ class Broker:
     ) -> None:
         """`requests` gives the faults and messages that outsiders ask for at a simulated time."""
         self._briefings = briefings
+        self._directory = briefings.directory
         self._requests = requests
         self._log = log
         self._transport = transport
@@ -66,7 +68,7 @@ class Broker:
 
     def run(self) -> None:
         """Wait for the participants, and play waves until the clock says that the run is over."""
-        fleet = self._briefings.participants
+        fleet = self._directory.participants
         router = self._router
         if not router.is_over:
             expected = sorted(router.present, key=names.rank) if router.wave else fleet
@@ -97,12 +99,13 @@ class Broker:
             self._router = self._read_back()
 
     def _vetted(self, sender: str, draft: Draft) -> tuple[str, Draft]:
-        if not may_send(sender, draft.recipient, draft.body):
-            reason = f"may not send {draft.body.type} to {draft.recipient[:100]}"
-        elif not 0 < (draft.cause or 0) <= self._router.seq:
+        try:
+            draft = addressed(self._directory, sender, draft)
+            if 0 < (draft.cause or 0) <= self._router.seq:
+                return sender, draft
             reason = f"sent {draft.body.type} with a cause that is not in the log"
-        else:
-            return sender, draft
+        except ForbiddenError as error:
+            reason = str(error)
         return names.BUS, Draft(names.LOG, Refused(name=sender, reason=reason))
 
     def _post(self, drafts: list[tuple[str, Draft]]) -> None:
@@ -161,14 +164,20 @@ class Broker:
         return notes
 
     def _is_halted(self) -> bool:
-        """Whether a participant that the run needs has been gone for too long."""
+        """Whether every operator that has work left has gone too long without one that it needs."""
         router = self._router
-        since_s = router.now_s - self._briefings.auctioneer.liveness.max_outage_s
-        needed = {*names.GROUND}
-        if self._briefings.auctioneer.auction.fallback != "none":
-            needed.remove(names.AUCTIONEER)
-        gone = needed - self._back_early
-        return any(router.left_at_s.get(name, math.inf) <= since_s for name in gone)
+        if not router.left_at_s:
+            return False
+        at_work = self._directory.operators.keys() - router.closed
+        return bool(at_work) and all(map(self._is_stuck, at_work))
+
+    def _is_stuck(self, operator: str) -> bool:
+        router = self._router
+        briefing = self._briefings.operators[operator].auctioneer
+        since_s = router.now_s - briefing.liveness.max_outage_s
+        roles = [names.CUSTOMERS, *[names.AUCTIONEER] * (briefing.auction.fallback == "none")]
+        needed = {names.of_operator(role, operator) for role in roles} - self._back_early
+        return any(router.left_at_s.get(name, math.inf) <= since_s for name in needed)
 
     def _asked_for(self) -> list[Draft]:
         asked = self._requests(self._router.now_s) if self._requests else ()
@@ -193,15 +202,15 @@ class Broker:
             has_process = name in self._back_early or name not in {*router.left_at_s, *gone}
             if name not in router.held_down:
                 self._back_early.discard(name)
-            is_of_the_run = name != names.AUCTIONEER or self._briefings.clock.has_auctioneer
-            if name != names.BUS and has_process and is_of_the_run:
+            is_of_the_run = names.role_of(name) == names.UAV or name in self._directory.ground
+            if has_process and is_of_the_run:
                 joins[name] = self._join(name, fresh=True, cause=fault.seq)
         for name, item in latest.items():
             if isinstance(item, Connected) and name not in joins:
                 remembers = item.incarnation == router.incarnations.get(name)
                 if not (remembers and name in router.present and name not in gone):
                     # A UAV's protocol survives lost messages. The others start again from the log.
-                    fresh = not remembers or name in names.GROUND
+                    fresh = not remembers or names.is_ground(name)
                     joins[name] = self._join(name, fresh=fresh, cause=None)
         return notes + [
             joins[n] for n in sorted(joins, key=names.rank) if n not in router.held_down
@@ -209,7 +218,8 @@ class Broker:
 
     def _join(self, name: str, fresh: bool, cause: int | None) -> Draft:
         incarnation = self._router.incarnations.get(name, 0) + fresh
-        return Draft(name, Joined(incarnation=incarnation, fresh=fresh), cause)
+        operator = self._directory.operator_of(name) or SOLE
+        return Draft(name, Joined(incarnation=incarnation, fresh=fresh, operator=operator), cause)
 
     def _welcome(self, name: str) -> Welcome:
         briefing = self._briefings.of(name)
@@ -218,7 +228,8 @@ class Broker:
         self._log.commit()
         with LogReader(self._log.path) as reader:
             inbox = self._router.inboxes.get(name, ())
-            return Welcome(briefing=briefing, history=history(reader, name, inbox))
+            recalled = history(reader, self._directory, name, inbox)
+            return Welcome(briefing=briefing, history=recalled)
 
 
 def _target(fault: Message) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from protocol import names
 from protocol.bus.copies import COPIED, is_copied
+from protocol.directory import Directory
 from protocol.log import LogReader
 from protocol.messages import Message
 
@@ -21,6 +22,8 @@ _RECALLED_TYPES = {
         "change",
         "token_request",
         "token_return",
+        "joint_plan",
+        "way_bid",
     ),
     names.AUCTIONEER: (
         "order_placed",
@@ -58,18 +61,23 @@ _CLOSED_ORDERS_MATTER_S = 6 * 3600  # The auctioneer judges demand by recent ord
 
 
 def history(
-    log: LogReader, name: str, inbox: Sequence[Message], until: int | None = None
+    log: LogReader,
+    directory: Directory,
+    name: str,
+    inbox: Sequence[Message],
+    until: int | None = None,
 ) -> tuple[Message, ...]:
     """What `name` needs of the past, less the messages that it is about to get."""
-    if name not in _RECALLED_TYPES:
+    role = names.role_of(name)
+    if role not in _RECALLED_TYPES:
         return ()
     pending = {message.seq for message in inbox}
-    past = (
-        m for m in log.messages(until=until, types=_RECALLED_TYPES[name]) if m.seq not in pending
-    )
-    if name == names.CUSTOMERS:
-        return tuple(filter(_is_of_the_book, past))
-    return _still_of_use(past) if name == names.AUCTIONEER else tuple(past)
+    logged = log.messages(until=until, types=_RECALLED_TYPES[role])
+    past = (message for message in logged if message.seq not in pending)
+    if role == names.CLOCK:
+        return tuple(past)
+    own = directory.all_seen_by(directory.operator_of(name), past)
+    return tuple(filter(_is_of_the_book, own)) if role == names.CUSTOMERS else _still_of_use(own)
 
 
 def _is_of_the_book(message: Message) -> bool:

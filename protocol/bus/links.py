@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import Literal
 
 from protocol import names
+from protocol.directory import SOLE, Directory
 from protocol.keyed_random import keyed_uniform
 from protocol.messages import Message
 from protocol.messages.control import Fault
@@ -16,7 +17,8 @@ _ON_CELLULAR = (names.AUCTIONEER, names.CUSTOMERS)
 class Links:
     """The partitions and noise that are in force. Their draws are keyed by the seed."""
 
-    def __init__(self, seed: int) -> None:
+    def __init__(self, directory: Directory, seed: int) -> None:
+        self._directory = directory
         self._seed = seed
         self.faults: list[Fault] = []
 
@@ -25,13 +27,18 @@ class Links:
         self.faults = [f for f in self.faults if f.until_s is None or now_s < f.until_s]
 
     def fate(self, message: Message, name: str) -> Fate:
-        """The delay of each copy of `message` that reaches `name`, or why none does."""
+        """The delay of each copy of a localised `message` that reaches `name`, or why none does.
+
+        A fault whose target names no operator is on the links of all.
+        """
+        operator = self._directory.operator_of(name) or SOLE
+        fleets = names.FLEET, names.of_operator(names.FLEET, operator)
         if message.recipient == names.RADIO:
-            return self._suffer(message, name, (message.sender, name, names.FLEET), ("noise",))
+            return self._suffer(message, name, (message.sender, name, *fleets), ("noise",))
         ground, uav = sorted((message.sender, name), key=names.rank)
-        if ground not in _ON_CELLULAR or names.role_of(uav) != names.UAV:
+        if names.role_of(ground) not in _ON_CELLULAR or names.role_of(uav) != names.UAV:
             return [0.0]
-        targets = uav, names.FLEET, names.AUCTIONEER
+        targets = uav, *fleets, names.AUCTIONEER, names.of_operator(names.AUCTIONEER, operator)
         return self._suffer(message, name, targets, ("noise", "partition"))
 
     def _suffer(

@@ -9,8 +9,10 @@ from protocol import names
 from protocol.briefings import ClockBriefing
 from protocol.bus.copies import COPIED, is_copied
 from protocol.bus.links import Links
+from protocol.directory import Directory
 from protocol.messages import Message
 from protocol.messages.control import Advance, Fault, Idle, Joined, Left, RunOver, Undelivered
+from protocol.messages.orders import AllClosed
 from protocol.messages.radio import RadioLinks
 from protocol.participant import Draft
 
@@ -18,7 +20,9 @@ from protocol.participant import Draft
 class Router:
     """Who is present, what time it is, and who gets which message of the last wave."""
 
-    def __init__(self, start_s: float, seed: int, radio_delay_s: float = 0.0) -> None:
+    def __init__(
+        self, directory: Directory, start_s: float, seed: int, radio_delay_s: float = 0.0
+    ) -> None:
         self.now_s = start_s
         self.wave = 0
         self.seq = 0
@@ -27,12 +31,14 @@ class Router:
         self.present: set[str] = set()
         self.left_at_s: dict[str, float] = {}  # Those whose process is gone.
         self.held_down: set[str] = set()  # Those that a scripted fault has killed.
+        self.closed: set[str | None] = set()  # The operators whose orders are all final.
         # The last wave's consequences:
         self.inboxes: dict[str, list[Message]] = {}
         self.fresh: set[str] = set()
         self.restarts: list[Message] = []
         self.losses: list[Draft] = []
-        self._links = Links(seed)
+        self._directory = directory
+        self._links = Links(directory, seed)
         self._delayed: list[tuple[float, int, str, int, Message]] = []
         self._radio_delay_s = radio_delay_s
         self._on_air: list[Message] = []  # This instant's broadcasts.
@@ -41,7 +47,7 @@ class Router:
     @classmethod
     def for_run(cls, clock: ClockBriefing) -> Self:
         """The router at the start of the run that the clock has been briefed for."""
-        return cls(clock.start_s, clock.seed, clock.physics.radio.delay_s)
+        return cls(clock.directory(), clock.start_s, clock.seed, clock.physics.radio.delay_s)
 
     @property
     def next_delayed_s(self) -> float | None:
@@ -67,16 +73,23 @@ class Router:
         for message in wave:
             if message.sender in (names.BUS, names.CLOCK):
                 self._obey(message)
+            elif type(message.body) is AllClosed:
+                self.closed.add(self._directory.operator_of(message.sender))
+            local = self._directory.localised(message)
             for name in self._recipients(message):
-                self._route(message, name)
+                self._route(message if name == names.CLOCK else local, name)
             if message.recipient == names.RADIO:
                 self._on_air.append(message)
-            elif type(message.body) in COPIED and self._is_for_the_book(message):
-                self._route(message, names.CUSTOMERS)
+            elif type(message.body) in COPIED:
+                self._copy_to_the_book(local, self._directory.concerned(message))
 
-    def _is_for_the_book(self, message: Message) -> bool:
-        is_auctioneer_up = names.AUCTIONEER in self.present
-        return names.CUSTOMERS in self.present and is_copied(message, is_auctioneer_up)
+    def _copy_to_the_book(self, local: Message, operator: str | None) -> None:
+        if operator is None:
+            return
+        customers = names.of_operator(names.CUSTOMERS, operator)
+        is_auctioneer_up = names.of_operator(names.AUCTIONEER, operator) in self.present
+        if customers in self.present and is_copied(local, is_auctioneer_up):
+            self._route(local, customers)
 
     def _obey(self, message: Message) -> None:
         body = message.body
@@ -101,8 +114,9 @@ class Router:
 
     def _advance(self, to_s: float) -> None:
         for broadcast in self._on_air:  # The clock has just said who is in range.
-            for name in filter(self.present.__contains__, self._hearers.get(broadcast.sender, ())):
-                self._route(broadcast, name, self._radio_delay_s)
+            local = self._directory.localised(broadcast)
+            for name in self._own(broadcast.sender, self._hearers.get(broadcast.sender, ())):
+                self._route(local, name, self._radio_delay_s)
         self._on_air = []
         self.now_s = to_s
         self._links.expire(to_s)
@@ -129,11 +143,22 @@ class Router:
         address = message.recipient
         if address in self.present:
             return (address,)
-        if address == names.FLEET and (addressees := message.body.addressees()) is not None:
-            return [uav for uav in dict.fromkeys(addressees) if uav in self.present]
-        if address == names.FLEET:
-            return sorted(self.present.difference(names.GROUND), key=names.rank)
-        return sorted(self.present, key=names.rank) if address == names.ALL else ()
+        if address == names.ALL:
+            return sorted(self.present, key=names.rank)
+        if names.role_of(address) != names.FLEET:
+            return ()
+        if (addressees := message.body.addressees()) is not None:
+            return self._own(address, dict.fromkeys(addressees))
+        uavs = (name for name in self.present if names.role_of(name) == names.UAV)
+        return self._own(address, sorted(uavs, key=names.rank))
+
+    def _own(self, member: str, others: Iterable[str]) -> Iterable[str]:
+        """Those of the others that are present, and of the same operator as a member."""
+        present = filter(self.present.__contains__, others)
+        if not self._directory.has_several:
+            return present
+        operator_of = self._directory.operator_of
+        return (name for name in present if operator_of(name) == operator_of(member))
 
     def _route(self, message: Message, name: str, radio_s: float | None = None) -> None:
         if not self._links.faults and radio_s is None:

@@ -90,7 +90,7 @@ class ZmqServer:
                 while self._socket.recv(copy=False).more:
                     pass
                 raise CodecError("more than one part")
-            if len(part) > MAX_UAV_FRAME_BYTES and name not in names.GROUND:
+            if len(part) > MAX_UAV_FRAME_BYTES and not names.is_ground(name):
                 raise CodecError(f"{len(part)} bytes, over the limit of {MAX_UAV_FRAME_BYTES}")
             return Incoming(name, route, decode(part.bytes))
         except CodecError as error:

@@ -59,9 +59,9 @@ class ZmqTransport:
                 patience_wall_s = float("inf")
             elif resuming:
                 patience_wall_s = self._liveness.silence_wall_s
-            elif any(name in names.GROUND for name in missing):
+            elif any(map(names.is_ground, missing)):
                 patience_wall_s = float("inf")
-            elif self._peers.keys() - names.GROUND:
+            elif not all(map(names.is_ground, self._peers)):
                 patience_wall_s = _STRAGGLER_WALL_S
             else:  # The first UAV may be compiling its planner.
                 patience_wall_s = self._liveness.answer_wall_s

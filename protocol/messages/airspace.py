@@ -4,7 +4,16 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from protocol.messages.base import Content, Count, Model, Position, Text, Time, from_to
+from protocol.messages.base import (
+    Content,
+    Count,
+    Model,
+    Position,
+    Text,
+    Time,
+    from_to,
+    omit_if_default,
+)
 from protocol.names import ALL, AUCTIONEER, CLOCK, CUSTOMERS, LOG, UAV
 
 Ring = Annotated[tuple[Position, ...], Field(min_length=4)]
@@ -30,12 +39,16 @@ class Zones(Content):
 
 
 class Reservation(Model):
-    """A flight, or a landing under way. It tells neither whose it is nor when it really ends."""
+    """A flight, or a landing under way. It tells neither whose it is nor when it really ends.
+
+    One that is tracked in the air is `flown_cells` along its path at `depart_s`, which is now.
+    """
 
     path: tuple[Position, ...]
     level: Count
     depart_s: float
     pace_s: tuple[float, float]  # The least and the most time for a cell's width.
+    flown_cells: float = omit_if_default(0.0)
 
 
 class TokenRequest(Content):
@@ -47,12 +60,38 @@ class TokenRequest(Content):
 
 
 class Token(Content):
-    """Its holder alone may start a flight, which passes the token on."""
+    """Its holder alone may start a flight, which passes the token on.
+
+    `movable` and `negotiable` are the places among the reservations of flights that have yet to
+    leave: its own operator's, which it may plan anew, and others', for which it may bid from its
+    operator's `balance`. A `slot` is a flight that a deal or a joint plan keeps for it.
+    """
 
     routes = from_to(CLOCK, UAV)
 
     type: Literal["token"] = "token"
     reservations: tuple[Reservation, ...]
+    movable: tuple[Count, ...] = omit_if_default(())
+    negotiable: tuple[Count, ...] = omit_if_default(())
+    balance: float = omit_if_default(0.0)
+    slot: Reservation | None = omit_if_default(None)
+
+
+class MovedFlight(Model):
+    """The new `flight` for the reservation at that `place` in a token."""
+
+    place: Count
+    flight: Reservation
+
+
+class JointPlan(Content):
+    """The token's holder has planned its own `flight` together with some that are `moved`."""
+
+    routes = from_to(UAV, CLOCK)
+
+    type: Literal["joint_plan"] = "joint_plan"
+    flight: Reservation
+    moved: tuple[MovedFlight, ...] = Field(max_length=100)
 
 
 class TokenReturn(Content):

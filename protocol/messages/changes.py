@@ -15,6 +15,7 @@ from protocol.messages.base import (
     Time,
     Weight,
     from_to,
+    omit_if_default,
 )
 from protocol.names import AUCTIONEER, CLOCK, CUSTOMERS, LOG, UAV
 
@@ -27,6 +28,7 @@ Radius = Annotated[float, Field(gt=0, le=20_000)]
 
 DEFAULT_DUE_IN_S = 3600.0
 NO_SUCH_PARCEL = "the order has ended"
+NO_ZONES_IN_LANES = "the fixed lanes of this structure cannot go round no-fly zones"
 RUN_IS_ENDING = "the run is ending, and takes no more orders"
 
 _UNIX_S = 1e9
@@ -35,12 +37,12 @@ _UNIX_S = 1e9
 _FIELDS: dict[Kind, tuple[str, str]] = {
     "submit": (
         "order pickup dropoff",
-        "earliest_s latest_s due_in_s ready_s ready_in_s weight_kg",
+        "earliest_s latest_s due_in_s ready_s ready_in_s weight_kg operator",
     ),
     "cancel": ("order", ""),
     "move": ("order dropoff", ""),
     "delay": ("order", "ready_s ready_in_s"),
-    "add_uav": ("", "uav"),
+    "add_uav": ("", "uav operator"),
     "retire": ("uav", ""),
     "open_zone": ("zone centre radius_m", ""),
     "close_zone": ("zone", ""),
@@ -70,6 +72,7 @@ class Change(Content):
     zone: OrderId | None = None
     centre: Position | None = None
     radius_m: Radius | None = None
+    operator: Text | None = omit_if_default(None)
 
     @model_validator(mode="after")
     def _has_the_fields_of_its_kind(self) -> Self:

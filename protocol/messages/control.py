@@ -63,11 +63,15 @@ class RunOver(Content):
 
 
 class Joined(Content):
-    """The recipient takes part from now on. It is `fresh` unless it kept its memory."""
+    """The recipient takes part from now on. It is `fresh` unless it kept its memory.
+
+    Where there are several operators, the log says whose it is.
+    """
 
     type: Literal["joined"] = "joined"
     incarnation: Count
     fresh: bool = True
+    operator: Text = omit_if_default("")
 
 
 class Left(Content):

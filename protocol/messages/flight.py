@@ -26,6 +26,7 @@ NOT_READY = "the parcel is not ready"
 WRITTEN_OFF = "the aircraft was written off with its parcel"
 TOO_WINDY = "the wind is over the limit"
 OFF_SHIFT = "it is outside the shift"
+GAVE_WAY = "it gave way to another flight"
 BEYOND_ANY_BATTERY = "no battery lasts that far"
 
 

@@ -1,10 +1,11 @@
 """The rows of actions.csv."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from airspace.cells import Place, open_path, stretch_length
+from airspace.cells import Place, beeline, open_path, stretch_length
 from protocol import names
 from protocol.briefings import Physics
 from protocol.messages.flight import Action, ActionEnded, AircraftDown
@@ -34,6 +35,9 @@ class ActionTable:
     def __init__(self, physics: Physics, has_zones: bool) -> None:
         self.km = 0.0
         self.wh = 0.0
+        self.straight_km = 0.0  # Between the ends of each flight.
+        self.km_by_uav: defaultdict[str, float] = defaultdict(float)
+        self.wh_by_uav: defaultdict[str, float] = defaultdict(float)
         self._fleet = physics.fleet
         self._batteries_s: dict[str, float] = {}  # What each UAV's last action left.
         self._airspace = physics.airspace
@@ -55,6 +59,11 @@ class ActionTable:
         kind = action.kind if isinstance(ended, ActionEnded) else "broken_off"
         self.km += action.km
         self.wh += wh
+        self.km_by_uav[uav] += action.km
+        self.wh_by_uav[uav] += wh
+        if action.km:
+            ends = map(self._grid.cell_of, (action.origin, action.target))
+            self.straight_km += beeline(*ends) * self._grid.cell_m / 1000
         self._rows += self._legs(uav, action, _End(kind, end_s, battery_s, used_s, wh))
 
     def text(self) -> str:

@@ -5,6 +5,7 @@ from itertools import islice
 
 from pydantic import BaseModel
 
+from protocol.directory import Directory
 from protocol.messages import Message, auctions, market
 from protocol.messages.promises import OrderDeclined
 from skybid.analysis.answers import describe_promise, describe_window
@@ -35,13 +36,14 @@ class AuctionRecord(BaseModel):
     """An auction's steps and outcome. `seq` and `time_s` are those of its opening."""
 
     number: int
+    operator: str = ""
     seq: int
     time_s: float
     entries: list[RoundLine]
     outcome: str
 
 
-def auction_from(log: Archive, opening: Message) -> AuctionRecord:
+def auction_from(log: Archive, directory: Directory, opening: Message) -> AuctionRecord:
     """Read the auction that begins with `opening`, which must be an `auction_opened` message.
 
     A very long auction is cut short, and its outcome then says so.
@@ -50,7 +52,9 @@ def auction_from(log: Archive, opening: Message) -> AuctionRecord:
     entries: list[RoundLine] = []
     outcome = "It has not closed."
     heard = 0
-    for message in islice(log.messages(after=opening.seq, types=_TYPES), _MAX_MESSAGES):
+    operator = directory.concerned(opening)
+    messages = directory.all_seen_by(operator, log.messages(after=opening.seq, types=_TYPES))
+    for message in islice(messages, _MAX_MESSAGES):
         body = message.body
         heard += 1
         if isinstance(body, auctions.AuctionClosed):
@@ -64,6 +68,7 @@ def auction_from(log: Archive, opening: Message) -> AuctionRecord:
         outcome = f"Only its first {_MAX_MESSAGES:,} messages are shown."
     return AuctionRecord(
         number=opening.body.auction,
+        operator=operator or "",
         seq=opening.seq,
         time_s=opening.time_s,
         entries=entries,

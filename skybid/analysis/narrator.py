@@ -3,9 +3,11 @@
 from collections import defaultdict
 
 from protocol import names
+from protocol.directory import Directory
 from protocol.messages import Message, Order, auctions, changes, flight, market, orders
 from protocol.messages.auctions import DeclineReason
 from protocol.messages.custom import Custom
+from protocol.messages.negotiation import Negotiation
 from protocol.messages.promises import OrderDeclined
 from skybid.analysis.answers import (
     describe_outcome,
@@ -15,6 +17,7 @@ from skybid.analysis.answers import (
 )
 from skybid.analysis.consensus_story import CONSENSUS_TYPES, ConsensusStory
 from skybid.analysis.holders import HOLDER_TYPES, is_about
+from skybid.analysis.negotiation_story import describe_negotiation
 from skybid.analysis.story_lines import Line, folded
 from skybid.support.text import clock_time, counted, listed
 
@@ -23,7 +26,7 @@ STORY_TYPES = (
     *("uav_silent", "auction_closed", "package_bids", "allocation", "order_accepted", "plan"),
     *("action_ended", "action_refused", "aircraft_down", "parcel_ready", "order_closed"),
     *("change_outcome", "order_changed", "order_suspended", "auction_request", "heartbeat"),
-    *("order_declined", "custom", *CONSENSUS_TYPES, *HOLDER_TYPES),
+    *("order_declined", "custom", "negotiation", *CONSENSUS_TYPES, *HOLDER_TYPES),
 )
 _LONGEST_FIELD = 60
 _LONGEST_REMARK = 500
@@ -60,10 +63,14 @@ _REQUESTS = {
 class Narrator:
     """Builds one order's story from its messages. `order` is None until it is placed.
 
-    `is_auctioneer_down` is the state at its placement.
+    `is_auctioneer_down` is the state at its placement. It hears what its `operator` sees.
     """
 
-    def __init__(self, name: str, is_auctioneer_down: bool) -> None:
+    def __init__(
+        self, name: str, is_auctioneer_down: bool, directory: Directory, operator: str
+    ) -> None:
+        self.operator = operator
+        self._directory = directory
         self.order: Order | None = None
         self._name = name
         self._lines: list[Line] = []
@@ -184,6 +191,8 @@ class Narrator:
             case flight.AircraftDown():
                 during = f"its {body.action.kind}" if body.action else self._last_flight
                 self._say(f"The battery of {uav} ran empty in {during}, and forced it to land.")
+            case Negotiation():
+                self._say(describe_negotiation(body, self._name, self._directory))
             case flight.ActionRefused():
                 self._say(f"{uav} could not start its {body.kind}: {body.reason}.")
 
@@ -213,7 +222,8 @@ class Narrator:
             self.order = order = body.order
             ready = f" Its parcel is due at {clock_time(order.ready_s)}." if order.ready_s else ""
             window = f"{clock_time(order.earliest_s)} to {clock_time(order.latest_s)}"
-            self._say(f"Placed, to be delivered from {window}.{ready}")
+            placed = f"Placed with {self.operator}" if self.operator else "Placed"
+            self._say(f"{placed}, to be delivered from {window}.{ready}")
 
     def _promised(self, body: auctions.OrderAccepted) -> None:
         self._is_promised = True

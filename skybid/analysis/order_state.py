@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from protocol import names
 from protocol.log import LogReader
 from protocol.messages import Message, Order, auctions, changes, flight, market, orders
 from protocol.messages.base import ReasonCode, Status
@@ -23,6 +24,7 @@ class OrderState(BaseModel):
     """Where an order stands at the end of the log so far."""
 
     order: Order
+    operator: str | None = Field(None, description="Whose it is, if the run has several.")
     state: Literal["open", "suspended", "awarded", "on_board"] | Status = "open"
     reason: str = ""
     reason_code: ReasonCode = Field("", description="Why it ended without a delivery.")
@@ -43,6 +45,12 @@ class OrderState(BaseModel):
         return not (self.is_held or self.state in _WAITING)
 
 
+def operator_placed_with(placing: Message) -> str:
+    """The operator of the order in an `order_placed` message, or "" if there is only one."""
+    ground = placing.recipient if placing.sender == names.CLOCK else placing.sender
+    return ground.partition("-")[2]
+
+
 def state_in(log: LogReader, order: str) -> OrderState | None:
     """The order's state at the end of the log, or None if it has not been placed."""
     last = log.last_seq()
@@ -59,7 +67,8 @@ def state_in(log: LogReader, order: str) -> OrderState | None:
             state = state.model_copy(update=_news(state, message))
         elif isinstance(message.body, orders.OrderPlaced):
             now_s = next(log.messages(after=last - 1, until=last)).time_s
-            state = OrderState(order=message.body.order, now_s=now_s)
+            operator = operator_placed_with(message) or None
+            state = OrderState(order=message.body.order, operator=operator, now_s=now_s)
     if state:
         state.answer = answers.by_order.get(order)
     if state and state.state in _WAITING and (uavs := holders.of(order)):

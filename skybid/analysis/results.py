@@ -2,11 +2,11 @@
 
 import statistics
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Literal, get_args
+from typing import get_args
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 from protocol.log import LogReader
 from protocol.messages import BODY_TYPES, Order
@@ -19,15 +19,18 @@ from skybid.analysis.action_table import ActionTable
 from skybid.analysis.answers import ANSWER_COLUMNS, ANSWER_TYPES, Answers
 from skybid.analysis.holders import HOLDER_TYPES, Holders
 from skybid.analysis.old_reasons import reason_code_of
+from skybid.analysis.order_state import operator_placed_with
 from skybid.analysis.service import SERVICE_TYPES, Duties, hours_in, opening_periods_s
-from skybid.analysis.to_door import minutes, to_door
+from skybid.analysis.summary import OperatorSummary
+from skybid.analysis.summary import Summary as Summary
+from skybid.analysis.to_door import to_door
+from skybid.analysis.traffic import TRAFFIC_TYPES, Traffic
 from skybid.analysis.wasted_flights import WastedFlights
 from skybid.run_folder import RunFolder
 from skybid.scenario.costs import Usage
 from skybid.scenario.instance import Instance
 from skybid.scenario.orders.plain import CellValue, Rejected, Rows, columns_of, csv_text
-from skybid.support.text import counted, printable
-from skybid.support.version import BEFORE_RUNS_SAID
+from skybid.scenario.settings import Scenario
 
 _OUTCOME_COLUMNS = ("status", "reason", "uav", "delivered_s", "reason_code", *ANSWER_COLUMNS)
 _READ_TYPES = (
@@ -39,150 +42,6 @@ _AUCTION_TYPES = [
     for name, body in BODY_TYPES.items()
     if "round" in body.model_fields  # Every question and answer of an auction has one.
 ] + ["winning_bids", "order_news"]
-
-
-class Summary(BaseModel):
-    """The totals of one run, as in summary.json.
-
-    Every order is counted under exactly one of the seven statuses, from `on_time` to `lost`.
-
-    Attributes:
-        format: The version of this record's layout.
-        version: The release of skybid that played the run.
-        complete: False if the run was stopped. Its unfinished orders then count as cancelled.
-        orders: How many orders there were, rejected rows of the table included.
-        on_time: Orders that were delivered within their window.
-        late: Orders that were delivered after their window.
-        early: Orders that were delivered before their window.
-        unserved: Orders that the fleet did not deliver. orders.csv gives each reason.
-        rejected: Rows of the table that could not be used as orders.
-        cancelled: Orders that were cancelled, or unfinished when the run was stopped.
-        lost: Orders whose parcel was on board a UAV that failed.
-        km: The distance flown by the whole fleet.
-        messages: How many messages the log holds.
-        auction_wall_s: The mean wall time of the auction of one batch.
-        wall_s: The wall time from the launch to the last message.
-        auction_messages: How many of the messages were questions or answers in an auction, or
-            the `winning_bids` and `order_news` of consensus.
-        bid_evaluations: How many bids the UAVs worked out.
-        risk_checks: How many times the UAVs measured the risk of a plan.
-        notice_s: The mean time from an order's first claim or promise to its window's opening.
-        accepted_undelivered: Orders that were claimed or promised, and then ended with no delivery.
-        unserved_out_of_range: Unserved orders whose trip no battery would last.
-        wasted_flights: Empty flights towards a parcel that another UAV picked up. None in the
-            summary of a release that did not count them, as are all that follow.
-        energy_wh: What the whole fleet drew from its batteries.
-        forced_landings: Aircraft whose battery ran empty in a flight or a handover.
-        stranded: Aircraft that stayed where they were for good, with too little battery to go on.
-        uav_hours: The hours in service of all UAVs together.
-        cost: What the run cost in euros, at the prices of the scenario's `costs`.
-        cost_per_delivery: That cost for each order on time. Also None if there was no such order.
-        mean_to_door_s: The mean time from an order's placing to the end of its drop-off, over all
-            that were delivered, on time or not. Also None if none was.
-        p90_to_door_s: The 90th percentile of that time.
-        kept_promises: Orders that got a yes, and were on time. Where no promises are made, the
-            first UAV to hold an order is its yes.
-        broken_promises: Orders that got a yes, and ended late, early, unserved or lost. One that
-            was moved or delayed after its yes does not count.
-        declined: Orders whose last answer was no. Where no promises are made, those that were
-            given up before any UAV held them.
-        offers: Orders whose no came with another window.
-        offers_taken: Those whose customer took it. They are judged by that window.
-        on_time_after_offer: Those of them that count in `on_time`. All others that are on time
-            are so in the window that was first asked for.
-    """
-
-    format: Literal[1] = 1
-    version: str = BEFORE_RUNS_SAID
-    complete: bool
-    orders: int
-    on_time: int
-    late: int
-    early: int
-    unserved: int
-    rejected: int
-    cancelled: int
-    lost: int
-    km: float
-    messages: int
-    auction_wall_s: float
-    wall_s: float
-    auction_messages: int
-    bid_evaluations: int
-    risk_checks: int
-    notice_s: float
-    accepted_undelivered: int
-    unserved_out_of_range: int
-    wasted_flights: int | None = None
-    energy_wh: float | None = None
-    forced_landings: int | None = None
-    stranded: int | None = None
-    uav_hours: float | None = None
-    cost: float | None = None
-    cost_per_delivery: float | None = None
-    mean_to_door_s: float | None = None
-    p90_to_door_s: float | None = None
-    kept_promises: int | None = None
-    broken_promises: int | None = None
-    declined: int | None = None
-    offers: int | None = None
-    offers_taken: int | None = None
-    on_time_after_offer: int | None = None
-
-    def describe(
-        self,
-        path: Path,
-        courier_eur: float | None = None,
-        objective: str = "on-time",
-        *,
-        makes_promises: bool = False,
-    ) -> str:
-        """The few lines that `skybid run` prints at its end, naming `path` as the run folder.
-
-        `courier_eur` is what a courier's delivery costs, to set beside the fleet's. Under the
-        `objective` soonest, a line gives the time from order to door. With `makes_promises`,
-        another tells how those went.
-        """
-        # Rounded down, so that 100% means all.
-        share = f" ({100 * self.on_time // self.orders}%)" if self.orders else ""
-        failures = [status for status in get_args(Status) if status != "on_time"]
-        others = "".join(f", {n} {status}" for status in failures if (n := getattr(self, status)))
-        if self.unserved_out_of_range:
-            others += f"\n{self.unserved_out_of_range} out of a battery's range: try more --hubs"
-        if self.forced_landings or self.stranded:
-            landings = counted(self.forced_landings or 0, "forced landing")
-            others += f"\nOut of battery: {landings}, {counted(self.stranded or 0, 'UAV')} stranded"
-        if objective == "soonest" and self.mean_to_door_s is not None:
-            others += (
-                f"\nFrom order to door: {minutes(self.mean_to_door_s)} on average, "
-                f"and 90% within {minutes(self.p90_to_door_s)}"
-            )
-        others += self._describe_promises() if makes_promises else ""
-        energy = f"{wh / 1000:,.1f} kWh, " if (wh := self.energy_wh) else ""
-        wasted = f"{counted(n, 'wasted flight')}, " if (n := self.wasted_flights) else ""
-        auction = f"{s * 1000:,.0f} ms an auction, " if (s := self.auction_wall_s) else ""
-        courier = "" if courier_eur is None else f", against a courier's {courier_eur:,.2f}"
-        each = self.cost_per_delivery
-        cost = "" if each is None else f"{each:,.2f} EUR for each delivery on time{courier}\n"
-        return (
-            f"{self.on_time} of {counted(self.orders, 'order')} on time{share}{others}\n"
-            f"{self.km:,.0f} km flown, {energy}{wasted}{self.messages:,} messages, "
-            f"{auction}{self.wall_s:.1f} s in all\n"
-            f"{cost}Run folder: {printable(str(path))}"
-        )
-
-    def _describe_promises(self) -> str:
-        if self.kept_promises is None:
-            return ""
-        text = (
-            f"\n{counted(self.kept_promises, 'promise')} kept and {self.broken_promises} broken, "
-            f"{counted(self.declined or 0, 'order')} declined"
-        )
-        if self.offers:
-            text += f"\n{counted(self.offers, 'counter-offer')} made, {self.offers_taken} taken"
-        if self.offers_taken:
-            text += f": {self.on_time_after_offer} of the orders on time are so in a later window"
-        return text
 
 
 def write_results(folder: RunFolder, instance: Instance) -> Summary:
@@ -199,10 +58,15 @@ def write_results(folder: RunFolder, instance: Instance) -> Summary:
     holders = Holders()
     fetches = WastedFlights()
     wasted_flights = 0
-    duties = Duties(instance.scenario)
+    scenario = instance.scenario
+    duties = Duties(scenario)
+    traffic = Traffic(scenario.directory)
+    has_separation = scenario.airspace.separation
+    owners = dict(instance.owners)
     with folder.log() as log:
         actions = ActionTable(instance.physics, log.count(["zones"]) > 0)
-        for message in log.messages(types=_READ_TYPES):
+        for message in log.messages(types=_READ_TYPES + TRAFFIC_TYPES * has_separation):
+            traffic.hear(message)
             wasted_flights += len(fetches.hear(message))
             duties.hear(message)
             changes = holders.hear(message)
@@ -215,6 +79,7 @@ def write_results(folder: RunFolder, instance: Instance) -> Summary:
                 case OrderPlaced() | OrderChanged():
                     if body.order.id not in orders:
                         live.append(body.order)
+                        owners[body.order.id] = operator_placed_with(message)
                     orders[body.order.id] = body.order
                 case AircraftDown():
                     downs[body.cause] += 1
@@ -238,6 +103,10 @@ def write_results(folder: RunFolder, instance: Instance) -> Summary:
         ]
         columns = columns_of(latest)
         rows = list(_order_rows(latest, columns, outcomes, answers, log.is_over()))
+        listed = {key: each.name for key, each in scenario.operator_settings.items()}
+        for given, row in zip(latest, rows, strict=True):
+            has_operator = scenario.operators and isinstance(given, Order)
+            row.append(listed[owners[str(row[0])]] if has_operator else None)
         notices_s = {o: orders[o].earliest_s - s for o, s in answers.yes_s.items() if o in orders}
         statuses = Counter(row[len(columns)] for row in rows)
         door = to_door(
@@ -272,13 +141,49 @@ def write_results(folder: RunFolder, instance: Instance) -> Summary:
             mean_to_door_s=door.mean_s,
             p90_to_door_s=door.p90_s,
             **answers.totals(outcomes),
+            route_efficiency=round(actions.straight_km / actions.km, 4) if actions.km else None,
+            mean_hold_s=traffic.mean_hold_s(),
+            negotiations=traffic.negotiations,
+            deals=traffic.ways_sold.total(),
+            operators=_by_operator(scenario, owners, outcomes, answers, actions, traffic),
             auction_wall_s=round(statistics.fmean(_batch_walls_s(log) or [0]), 6),
             wall_s=round(max([started_wall_s, *last_wall_s]) - started_wall_s, 3),
         )
-    _write(folder.orders_path, csv_text([*columns, *_OUTCOME_COLUMNS], rows))
+    _write(folder.orders_path, csv_text([*columns, *_OUTCOME_COLUMNS, "operator"], rows))
     _write(folder.actions_path, actions.text())
     _write(folder.summary_path, summary.model_dump_json(indent=2) + "\n")  # Last: it means done.
     return summary
+
+
+def _by_operator(
+    scenario: Scenario,
+    owners: Mapping[str, str],
+    outcomes: Mapping[str, OrderClosed],
+    answers: Answers,
+    actions: ActionTable,
+    traffic: Traffic,
+) -> dict[str, OperatorSummary]:
+    operator_of = scenario.directory.operator_of
+    summaries = {}
+    for key, settings in scenario.operator_settings.items() if scenario.operators else ():
+        orders = [order for order, owner in owners.items() if owner == key]
+        ends = {order: outcomes[order] for order in orders if order in outcomes}
+        statuses = Counter(ends[order].status if order in ends else "cancelled" for order in orders)
+        uavs = [uav for uav in actions.km_by_uav if operator_of(uav) == key]
+        summaries[settings.name] = OperatorSummary(
+            mechanism=scenario.auctions[key].mechanism,
+            uavs=settings.uavs or 0,
+            orders=len(orders),
+            **{status: statuses[status] for status in get_args(Status) if status != "rejected"},
+            broken_promises=answers.totals(ends)["broken_promises"],
+            km=round(sum(actions.km_by_uav[uav] for uav in uavs), 3),
+            energy_wh=round(sum(actions.wh_by_uav[uav] for uav in uavs), 2),
+            mean_hold_s=traffic.mean_hold_s(key),
+            ways_bought=traffic.ways_bought[key],
+            ways_sold=traffic.ways_sold[key],
+            credits=round(traffic.credits[key], 4),
+        )
+    return summaries
 
 
 def read_summary(folder: RunFolder) -> Summary | None:
@@ -334,9 +239,9 @@ def _batch_walls_s(log: LogReader) -> list[float]:
     for _, wall_s, message in log.entries(types=["auction_opened", "auction_closed"]):
         match body := message.body:
             case AuctionOpened() if body.batch:
-                opened_wall_s[body.auction] = wall_s
-            case AuctionClosed() if body.auction in opened_wall_s:
-                walls_s.append(wall_s - opened_wall_s.pop(body.auction))
+                opened_wall_s[message.sender, body.auction] = wall_s
+            case AuctionClosed() if (message.sender, body.auction) in opened_wall_s:
+                walls_s.append(wall_s - opened_wall_s.pop((message.sender, body.auction)))
     return walls_s
 
 

@@ -64,6 +64,8 @@ def benchmark(
     from skybid.scenario.scenario_file import parse_change
 
     settings = dict(map(parse_change, changes or []))
+    if "operators" in settings:
+        raise InputError("operators: a benchmark's rules have one fleet")
     if mechanism is not None:
         settings["auction.mechanism"] = mechanism
     folders, files, passed_over = find_sources(paths)
@@ -102,5 +104,5 @@ def _collect(played: Iterable[_Score], paths: list[Path]) -> list[_Score]:
 def _note_unused(instance: "Instance") -> None:
     from skybid.scenario.instance import describe_settings
 
-    for line in describe_settings(instance.scenario, [instance.scenario.auction.mechanism]):
+    for line in describe_settings(instance.scenario):
         typer.echo(line, err=True)

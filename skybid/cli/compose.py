@@ -29,7 +29,7 @@ def compose(
     from skybid.scenario.instance import prepare
 
     settings = given.load(scenario)
-    for name in (settings.auction.mechanism, settings.auction.rule):
+    for name in (*settings.mechanisms, settings.auction.rule):
         if ":" in name:
             raise InputError(f"{name}: the image holds only skybid's own mechanisms and rules")
     # A bad file is easier to mend now than from a container's log.

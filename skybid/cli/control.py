@@ -30,8 +30,10 @@ def status(
     if as_json:
         typer.echo(json.dumps([state._asdict() for state in states]))
         return
+    width = max([12, *(len(state.name) for state in states)])
     for name, pid, alive in states:
-        typer.echo(f"{name:<12} {'alive' if alive else 'down':<6} {f'pid {pid}' if pid else ''}")
+        health = "alive" if alive else "down"
+        typer.echo(f"{name:<{width}} {health:<6} {f'pid {pid}' if pid else ''}")
     typer.echo(control.describe())
 
 

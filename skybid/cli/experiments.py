@@ -81,6 +81,11 @@ def compare(
     path, mechanisms = scenario_and_mechanisms(names)
     mechanisms = mechanisms or built_in_mechanisms()
     base = given.load(path)
+    if all(each.mechanism for each in base.operator_settings.values()):
+        raise InputError(
+            "operators: each names its own mechanism, so none is left to vary; "
+            "leave out the mechanism of those whose results you want to compare"
+        )
     for line in prepare(base).describe_reading(mechanisms):
         typer.echo(line, err=True)
     grid = build_grid(base, [setting("auction.mechanism", mechanisms)], seeds)

@@ -23,6 +23,9 @@ _Zone = Annotated[str, typer.Argument(metavar="ZONE", help="Its id.")]
 _Place = Annotated[str, typer.Option(metavar="LAT,LON")]
 _Moment = Annotated[float | None, typer.Option(metavar="S", help="In the run's seconds.")]
 _Span = Annotated[float | None, typer.Option(metavar="S", help="In seconds from now.")]
+_Operator = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Which one, if the run has several.")
+]
 _Json = Annotated[bool, typer.Option("--json", help="As the HTTP API gives it.")]
 
 
@@ -37,6 +40,7 @@ def submit(
     earliest: _Moment = None,
     latest: _Moment = None,
     weight_kg: float | None = None,
+    operator: _Operator = None,
 ) -> None:
     """Place an order, by default due within an hour. Repeating it makes no second one."""
     outcome = _fleet(run).change(
@@ -49,6 +53,7 @@ def submit(
         earliest_s=earliest,
         latest_s=latest,
         weight_kg=weight_kg,
+        operator=operator,
     )
     _say(f"Order {order} had already been placed" if outcome.is_repeat else f"Placed {order}")
 
@@ -64,6 +69,7 @@ def quote(
     latest: _Moment = None,
     weight_kg: float | None = None,
     as_json: _Json = False,
+    operator: _Operator = None,
 ) -> None:
     """Ask what the fleet could promise, without ordering. It needs auction.market.promise."""
     from skybid.analysis.answers import describe_promise
@@ -76,6 +82,7 @@ def quote(
         earliest_s=earliest,
         latest_s=latest,
         weight_kg=weight_kg,
+        operator=operator,
     )
     if as_json:
         typer.echo(told.model_dump_json())
@@ -96,7 +103,7 @@ def status(run: options.Run, order: _Order, as_json: _Json = False) -> None:
         typer.echo(now.model_dump_json())
         return
     parts = [f"{order} at {clock_time(now.now_s)}: {now.state.replace('_', ' ')}"]
-    parts += filter(None, [now.uav, now.reason])
+    parts += filter(None, [now.operator and f"with {now.operator}", now.uav, now.reason])
     times_s = {"expected": now.expected_s, "delivered": now.delivered_s, "due": now.order.latest_s}
     parts += (f"{label} {clock_time(at_s)}" for label, at_s in times_s.items() if at_s is not None)
     _say(", ".join(parts))
@@ -132,9 +139,10 @@ def delay(run: options.Run, order: _Order, ready_in: _Span = None, ready: _Momen
 def add(
     run: options.Run,
     uav: Annotated[str | None, typer.Argument(metavar="[UAV]", show_default="the next")] = None,
+    operator: _Operator = None,
 ) -> None:
     """Add a UAV, or put a retired one back in service."""
-    _say(f"Added {_fleet(run).add_uav(uav)}")
+    _say(f"Added {_fleet(run).add_uav(uav, operator)}")
 
 
 @fleet_app.command()

@@ -20,7 +20,7 @@ from skybid.support.signals import interrupt_on_stop_signals, interrupts_held
 from skybid.support.text import counted, printable
 
 if TYPE_CHECKING:
-    from skybid.analysis.results import Summary
+    from skybid.analysis.summary import Summary
     from skybid.run_folder import RunFolder
     from skybid.scenario.instance import Instance
 
@@ -71,11 +71,12 @@ def run(
     """Play an evening of orders with a fleet, and leave a run folder."""
     interrupt_on_stop_signals()
     started_wall_s = time.time()
+    from skybid.analysis.summary import describe_run
     from skybid.run_folder import Launch, RunFolder, new_run_path
     from skybid.runtime.launcher import check_fleet_size, play_with_processes
     from skybid.runtime.open_files import make_room
     from skybid.runtime.progress import show_progress
-    from skybid.runtime.roster import refuse_absent_auctioneer
+    from skybid.runtime.roster import refuse_absent_ground
     from skybid.scenario.instance import prepare
     from skybid.web import require_extra
 
@@ -92,10 +93,10 @@ def run(
     if transport is _TransportChoice.LOCAL and (listen or external):
         raise InputError("--listen and --external need --transport zmq")
     for name in external or []:
-        refuse_absent_auctioneer(instance.scenario, name, f"--external {name}: ")
+        refuse_absent_ground(instance.scenario, name, f"--external {name}: ")
         if name not in instance.scenario.participants:
-            ground = "clock, auctioneer" if instance.scenario.has_auctioneer else "clock"
-            raise InputError(f"--external {name}: expected {ground}, customers or a UAV")
+            ground = ", ".join(instance.scenario.directory.ground)
+            raise InputError(f"--external {name}: expected {ground} or a UAV")
     if transport is _TransportChoice.ZMQ:
         check_fleet_size(instance.scenario.all_uavs, uavs_per_process)
         make_room(instance.scenario.all_uavs, uavs_per_process)
@@ -127,13 +128,7 @@ def run(
                     play_locally(folder, instance)
         finally:
             summary = _wind_up(folder, instance)
-        courier_eur = instance.scenario.costs.courier_eur_per_delivery
-        auction = instance.scenario.auction
-        typer.echo(
-            summary.describe(
-                folder.path, courier_eur, auction.objective, makes_promises=auction.makes_promises
-            )
-        )
+        typer.echo(describe_run(summary, instance.scenario, folder.path))
         if view:
             typer.echo("The page stays up until Ctrl-C.", err=True)
             with suppress(KeyboardInterrupt):
@@ -155,7 +150,8 @@ def _wind_up(folder: "RunFolder", instance: "Instance") -> "Summary":
 def _introduce(instance: "Instance", path: Path) -> None:
     scenario = instance.scenario
     hubs = len(instance.hubs)
-    fleet = f"{counted(scenario.fleet.uavs, 'UAV')} ({scenario.auction.mechanism})"
+    fleet = f"{counted(scenario.fleet.uavs, 'UAV')} ({', '.join(scenario.mechanisms)})"
+    fleet += f" of {len(scenario.operators)} operators" if scenario.operators[1:] else ""
     fleet += f" and {hubs} hubs" if hubs > 1 else ""
     playing = f"Playing {counted(len(instance.orders), 'order')} with {fleet} into {path}"
     typer.echo("\n".join([*instance.describe_reading(), printable(playing)]), err=True)

@@ -79,6 +79,7 @@ def size(
     from skybid.experiments.sizing.report import Report
     from skybid.experiments.sizing.search import Goal, search
     from skybid.experiments.sizing.verdicts import obstacle, verdict
+    from skybid.runtime.roster import refuse_operators
     from skybid.scenario.instance import prepare
 
     share_of_days = None if on_days is None else _share("--on-days", on_days)
@@ -90,6 +91,7 @@ def size(
     if find_spec("matplotlib") is None:
         raise InputError("the plot needs matplotlib: pip install 'skybid[plots]'")
     settings = given.load(scenario)
+    refuse_operators(settings, "one fleet is sized at a time, with all of the orders")
     if settings.fleet.shifts:
         raise InputError(
             "fleet.shifts: a fleet with shifts cannot be sized, as further UAVs would have none; "

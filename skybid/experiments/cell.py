@@ -40,7 +40,7 @@ class Packer:
     def __init__(self) -> None:
         self._inputs: dict[object, tuple[dict[str, str], dict[str, object]]] = {}
         self._files: dict[str, bytes] = {}
-        self._sources: dict[tuple[str, str], str] = {}
+        self._sources: dict[tuple[str, ...], str] = {}
 
     def pack(self, scenario: Scenario) -> SweepCell:
         """Check the scenario, and pack it with its files. Its seed is no part of the cell.
@@ -72,9 +72,9 @@ class Packer:
 
     def _code(self, scenario: Scenario) -> str:
         """Plug-ins' source, so that runs from before an edit are not taken for those after it."""
-        named = scenario.auction.mechanism, scenario.auction.rule
+        named = *scenario.mechanisms, scenario.auction.rule
         if named not in self._sources:
-            self._sources[named] = source_digest(scenario.auction)
+            self._sources[named] = source_digest(scenario)
         with_plugins_checked(scenario)  # So that a bad option is refused before any run.
         return self._sources[named]
 

@@ -41,6 +41,7 @@ class SweepGrid:
     objectives: frozenset[str] = frozenset()  # Those that any cell has.
     makes_promises: bool = False  # In any cell.
     notes: tuple[str, ...] = ()  # On its mechanisms, and on settings that are lost on it.
+    operators: tuple[str, ...] = ()  # The names of those in any cell that has several.
 
 
 def build_grid(
@@ -62,18 +63,22 @@ def build_grid(
     cells = {}
     objectives: set[str] = set()
     makes_promises = False
+    operators: dict[str, None] = {}
     notes: Counter[str] = Counter()
     for combination in itertools.product(*(factor.levels.items() for factor in factors)):
         changes = {key: value for _, level in combination for key, value in level.items()}
         scenario = with_changes(base, changes)
         objectives.add(scenario.auction.objective)
-        makes_promises |= scenario.auction.makes_promises
+        makes_promises |= scenario.makes_promises
+        operators |= dict.fromkeys(filter(None, scenario.operator_settings))
         cells[tuple(label for label, _ in combination)] = packer.pack(scenario)
-        notes.update(describe_settings(scenario, [scenario.auction.mechanism]))
+        notes.update(describe_settings(scenario))
     levels = {factor.name: tuple(factor.levels) for factor in factors}
     # A setting that some cell uses is no mistake.
     kept = (line for line in notes if notes[line] == len(cells) or not line.startswith("Not used"))
-    return SweepGrid(base, levels, cells, chosen, frozenset(objectives), makes_promises, (*kept,))
+    return SweepGrid(
+        base, levels, cells, chosen, frozenset(objectives), makes_promises, (*kept,), (*operators,)
+    )
 
 
 def setting(key: str, values: Iterable[Any]) -> Factor:

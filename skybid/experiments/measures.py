@@ -5,7 +5,7 @@ from skybid.experiments.grid import SweepGrid
 from skybid.support.errors import InputError
 
 COLUMNS = (
-    *(name for name in Summary.model_fields if name != "format"),
+    *(name for name in Summary.model_fields if name not in ("format", "operators")),
     *("km_per_delivery", "auction_cpu_s", "cpu_s"),
 )
 _TYPES = {name: field.annotation for name, field in Summary.model_fields.items()}
@@ -21,19 +21,30 @@ def headlines_of(grid: SweepGrid) -> tuple[str, ...]:
     on_time, *others = HEADLINES
     to_door = ("mean_to_door_s", "p90_to_door_s") if "soonest" in grid.objectives else ()
     promises = ("on_time_after_offer", "broken_promises") if grid.makes_promises else ()
-    return (*to_door, on_time, *promises, *others)
+    return (*to_door, on_time, *operator_measures(grid), *promises, *others)
+
+
+def operator_measure(operator: str) -> str:
+    """The column of one operator's orders on time."""
+    return f"on_time_of_{operator}"
+
+
+def operator_measures(grid: SweepGrid) -> tuple[str, ...]:
+    """The columns that a sweep has besides `MEASURES`, one for each operator in any cell."""
+    return tuple(map(operator_measure, grid.operators))
 
 
 def checked_measures(names: object, default: tuple[str, ...] = HEADLINES) -> tuple[str, ...]:
     """The names without repeats, or the `default` for None.
 
-    Raises InputError unless they are a list of one or more of `MEASURES`.
+    Raises InputError unless they are a list of one or more of `MEASURES`, or of the default.
     """
     if names is None:
         return default
     if not isinstance(names, list | tuple) or not names:
         raise InputError(f'measures: should be a list, as in ["on_time", "km"] (got {names!r})')
+    known = list(dict.fromkeys((*MEASURES, *default)))
     for name in names:
-        if name not in MEASURES:
-            raise InputError(f"measures: none is named {name!r}; there are {', '.join(MEASURES)}")
+        if name not in known:
+            raise InputError(f"measures: none is named {name!r}; there are {', '.join(known)}")
     return tuple(dict.fromkeys(names))

@@ -14,7 +14,7 @@ import psutil
 
 from agents.mechanisms import Mechanism
 from agents.plugins import PluginError, load
-from protocol.settings import AuctionSettings
+from skybid.scenario.settings import Scenario
 from skybid.support.errors import InputError
 
 _OURS = ("agents", "airspace", "protocol", "sim_clock", "skybid", "stnu", "__main__")
@@ -23,13 +23,13 @@ _INSTALLED = [Path(sysconfig.get_path(kind)).resolve() for kind in ("stdlib", "p
 _loaded: dict[ModuleType, bytes] = {}  # The source that each module was made from.
 
 
-def source_digest(settings: AuctionSettings) -> str:
-    """Of the plug-ins that the settings name and the user's modules that they use, or "".
+def source_digest(scenario: Scenario) -> str:
+    """Of the plug-ins that the scenario names and the user's modules that they use, or "".
 
     Modules that were edited since this process imported them are imported anew first, so the
     digest is of the code that will run. Raises InputError if a plug-in does not load.
     """
-    names = [name for name in (settings.mechanism, settings.rule) if ":" in name]
+    names = [name for name in (*scenario.mechanisms, scenario.auction.rule) if ":" in name]
     known = set(sys.modules)
     modules = _modules_of(names)
     if any(_is_stale(module) for module in modules if module.__name__ in known):

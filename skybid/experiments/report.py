@@ -14,7 +14,6 @@ from skybid.experiments.document import (
     share,
     signed,
 )
-from skybid.experiments.measures import MEASURES
 from skybid.experiments.plots import MAX_PANELS, plot_means, shows_every_cell
 from skybid.experiments.results import Samples
 from skybid.experiments.statistics import FEWEST_PAIRS, estimate
@@ -46,7 +45,7 @@ def sweep_sections(samples: Samples, measures: Sequence[str]) -> list[Section]:
         sections.append(Section(measure, [plot, pairs] if pairs.rows else [plot]))
     return [
         *sections,
-        Section("Every measure", [means_table(samples, MEASURES)], is_folded=True),
+        Section("Every measure", [means_table(samples, samples.measures)], is_folded=True),
         Section("Settings", [settings_table(samples.grid.base)], is_folded=True),
     ]
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from skybid.experiments import statistics
 from skybid.experiments.grid import Level, SweepGrid
-from skybid.experiments.measures import COLUMNS, COUNTS, MEASURES
+from skybid.experiments.measures import COLUMNS, COUNTS, MEASURES, operator_measures
 from skybid.experiments.statistics import Comparison, Sample
 from skybid.experiments.store import RunKey
 from skybid.experiments.trial import TrialRow
@@ -23,6 +23,7 @@ class Samples:
 
     def __init__(self, grid: SweepGrid, rows: Mapping[RunKey, TrialRow]) -> None:
         self.grid = grid
+        self.measures = (*MEASURES, *operator_measures(grid))
         self.rows = {
             levels: [rows.get((cell.key, seed), {}) for seed in grid.seeds]
             for levels, cell in grid.cells.items()
@@ -89,19 +90,23 @@ class SweepResult:
     def runs(self) -> pd.DataFrame:
         """A row for each cell and seed that was played.
 
-        It has the fields of the run's `Summary`, km_per_delivery, auction_cpu_s and cpu_s. `cell`
-        names the run's file in the folder `scenarios`, and `error` is empty unless the run failed.
+        It has the fields of the run's `Summary`, km_per_delivery, auction_cpu_s and cpu_s. Each of
+        several operators has a column such as on_time_of_red. `cell` names the run's file in the
+        folder `scenarios`, and `error` is empty unless the run failed.
         """
         grid = self._samples.grid
+        own = operator_measures(grid)
+        columns = (*COLUMNS, *own)
         records = [
-            [*levels, seed, *map(row.get, COLUMNS), grid.cells[levels].key, row.get("error")]
+            [*levels, seed, *map(row.get, columns), grid.cells[levels].key, row.get("error")]
             for levels, rows in self._samples.rows.items()
             for seed, row in zip(grid.seeds, rows, strict=True)
             if row
         ]
-        frame = pd.DataFrame(records, columns=[*self._factors, "seed", *COLUMNS, "cell", "error"])
+        frame = pd.DataFrame(records, columns=[*self._factors, "seed", *columns, "cell", "error"])
         # A failed run leaves gaps, which must not turn counts into floats.
         types = {name: "Int64" if name in COUNTS else "float64" for name in MEASURES}
+        types |= dict.fromkeys(own, "Int64")
         return frame.astype(types | {"complete": "boolean", "error": "string"})
 
     @property
@@ -119,7 +124,7 @@ class SweepResult:
         samples = self._samples
         records = [
             [*levels, measure, *statistics.estimate(samples.of(measure, *levels))]
-            for levels, measure in itertools.product(samples.rows, MEASURES)
+            for levels, measure in itertools.product(samples.rows, samples.measures)
         ]
         return pd.DataFrame(
             records, columns=[*self._factors, "measure", *statistics.Estimate._fields]
@@ -139,7 +144,7 @@ class SweepResult:
         factors = self._factors
         records = [
             [*first, factors[varied], str(second[varied]), measure, *found, p_holm]
-            for measure in MEASURES
+            for measure in samples.measures
             for (varied, first, second), (found, p_holm) in zip(
                 samples.pairs(), samples.comparisons(measure), strict=True
             )

@@ -15,6 +15,7 @@ from protocol.messages.auctions import AuctionClosed, AuctionOpened
 from protocol.participant import Draft, Participant
 from skybid.analysis.results import write_results
 from skybid.experiments.cell import SweepCell, release
+from skybid.experiments.measures import operator_measure
 from skybid.experiments.plugin_source import source_digest
 from skybid.run_folder import Launch, RunFolder
 from skybid.runtime.local import play_locally
@@ -43,7 +44,7 @@ class _Stopwatch:
     def __init__(self) -> None:
         self.started_cpu_s: float | None = None
         self.batches_cpu_s: list[float] = []
-        self._opened_cpu_s: dict[int, float] = {}
+        self._opened_cpu_s: dict[Participant, float] = {}
 
     def build(self, briefing: Briefing) -> Participant:
         if self.started_cpu_s is None:  # The planner has been compiled by now.
@@ -52,11 +53,11 @@ class _Stopwatch:
         is_timed = isinstance(briefing, AuctioneerBriefing)
         return _TimedAuctioneer(participant, self) if is_timed else participant
 
-    def notice(self, body: object) -> None:
+    def notice(self, auctioneer: Participant, body: object) -> None:
         if type(body) is AuctionOpened and body.batch:
-            self._opened_cpu_s[body.auction] = time.thread_time()
-        elif type(body) is AuctionClosed and body.auction in self._opened_cpu_s:
-            self.batches_cpu_s.append(time.thread_time() - self._opened_cpu_s.pop(body.auction))
+            self._opened_cpu_s[auctioneer] = time.thread_time()
+        elif type(body) is AuctionClosed and auctioneer in self._opened_cpu_s:
+            self.batches_cpu_s.append(time.thread_time() - self._opened_cpu_s.pop(auctioneer))
 
 
 class _TimedAuctioneer:
@@ -68,7 +69,7 @@ class _TimedAuctioneer:
     def handle(self, message: Message) -> list[Draft]:
         drafts = self._auctioneer.handle(message)
         for draft in drafts:
-            self._stopwatch.notice(draft.body)
+            self._stopwatch.notice(self._auctioneer, draft.body)
         return drafts
 
 
@@ -97,7 +98,7 @@ def _measure(cell: SweepCell, seed: int, scratch: Path, inspect: Inspector | Non
     for name, content in cell.contents():
         (scratch / name).write_bytes(content)
     scenario = load_scenario(scratch / cell.scenario_name, {"seed": seed})
-    if source_digest(scenario.auction) != cell.code:
+    if source_digest(scenario) != cell.code:
         raise RunError("the worker's copy of the plug-in differs from the one that the sweep has")
     instance = prepare(scenario)
     launch = Launch(transport="local", started_wall_s=time.time())
@@ -106,7 +107,8 @@ def _measure(cell: SweepCell, seed: int, scratch: Path, inspect: Inspector | Non
     play_locally(folder, instance, stopwatch.build)
     cpu_s = time.thread_time() - (stopwatch.started_cpu_s or 0)
     summary = write_results(folder, instance)
-    return summary.model_dump(mode="json", exclude={"format"}) | {
+    return summary.model_dump(mode="json", exclude={"format", "operators"}) | {
+        **{operator_measure(name): each.on_time for name, each in summary.operators.items()},
         "km_per_delivery": round(summary.km / summary.on_time, 6) if summary.on_time else None,
         "auction_cpu_s": round(statistics.fmean(stopwatch.batches_cpu_s or [0]), 6),
         "cpu_s": round(cpu_s, 6),

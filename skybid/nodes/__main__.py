@@ -31,7 +31,8 @@ def main(kind: str, path: Path, rest: list[str]) -> None:
         from skybid.nodes.forkserver import raise_fleet
 
         groups = [group.split(",") for group in rest[1:]]
-        raise_fleet(path, groups, AuctionSettings.model_validate_json(rest[0]))
+        auctions = map(AuctionSettings.model_validate_json, rest[0].split("\n"))
+        raise_fleet(path, groups, list(auctions))
     else:
         from skybid.nodes.compose_services import serve_bus, serve_view, set_up
 

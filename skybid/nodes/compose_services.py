@@ -16,6 +16,7 @@ import structlog
 from protocol import names
 from protocol.bus.keys import Ticket
 from protocol.log import LogError
+from skybid.analysis.summary import describe_run
 from skybid.nodes.bus import run_bus
 from skybid.run_folder import Launch, RunFolder
 from skybid.runtime import END_NOTE, VIEW_PORT
@@ -73,14 +74,7 @@ def serve_bus(runs: Path) -> None:
     with _playing(folder), show_progress(folder, len(instance.orders)):
         summary = run_bus(folder, _hand_out)
     _take_back_tickets(is_over=True)  # This tells those that were cut off that the run is over.
-    print(
-        summary.describe(
-            Path("runs") / RUN_NAME,
-            instance.scenario.costs.courier_eur_per_delivery,
-            instance.scenario.auction.objective,
-            makes_promises=instance.scenario.auction.makes_promises,
-        )
-    )
+    print(describe_run(summary, instance.scenario, Path("runs") / RUN_NAME))
 
 
 def serve_view(runs: Path) -> None:
@@ -106,10 +100,16 @@ def _read_environment() -> tuple[Instance, float | None]:
 def _check_services(scenario: Scenario) -> None:
     """Each participant's service has a folder for its ticket."""
     services = {path.name for path in Path(TICKETS).iterdir()}
-    if (names.AUCTIONEER in services) != scenario.has_auctioneer:
+    ground = scenario.directory.ground
+    if {*filter(names.is_ground, services)} != {*ground}:
+        if scenario.operators[1:] or names.CUSTOMERS not in services:
+            raise InputError(
+                f"operators: the scenario needs {', '.join(ground)}, unlike the services; "
+                "`skybid compose SCENARIO.toml` sets both"
+            )
         needs = "needs an" if scenario.has_auctioneer else "has no"
         raise InputError(
-            f"auction.mechanism: {scenario.auction.mechanism} {needs} auctioneer, unlike the "
+            f"auction.mechanism: {scenario.mechanisms[0]} {needs} auctioneer, unlike the "
             "services; `skybid compose --mechanism NAME` sets both"
         )
     if len(services) != len(scenario.participants):

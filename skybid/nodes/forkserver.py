@@ -28,11 +28,17 @@ from skybid.support.errors import InputError, RunError
 _BAD_INPUT = 2  # As an exit code.
 
 
-def raise_fleet(run: Path, groups: Sequence[Sequence[str]], settings: AuctionSettings) -> None:
-    """Fork a process for each group of UAVs. Any may be killed, but a crash is our fault."""
-    mechanism, settings = load_mechanism(settings)
-    warm_up(settings, mechanism.load_strategy())
-    load_trader(settings)
+def raise_fleet(
+    run: Path, groups: Sequence[Sequence[str]], auctions: Sequence[AuctionSettings]
+) -> None:
+    """Fork a process for each group of UAVs. Any may be killed, but a crash is our fault.
+
+    `auctions` are the settings of each operator, whose mechanisms it loads first.
+    """
+    for auction in auctions:
+        mechanism, settings = load_mechanism(auction)
+        warm_up(settings, mechanism.load_strategy())
+        load_trader(settings)
     codec.warm_up()
     gc.freeze()  # Or each child's collector would copy the pages that they share.
     processes = Processes(run)

@@ -1,6 +1,7 @@
 """Looks at a live run's processes, and kills or starts them."""
 
 from contextlib import suppress
+from itertools import filterfalse
 from pathlib import Path
 
 import psutil
@@ -10,7 +11,7 @@ from protocol.bus.keys import Ticket
 from skybid.run_folder import RunFolder
 from skybid.runtime.machine import Machine, ProcessState, issue_ticket, wait_for
 from skybid.runtime.processes import LAUNCHER, Processes
-from skybid.runtime.roster import refuse_absent_auctioneer
+from skybid.runtime.roster import refuse_absent_ground
 from skybid.scenario.scenario_file import load_scenario
 from skybid.support.errors import InputError
 from skybid.support.text import clock_time
@@ -40,7 +41,8 @@ class Control:
             return []
         states = self._machine.states()
         # An earlier compose file of the same project may have left its auctioneer's container.
-        added = sorted(states.keys() - {*self._fleet, names.AUCTIONEER}, key=names.rank)
+        others = states.keys() - self._fleet
+        added = sorted(filterfalse(names.is_ground, others), key=names.rank)
         return [
             states.get(name, ProcessState(name, None, False)) for name in (*self._fleet, *added)
         ]
@@ -81,7 +83,7 @@ class Control:
     def _check(self, name: str) -> None:
         if not (name == names.BUS or names.is_participant(name)):
             raise InputError(f"no participant is named {name!r}: {names.KNOWN_NAMES}")
-        refuse_absent_auctioneer(self._scenario, name, f"{self._folder.path}: ")
+        refuse_absent_ground(self._scenario, name, f"{self._folder.path}: ")
         if obstacle := self._obstacle():
             raise InputError(f"{self._folder.path}: {obstacle[0].lower()}{obstacle[1:]}")
 

@@ -50,7 +50,7 @@ def play_with_processes(
     processes = Processes(folder.path)
     scenario = instance.scenario
     own = [name for name in scenario.participants if name not in external]
-    uavs = [name for name in own if name not in names.GROUND]
+    uavs = [name for name in own if not names.is_ground(name)]
     starts = range(0, len(uavs), uavs_per_process)
     groups = [",".join(uavs[start : start + uavs_per_process]) for start in starts]
     has_zones = bool(instance.zones) or any(c.kind == "open_zone" for c in scenario.changes)
@@ -61,11 +61,11 @@ def play_with_processes(
     try:
         with interrupts_held():
             processes.record(LAUNCHER, os.getpid())
-            settings = scenario.auction.model_dump_json()
+            settings = "\n".join(each.model_dump_json() for each in scenario.auctions.values())
             children[FORKSERVER] = processes.start(FORKSERVER, settings, *groups, *for_uavs)
             children[names.BUS] = processes.start(names.BUS)
-            for name in (name for name in own if name in names.GROUND):
-                extra = [] if name == names.CUSTOMERS else preparation
+            for name in filter(names.is_ground, own):
+                extra = [] if names.role_of(name) == names.CUSTOMERS else preparation
                 children[name] = processes.start(name, *extra)
         down: set[str] = set()
         while processes.find(names.BUS) or not folder.is_over():
@@ -77,11 +77,12 @@ def play_with_processes(
                 for name in sorted(down - was_down):
                     tell(_advice(folder, scenario, name))
             _start_wanted(processes, children)
-        if auctioneer := children.get(names.AUCTIONEER):
-            # A short run can end without it in less time than it takes to exit from a crash.
-            with suppress(subprocess.TimeoutExpired):
-                auctioneer.wait(_EXIT_WALL_S)
-            _raise_on_crash(processes, {names.AUCTIONEER: auctioneer})
+        for name, child in children.items():
+            if names.role_of(name) == names.AUCTIONEER:
+                # A short run can end without it in less time than it takes to exit from a crash.
+                with suppress(subprocess.TimeoutExpired):
+                    child.wait(_EXIT_WALL_S)
+                _raise_on_crash(processes, {name: child})
     finally:
         with interrupts_held():
             processes.stop_all(but=[LAUNCHER])
@@ -91,17 +92,17 @@ def play_with_processes(
 
 
 def _ground_down(children: dict[str, "subprocess.Popen[bytes]"]) -> set[str]:
-    ground = children.keys() & {names.BUS, *names.GROUND}
+    ground = (name for name in children if name == names.BUS or names.is_ground(name))
     return {name for name in ground if children[name].poll() is not None}
 
 
 def _advice(folder: RunFolder, scenario: Scenario, name: str) -> str:
     start = f"skybid start {folder.path} {name}"
-    if name != names.AUCTIONEER or not outlives_auctioneer(scenario):
+    if names.role_of(name) != names.AUCTIONEER or not outlives_auctioneer(scenario):
         return f"{name} is down, and the run needs it: {start}"
     with suppress(LogError), folder.log() as log:
         if log.last_seq():
-            return f"{name} is down, so the UAVs trade by radio. To bring it back: {start}"
+            return f"{name} is down, so its UAVs trade by radio. To bring it back: {start}"
     return f"{name} is down, and the run may not begin without it: {start}"
 
 

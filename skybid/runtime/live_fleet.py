@@ -4,11 +4,14 @@ import secrets
 import threading
 import time
 from collections.abc import Callable
+from functools import cached_property
+from itertools import count, filterfalse
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from protocol import names
+from protocol.directory import SOLE
 from protocol.messages import Message
 from protocol.messages.changes import NO_SUCH_PARCEL, Arrival, ArrivalRequest, Change, ChangeOutcome
 from protocol.messages.promises import Quote
@@ -19,6 +22,7 @@ from skybid.runtime.control import Control
 from skybid.runtime.launcher import MAX_UAV_PROCESSES
 from skybid.runtime.quotes import Quotation, why_no_quotes
 from skybid.scenario.scenario_file import load_scenario
+from skybid.scenario.settings import Scenario
 from skybid.support.errors import InputError, RunError
 from skybid.support.text import clock_time
 from skybid.support.validation import describe
@@ -34,7 +38,7 @@ class MalformedError(InputError):
 
 
 class UnknownError(InputError):
-    """The run has no such order or UAV."""
+    """The run has no such order, UAV or operator."""
 
 
 class RefusedError(InputError):
@@ -57,12 +61,14 @@ class LiveFleet:
 
         Raises:
             MalformedError: The fields do not describe a change.
-            UnknownError: The run has no such order or UAV.
+            UnknownError: The run has no such order, UAV or operator.
             RefusedError: The change cannot be made as things stand.
             NoAnswerError: The run did not answer in time.
             InputError: The run is not going on.
         """
         change = _change_of(kind, fields)
+        if change.operator is not None:
+            self._operator_named(change.operator)
         if change.order and kind != "submit":
             self._state(change.order)
         if change.uav and change.uav not in self.uavs():
@@ -80,17 +86,18 @@ class LiveFleet:
         """Ask what the fleet could promise for an order, with a submit's fields other than its id.
 
         It raises the same errors as `change`. A run that makes no promises refuses, and so does
-        one that is ending, or whose auctioneer is down.
+        one that is ending, or whose auctioneer is down. Of several operators, one must be named.
         """
         # An id of its own, which no UAV can take for that of a real order.
         submit = _change_of("submit", fields | {"order": f"quote-{secrets.token_hex(8)}"})
-        if requests.is_live(self._folder) and (why := why_no_quotes(self._folder)):
+        operator = self._operator_named(submit.operator)
+        if requests.is_live(self._folder) and (why := why_no_quotes(self._folder, operator)):
             raise RefusedError(why)
-        enquiry = requests.QuoteEnquiry(submit=submit)
+        enquiry = requests.QuoteEnquiry(submit=submit, operator=operator)
         try:
             answer = self._ask(enquiry, "quote", _answers(submit), PATIENCE_WALL_S)
         except NoAnswerError:
-            why = why_no_quotes(self._folder) or "are the bus and the clock up?"
+            why = why_no_quotes(self._folder, operator) or "are the bus and the clock up?"
             raise NoAnswerError(f"no quote came; {why}") from None
         quote = answer.body
         assert isinstance(quote, Quote)
@@ -127,29 +134,52 @@ class LiveFleet:
             return False
         if state.answer:  # One who has taken an offer hears again.
             return state.answer.took_offer and not state.answer.is_yes
-        return load_scenario(self._folder.scenario_path).auction.makes_promises
+        return self._scenario.auctions[state.operator or SOLE].makes_promises
 
     def uavs(self) -> set[str]:
         """The names of all the UAVs that have ever joined, dead and retired ones included."""
         with self._folder.log() as log:
-            return {m.recipient for m in log.messages(types=["joined"])} - set(names.GROUND)
+            joined = (message.recipient for message in log.messages(types=["joined"]))
+            return set(filterfalse(names.is_ground, joined))
 
-    def add_uav(self, uav: str | None = None) -> str:
+    def add_uav(self, uav: str | None = None, operator: str | None = None) -> str:
         """Add a UAV at a hub, or put a retired one back in service, and return its name.
 
-        Without a name it takes the next number. It raises the same errors as `change`.
+        Without a name it takes the next number, or the next that falls to the `operator`. It
+        raises the same errors as `change`.
         """
         if uav is not None and names.role_of(uav) != names.UAV:
             raise MalformedError(f"{uav}: should be uav-1, uav-2...")
+        directory = self._scenario.directory
+        owners = (
+            directory.operators.keys() if operator is None else {self._operator_named(operator)}
+        )
+        if uav is not None and directory.operator_of(uav) not in owners:
+            raise RefusedError(f"{uav} is a name of {directory.operator_of(uav)}'s; leave it out")
         with self._adding:
             self._wait(0, "joined", lambda _: True, PATIENCE_WALL_S)  # The fleet has gathered.
             fleet = self.uavs()
-            uav = uav or f"uav-{max(map(names.uav_number, fleet), default=0) + 1}"
+            free = (f"uav-{n}" for n in count(max(map(names.uav_number, fleet), default=0) + 1))
+            uav = uav or next(name for name in free if directory.operator_of(name) in owners)
             if uav in fleet:
                 self.change("add_uav", uav=uav)
             else:
                 self._start(uav)
         return uav
+
+    @cached_property
+    def _scenario(self) -> Scenario:
+        return load_scenario(self._folder.scenario_path)
+
+    def _operator_named(self, name: str | None) -> str:
+        """Its name in the directory. Only a sole operator may go unnamed."""
+        known = [each.name for each in self._scenario.operators]
+        if name is None and known[1:]:
+            raise MalformedError(f"operator: name one of {', '.join(known)}")
+        if name is not None and name not in known:
+            there = f"there are {', '.join(known)}" if known else "the run has only one, unnamed"
+            raise UnknownError(f"no operator is named {name!r}; {there}")
+        return str(name) if known[1:] else SOLE
 
     def _start(self, uav: str) -> None:
         def has_joined(message: Message) -> bool:

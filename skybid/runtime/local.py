@@ -19,8 +19,9 @@ def play_locally(folder: RunFolder, instance: Instance, factory: Factory = build
 
     `factory` makes each participant from its briefing.
     """
-    mechanism, settings = load_mechanism(instance.scenario.auction)
-    warm_up(settings, mechanism.load_strategy())  # Or the first auction would be charged for it.
+    for auction in instance.scenario.auctions.values():  # Or the first auction would be charged.
+        mechanism, settings = load_mechanism(auction)
+        warm_up(settings, mechanism.load_strategy())
     if instance.scenario.demand.stays_open:  # Or whoever opens the first zone would be.
         from airspace import grid
 

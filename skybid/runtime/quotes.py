@@ -31,17 +31,19 @@ class Quotation(BaseModel):
         return cls(is_yes=is_yes, now_s=now_s, **quote.model_dump(exclude={"type", "request"}))
 
 
-def why_no_quotes(folder: RunFolder) -> str:
-    """What keeps the run from giving any quote now, or ""."""
-    if not load_scenario(folder.scenario_path).auction.makes_promises:
+def why_no_quotes(folder: RunFolder, operator: str) -> str:
+    """What keeps an operator of the run from giving any quote now, or ""."""
+    scenario = load_scenario(folder.scenario_path)
+    if not scenario.auctions[operator].makes_promises:
         return (
-            "this run makes no promises, and so gives no quotes; "
+            f"{operator or 'this run'} makes no promises, and so gives no quotes; "
             "start it with --mechanism market --set auction.market.promise=true"
         )
     with folder.log() as log:
         # The customers send this too, when they run out. Only the clock's shuts out new orders.
         if any(each.sender == names.CLOCK for each in log.messages(types=["orders_ended"])):
             return RUN_IS_ENDING
-        turns = map(is_auctioneer_down_after, log.messages(types=["joined", "left", "fault"]))
+        comings = log.messages(types=["joined", "left", "fault"])
+        turns = map(is_auctioneer_down_after, scenario.directory.all_seen_by(operator, comings))
         known = [is_down for is_down in turns if is_down is not None]
     return "the auctioneer is down, and only it gives quotes" if known and known[-1] else ""

@@ -1,7 +1,8 @@
 """Feeds a log to fresh participants, and finds the first that answers differently."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import groupby, zip_longest
 from typing import NamedTuple
 
@@ -11,11 +12,12 @@ from protocol.bus.history import history
 from protocol.bus.host import Host
 from protocol.bus.router import Router
 from protocol.bus.transport import Welcome
+from protocol.directory import Directory
 from protocol.log import LogReader
 from protocol.messages import Message
 from protocol.messages.control import Joined, Left, Refused, RunOver
 from protocol.participant import Draft
-from protocol.permissions import may_send
+from protocol.permissions import ForbiddenError, addressed
 from skybid.runtime.participants import build
 
 
@@ -37,6 +39,7 @@ def replay(log: LogReader, briefings: Briefings, skip: Collection[str]) -> Diver
     Each participant is built from `briefings`, and gets the messages that it got in the run. Those
     in `skip` are left out.
     """
+    directory = briefings.directory
     router = Router.for_run(briefings.clock)
     hosts: dict[str, Host] = defaultdict(lambda: Host(build))
     for wave in _waves(log):
@@ -47,9 +50,10 @@ def replay(log: LogReader, briefings: Briefings, skip: Collection[str]) -> Diver
             inbox = router.inboxes[name]
             welcome = None
             if name in router.fresh:
-                recalled = history(log, name, inbox, router.seq) if router.wave > 1 else ()
+                is_new = router.wave <= 1
+                recalled = () if is_new else history(log, directory, name, inbox, router.seq)
                 welcome = Welcome(briefing=briefings.of(name), history=recalled)
-            drafts = hosts[name].answer(router.wave, inbox, welcome)
+            drafts = _allowed(directory, name, hosts[name].answer(router.wave, inbox, welcome))
             was_heard = said[name] or not _went_unheard(name, wave)
             if was_heard and (found := _compare(name, drafts, said[name], inbox)):
                 return found
@@ -75,11 +79,16 @@ def _went_unheard(name: str, wave: Sequence[Message]) -> bool:
     return False
 
 
+def _allowed(directory: Directory, name: str, drafts: list[Draft]) -> Iterator[Draft]:
+    for draft in drafts:
+        with suppress(ForbiddenError):
+            yield addressed(directory, name, draft)
+
+
 def _compare(
-    name: str, drafts: list[Draft], logged: list[Message], inbox: Sequence[Message]
+    name: str, drafts: Iterable[Draft], logged: list[Message], inbox: Sequence[Message]
 ) -> Divergence | None:
-    allowed = [draft for draft in drafts if may_send(name, draft.recipient, draft.body)]
-    for draft, message in zip_longest(allowed, logged):
+    for draft, message in zip_longest(drafts, logged):
         if draft and message and draft == (message.recipient, message.body, message.cause):
             if isinstance(message.body, RunOver):
                 break

@@ -13,6 +13,7 @@ import structlog
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, field_validator
 
 from protocol import names
+from protocol.directory import SOLE
 from protocol.messages.base import MAX_TIME_S, Model
 from protocol.messages.changes import ArrivalRequest, Change
 from protocol.messages.control import Fault
@@ -59,6 +60,7 @@ class QuoteEnquiry(Model):
     """Asks the auctioneer what it would answer to the order of a submit, which is not made."""
 
     submit: Change
+    operator: str = SOLE
 
     def draft(self, now_s: float) -> Draft:
         """The question as of now. If there can be no such order, a quote that only says why."""
@@ -67,7 +69,8 @@ class QuoteEnquiry(Model):
             order = self.submit.model_copy(update={"at_s": now_s}).new_order()
         except ValueError as error:
             return Draft(names.LOG, Quote(request=request, reason=str(error)[:500]))
-        return Draft(names.AUCTIONEER, QuoteRequest(request=request, order=order))
+        auctioneer = names.of_operator(names.AUCTIONEER, self.operator)
+        return Draft(auctioneer, QuoteRequest(request=request, order=order))
 
 
 AnyRequest = Request | Change | Enquiry | QuoteEnquiry

@@ -1,19 +1,30 @@
-"""Whether a run has an auctioneer, and whether it can do without it."""
+"""Which names a run has, and whether it can do without an auctioneer."""
 
 from protocol import names
 from skybid.scenario.settings import Scenario
 from skybid.support.errors import InputError
 
 
-def refuse_absent_auctioneer(scenario: Scenario, name: str, prefix: str = "") -> None:
-    """Raise InputError, starting with `prefix`, if `name` is an auctioneer that the run lacks."""
-    if name == names.AUCTIONEER and not scenario.has_auctioneer:
+def refuse_absent_ground(scenario: Scenario, name: str, prefix: str = "") -> None:
+    """Raise InputError, starting with `prefix`, for an auctioneer or customers that a run lacks."""
+    directory = scenario.directory
+    if not names.is_ground(name) or name in directory.ground:
+        return
+    if (operator := directory.operator_of(name)) is not None:
         raise InputError(
-            f"{prefix}the run has no auctioneer: under {scenario.auction.mechanism} "
+            f"{prefix}the run has no {name}: under {scenario.auctions[operator].mechanism} "
             "the UAVs agree among themselves"
         )
+    there = ", ".join(directory.ground)
+    raise InputError(f"{prefix}the run has no {name}; on the ground it has {there}")
 
 
 def outlives_auctioneer(scenario: Scenario) -> bool:
-    """Whether a run that has begun is sure to end even if its auctioneer's process stays dead."""
+    """Whether a run that has begun is sure to end even if an auctioneer's process stays dead."""
     return scenario.auction.fallback != "none"
+
+
+def refuse_operators(scenario: Scenario, reason: str) -> None:
+    """Raise InputError if the scenario lists operators, for a command that cannot have any."""
+    if scenario.operators:
+        raise InputError(f"operators: {reason}; leave them out, or use `skybid sweep`")

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from functools import cached_property
 from pathlib import Path
 
 from airspace.projection import Point
@@ -11,11 +12,13 @@ from protocol.briefings import (
     Briefings,
     ClockBriefing,
     CustomersBriefing,
+    OperatorBriefings,
     Physics,
     UavBriefing,
     WindSpell,
     ZonePlan,
 )
+from protocol.directory import SOLE, Operator
 from protocol.messages import Order
 from protocol.settings import AuctionSettings
 from skybid.scenario.aircraft.catalogue import with_aircraft_read
@@ -24,6 +27,7 @@ from skybid.scenario.drawn import draw_orders
 from skybid.scenario.history import with_history_read
 from skybid.scenario.hubs import place_hubs, share_out
 from skybid.scenario.mechanism_notes import describe_mechanisms
+from skybid.scenario.operators import deal_orders, fleet_sizes
 from skybid.scenario.orders.grubhub import read_grubhub
 from skybid.scenario.orders.plain import Rejected, Rows, plain_table
 from skybid.scenario.orders.reader import read_dated_orders
@@ -35,6 +39,7 @@ from skybid.scenario.scale import delivery_s, describe_fit, fitted
 from skybid.scenario.script import submitted_orders
 from skybid.scenario.settings import Scenario
 from skybid.scenario.shifts import check_starts, describe_shifts, usual_notice_s
+from skybid.scenario.traffic_notes import describe_unused_rules
 from skybid.scenario.truth import check_truth, describe_unused_laws
 from skybid.scenario.weather.start import with_one_start, with_orders_date
 from skybid.scenario.weather.steady import describe_steady
@@ -62,6 +67,16 @@ class Instance:
     winds: tuple[WindSpell, ...] = ()
     weather_notes: tuple[str, ...] = ()
 
+    @cached_property
+    def owners(self) -> Mapping[str, str]:
+        """The operator of each usable order, by id. A submit may have named its own."""
+        scenario = self.scenario
+        operators = scenario.directory.operators
+        submits = (change for change in scenario.changes if change.kind == "submit")
+        named = {str(c.order): str(c.operator) for c in submits if c.operator in operators}
+        unnamed = [order.id for order in self.orders if order.id not in named]
+        return {**deal_orders(unnamed, [*operators.values()], scenario.seed), **named}
+
     @property
     def start_s(self) -> float:
         """When the first order is placed, which is when the run starts."""
@@ -87,7 +102,7 @@ class Instance:
             *_under_heading(self.scenario.weather.file or "weather", self.weather_notes),
             *self.scale_notes,
             *describe_shifts(self.scenario.fleet, self.orders),
-            *describe_settings(self.scenario, mechanisms or [self.scenario.auction.mechanism]),
+            *describe_settings(self.scenario, mechanisms),
         ]
 
     @property
@@ -105,33 +120,20 @@ class Instance:
             durations=scenario.durations,
             airspace=scenario.airspace,
             radio=scenario.radio,
+            negotiation=scenario.negotiation,
         )
 
     def briefings(self) -> Briefings:
         """What each role is told as it joins."""
         scenario = self.scenario
-        orders = self.orders
         physics = self.physics
+        directory = scenario.directory
         spares = range(scenario.fleet.uavs + 1, scenario.all_uavs + 1)
-        auction = AuctionSettings.model_validate(scenario.auction.model_dump())
-        liveness = scenario.liveness
-        auctioneer = AuctioneerBriefing(
-            physics=physics,
-            auction=auction,
-            liveness=liveness,
-            makes_promises=scenario.auction.makes_promises,
-        )
         return Briefings(
-            uav=UavBriefing(
-                physics=physics, auction=auction, missed_heartbeats=liveness.missed_heartbeats
-            ),
-            auctioneer=auctioneer,
-            customers=CustomersBriefing(
-                orders=tuple(orders),
-                stays_open=scenario.demand.stays_open,
-                book=auctioneer,
-                has_auctioneer=scenario.has_auctioneer,
-            ),
+            operators={
+                name: self._briefings_of(operator, physics)
+                for name, operator in directory.operators.items()
+            },
             clock=ClockBriefing(
                 physics=physics,
                 seed=scenario.seed,
@@ -146,15 +148,53 @@ class Instance:
                 accepts_offers=scenario.demand.accepts_offers,
                 spares=tuple(f"uav-{number}" for number in spares),
                 has_auctioneer=scenario.has_auctioneer,
+                operators=tuple(directory.operators.values()) if directory.has_several else (),
+            ),
+        )
+
+    def _briefings_of(self, operator: Operator, physics: Physics) -> OperatorBriefings:
+        """They tell of no other operator's UAVs, shifts, orders or mechanism."""
+        scenario = self.scenario
+        settings = scenario.auctions[operator.name]
+        auction = AuctionSettings.model_validate(settings.model_dump())
+        liveness = scenario.liveness
+        roster = set(operator.roster)
+        shifts = tuple(shift for shift in physics.fleet.shifts if shift.uav in roster)
+        fleet = physics.fleet.model_copy(update={"uavs": len(roster), "shifts": shifts})
+        physics = physics.model_copy(update={"fleet": fleet})
+        auctioneer = AuctioneerBriefing(
+            physics=physics,
+            auction=auction,
+            liveness=liveness,
+            makes_promises=settings.makes_promises,
+            roster=() if operator.name == SOLE else operator.roster,
+        )
+        return OperatorBriefings(
+            uav=UavBriefing(
+                physics=physics,
+                auction=auction,
+                missed_heartbeats=liveness.missed_heartbeats,
+                urgency=scenario.operator_settings[operator.name].urgency,
+            ),
+            auctioneer=auctioneer,
+            customers=CustomersBriefing(
+                orders=tuple(o for o in self.orders if self.owners[o.id] == operator.name),
+                stays_open=scenario.demand.stays_open,
+                book=auctioneer,
+                has_auctioneer=operator.has_auctioneer,
             ),
         )
 
 
-def describe_settings(scenario: Scenario, mechanisms: Sequence[str]) -> list[str]:
-    """Lines on the settings that have no effect, and on the `mechanisms` that will play it."""
+def describe_settings(scenario: Scenario, mechanisms: Sequence[str] = ()) -> list[str]:
+    """Lines on the settings that have no effect, and on the mechanisms that will play it.
+
+    `mechanisms` are those that will take the place of `auction.mechanism`, if any.
+    """
     return [
         *describe_unused(scenario.demand),
         *describe_unused_laws(scenario),
+        *describe_unused_rules(scenario),
         *describe_mechanisms(scenario, mechanisms),
     ]
 
@@ -256,7 +296,7 @@ def prepare_orders(scenario: Scenario) -> Instance:
             dropoffs = [o.dropoff for o in usual]
     if isinstance(hubs, int):
         hubs = tuple(place_hubs(hubs, pickups or [scenario.area.centre], dropoffs))
-    start_hubs = share_out(scenario.fleet.uavs, hubs, pickups)
+    scenario, start_hubs = _with_fleets_placed(scenario, hubs, pickups)
     if submitted := submitted_orders(scenario, rows):
         check_orders_span([*orders, *submitted], "changes: ")
     usual_s = delivery_s(usual or submitted, hubs, scenario.fleet, scenario.durations)
@@ -266,6 +306,19 @@ def prepare_orders(scenario: Scenario) -> Instance:
     scenario = scenario.model_copy(update={"auction": auction})
     rows = [*rows, *submitted]
     return Instance(scenario, hubs, start_hubs, rows, files, notes, scale_notes=scale_notes)
+
+
+def _with_fleets_placed(
+    scenario: Scenario, hubs: Sequence[Point], pickups: Sequence[Point]
+) -> tuple[Scenario, tuple[int, ...]]:
+    """With each operator's number of UAVs, and their starts. Each spreads its own over the hubs."""
+    if not scenario.operators:
+        return scenario, share_out(scenario.fleet.uavs, hubs, pickups)
+    sizes = fleet_sizes(scenario.operators, scenario.fleet.uavs)
+    pairs = zip(scenario.operators, sizes, strict=True)
+    operators = tuple(each.model_copy(update={"uavs": size}) for each, size in pairs)
+    start_hubs = tuple(hub for size in sizes for hub in share_out(size, hubs, pickups))
+    return scenario.model_copy(update={"operators": operators}), start_hubs
 
 
 def _dated(scenario: Scenario, time_zero: datetime | None) -> Scenario:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from agents.mechanisms import MECHANISMS, SCREENING, mechanism_named
+from agents.mechanisms import MECHANISMS, SCREENING, MechanismSettings, mechanism_named
 from agents.mechanisms.ssc.settings import ClusterSettings
 from agents.plugins import PluginError
 from skybid.scenario.scale import SCALED_SETTINGS
@@ -21,10 +21,18 @@ _USED_ONLY_BY = {
 
 
 def describe_mechanisms(scenario: Scenario, mechanisms: Sequence[str]) -> list[str]:
-    """The notices of the `mechanisms` that will play it, and each setting that they ignore."""
+    """The notices of the mechanisms that will play it, and each setting that they ignore.
+
+    `mechanisms` are those that will take the place of `auction.mechanism`, if any.
+    """
     auction = scenario.auction
+    own = [each.mechanism for each in scenario.operator_settings.values()]
+    shared = list(mechanisms or [auction.mechanism]) if None in own else []
+    mechanisms = [*shared, *filter(None, own)]
     played = [auction.model_copy(update={"mechanism": name}) for name in mechanisms]
     lines = []
+    if not shared and auction.mechanism not in (MechanismSettings().mechanism, *mechanisms):
+        lines.append("Not used, as every operator names its own: auction.mechanism")
     for name in dict.fromkeys(mechanisms):
         with suppress(PluginError):  # It is refused where its run is prepared.
             if notice := mechanism_named(name).notice:

@@ -1,11 +1,12 @@
 """Loads the plug-ins that a scenario names, and checks their options."""
 
 from functools import cache
+from typing import Any
 
 import structlog
 from pydantic import ValidationError
 
-from agents.mechanisms import MECHANISMS, mechanism_named
+from agents.mechanisms import MECHANISMS, MechanismSettings, mechanism_named
 from agents.planning.rules import rule_named
 from agents.plugins import PluginError
 from skybid.scenario.settings import Scenario
@@ -20,7 +21,18 @@ def with_plugins_checked(scenario: Scenario) -> Scenario:
     This imports the user's modules, so it is no part of reading a scenario: looking at somebody's
     run must import nothing. Raises InputError if a plug-in does not load or an option is unfit.
     """
-    auction = scenario.auction
+    tables = [_checked_options(auction) for auction in scenario.auctions.values()]
+    if scenario.auction.options and not any(tables):
+        _warn_once_of_unused_options()  # Not refused, so that one scenario can serve a comparison.
+    filled = [table for table in tables if table is not None]
+    if not filled or any(table != filled[0] for table in filled):  # Each fills in its own.
+        return scenario
+    auction = scenario.auction.model_copy(update={"options": filled[0]})
+    return scenario.model_copy(update={"auction": auction})
+
+
+def _checked_options(auction: MechanismSettings) -> dict[str, Any] | None:
+    """The value of each of the mechanism's options, or None if it declares none."""
     try:
         rule_named(auction.rule)
         mechanism = mechanism_named(auction.mechanism)
@@ -31,17 +43,14 @@ def with_plugins_checked(scenario: Scenario) -> Scenario:
     except PluginError as error:
         raise InputError(str(error)) from error
     if options_class is None:
-        if auction.options:  # Not refused, so that one scenario can serve a comparison.
-            _warn_once_of_unused_options()
-        return scenario
+        return None
     try:
         options = options_class.from_table(auction.options)
     except ValidationError as error:
         lines = [f"auction.options.{line}" for line in describe(error)]
         known = f"the options of {auction.mechanism} are {listed(options_class.model_fields)}"
         raise InputError("\n".join([*lines[:10], known])) from error
-    table = options.model_dump(mode="json", exclude_none=True)
-    return scenario.model_copy(update={"auction": auction.model_copy(update={"options": table})})
+    return options.model_dump(mode="json", exclude_none=True)
 
 
 @cache

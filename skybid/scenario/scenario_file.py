@@ -144,6 +144,7 @@ def _validate(settings: dict[str, Any], changes: Mapping[str, Any], path: Path |
             if not isinstance(table, dict):
                 raise InputError(f"{key}: {section} is not a section of settings")
         table[name] = value
+    _count_uavs(settings, is_stale="operators" in changes and "fleet.uavs" not in changes)
     try:
         # As strict JSON, where `true` is no number but a list is a pair.
         return Scenario.model_validate_json(json.dumps(settings, default=_jsonable), strict=True)
@@ -152,6 +153,18 @@ def _validate(settings: dict[str, Any], changes: Mapping[str, Any], path: Path |
         raise InputError("\n".join(lines[:10])) from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path or 'settings'}: {error}") from error
+
+
+def _count_uavs(settings: dict[str, Any], is_stale: bool) -> None:
+    """Where every operator gives its UAVs, the fleet's are their sum unless it has its own."""
+    operators = settings.get("operators")
+    fleet = settings.setdefault("fleet", {}) if operators else None
+    if isinstance(operators, list | tuple) and isinstance(fleet, dict):
+        sizes: list[Any] = [each.get("uavs") if isinstance(each, dict) else 0 for each in operators]
+        if all(type(size) is int and size > 0 for size in sizes) and (
+            is_stale or "uavs" not in fleet
+        ):
+            fleet["uavs"] = sum(sizes)
 
 
 def _forget_aircraft(fleet: object) -> None:

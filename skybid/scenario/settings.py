@@ -1,7 +1,9 @@
 """Every setting of a run. docs/reference/scenario.md explains them."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from datetime import UTC, datetime
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -22,9 +24,10 @@ from agents.mechanisms import LEADERLESS, MECHANISMS, MechanismSettings
 from agents.planning.rules import RULES
 from agents.plugins import PLUGIN_NAME
 from protocol import names
+from protocol.directory import SOLE, Directory, Operator
 from protocol.durations import WorldSettings
 from protocol.messages.base import Model, Position, Probability, omit_if_default
-from protocol.messages.changes import Change
+from protocol.messages.changes import NO_ZONES_IN_LANES, Change
 from protocol.messages.control import Fault
 from protocol.messages.weather import MAX_WIND_M_S
 from protocol.settings import (
@@ -34,9 +37,17 @@ from protocol.settings import (
     DurationSettings,
     FleetSettings,
     LivenessSettings,
+    NegotiationSettings,
     RadioSettings,
 )
 from skybid.scenario.costs import CostSettings
+from skybid.scenario.operators import (
+    MAX_OPERATORS,
+    OperatorSettings,
+    check_names,
+    fleet_sizes,
+    shares,
+)
 from skybid.scenario.orders.screening import MAX_ORDERS
 from skybid.scenario.orders.table_settings import TableSettings, checked_time_zone
 
@@ -44,6 +55,7 @@ SCENARIO_FORMAT = 1
 MAX_HUBS = 50
 
 _MAX_SPAN_S = 30 * DAY_S
+_UNNAMED = OperatorSettings(name="unnamed")
 
 
 def _count_or_file(value: object) -> int | Path:
@@ -165,6 +177,12 @@ class WeatherSettings(Model):
         return self
 
 
+def _check_known(key: str, name: str, known: Collection[str]) -> None:
+    if name not in known and not PLUGIN_NAME.fullmatch(name):
+        choices = f"{', '.join(known)}, or your own as module:name"
+        raise ValueError(f"no {key} is named {name!r}; there are {choices}")
+
+
 class Scenario(Model):
     """Every setting of a run, in the sections of a scenario file, as in `scenario.fleet.uavs`.
 
@@ -188,6 +206,10 @@ class Scenario(Model):
     weather: WeatherSettings = omit_if_default(WeatherSettings())
     world: WorldSettings = omit_if_default(WorldSettings())
     costs: CostSettings = omit_if_default(CostSettings())
+    negotiation: NegotiationSettings = omit_if_default(NegotiationSettings())
+    operators: Annotated[tuple[OperatorSettings, ...], Field(max_length=MAX_OPERATORS)] = (
+        omit_if_default(())
+    )
 
     @property
     def script(self) -> list[Change]:
@@ -210,32 +232,112 @@ class Scenario(Model):
         return max([self.fleet.uavs, *numbers])
 
     @property
+    def auctions(self) -> dict[str, MechanismSettings]:
+        """The section `auction` with each operator's own mechanism, by its name in `directory`."""
+        default = self.auction.mechanism
+        return {
+            name: self.auction.model_copy(update={"mechanism": each.mechanism or default})
+            for name, each in self.operator_settings.items()
+        }
+
+    @property
+    def operator_settings(self) -> dict[str, OperatorSettings]:
+        """The `operators` by their names in `directory`. A scenario that lists none has one."""
+        if self.operators[1:]:
+            return {each.name: each for each in self.operators}
+        return {SOLE: self.operators[0] if self.operators else _UNNAMED}
+
+    @property
+    def directory(self) -> Directory:
+        """Who belongs to which operator, with the UAVs that the changes add."""
+        settings = self.operator_settings
+        sizes = fleet_sizes([*settings.values()], self.fleet.uavs)
+        owners = [name for name, size in zip(settings, sizes, strict=True) for _ in range(size)]
+        for change in self.script:
+            if change.uav == f"uav-{len(owners) + 1}":
+                in_turn = [*settings][(len(owners) - self.fleet.uavs) % len(settings)]
+                owners.append(change.operator if change.operator in settings else in_turn)
+        operators = [
+            Operator(
+                name=name,
+                uavs=tuple(index + 1 for index, owner in enumerate(owners) if owner == name),
+                share=share,
+                has_auctioneer=auction.mechanism not in LEADERLESS,
+            )
+            for (name, auction), share in zip(
+                self.auctions.items(), shares([*settings.values()], sizes), strict=True
+            )
+        ]
+        return Directory(operators)
+
+    @property
+    def mechanisms(self) -> list[str]:
+        """The names of those that its operators use, each once."""
+        return list(dict.fromkeys(auction.mechanism for auction in self.auctions.values()))
+
+    @property
     def has_auctioneer(self) -> bool:
-        """False for the mechanisms in which the UAVs agree among themselves."""
-        return self.auction.mechanism not in LEADERLESS
+        """False if all UAVs are under mechanisms in which they agree among themselves."""
+        return any(mechanism not in LEADERLESS for mechanism in self.mechanisms)
+
+    @property
+    def makes_promises(self) -> bool:
+        """Whether any operator tells its customers yes or no at once."""
+        return any(auction.makes_promises for auction in self.auctions.values())
 
     @property
     def participants(self) -> list[str]:
         """The names of those that take part: the ground, and then `all_uavs`."""
-        return names.participant_names(self.all_uavs, self.has_auctioneer)
+        return self.directory.participants
 
     @field_validator("auction")
     @classmethod
     def _names_are_known(cls, auction: MechanismSettings) -> MechanismSettings:
-        for key, known in (("mechanism", MECHANISMS), ("rule", RULES)):
-            if (name := getattr(auction, key)) not in known and not PLUGIN_NAME.fullmatch(name):
-                choices = f"{', '.join(known)}, or your own as module:name"
-                raise ValueError(f"no {key} is named {name!r}; there are {choices}")
+        _check_known("mechanism", auction.mechanism, MECHANISMS)
+        _check_known("rule", auction.rule, RULES)
         return auction
+
+    @field_validator("operators")
+    @classmethod
+    def _mechanisms_are_known(
+        cls, operators: tuple[OperatorSettings, ...]
+    ) -> tuple[OperatorSettings, ...]:
+        for mechanism in filter(None, (each.mechanism for each in operators)):
+            _check_known("mechanism", mechanism, MECHANISMS)
+        return operators
+
+    @model_validator(mode="after")
+    def _changes_name_known_operators(self) -> Self:
+        check_names(self.operators)
+        known = [each.name for each in self.operators]
+        directory = self.directory
+        for index, change in enumerate(self.changes):
+            if change.operator is None:
+                continue
+            if change.operator not in known:
+                there = f"there are {', '.join(known)}" if known else "the scenario lists none"
+                raise ValueError(
+                    f"changes.{index}: no operator is named {change.operator!r}; {there}"
+                )
+            if change.uav and directory.operator_of(change.uav) not in (change.operator, SOLE):
+                raise ValueError(f"changes.{index}: {change.uav} is another operator's")
+        return self
 
     @model_validator(mode="after")
     def _faults_let_the_run_end(self) -> Self:
-        known = {names.BUS, names.FLEET, *names.participant_names(self.all_uavs)}
+        directory = self.directory
+        roles = names.AUCTIONEER, names.CUSTOMERS, names.FLEET
+        own = {role: [names.of_operator(role, n) for n in directory.operators] for role in roles}
+        known = {names.BUS, *directory.participants, *chain(*own.values())}
         for index, fault in enumerate(self.faults):
-            if fault.target not in known:
-                raise ValueError(f"faults.{index}: the fleet has no {fault.target}")
+            is_on_all_links = fault.kind in ("partition", "noise") and fault.target in roles
+            if fault.target not in known and not is_on_all_links:
+                others = own.get(str(names.role_of(fault.target)))
+                there = f"; name {' or '.join(others)}" if others else ""
+                raise ValueError(f"faults.{index}: the fleet has no {fault.target}{there}")
             is_final = fault.kind == "kill" and fault.until_s is None
-            if is_final and fault.target == names.CUSTOMERS and not self._restarts_after(fault):
+            is_needed = names.role_of(fault.target) == names.CUSTOMERS
+            if is_final and is_needed and not self._restarts_after(fault):
                 raise ValueError(
                     f"faults.{index}: no run ends without its {fault.target}; "
                     "give the kill an until_s, or add a later restart"
@@ -262,6 +364,18 @@ class Scenario(Model):
             raise ValueError("airspace.slot_s: cannot go with airspace.separation")
         if self.airspace.slot_s and self.fleet.idle_drain:
             raise ValueError("airspace.slot_s: cannot go with fleet.idle_drain")
+        return self
+
+    @model_validator(mode="after")
+    def _lanes_can_be_kept(self) -> Self:
+        airspace = self.airspace
+        if airspace.rules.has_lanes and airspace.is_straight:
+            raise ValueError(
+                f"airspace.structure: {airspace.structure} cannot go with straight airspace.paths"
+            )
+        has_zones = self.zones.file or any(change.kind == "open_zone" for change in self.changes)
+        if airspace.rules.has_lanes and has_zones:
+            raise ValueError(f"airspace.structure: {NO_ZONES_IN_LANES}; take full-mix or layers")
         return self
 
     def _restarts_after(self, kill: Fault) -> bool:

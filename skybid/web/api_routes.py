@@ -7,7 +7,7 @@ from fastapi import APIRouter, Depends, HTTPException, Response
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from pydantic import BaseModel, ConfigDict, Field
 
-from protocol.messages.base import OrderId, Position, Time, Weight
+from protocol.messages.base import OrderId, Position, Text, Time, Weight
 from protocol.messages.changes import Radius, Span
 from skybid.analysis.order_state import OrderState
 from skybid.run_folder import RunFolder
@@ -43,6 +43,7 @@ class PossibleOrder(_Body):
     ready_s: Time | None = Field(None, description="No pickup starts before this.")
     ready_in_s: Span | None = Field(None, description="In place of ready_s: counted from now.")
     weight_kg: Weight | None = None
+    operator: Text | None = Field(None, description="Of several. An order's is otherwise drawn.")
 
 
 class NewOrder(PossibleOrder):
@@ -78,6 +79,7 @@ class NewUav(_Body):
     """The UAV to add to the fleet, or to put back in service."""
 
     uav: str | None = Field(None, description="By default, the next.")
+    operator: Text | None = Field(None, description="Of several. By default, each in turn.")
 
 
 class CircularZone(_Body):
@@ -165,7 +167,7 @@ def _add_fleet_and_zones(router: APIRouter, fleet: LiveFleet) -> None:
     @router.post("/uavs", status_code=201, summary="Add UAV", tags=["fleet"])
     def add_uav(named: NewUav | None = None) -> Uav:
         """Without a name, each request adds the next. A retired one returns to service."""
-        return Uav(uav=fleet.add_uav(named.uav if named else None))
+        return Uav(uav=fleet.add_uav(**named.model_dump()) if named else fleet.add_uav())
 
     @router.post("/uavs/{uav}/retire", summary="Retire UAV", tags=["fleet"])
     def retire_uav(uav: str) -> Uav:

@@ -23,6 +23,7 @@ from skybid.run_folder import RunFolder
 from skybid.runtime import requests
 from skybid.runtime.control import Control
 from skybid.runtime.live_fleet import MalformedError, NoAnswerError, UnknownError
+from skybid.scenario.scenario_file import load_scenario
 from skybid.support.errors import InputError, RunError
 from skybid.support.text import printable
 from skybid.web import content
@@ -160,7 +161,11 @@ def _add_questions(app: APIRouter, folder: RunFolder) -> None:
             else:
                 until = before - 1 if before else log.seq_at(at_s)
                 found = log.backwards(until, 1, ["auction_opened"])
-            return auction_from(log, found[0]) if found else None
+            return (
+                auction_from(log, load_scenario(folder.scenario_path).directory, found[0])
+                if found
+                else None
+            )
 
     @app.get("/api/messages")
     def messages(

@@ -58,7 +58,8 @@ def facts(folder: RunFolder, tiles: str | None = None) -> dict[str, Any]:
     scenario = load_scenario(folder.scenario_path)
     return {
         "name": folder.path.resolve().name,
-        "mechanism": scenario.auction.mechanism,
+        "mechanism": ", ".join(scenario.mechanisms),
+        "ground": scenario.directory.ground,
         "hasAuctioneer": scenario.has_auctioneer,
         "radioRangeM": scenario.radio.range_m,
         "hubs": folder.hubs(),

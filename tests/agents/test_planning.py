@@ -3,10 +3,12 @@ import random
 
 import pytest
 
+from agents.planning.beliefs import beliefs_about
 from agents.planning.rules import Outlook
 from protocol.messages.flight import Action, Aircraft
+from protocol.settings import FleetSettings
 from stnu.exact import exact_success
-from tests.agents.planning import bidder_with, by_id, context_with, random_order
+from tests.agents.planning import bidder_with, by_id, context_with, physics, random_order
 from tests.runs import HUB, order, place, play
 
 KM_S = 3600 / 70
@@ -149,3 +151,13 @@ def test_a_heavy_tail_is_set_aside_for_each_order_and_not_spent_on_every_one(bat
     aircraft = Aircraft(position=place(1, 0), battery_s=battery_s - 1)
     planner, plan = context_with(orders, aircraft, "lognormal").schedule.plan(0)
     assert planner.swaps(plan) == swaps
+
+
+def test_a_uavs_own_holds_put_no_order_out_of_range_for_its_kind():
+    schedule = context_with().schedule
+    draining = physics().model_copy(update={"fleet": FleetSettings(idle_drain=1)})
+    schedule.believe(beliefs_about(draining))
+    schedule.hold_s = 500
+    planner, _ = schedule.plan(0, [order("near", window=(0, 9000)), order("far", (30, 0))])
+    assert planner.infeasible() == {"far": "out_of_range"}
+    assert (planner.obstacle(0), len(planner.insertions((), [0]))) == (None, 0)

@@ -8,9 +8,9 @@ import pytest
 import shapely
 
 from airspace.cells import cells_of, is_on_the_grid, length_of, octile, open_path
-from airspace.cooperative import plan_flight_plan
+from airspace.cooperative import plan_flight
 from airspace.projection import Projection
-from airspace.reservations import FlightPlan, Pace, Reservations
+from airspace.reservations import FlightPlan, FlightRequest, Pace, Reservations
 from airspace.shapes import outline_of
 from airspace.zone_map import ZoneMap
 
@@ -67,7 +67,9 @@ def test_reserved_flights_stay_apart_at_any_pace(seed):
     for _ in range(12):
         start, goal = rng.sample(list(itertools.product(range(8), repeat=2)), 2)
         wish = FlightPlan(open_path(start, goal), 0, rng.uniform(0, 20), pace)
-        flight_plans.append(plan_flight_plan(zone_map, Reservations(flight_plans, 0), wish, 2, 4))
+        flight_plans.append(
+            plan_flight(zone_map, Reservations(flight_plans, 0), FlightRequest(wish, range(2), 4))
+        )
     seen = {}
     for flight_plan in flight_plans:
         cell_s, line = rng.choice(pace), shapely.LineString(list(cells_of(flight_plan.path)))

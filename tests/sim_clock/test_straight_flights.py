@@ -6,9 +6,9 @@ import random
 import numpy as np
 import pytest
 
-from airspace.cooperative import plan_flight_plan
+from airspace.cooperative import plan_flight
 from airspace.outlines import circle
-from airspace.reservations import FlightPlan, Pace, Reservations
+from airspace.reservations import FlightPlan, FlightRequest, Pace, Reservations
 from protocol.messages.airspace import Zone
 from protocol.settings import AirspaceSettings
 from sim_clock.flights import Flight
@@ -41,8 +41,10 @@ def crowded_sky(seed):
                 np.testing.assert_allclose(places(rest, past_s), places(flight, past_s), atol=1e-9)
                 assert now_s <= rest.end_s <= flight.end_s
         ends = tuple(rng.sample(list(itertools.product(range(9), repeat=2)), 2))
-        taken = Reservations(STRAIGHT.flight_plans(sky.reservations("new", now_s)), now_s)
-        plan = plan_flight_plan(sky.zone_map, taken, FlightPlan(ends, 0, now_s, PACE), 3, 4)
+        taken = Reservations((each for each, _ in sky.reserved_against("new", now_s)), now_s)
+        plan = plan_flight(
+            sky.zone_map, taken, FlightRequest(FlightPlan(ends, 0, now_s, PACE), range(3), 4)
+        )
         assert sky.refusal_reason("new", plan, ends, now_s) is None
         sky.flights[f"uav-{number}"] = Flight(plan, rng.choice(PACE))
     return [*landed, *sky.flights.values()]

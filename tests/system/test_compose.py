@@ -119,10 +119,13 @@ def test_containers_are_killed_and_cut_off_and_the_run_verifies(project, audit):
 def test_up_goes_on_with_a_stopped_run_and_keeps_a_finished_one(project):
     orders = [order("a"), order("b", placed=3000, window=(4000, 4600))]
     path = write_orders(project.folder / 'my $orders: "1".csv', orders)
-    in_process("compose", "--uavs", 1, "--orders", path, "--speed", 200, cwd=project.folder)
+    operators = 'operators=[{name = "red"}, {name = "Blue"}]'
+    options = ["--uavs", 2, "--orders", path, "--speed", 200, "--set", operators]
+    in_process("compose", *options, cwd=project.folder)
     project.compose("up", "--build", "--detach")
     run = project.run
     run.wait_for("award_ack")
+    assert states(run)["auctioneer-Blue"]["alive"]
     project.compose("stop")
     assert {project.inspect(name)["State"]["ExitCode"] for name in ("bus", "clock", "uav-1")} == {0}
     assert not run.summary["complete"]

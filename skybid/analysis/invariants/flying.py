@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 from skybid.analysis.invariants.builds import Airframe
 from skybid.analysis.invariants.laws import Bounds, bounds_of, longest_kitchen_s
+from skybid.analysis.invariants.structure import structure_of
 from skybid.analysis.invariants.trajectories import Plane
 
 _DOUBT_CELLS = 2  # Both ends of a flight are rounded to a cell.
 _DOUBT_SHARE = 0.01  # This plane is not the grid's.
+_RADIAL_EXCESS = 1.7  # To the next radial that leads the right way, and along it on the grid.
 
 
 class Trip(NamedTuple):
@@ -47,6 +49,8 @@ class Build:
         self._distance_m = _straight_m if is_straight else _octile_m
         self._cell_m: float = scenario["area"]["cell_m"]
         self._doubt_m: float = _DOUBT_CELLS * self._cell_m
+        self._structure, lane_cells = structure_of(scenario)
+        self._lane_m: float = lane_cells * self._cell_m
 
     def flight_s(self, start: complex, goal: complex) -> Bounds:
         """In open air, downwind and upwind. Doubt widens the bounds."""
@@ -104,9 +108,18 @@ class Build:
         return busy_s + self.idle_drain * waits_s
 
     def _longest_s(self, start: complex, goal: complex, ground_m_s: float) -> float:
-        most_m = self._distance_m(start, goal) * (1 + _DOUBT_SHARE) + self._doubt_m
+        most_m = self._longest_m(start, goal) * (1 + _DOUBT_SHARE) + self._doubt_m
         airframe = self._airframe
         return self._delay.high * (most_m / ground_m_s + airframe.terminal_s + airframe.slot_s)
+
+    def _longest_m(self, start: complex, goal: complex) -> float:
+        """By rows and columns in tubes. In zones there is always a way through the centre."""
+        way = goal - start
+        if self._structure == "tubes":
+            return abs(way.real) + abs(way.imag) + 2 * self._lane_m
+        if self._structure == "zones":
+            return _RADIAL_EXCESS * (abs(start) + abs(goal)) + 3 * self._lane_m
+        return self._distance_m(start, goal)
 
     def _carry_s(self, trip: Trip) -> Bounds:
         return self.flight_s(trip.pickup, trip.dropoff)

@@ -33,8 +33,8 @@ def untrue_reasons(history: History) -> Iterator[tuple[Life, str]]:
 
 
 def _roster(history: History) -> set[str]:
-    listed = {f"uav-{number + 1}" for number in range(history.scenario["fleet"]["uavs"])}
-    return listed | {name for name in history.joined_s if name.startswith("uav-")}
+    joined = (name for name in history.joined_s if name.startswith("uav-"))
+    return {*history.scenario["roster"], *joined}
 
 
 class _Case:

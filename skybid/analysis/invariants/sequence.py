@@ -13,7 +13,7 @@ class Sequence(Checker):
     def __init__(self, scenario: dict[str, Any]) -> None:
         super().__init__(scenario)
         self._last: LogRecord | None = None
-        self._auction = 0
+        self._auctions: dict[str, int] = {}  # The latest of each auctioneer.
         self._idles = 0
         self._awards: dict[str, tuple[int, str, int, int]] = {}
         self._accepted: dict[tuple[str, int, str], int] = {}
@@ -42,9 +42,9 @@ class Sequence(Checker):
 
     def on_auction_opened(self, record: LogRecord) -> None:
         """Auctions' numbers rise, across restarts too."""
-        if record.body["auction"] <= self._auction:
+        if record.body["auction"] <= self._auctions.get(record.sender, 0):
             self.report(record, f"the id of auction {record.body['auction']} is used again")
-        self._auction = record.body["auction"]
+        self._auctions[record.sender] = record.body["auction"]
 
     def on_award(self, record: LogRecord) -> None:
         """An award is a repeat, or has a higher epoch than the order's last."""

@@ -21,6 +21,7 @@ from skybid.analysis.invariants.verify import breaches
 from skybid.analysis.results import write_results
 from skybid.experiments.chaos.changes import draw_changes
 from skybid.experiments.chaos.shifts import draw_shifts
+from skybid.experiments.chaos.sky import draw_sky
 from skybid.experiments.chaos.world import draw_world
 from skybid.run_folder import Launch, RunFolder
 from skybid.runtime.local import play_locally
@@ -100,7 +101,8 @@ def chaos_scenario(seed: int, zones_path: Path | None = None) -> Scenario:
     weather_path = zones_path and zones_path.with_name(f"{zones_path.stem}-weather.csv")
     if random.Random(f"objective {seed}").random() < _SWITCHED_ON:
         settings["auction.objective"] = "soonest"
-    return load_scenario(changes=settings | draw_world(seed, settings, weather_path))
+    settings |= draw_world(seed, settings, weather_path)
+    return load_scenario(changes=settings | draw_sky(seed, settings))
 
 
 def try_seed(seed: int, out: Path | None = None) -> list[str]:

@@ -72,19 +72,20 @@ def blows_of(seed: int, scenario: Scenario) -> list[Blow]:
             kind = rng.choice([signal.SIGKILL, signal.SIGKILL, signal.SIGSTOP])
             later = rng.choice([0, 0, rng.uniform(0, 0.02)])
             blows.append(Blow(share + later, name, kind, rng.uniform(0, LONGEST_OUTAGE_WALL_S)))
-    if scenario.has_auctioneer:
-        blows += _auctioneer_kills(rng, outlives_auctioneer(scenario))
+    for name in everyone:
+        if names.role_of(name) == names.AUCTIONEER:
+            blows += _auctioneer_kills(rng, name, outlives_auctioneer(scenario))
     return sorted(blows)
 
 
-def _auctioneer_kills(rng: random.Random, may_stay_dead: bool) -> list[Blow]:
+def _auctioneer_kills(rng: random.Random, name: str, may_stay_dead: bool) -> list[Blow]:
     outages_wall_s = [rng.uniform(0, _SHORT_OUTAGE_WALL_S) for _ in range(rng.choice([0, 0, 1, 3]))]
     if may_stay_dead and rng.random() < _FOR_GOOD:
         outages_wall_s.append(math.inf)
     # No share is 0, since a run does not begin without its auctioneer.
     shares = sorted(rng.uniform(0.01, 0.8) for _ in outages_wall_s)
     return [
-        Blow(share, names.AUCTIONEER, signal.SIGKILL, outage_wall_s)
+        Blow(share, name, signal.SIGKILL, outage_wall_s)
         for share, outage_wall_s in zip(shares, outages_wall_s, strict=True)
     ]
 

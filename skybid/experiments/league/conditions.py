@@ -14,6 +14,7 @@ from skybid.experiments.cell import Packer
 from skybid.experiments.grid import SweepGrid, build_grid, setting
 from skybid.experiments.sizing.days import Day, has_days, playable_starts
 from skybid.experiments.statistics import FEWEST_PAIRS
+from skybid.runtime.roster import refuse_operators
 from skybid.scenario.instance import prepare_orders
 from skybid.scenario.scale import SCALED_SETTINGS
 from skybid.scenario.scenario_file import with_changes
@@ -79,6 +80,7 @@ def plan_league(
         )
     if "solomon" in only and not solomon:
         raise InputError("--only solomon needs the instances; name their folder with --solomon")
+    refuse_operators(base, "each mechanism of a league has the sky to itself")
     factors = [setting("auction.mechanism", mechanisms)]
     packer = Packer()
 

@@ -57,7 +57,9 @@ class RunHistory {
   }
 
   outagesOf(name) {
-    const everyone = (o) => o.kind === "cut" && ["fleet", "auctioneer"].includes(o.who);
+    const own = this.uavs.get(name)?.operator;
+    const groups = ["fleet", "auctioneer", `fleet-${own}`, `auctioneer-${own}`];
+    const everyone = (o) => o.kind === "cut" && groups.includes(o.who);
     return this.outages.filter((outage) => outage.who === name || everyone(outage));
   }
 
@@ -77,7 +79,8 @@ class RunHistory {
       ahead = restOf(wayOf(action), share);
     }
     const outage = this.outageAt(uav.name, timeS);
-    return { action, position: ahead[0], ahead, outage, batteryS: latest(uav.charges, timeS)?.batteryS };
+    const batteryS = latest(uav.charges, timeS)?.batteryS;
+    return { action, position: ahead[0], ahead, outage, batteryS, operator: uav.operator };
   }
 
   usualFlightS(action) {
@@ -199,8 +202,8 @@ class RunHistory {
     this.uav(name).plans.push({ steps: [], ...plan, startS });
   }
 
-  on_joined(_, timeS, name) {
-    if (name.startsWith("uav-")) this.uav(name);
+  on_joined({ operator }, timeS, name) {
+    if (name.startsWith("uav-")) this.uav(name).operator = operator;
     for (const outage of this.outages) {
       if (outage.who === name && outage.kind === "dead") outage.endS = Math.min(outage.endS, timeS);
     }

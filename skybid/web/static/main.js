@@ -156,7 +156,7 @@ class Page {
       if (now) counts[now.state] = (counts[now.state] ?? 0) + 1;
     }
     const states = Object.keys(ORDER_STATES).filter((name) => counts[name]);
-    const down = ["auctioneer", "customers"].filter((name) => run.outageAt(name, timeS)?.kind === "dead");
+    const down = run.facts.ground.filter((name) => run.outageAt(name, timeS)?.kind === "dead");
     const parts = states.map((name) => `${counts[name]} ${ORDER_STATES[name][0]}`);
     const wind = latest(this.run.winds, timeS);
     if (wind) parts.push(`wind ${wind.speedMps.toFixed(1)} m/s from ${Math.round(wind.fromDeg)}°`);

@@ -32,7 +32,7 @@ class FleetPanel {
       if (duty?.isDown) rest = "out of battery";
       const doing = ACTIVITIES[outage?.kind ?? action?.kind] ?? [rest, "#dde3e9"];
       return [
-        link(uav.name, () => this.choose({ uav: uav.name })),
+        [link(uav.name, () => this.choose({ uav: uav.name })), uav.operator ? ` ${uav.operator}` : ""],
         dotted(doing),
         batteryS === undefined ? "" : `${Math.round(batteryS / 60)} min`,
         orderLinks(held.get(uav.name) ?? [], this.choose),
@@ -129,7 +129,7 @@ class AuctionPanel {
       const deed = [element(what === "wins" ? "b" : "span", {}, `${what} `), ...orderLinks(orders, this.choose)];
       rounds.set(round, [...(rounds.get(round) ?? []), [who, deed, detail]]);
     }
-    const title = `Auction ${auction.number} at ${clockTime(auction.time_s)}. ${auction.outcome}`;
+    const title = `Auction ${auction.number}${auction.operator && ` of ${auction.operator}`} at ${clockTime(auction.time_s)}. ${auction.outcome}`;
     const parts = [...rounds].flatMap(([round, rows]) => [element("h3", {}, `Round ${round}`), table([], rows)]);
     const rule = hint("A UAV's bid stands until its order is sold. The lowest price wins.");
     const isSequential = auction.entries.some(({ what }) => what === "bids on");
@@ -151,8 +151,7 @@ class MessagesPanel {
   async draw(timeS) {
     const agents = byId("message-agent");
     const known = new Set([...agents.options].map((option) => option.value));
-    const seller = this.run.facts.hasAuctioneer ? ["auctioneer"] : [];
-    const names = [...seller, "customers", "clock", "bus", ...this.run.fleet().map((u) => u.name)];
+    const names = [...this.run.facts.ground, "bus", ...this.run.fleet().map((u) => u.name)];
     agents.append(...names.filter((name) => !known.has(name)).map((name) => new Option(name)));
     const [kind, order] = [byId("message-type").value, byId("message-order").value.trim()];
     this.query = { at_s: timeS, kind, agent: agents.value, order };

@@ -17,8 +17,8 @@ function radioLines(fleet, chosen, { hubs, radioRangeM }) {
   const alive = fleet.filter(({ outage }) => outage?.kind !== "dead");
   const own = alive.filter(({ name }) => name === chosen.uav);
   const isSmall = alive.length <= MAX_LINKED_UAVS;
-  const links = (isSmall ? alive : own).flatMap(({ position }, index) =>
-    [...hubs, ...alive.slice(isSmall ? index + 1 : 0).map((other) => other.position)]
+  const links = (isSmall ? alive : own).flatMap(({ position, operator }, index) =>
+    [...hubs, ...alive.slice(isSmall ? index + 1 : 0).filter((o) => o.operator === operator).map((o) => o.position)]
       .filter((place) => legM(position, place) <= radioRangeM)
       .flatMap((place) => [position, place, null]),
   );

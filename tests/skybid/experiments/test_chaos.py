@@ -21,6 +21,16 @@ def test_the_seeds_draw_zones_changes_and_separation(tmp_path):
     assert any(scenario.zones.file for scenario in scenarios)
 
 
+def test_the_seeds_draw_operators_and_every_rule_of_the_air():
+    scenarios = list(map(chaos_scenario, range(1, 61)))
+    assert {len(scenario.operators) for scenario in scenarios} >= {0, 2, 4}
+    rules = [scenario.airspace for scenario in scenarios]
+    assert {each.structure for each in rules} == {"full-mix", "layers", "zones", "tubes"}
+    assert any(s.operators and s.airspace.priority == "negotiated" for s in scenarios)
+    assert any(each.planner == "cbs" for each in rules)
+    assert any("auctioneer-" in fault.target for s in scenarios for fault in s.faults)
+
+
 def first_breach(pattern, kind, target):
     """Among the seeds that have a long fault of this kind, and a quick mechanism."""
     for seed in range(1, 2000):

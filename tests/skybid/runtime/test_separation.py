@@ -102,6 +102,6 @@ def test_nobody_takes_off_through_a_uav_that_is_coming_down(level):
         return sky.refusal_reason(uav, FlightPlan(path, 0, now_s, pace), path, now_s)
 
     assert refusal_reason("uav-2", 54) == "the path is reserved"
-    assert len(sky.reservations("uav-2", 54)) == 1
+    assert len(sky.reserved_against("uav-2", 54)) == 1
     assert refusal_reason("uav-1", 54) is refusal_reason("uav-2", 60) is None
-    assert sky.reservations("uav-2", 60) == ()
+    assert sky.reserved_against("uav-2", 60) == []
