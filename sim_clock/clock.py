@@ -103,8 +103,8 @@ class Clock:
                 return self._start(sender, request, message.seq)
             case ReadAircraft():
                 return [*self._conditions_for(sender), self._report(sender)]
-            case Stranded():
-                return self._strand(sender)
+            case Stranded(hold_s=hold_s):
+                return self._strand(sender, hold_s)
             case Joined():
                 return self._conditions_for(AUCTIONEER)
             case TokenRequest() | TokenReturn() | JointPlan() | WayBid():
@@ -221,7 +221,7 @@ class Clock:
         lost = [Draft(AUCTIONEER, update, cause)] if update else []
         return [*landed, Draft(uav, down, cause), *lost]
 
-    def _strand(self, uav: str) -> list[Draft]:
+    def _strand(self, uav: str, hold_s: float) -> list[Draft]:
         world = self._world
         frame = world.airframe(uav, self._now_s)
         if frame.action or frame.is_down:
@@ -229,7 +229,9 @@ class Clock:
         order = frame.parcel.order.id if frame.parcel else None
         update = world.go_down(uav, self._now_s, f"{uav} was stranded by a low battery")
         aircraft = world.aircraft(uav, self._now_s)
-        down = AircraftDown(cause="stranded", order=order, action=None, aircraft=aircraft)
+        down = AircraftDown(
+            cause="stranded", order=order, action=None, aircraft=aircraft, hold_s=hold_s
+        )
         return [Draft(uav, down), *([Draft(AUCTIONEER, update)] if update else [])]
 
     def _change(self, change: Change) -> list[Draft]:

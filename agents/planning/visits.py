@@ -166,8 +166,8 @@ def go_by_hub(problem: Problem, previous: int, job: int, battery_s: float, visit
     visit.hub = 0
     visit.home = nearest
     visit.hop = problem.jobs[job].from_hub
-    if problem.hubs == 1:
-        return True
+    if problem.hubs == 1:  # Only holds that have grown since can put a job that it took too far.
+        return laws.hold.high == 0 or _lasts(laws, problem.start, problem.jobs[job], visit.hop)
     best = NO_HUB
     for hub in range(problem.hubs):
         home = problem.homeward[previous, hub]

@@ -44,7 +44,10 @@ class Negotiator:
         limit = min(self._in_credits(stake, balance), balance + self._credit_limit)
         if limit <= 0:
             return None
-        self._bargainer = Bargainer(self._game, BUYER, limit, min(self._usual(stake), limit))
+        surplus = min(self._usual(stake), limit)
+        if self._game.turns == 1:  # No refusal will teach it to expect less.
+            surplus /= 2
+        self._bargainer = Bargainer(self._game, BUYER, limit, surplus)
         return WayBid(move="offer", price=self._bargainer.offer(1), order=self._order(now_s))
 
     def consider(self, stake: float, offer: WayOffer, now_s: float) -> WayBid:

@@ -96,7 +96,9 @@ class Pilot:
             return schedule.settles_s
         planner, plan = schedule.plan(now_s)
         if (hub := planner.swap_hubs(plan)[0]) != NO_HUB:
-            return self._start("swap", self.beliefs.hubs[hub], None, now_s)
+            is_charged = self.aircraft_at(now_s).battery_s >= self.beliefs.fleet.battery_s
+            if not (is_charged and self._cell == self.beliefs.hubs[hub]):
+                return self._start("swap", self.beliefs.hubs[hub], None, now_s)
         order = schedule.orders[0]
         if (set_out_s := planner.set_out_s(plan.route[0])) > now_s + ROUNDING_S / 10:
             return set_out_s
@@ -114,11 +116,11 @@ class Pilot:
             return WayBid(move="refuse")
         return self.navigator.answer(self.beliefs, offer, now_s)
 
-    def strand(self) -> Stranded:
+    def strand(self, hold_s: float = 0.0) -> Stranded:
         """Give up for want of battery. It drained more than was believed, or while held up."""
         assert self.aircraft is not None
         self.aircraft = self.aircraft.model_copy(update={"is_down": True})
-        return Stranded()
+        return Stranded(hold_s=hold_s)
 
     def _call_at(self, stop: Stop, parcel: Order | None, now_s: float) -> NextMove:
         is_there = self._cell == stop.cell
@@ -264,7 +266,7 @@ class Pilot:
         elif beliefs.zones or grid.is_straight:  # So that a watcher sees the way.
             fields["path"] = tuple(map(grid.centre_of, grid.path(self._cell, to)[:MAX_PATH_TURNS]))
         if spare_s < -ROUNDING_S:
-            return self.strand()
+            return self.strand(depart_s - now_s)
         self.undelayed_s = beliefs.model.time_s(leg.air_m)
         request = StartAction(kind="fly", target=grid.centre_of(to)).model_copy(update=fields)
         return self._take_as_started(request, aircraft, depart_s, leg.ground_m)

@@ -109,11 +109,15 @@ class ActionRefused(Content):
 
 
 class Stranded(Content):
-    """The UAV gives up: its battery may last neither its next action nor the way to a hub."""
+    """The UAV gives up: its battery may last neither its next action nor the way to a hub.
+
+    That counts the `hold_s` for which its flight would have had to wait for others.
+    """
 
     routes = from_to(UAV, CLOCK)
 
     type: Literal["stranded"] = "stranded"
+    hold_s: Time = omit_if_default(0.0)
 
 
 class AircraftDown(Content):
@@ -130,6 +134,7 @@ class AircraftDown(Content):
     order: OrderId | None
     action: Action | None
     aircraft: Aircraft
+    hold_s: Time = omit_if_default(0.0)  # As in `Stranded`.
 
 
 class ParcelReady(Content):

@@ -26,7 +26,7 @@ STORY_TYPES = (
     *("uav_silent", "auction_closed", "package_bids", "allocation", "order_accepted", "plan"),
     *("action_ended", "action_refused", "aircraft_down", "parcel_ready", "order_closed"),
     *("change_outcome", "order_changed", "order_suspended", "auction_request", "heartbeat"),
-    *("order_declined", "custom", "negotiation", *CONSENSUS_TYPES, *HOLDER_TYPES),
+    *("order_declined", "custom", "negotiation", "start_action", *CONSENSUS_TYPES, *HOLDER_TYPES),
 )
 _LONGEST_FIELD = 60
 _LONGEST_REMARK = 500
@@ -92,6 +92,8 @@ class Narrator:
         self._is_changed = False  # Since the promise.
         self._pencilled = ""
         self._last_flight = _FOR_A_SWAP
+        self._reserved_s: dict[str, float] = {}  # When each UAV asked for its present flight.
+        self._called_off = "", 0.0  # Whose action last was, and when.
         self._volunteers: set[str] = set()
         self._risks: list[float] = []
         self._told: set[tuple[str, str, int]] = set()
@@ -184,16 +186,21 @@ class Narrator:
                 self._risks.append(body.risk)
             case auctions.Heartbeat():
                 self._held_up(body, uav)
+            case flight.StartAction(kind="fly", depart_s=float()):
+                if self._called_off != (uav, self._now_s):  # Then its hold goes on.
+                    self._reserved_s[uav] = self._now_s
             case flight.ActionEnded():
                 self._acted(body, uav)
             case flight.AircraftDown(cause="stranded"):
-                self._say(f"{uav} was stranded with the parcel: its battery might not last.")
+                hold = f" a hold of {body.hold_s:.0f} s for other traffic" if body.hold_s else ""
+                self._say(f"{uav} was stranded with the parcel: its battery might not last{hold}.")
             case flight.AircraftDown():
                 during = f"its {body.action.kind}" if body.action else self._last_flight
                 self._say(f"The battery of {uav} ran empty in {during}, and forced it to land.")
             case Negotiation():
                 self._say(describe_negotiation(body, self._name, self._directory))
             case flight.ActionRefused():
+                self._called_off = uav, self._now_s
                 self._say(f"{uav} could not start its {body.kind}: {body.reason}.")
 
     def _say(self, text: str) -> None:
@@ -345,7 +352,9 @@ class Narrator:
             self._say(f"{uav} handed the parcel in at a hub.")
         elif action.kind == "fly":
             goal = "customer" if body.aircraft.parcel else "pickup"
-            self._say(f"{uav} reached the {goal}: {action.km:.1f} km {taken}.")
+            hold_s = action.start_s - self._reserved_s.pop(uav, action.start_s)
+            held = f", after a hold of {hold_s:.0f} s for other traffic" if hold_s >= 1 else ""
+            self._say(f"{uav} reached the {goal}: {action.km:.1f} km {taken}{held}.")
         else:
             deed = "loaded" if action.kind == "pickup" else "handed over"
             self._say(f"{uav} {deed} the parcel {taken}.")

@@ -47,7 +47,9 @@ class OperatorSummary(BaseModel):
             f"under {printable(self.mechanism)}, {self.km:,.0f} km"
         )
         if self.ways_bought or self.ways_sold:
-            text += f"; given way {self.ways_bought} times, gave way {self.ways_sold}"
+            text += (
+                f"; went first in {counted(self.ways_bought, 'deal')}, second in {self.ways_sold}"
+            )
             text += f", {self.credits:+.2f} credits"
         return text
 
@@ -159,12 +161,13 @@ class Summary(BaseModel):
         objective: str = "on-time",
         *,
         makes_promises: bool = False,
+        negotiates: bool = False,
     ) -> str:
         """The few lines that `skybid run` prints at its end, naming `path` as the run folder.
 
         `courier_eur` is what a courier's delivery costs, to set beside the fleet's. Under the
         `objective` soonest, a line gives the time from order to door. With `makes_promises`,
-        another tells how those went.
+        another tells how those went. If the run `negotiates`, deals are counted even if none came.
         """
         # Rounded down, so that 100% means all.
         share = f" ({100 * self.on_time // self.orders}%)" if self.orders else ""
@@ -185,8 +188,9 @@ class Summary(BaseModel):
             others += "".join(f"\n  {n}: {each.describe()}" for n, each in self.operators.items())
         if self.mean_hold_s is not None:
             others += f"\nFlights held {self.mean_hold_s:.1f} s on average for others"
-        if self.negotiations:
-            others += f"; {counted(self.deals or 0, 'deal')} in {self.negotiations:,} negotiations"
+        if self.negotiations or negotiates:
+            talks = counted(self.negotiations or 0, "negotiation")
+            others += f"; {counted(self.deals or 0, 'deal')} in {talks}"
         energy = f"{wh / 1000:,.1f} kWh, " if (wh := self.energy_wh) else ""
         wasted = f"{counted(n, 'wasted flight')}, " if (n := self.wasted_flights) else ""
         auction = f"{s * 1000:,.0f} ms an auction, " if (s := self.auction_wall_s) else ""
@@ -216,9 +220,12 @@ class Summary(BaseModel):
 
 def describe_run(summary: Summary, scenario: Scenario, path: Path) -> str:
     """`Summary.describe`, with what the run's scenario says of it."""
+    airspace = scenario.airspace
+    is_negotiated = airspace.separation and airspace.priority == "negotiated"
     return summary.describe(
         path,
         scenario.costs.courier_eur_per_delivery,
         scenario.auction.objective,
+        negotiates=is_negotiated and len(scenario.operators) > 1,
         makes_promises=scenario.makes_promises,
     )

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import IO, Any
 
+from protocol.directory import Directory
 from protocol.log import LogReader
 from protocol.messages import Order
 from protocol.messages.airspace import Zone, Zones
@@ -15,10 +16,18 @@ from skybid.analysis.geometry import area, line, point
 Feature = dict[str, Any]
 
 
-def write_geojson(log: LogReader, hubs: list[tuple[float, float]], file: IO[bytes]) -> None:
-    """Write a FeatureCollection of the hubs, zones, flights and orders, as the log is read."""
+def write_geojson(
+    log: LogReader,
+    hubs: list[tuple[float, float]],
+    file: IO[bytes],
+    directory: Directory | None = None,
+) -> None:
+    """Write a FeatureCollection of the hubs, zones, flights and orders, as the log is read.
+
+    Flights and orders name their operator, if the `directory` has several.
+    """
     file.write(b'{"type": "FeatureCollection", "features": [')
-    for index, feature in enumerate(_features(log, hubs)):
+    for index, feature in enumerate(_features(log, hubs, directory)):
         file.write((",\n" if index else "\n").encode() + json.dumps(feature).encode())
     file.write(b"\n]}\n")
 
@@ -37,9 +46,15 @@ def _zone_feature(zone: Zone) -> Feature:
     }
 
 
-def _features(log: LogReader, hubs: list[tuple[float, float]]) -> Iterator[Feature]:
+def _features(
+    log: LogReader, hubs: list[tuple[float, float]], directory: Directory | None
+) -> Iterator[Feature]:
+    def whose(member: str) -> dict[str, str]:
+        operator = directory and directory.operator_of(member)
+        return {"operator": operator} if operator else {}
+
     yield from (feature("hub", hub) for hub in hubs)
-    waiting: dict[str, Order] = {}
+    waiting: dict[str, tuple[Order, dict[str, str]]] = {}
     posted: tuple[Zone, ...] = ()
     for message in log.messages(
         types=["order_placed", "order_changed", "order_closed", "action_ended", "zones"]
@@ -49,10 +64,17 @@ def _features(log: LogReader, hubs: list[tuple[float, float]]) -> Iterator[Featu
                 yield from (_zone_feature(zone) for zone in body.zones if zone not in posted)
                 posted = body.zones
             case OrderPlaced() | OrderChanged():
-                waiting[body.order.id] = body.order
-            case OrderClosed() if order := waiting.pop(body.order, None):
+                _, owner = waiting.get(body.order.id, (None, whose(message.sender)))
+                waiting[body.order.id] = body.order, owner
+            case OrderClosed() if body.order in waiting:
+                order, owner = waiting.pop(body.order)
                 yield feature(
-                    "order", order.dropoff, order=order.id, status=body.status, uav=body.uav
+                    "order",
+                    order.dropoff,
+                    order=order.id,
+                    status=body.status,
+                    uav=body.uav,
+                    **owner,
                 )
             case ActionEnded() if (flight := body.action).kind == "fly":
                 yield feature(
@@ -63,5 +85,7 @@ def _features(log: LogReader, hubs: list[tuple[float, float]]) -> Iterator[Featu
                     start_s=round(flight.start_s, 3),
                     end_s=round(message.time_s, 3),
                     km=round(flight.km, 5),
+                    **whose(message.recipient),
                 )
-    yield from (feature("order", o.dropoff, order=o.id, status="open") for o in waiting.values())
+    for order, owner in waiting.values():
+        yield feature("order", order.dropoff, order=order.id, status="open", **owner)

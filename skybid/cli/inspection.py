@@ -117,6 +117,7 @@ def export(
     """Write a run as MCAP or GeoJSON, or the protocol as JSON Schema."""
     from skybid.analysis import schema, tracks
     from skybid.run_folder import RunFolder
+    from skybid.scenario.scenario_file import load_scenario
     from skybid.support.outputs import new_file
 
     by_suffix = {suffix: form for form, suffix in _SUFFIXES.items()}
@@ -133,7 +134,8 @@ def export(
         out = out or run / f"run{_SUFFIXES[form]}"
         with folder.log() as log, new_file(out) as file:
             if form is _Format.GEOJSON:
-                tracks.write_geojson(log, folder.hubs(), file)
+                directory = load_scenario(folder.scenario_path).directory
+                tracks.write_geojson(log, folder.hubs(), file, directory)
             else:
                 from skybid.analysis.recording import write_mcap
 

@@ -89,8 +89,8 @@ def log(
     for name in types or []:
         if name not in BODY_TYPES:
             raise InputError(f"--type {name}: no such type; there are {', '.join(BODY_TYPES)}")
-    if agent is not None and not (names.is_participant(agent) or agent == names.BUS):
-        raise InputError(f"--agent {agent}: {names.KNOWN_NAMES}")
+    if agent is not None:
+        _check_agent(folder, agent)
     query = _Query(types or [], agent, order, _time_s(since, "--from"), _time_s(until, "--until"))
     if follow + counts + (causes is not None) > 1:
         raise InputError("choose one of --follow, --counts and --causes")
@@ -166,3 +166,11 @@ def _time_s(text: str | None, option: str) -> float | None:
     time_s = 3600 * int(parts[2]) + 60 * int(parts[3]) + int(parts[4] or 0)
     # A time is printed without its fraction, and means all that is printed as it.
     return (-time_s if parts[1] else time_s) + (0.999999 if option == "--until" else 0)
+
+
+def _check_agent(folder: "RunFolder", agent: str) -> None:
+    from skybid.runtime.roster import refuse_stranger
+    from skybid.scenario.scenario_file import load_scenario
+
+    if names.role_of(agent) != names.UAV:
+        refuse_stranger(load_scenario(folder.scenario_path), agent, f"--agent {agent}: ")

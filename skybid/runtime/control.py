@@ -8,10 +8,11 @@ import psutil
 
 from protocol import names
 from protocol.bus.keys import Ticket
+from protocol.messages.control import Left
 from skybid.run_folder import RunFolder
 from skybid.runtime.machine import Machine, ProcessState, issue_ticket, wait_for
 from skybid.runtime.processes import LAUNCHER, Processes
-from skybid.runtime.roster import refuse_absent_ground
+from skybid.runtime.roster import refuse_stranger
 from skybid.scenario.scenario_file import load_scenario
 from skybid.support.errors import InputError
 from skybid.support.text import clock_time
@@ -43,9 +44,24 @@ class Control:
         # An earlier compose file of the same project may have left its auctioneer's container.
         others = states.keys() - self._fleet
         added = sorted(filterfalse(names.is_ground, others), key=names.rank)
+        elsewhere = self._on_the_bus() if {*self._fleet} - states.keys() else set()
         return [
-            states.get(name, ProcessState(name, None, False)) for name in (*self._fleet, *added)
+            states.get(name, ProcessState(name, None, name in elsewhere))
+            for name in (*self._fleet, *added)
         ]
+
+    def _on_the_bus(self) -> set[str]:
+        """Who has joined and not left, which is all that is known of those that run elsewhere."""
+        present: set[str] = set()
+        if self._obstacle():
+            return present
+        with self._folder.log() as log:
+            for message in log.messages(types=["joined", "left"]):
+                if isinstance(message.body, Left):
+                    present.discard(message.body.name)
+                else:
+                    present.add(message.recipient)
+        return present
 
     def describe(self) -> str:
         """A sentence that says whether the run is going on, and its simulated time."""
@@ -81,9 +97,7 @@ class Control:
         return issue_ticket(self._folder, name)
 
     def _check(self, name: str) -> None:
-        if not (name == names.BUS or names.is_participant(name)):
-            raise InputError(f"no participant is named {name!r}: {names.KNOWN_NAMES}")
-        refuse_absent_ground(self._scenario, name, f"{self._folder.path}: ")
+        refuse_stranger(self._scenario, name, f"{self._folder.path}: ")
         if obstacle := self._obstacle():
             raise InputError(f"{self._folder.path}: {obstacle[0].lower()}{obstacle[1:]}")
 

@@ -155,7 +155,10 @@ class LiveFleet:
             directory.operators.keys() if operator is None else {self._operator_named(operator)}
         )
         if uav is not None and directory.operator_of(uav) not in owners:
-            raise RefusedError(f"{uav} is a name of {directory.operator_of(uav)}'s; leave it out")
+            raise RefusedError(
+                f"the name {uav} is kept for {directory.operator_of(uav)}; "
+                f"give no name, and the UAV gets the next of {operator}"
+            )
         with self._adding:
             self._wait(0, "joined", lambda _: True, PATIENCE_WALL_S)  # The fleet has gathered.
             fleet = self.uavs()
@@ -175,7 +178,7 @@ class LiveFleet:
         """Its name in the directory. Only a sole operator may go unnamed."""
         known = [each.name for each in self._scenario.operators]
         if name is None and known[1:]:
-            raise MalformedError(f"operator: name one of {', '.join(known)}")
+            raise MalformedError(f"operator: name one of {', '.join(known)}, as with --operator")
         if name is not None and name not in known:
             there = f"there are {', '.join(known)}" if known else "the run has only one, unnamed"
             raise UnknownError(f"no operator is named {name!r}; {there}")
@@ -195,6 +198,8 @@ class LiveFleet:
             raise RefusedError(f"the run is at its limit of {MAX_UAV_PROCESSES} processes")
         control.start(uav)
         if not self._wait(0, "joined", has_joined, PATIENCE_WALL_S):
+            if not requests.is_live(self._folder):
+                raise RefusedError(f"the run ended before {uav} could join")
             raise NoAnswerError(f"{uav} was started, but has not joined yet")
 
     def _state(self, order: str) -> OrderState:

@@ -35,9 +35,11 @@ def why_no_quotes(folder: RunFolder, operator: str) -> str:
     """What keeps an operator of the run from giving any quote now, or ""."""
     scenario = load_scenario(folder.scenario_path)
     if not scenario.auctions[operator].makes_promises:
+        is_own = any(each.name == operator and each.mechanism for each in scenario.operators)
+        market = 'mechanism = "market" in its entry, and' if is_own else "--mechanism market"
         return (
             f"{operator or 'this run'} makes no promises, and so gives no quotes; "
-            "start it with --mechanism market --set auction.market.promise=true"
+            f"start it with {market} --set auction.market.promise=true"
         )
     with folder.log() as log:
         # The customers send this too, when they run out. Only the clock's shuts out new orders.

@@ -5,6 +5,14 @@ from skybid.scenario.settings import Scenario
 from skybid.support.errors import InputError
 
 
+def refuse_stranger(scenario: Scenario, name: str, prefix: str = "") -> None:
+    """Raise InputError, starting with `prefix`, unless the run could have one of that name."""
+    if not (name == names.BUS or names.is_participant(name)):
+        known = ", ".join([names.BUS, *scenario.directory.ground, "uav-1, uav-2..."])
+        raise InputError(f"{prefix}no participant is named {name!r}: the names are {known}")
+    refuse_absent_ground(scenario, name, prefix)
+
+
 def refuse_absent_ground(scenario: Scenario, name: str, prefix: str = "") -> None:
     """Raise InputError, starting with `prefix`, for an auctioneer or customers that a run lacks."""
     directory = scenario.directory

@@ -6,6 +6,7 @@ from contextlib import suppress
 from agents.mechanisms import MECHANISMS, SCREENING, MechanismSettings, mechanism_named
 from agents.mechanisms.ssc.settings import ClusterSettings
 from agents.plugins import PluginError
+from protocol import names
 from skybid.scenario.scale import SCALED_SETTINGS
 from skybid.scenario.settings import Scenario
 
@@ -26,6 +27,7 @@ def describe_mechanisms(scenario: Scenario, mechanisms: Sequence[str]) -> list[s
     `mechanisms` are those that will take the place of `auction.mechanism`, if any.
     """
     auction = scenario.auction
+    mechanisms_given = bool(mechanisms)
     own = [each.mechanism for each in scenario.operator_settings.values()]
     shared = list(mechanisms or [auction.mechanism]) if None in own else []
     mechanisms = [*shared, *filter(None, own)]
@@ -37,6 +39,8 @@ def describe_mechanisms(scenario: Scenario, mechanisms: Sequence[str]) -> list[s
         with suppress(PluginError):  # It is refused where its run is prepared.
             if notice := mechanism_named(name).notice:
                 lines.append(f"{name}: {notice}")
+    if not mechanisms_given:
+        lines += _faults_of_absent_auctioneers(scenario)
     if scenario.demand.accepts_offers and not any(each.makes_promises for each in played):
         lines.append(
             "Not used, as only market with auction.market.promise offers: demand.accepts_offers"
@@ -61,3 +65,17 @@ def describe_mechanisms(scenario: Scenario, mechanisms: Sequence[str]) -> list[s
                 f"Not used by {', '.join(others)}: auction.{setting}. It is for {', '.join(users)}"
             )
     return lines
+
+
+def _faults_of_absent_auctioneers(scenario: Scenario) -> list[str]:
+    """They are allowed, so that one scenario can compare mechanisms with and without one."""
+    absent = {
+        names.of_operator(names.AUCTIONEER, name)
+        for name, operator in scenario.directory.operators.items()
+        if not operator.has_auctioneer
+    }
+    return [
+        f"Not used, as the run has no {fault.target}: faults.{index}"
+        for index, fault in enumerate(scenario.faults)
+        if fault.target in absent
+    ]

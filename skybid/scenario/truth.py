@@ -20,7 +20,8 @@ def check_truth(scenario: Scenario) -> tuple[str, ...]:
     within += f"{high - 1:.0%}"
     if given.flight_delay:
         raise InputError(
-            f"world.durations.flight_delay: under airspace.separation {within}; "
+            f"world.durations.flight_delay: under airspace.separation {within}, "
+            f"and the true law gives {true_low - 1:.0%} to {true_high - 1:.0%}; "
             "widen durations.flight_delay, or leave one of the two out"
         )
     return (f"Under separation {within}, whatever world.durations says.",)

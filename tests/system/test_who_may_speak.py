@@ -81,6 +81,8 @@ def abused(tmp_path_factory):
         with socket_with(ticket) as socket:
             for delivery in deliveries(socket):
                 run.heard.append(delivery)
+                if len(run.heard) == 2:
+                    run.state_while_there = states(run)["uav-3"]
                 socket.send_multipart(tricks.pop()(delivery) if tricks else [answer(delivery)])
         assert run.launcher.wait(200) == 0
     return run
@@ -157,3 +159,7 @@ def test_no_mutated_message_crashes_the_fleet(tmp_path, noisy_run):
     assert run.summary["complete"]
     assert len(run.bodies("refused")) > 10
     assert len([m for m in run.messages() if m.sender == "uav-3"]) > 10
+
+
+def test_status_shows_a_uav_that_runs_elsewhere_as_alive(abused):
+    assert abused.state_while_there == {"name": "uav-3", "pid": None, "alive": True}

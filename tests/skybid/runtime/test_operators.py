@@ -232,3 +232,30 @@ def test_a_sweep_has_a_column_for_each_operator():
     scenario = load_scenario(changes={"operators": operators, "demand.orders": 6})
     runs = skybid.sweep(scenario, {"fleet.uavs": [2, 3]}, seeds=1, workers=1, progress=False).runs
     assert list(runs.on_time_of_red + runs.on_time_of_blue) == list(runs.on_time)
+
+
+def test_the_geojson_names_the_operator_of_each_order_and_flight(four, tmp_path):
+    in_process("export", four.path, "--format", "geojson", "--out", tmp_path / "x")
+    features = [each["properties"] for each in json.loads((tmp_path / "x").read_text())["features"]]
+    named = [each for each in features if each.get("order")]
+    assert {each["kind"] for each in named} == {"order", "flight"}
+    assert all(each["operator"] == four.orders[each["order"]]["operator"] for each in named)
+
+
+@pytest.mark.parametrize("name", ["auctioneer", "auctioneer-green", "customers-pink", "fleet-red"])
+def test_the_log_refuses_an_agent_that_the_run_lacks(four, name):
+    assert f"--agent {name}: " in in_process("log", four.path, "--agent", name, check=False).stderr
+
+
+def test_a_fault_of_an_auctioneer_that_the_run_lacks_is_noted():
+    kill = KILL | {"target": "auctioneer-green"}
+    assert "Not used, as the run has no auctioneer-green: faults.0" in notes_of(
+        EVENING | {"faults": [kill]}
+    )
+
+
+def test_a_single_turn_can_end_in_a_deal(tmp_path):
+    sky = {"separation": True, "levels": 1, "priority": "negotiated"}
+    changes = {"operators": [{"name": "a"}, {"name": "b"}], "fleet.uavs": 14, "area.cell_m": 400}
+    changes |= {"airspace": sky, "demand.batches": 4, "negotiation.turns": 1}
+    assert play(tmp_path / "run", 100, changes).summary["deals"] > 0

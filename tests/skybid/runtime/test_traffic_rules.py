@@ -206,3 +206,28 @@ def test_an_idle_uav_that_gives_way_still_flies_to_its_hub_at_once(tmp_path):
     assert idle
     assert all((deal.body.seller, deal.time_s) in starts for deal in idle)
     assert run.breaches() == []
+
+
+@pytest.fixture(scope="module")
+def hovering(tmp_path_factory):
+    """Holds are long here, and drain as much as flight."""
+    changes = ON | {"airspace.levels": 1, "airspace.structure": "tubes", "area.cell_m": 400}
+    changes |= {"fleet": {"uavs": 16, "battery_s": 1400, "idle_drain": 1}, "demand.batches": 3}
+    return play(tmp_path_factory.mktemp("hovering") / "run", 80, changes)
+
+
+def test_long_holds_make_no_uav_swap_a_full_battery(hovering):
+    assert hovering.breaches() == []
+    actions = sorted(hovering.actions, key=lambda row: (row["uav"], float(row["start_s"])))
+    kinds = [(row["uav"], row["kind"]) for row in actions]
+    assert any(kind == "swap" for _, kind in kinds)
+    assert not any(one == other and one[1] == "swap" for one, other in pairwise(kinds))
+
+
+def test_explain_tells_of_holds(hovering):
+    starts = [m for m in hovering.messages("start_action") if m.body.order and m.body.depart_s]
+    longest = max(starts, key=lambda message: message.body.depart_s - message.time_s)
+    hold = f"after a hold of {longest.body.depart_s - longest.time_s:.0f} s for other traffic"
+    assert hold in in_process("explain", hovering.path, longest.body.order).stdout
+    lost = [down for down in hovering.bodies("aircraft_down") if down.order and down.hold_s]
+    assert "might not last a hold of" in in_process("explain", hovering.path, lost[0].order).stdout
