@@ -33,7 +33,7 @@ def test_each_row_is_the_summary_of_that_run_played_alone(played):
     assert len(played.runs) == 3 * 2 * 3
     for row in played.runs.to_dict("records"):
         alone = skybid.run(small({key: row[key] for key in (*GRID, "seed")})).summary
-        expected = alone.model_dump(exclude={"format", *TIMINGS})
+        expected = alone.model_dump(exclude={"format", "operators", *TIMINGS}, exclude_none=True)
         assert {name: row[name] for name in expected} == expected
         assert row["km_per_delivery"] == pytest.approx(alone.km / alone.on_time)
         assert 0 < row["auction_cpu_s"] < row["cpu_s"]

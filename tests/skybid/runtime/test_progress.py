@@ -175,7 +175,7 @@ def test_chaos_finds_a_greedy_uav_that_waits_on_a_booking(monkeypatch):
         "skybid.experiments.chaos.in_process.chaos_scenario",
         lambda *drawn: with_changes(chaos_scenario(*drawn), booked),
     )
-    for draw in ("draw_world", "draw_shifts", "draw_changes"):
+    for draw in ("draw_world", "draw_shifts", "draw_changes", "draw_sky"):
         monkeypatch.setattr(f"skybid.experiments.chaos.in_process.{draw}", lambda *_: {})
     assert any("sat idle" in breach for seed in range(60) for breach in try_seed(seed))
 
