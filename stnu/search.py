@@ -9,14 +9,14 @@ No event precedes the origin, so other searches stop there and its own comes las
 through the origin, it finds the worst.
 """
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from stnu.heap import Heap, empty, new_heap, pop, push
 from stnu.histogram import Floats
-from stnu.jit import compiled
+from stnu.jit import compiled, compiled_lean
 
 Ints = NDArray[np.int64]
 
@@ -35,14 +35,20 @@ class Edges(NamedTuple):
     tolerance: float
 
 
+class _Store(NamedTuple):
+    """The graph's edges, then the derived ones, then room for more."""
+
+    tails: Ints
+    weights: Floats
+
+
 class _State(NamedTuple):
-    tails: list[int]  # The graph's edges, then the derived ones.
-    weights: list[float]
     begin: Ints  # The edges that now enter each node.
     end: Ints
     status: Ints
-    finished: list[int]
-    reached: list[int]  # From here on, the outcome of the latest search.
+    heap: Heap
+    reached: Ints  # From here on, the outcome of the latest search.
+    reach: Ints  # Its one item is the count of those reached.
     distance: Floats
     via: Ints  # The first edge of each node's path to the source, and that edge's head.
     towards: Ints
@@ -52,21 +58,23 @@ class _State(NamedTuple):
 def conflict_uses(graph: Edges) -> Floats:
     """How often each edge occurs in one semi-reducible negative cycle: all 0 if there is none."""
     state = _begin(graph)
-    ring = _propagate(graph, state)
+    store, finished, ring = _propagate(graph, state)
+    if not ring:
+        return np.zeros(len(graph.tails))
     # Counts, as floats, because a cycle can be exponentially long.
-    uses = np.zeros(len(state.tails))
+    uses = np.zeros(len(store.tails))
     for position, source in enumerate(ring):
-        _search(graph, state, source)
+        _search(graph, store, state, source)
         _trace(state, ring[(position + 1) % len(ring)], source, 1.0, uses)
     # Repeating a search gives the paths behind its edges, so no path needs to be stored.
-    for source in state.finished[::-1]:
+    for source in finished[::-1]:
         begin = state.begin[source]
         end = state.end[source]
         if uses[begin:end].any():
-            _search(graph, state, source)
+            _search(graph, store, state, source)
             for edge in range(begin, end):
                 if uses[edge] > 0:
-                    _trace(state, state.tails[edge], source, uses[edge], uses)
+                    _trace(state, store.tails[edge], source, uses[edge], uses)
     return uses[: len(graph.tails)].copy()
 
 
@@ -74,12 +82,12 @@ def conflict_uses(graph: Edges) -> Floats:
 def negative_paths(graph: Edges) -> list[tuple[int, int, float]]:
     """For a controllable graph, each (node, source, time) by which a node must follow a source."""
     state = _begin(graph)
-    _propagate(graph, state)
-    state.finished.append(ORIGIN)
+    store, finished, _ = _propagate(graph, state)
+    finished.append(ORIGIN)
     paths = []
-    for source in state.finished:
-        _search(graph, state, source)
-        for node in state.reached:
+    for source in finished:
+        _search(graph, store, state, source)
+        for node in state.reached[: state.reach[0]]:
             if node != ORIGIN and state.distance[node] < -graph.tolerance:
                 paths.append((node, source, -state.distance[node]))
     return paths
@@ -94,13 +102,12 @@ def _begin(graph: Edges) -> _State:
             if graph.weights[edge] < 0 and graph.tails[edge] != ORIGIN:
                 status[node] = _TO_DO
     return _State(
-        list(graph.tails),
-        list(graph.weights),
         graph.offsets[:-1].copy(),
         graph.offsets[1:].copy(),
         status,
-        _no_nodes(),
-        _no_nodes(),
+        new_heap(nodes),
+        np.full(nodes, NONE),
+        np.full(1, 0),
         np.full(nodes, np.inf),
         np.full(nodes, NONE),
         np.full(nodes, NONE),
@@ -113,85 +120,110 @@ def _no_nodes() -> list[int]:
 
 
 @compiled
-def _propagate(graph: Edges, state: _State) -> list[int]:
-    """Run every search. Return a ring of sources, each of which waits for the next, or none."""
+def _propagate(graph: Edges, state: _State) -> tuple[_Store, list[int], list[int]]:
+    """Run every search. Gives the edges, and the sources in the order in which they finished.
+
+    Last comes a ring of sources, each of which waits for the next, or none.
+    """
+    store = _Store(graph.tails, graph.weights)
+    stored = len(graph.tails)
+    finished = _no_nodes()
     # Searches wait for those of later events, and events tend to be listed in order of time.
     for root in range(len(state.status) - 1, ORIGIN, -1):
         waiting = [root] if state.status[root] == _TO_DO else _no_nodes()
         while waiting:
             source = waiting[-1]
             state.status[source] = _WAITING
-            blocker = _search(graph, state, source)
+            blocker = _search(graph, store, state, source)
             if blocker == NONE:
-                _replace_edges(graph, state, waiting.pop())
+                if stored + state.reach[0] > len(store.tails):
+                    store = _enlarged(store, stored, 2 * (stored + state.reach[0]))
+                stored = _replace_edges(graph, store, stored, state, source)
+                finished.append(waiting.pop())
             elif state.status[blocker] == _WAITING:
-                return waiting[waiting.index(blocker) :]
+                return store, finished, waiting[waiting.index(blocker) :]
             else:
                 waiting.append(blocker)
-    _search(graph, state, ORIGIN)
-    return [ORIGIN] if state.distance[ORIGIN] < -graph.tolerance else _no_nodes()
+    _search(graph, store, state, ORIGIN)
+    return store, finished, [ORIGIN] if state.distance[ORIGIN] < -graph.tolerance else _no_nodes()
 
 
 @compiled
-def _search(graph: Edges, state: _State, source: int) -> int:
+def _enlarged(store: _Store, stored: int, room: int) -> _Store:
+    larger = _Store(np.empty(room, np.int64), np.empty(room))
+    for edge in range(stored):
+        larger.tails[edge] = store.tails[edge]
+        larger.weights[edge] = store.weights[edge]
+    return larger
+
+
+@compiled
+def _search(graph: Edges, store: _Store, state: _State, source: int) -> int:
     """Dijkstra, backwards from `source`. Return the unfinished node that stopped it, or NONE."""
-    while state.reached:
-        state.distance[state.reached.pop()] = np.inf
+    for at in range(state.reach[0]):
+        state.distance[state.reached[at]] = np.inf
+    state.reach[0] = 0
     limit = np.inf if source == ORIGIN else -graph.tolerance
-    heap = [(0.0, NONE) for _ in range(0)]
-    _extend(state, heap, source, 0.0, graph.offsets[source], graph.offsets[source + 1], limit)
-    while heap:
-        distance, node = heapq.heappop(heap)
-        if distance > state.distance[node]:
-            continue
+    own = graph.offsets[source], graph.offsets[source + 1]
+    size = _extend(store, state, 0, source, 0.0, own, limit)
+    while size:
+        node = pop(state.heap, size)
+        size -= 1
         if state.status[node] != _DONE:
+            empty(state.heap, size)
             return node
-        _extend(state, heap, node, distance, state.begin[node], state.end[node], limit)
+        base = state.distance[node]
+        size = _extend(store, state, size, node, base, (state.begin[node], state.end[node]), limit)
         edge = graph.lower_case[node]
         # A path that ends in a link's longest case cannot also take its shortest.
         if edge != NONE and graph.tails[edge] != source:
-            _extend(state, heap, node, distance, edge, edge + 1, limit)
+            size = _extend(store, state, size, node, base, (edge, edge + 1), limit)
     return NONE
 
 
-@compiled
+@compiled_lean
 def _extend(
+    store: _Store,
     state: _State,
-    heap: list[tuple[float, int]],
+    size: int,
     head: int,
     base: float,
-    begin: int,
-    end: int,
+    edges: tuple[int, int],
     limit: float,
-) -> None:
-    """Lengthen the path from `head` by each of these edges; paths below `limit` go on later."""
-    tails = state.tails
-    weights = state.weights
+) -> int:
+    """Lengthen the path from `head` by each of a range of edges, and give the heap's new size.
+
+    Paths below `limit` go on later.
+    """
     distances = state.distance
-    for edge in range(begin, end):
-        tail = tails[edge]
-        distance = base + weights[edge]
-        if distance < distances[tail]:
+    for edge in range(np.uint64(edges[0]), np.uint64(edges[1])):  # Unsigned, to spare a check.
+        tail = store.tails[edge]
+        distance = base + store.weights[edge]
+        if distance < distances[np.uint64(tail)]:
             if distances[tail] == np.inf:
-                state.reached.append(tail)
+                state.reached[state.reach[0]] = tail
+                state.reach[0] += 1
             distances[tail] = distance
             state.via[tail] = edge
             state.towards[tail] = head
             if distance < limit and tail != ORIGIN:
-                heapq.heappush(heap, (distance, tail))
+                size = push(state.heap, size, tail, distance)
+    return size
 
 
 @compiled
-def _replace_edges(graph: Edges, state: _State, source: int) -> None:
-    state.begin[source] = len(state.tails)
-    for node in state.reached:
+def _replace_edges(graph: Edges, store: _Store, stored: int, state: _State, source: int) -> int:
+    """Give the new count of edges in the store."""
+    state.begin[source] = stored
+    for node in state.reached[: state.reach[0]]:
         distance = state.distance[node]
         if node == ORIGIN or (node != source and distance >= -graph.tolerance):
-            state.tails.append(node)
-            state.weights.append(distance if node == ORIGIN else max(distance, 0.0))
-    state.end[source] = len(state.tails)
+            store.tails[stored] = node
+            store.weights[stored] = distance if node == ORIGIN else max(distance, 0.0)
+            stored += 1
+    state.end[source] = stored
     state.status[source] = _DONE
-    state.finished.append(source)
+    return stored
 
 
 @compiled

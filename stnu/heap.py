@@ -1,0 +1,84 @@
+"""A compiled binary heap of nodes, nearest first and then lowest, in which a node can move up."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stnu.histogram import Floats
+from stnu.jit import compiled, compiled_lean
+
+_OUT = -1
+
+
+class Heap(NamedTuple):
+    """The caller keeps its size. `places` has each node's place among the `nodes`."""
+
+    nodes: NDArray[np.int64]
+    keys: Floats
+    places: NDArray[np.int64]
+
+
+@compiled
+def new_heap(nodes: int) -> Heap:
+    """An empty one, with room for so many."""
+    return Heap(np.empty(nodes, np.int64), np.empty(nodes), np.full(nodes, _OUT))
+
+
+@compiled_lean
+def push(heap: Heap, size: int, node: int, key: float) -> int:
+    """Put a node in, or lower its key, and give the new size."""
+    at = heap.places[node]
+    if at == _OUT:
+        at = size
+        size += 1
+    while at > 0 and _precedes(key, node, heap, (at - 1) >> 1):
+        at = _pull(heap, at, (at - 1) >> 1)
+    _put(heap, at, node, key)
+    return size
+
+
+@compiled_lean
+def pop(heap: Heap, size: int) -> int:
+    """Take the first node out, and give it. The size is then one less."""
+    first: int = heap.nodes[0]
+    last = size - 1
+    node = heap.nodes[last]
+    key = heap.keys[last]
+    at = 0
+    while 2 * at + 1 < last:
+        child = 2 * at + 1
+        if child + 1 < last and _precedes(heap.keys[child + 1], heap.nodes[child + 1], heap, child):
+            child += 1
+        if _precedes(key, node, heap, child):
+            break
+        at = _pull(heap, at, child)
+    _put(heap, at, node, key)
+    heap.places[first] = _OUT
+    return first
+
+
+@compiled_lean
+def empty(heap: Heap, size: int) -> None:
+    """Take every node out."""
+    for at in range(size):
+        heap.places[heap.nodes[at]] = _OUT
+
+
+@compiled_lean
+def _precedes(key: float, node: int, heap: Heap, at: int) -> bool:
+    return bool(key < heap.keys[at] or (key == heap.keys[at] and node < heap.nodes[at]))
+
+
+@compiled_lean
+def _pull(heap: Heap, at: int, other: int) -> int:
+    """Move the node at `other` here, and give the place that it leaves."""
+    _put(heap, at, heap.nodes[other], heap.keys[other])
+    return other
+
+
+@compiled_lean
+def _put(heap: Heap, at: int, node: int, key: float) -> None:
+    heap.nodes[at] = node
+    heap.keys[at] = key
+    heap.places[node] = at
