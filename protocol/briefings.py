@@ -147,6 +147,10 @@ class CustomersBriefing(Model):
     book: AuctioneerBriefing | None = omit_if_default(None)
     has_auctioneer: bool = omit_if_default(True)
 
+    def orders_in_sequence(self) -> list[Order]:
+        """The orders in the sequence in which they are placed."""
+        return sorted(self.orders, key=lambda order: order.placed_s)
+
 
 class ClockBriefing(Model):
     """The seed, the true laws, and the faults, zones, winds and changes to come.

@@ -1,5 +1,6 @@
 """The frames that cross a socket, and their msgpack form."""
 
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Annotated, Literal
 
@@ -9,7 +10,8 @@ from pydantic import Field, TypeAdapter, ValidationError
 from protocol.bus.transport import Welcome
 from protocol.messages import PROTOCOL_VERSION, Message
 from protocol.messages.base import Count, Model, Text
-from protocol.messages.envelope import TaggedBody
+from protocol.messages.envelope import BODY_TYPES, TaggedBody
+from protocol.participant import Draft
 
 
 class CodecError(Exception):
@@ -66,6 +68,32 @@ def encode(frame: Frame) -> bytes:
     return packed
 
 
+def encode_message(message: Message) -> bytes:
+    """One message as `encode_delivery` takes it. It can go into many deliveries."""
+    packed: bytes = msgpack.packb(Message.__pydantic_serializer__.to_python(message))
+    return packed
+
+
+def encode_delivery(wave: int, messages: Sequence[bytes]) -> bytes:
+    """What `encode` gives for a `Delivery` with no welcome."""
+    head = msgpack.packb(
+        (PROTOCOL_VERSION, {"frame": "delivery", "wave": wave, "welcome": None, "messages": ()})
+    )
+    # The last byte is the empty array.
+    return b"".join([head[:-1], msgpack.Packer().pack_array_header(len(messages)), *messages])
+
+
+def encode_answer(wave: int, drafts: Iterable[Draft]) -> bytes:
+    """What `encode` gives for an `Answer`."""
+    messages = [
+        {"recipient": to, "cause": cause or 0, "body": body.__pydantic_serializer__.to_python(body)}
+        for to, body, cause in drafts
+    ]
+    answer = {"frame": "answer", "wave": wave, "messages": messages}
+    packed: bytes = msgpack.packb((PROTOCOL_VERSION, answer))
+    return packed
+
+
 def decode(data: bytes) -> Frame:
     """The frame in a peer's bytes. Raises CodecError for anything else, or another version."""
     try:
@@ -90,5 +118,8 @@ def _frames() -> TypeAdapter[Frame]:
 
 def warm_up() -> None:
     """Build the validators now, so that forked processes share them."""
+    models: list[type[Model]] = [*BODY_TYPES.values(), Message]
+    for model in models:
+        model.model_rebuild()
     for frame in (Hello(name="", incarnation=0), Answer(wave=0, messages=())):
         decode(encode(frame))

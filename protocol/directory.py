@@ -9,6 +9,7 @@ mechanism or an outside UAV works in a shared sky unchanged, and has no way to r
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 
 from protocol import names
 from protocol.messages import Message
@@ -51,7 +52,7 @@ class Directory:
         for name in self.operators:
             self._members |= {names.of_operator(role, name): name for role in _OWN_ROLES}
 
-    @property
+    @cached_property
     def ground(self) -> list[str]:
         """The names of the clock, and of every operator's auctioneer and customers."""
         return [names.CLOCK, *(name for each in self.operators.values() for name in each.ground)]

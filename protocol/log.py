@@ -14,7 +14,7 @@ from protocol import names
 from protocol.log_file import close_as_one_file, open_for_reading
 from protocol.messages.envelope import Body, Message, TaggedBody
 
-LOG_FORMAT = 7
+LOG_FORMAT = 8
 _FIRST_INDEXED_FORMAT = 2
 
 _SCHEMA = f"""
@@ -70,6 +70,7 @@ class LogWriter:
         self._committed_wall_s = 0.0
         self._rows: list[tuple[object, ...]] = []
         self._mentions: list[tuple[str, int]] = []
+        self._checkpoint = ""
         self._block = -1
         self._mentioned = set[str]()
         self._db = sqlite3.connect(path)
@@ -89,6 +90,10 @@ class LogWriter:
         if abs(wall_s - self._committed_wall_s) >= self._commit_every_wall_s:
             self.commit()
 
+    def keep_checkpoint(self, text: str) -> None:
+        """Put the bus's state in place of the last. It is committed with the next wave."""
+        self._checkpoint = text
+
     def commit(self) -> None:
         """Write what has been appended, so that readers see it and a kill cannot lose it."""
         with self._db:
@@ -97,6 +102,12 @@ class LogWriter:
             )
             if self._mentions:
                 self._db.executemany("INSERT OR IGNORE INTO mentions VALUES (?,?)", self._mentions)
+            if self._checkpoint:
+                self._db.execute("CREATE TABLE IF NOT EXISTS checkpoint (state TEXT NOT NULL)")
+                self._db.execute(
+                    "REPLACE INTO checkpoint (rowid, state) VALUES (1, ?)", [self._checkpoint]
+                )
+        self._checkpoint = ""
         self._rows.clear()
         self._mentions.clear()
         self._committed_wall_s = time.time()
@@ -161,6 +172,12 @@ class LogReader:
     def last_seq(self) -> int:
         """The number of messages, for they are numbered from 1 without gaps."""
         return int(self._query("SELECT coalesce(max(seq), 0) FROM messages", [])[0][0])
+
+    def checkpoint(self) -> str:
+        """The bus's state as it was last kept, or "" if it never was."""
+        if not self._query("SELECT 1 FROM sqlite_master WHERE name = 'checkpoint'", []):
+            return ""
+        return str(self._query("SELECT state FROM checkpoint", [])[0][0])
 
     def count(self, types: Collection[str]) -> int:
         """How many messages have one of these types, or how many there are if none is given."""

@@ -43,6 +43,13 @@ class Alarm:
         self._at_s = at_s
         return [Draft(CLOCK, SetTimer(at_s=at_s))]
 
+    def move_to(self, at_s: float) -> list[Draft]:
+        """As `ring_by`, but also put the timer off or cancel it, so that it never rings early."""
+        if at_s == self._at_s:
+            return []
+        self._at_s = at_s
+        return [Draft(CLOCK, SetTimer(at_s=at_s if at_s < math.inf else None))]
+
     def clear(self) -> None:
         """Call this when the timer has rung, or may have been missed."""
         self._at_s = math.inf

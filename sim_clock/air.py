@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from airspace.cells import Cell
 from protocol import names
+from protocol.checkpoints import Checkpointed
 from protocol.directory import SOLE, Directory
 from protocol.messages.radio import RadioLinks
 from sim_clock.flights import Flight, Stretch
@@ -13,8 +14,10 @@ from sim_clock.world import World
 _ROUNDING_CELLS = 1e-6
 
 
-class Air:
+class Air(Checkpointed):
     """Works out a sender's hearers only as it sends, so a run with no radio pays nothing."""
+
+    _told: dict[str, tuple[str, ...]]
 
     def __init__(self, world: World, directory: Directory) -> None:
         physics = world.physics
@@ -22,7 +25,7 @@ class Air:
         self._world = world
         self._range_cells = physics.radio.range_m / physics.cell_m + _ROUNDING_CELLS
         self._hubs = [complex(*hub) for hub in physics.zone_map().hubs]
-        self._told: dict[str, tuple[str, ...]] = {}
+        self._told = {}
         self._stretches: dict[str, tuple[Flight | Cell, Stretch]] = {}
 
     def links(self, senders: Iterable[str], now_s: float) -> RadioLinks | None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from airspace.cells import Cell
 from airspace.legs import LegModel
+from protocol.checkpoints import Checkpointed
 from protocol.messages import Order
 from protocol.messages.flight import Action
 from protocol.messages.orders import ParcelState
@@ -27,12 +28,14 @@ class Parcel:
 
 
 @dataclass
-class Airframe:
+class Airframe(Checkpointed):
     """One UAV's aircraft. Its `model` is for the present wind.
 
     The action under way uses `power` seconds of battery each second. It is due to end at `end_s`,
     unless the battery is empty at `empty_s` first.
     """
+
+    derived = "build", "model", "hours"
 
     build: FleetSettings
     model: LegModel

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from airspace.outlines import circle
+from protocol.checkpoints import Checkpointed
 from protocol.messages.airspace import Zone
 from protocol.messages.changes import (
     NO_SUCH_PARCEL,
@@ -37,8 +38,10 @@ class Effects:
     told: list[str] = field(default_factory=list)  # UAVs whose aircraft has changed.
 
 
-class Changes:
+class Changes(Checkpointed):
     """Makes changes to one world."""
+
+    _has_ended: bool
 
     def __init__(self, world: World, board: ZoneBoard, ownership: Ownership) -> None:
         self._world = world

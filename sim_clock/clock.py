@@ -1,15 +1,28 @@
 """The clock as a participant: it moves time on, and answers for the world."""
 
+import json
 import math
 from functools import partial
 
 from protocol.briefings import ClockBriefing
+from protocol.checkpoints import Checkpointed, State, as_text, next_due
 from protocol.directory import SOLE
 from protocol.messages import Message
 from protocol.messages.airspace import JointPlan, TokenRequest, TokenReturn, Zones
 from protocol.messages.base import ROUNDING_S
 from protocol.messages.changes import Change, ChangeOutcome
-from protocol.messages.control import Advance, Fault, Idle, Joined, RunOver, SetTimer, Tick, Timer
+from protocol.messages.control import (
+    Advance,
+    Checkpoint,
+    Fault,
+    Idle,
+    Joined,
+    Lull,
+    RunOver,
+    SetTimer,
+    Tick,
+    Timer,
+)
 from protocol.messages.flight import (
     GAVE_WAY,
     NOT_READY,
@@ -37,8 +50,21 @@ from sim_clock.world import World
 from sim_clock.zone_board import ZoneBoard
 
 
-class Clock:
+class Clock(Checkpointed):
     """Holds the true world, and jumps to its next event each time that the bus is idle."""
+
+    _now_s: float
+    _world: World
+    _board: ZoneBoard
+    _has_had_zones: bool
+    _token: TrafficToken
+    _ownership: Ownership
+    _changes: Changes
+    _air: Air
+    _busy: dict[str, int]
+    _awaited: dict[int, str]
+    _has_ticked_last: bool
+    _events: EventQueue
 
     def __init__(self, briefing: ClockBriefing) -> None:
         self._now_s = briefing.start_s
@@ -58,8 +84,10 @@ class Clock:
         self._changes = Changes(self._world, self._board, self._ownership)
         self._offers = Offers(briefing, self._world)
         self._air = Air(self._world, directory)
-        self._busy: dict[str, int] = {}  # With the message that started the action.
-        self._awaited: dict[int, str] = {}  # Orders, by the pickup that came too soon.
+        self._busy = {}  # With the message that started the action.
+        self._awaited = {}  # Orders, by the pickup that came too soon.
+        self._has_ticked_last = False
+        self._checkpoint_due = next_due(0)
         self._events = EventQueue()
         self._events.add(Event(self._now_s + self._heartbeat_s, EventKind.TICK, 0))
         self._faults = _with_restarts(briefing.faults)
@@ -77,12 +105,28 @@ class Clock:
 
     def restore(self, message: Message) -> None:
         """Replay a message of an earlier incarnation. The same messages lead to the same world."""
-        self.handle(message)
+        if isinstance(message.body, Checkpoint):
+            self.load(json.loads(message.body.state))
+            self._checkpoint_due = next_due(message.cause or 0, message.body.state)
+        else:
+            self.handle(message)
+
+    def load(self, state: State) -> None:
+        """The planned zones and winds up to that time are passed over first."""
+        self._board.update(state["_now_s"])
+        self._winds.update(state["_now_s"])
+        super().load(state)
 
     def handle(self, message: Message) -> list[Draft]:
         """React to one message, and return those to send."""
         drafts = self._answer(message) + self._token.pass_on(self._now_s)
-        return list(self._ownership.addressed(drafts))
+        drafts = list(self._ownership.addressed(drafts))
+        is_due = message.seq >= self._checkpoint_due and type(message.body) is Idle
+        if is_due and self._token.holder is None and not self._is_closing:
+            state = as_text(self.save())
+            self._checkpoint_due = next_due(message.seq, state)
+            drafts.append(Draft(LOG, Checkpoint(state=state)))
+        return drafts
 
     @property
     def _is_closing(self) -> bool:
@@ -92,10 +136,11 @@ class Clock:
         sender = message.sender
         ownership = self._ownership
         match message.body:
-            case Idle(next_s=next_s, on_air=on_air):
-                links = self._radio_links(on_air)
-                return links + self._advance(math.inf if next_s is None else next_s)
-            case SetTimer(at_s=at_s):
+            case Idle() as idle:
+                return self._answer_idle(idle)
+            case SetTimer(at_s=None):
+                self._events.cancel(EventKind.TIMER, sender)
+            case SetTimer(at_s=float(at_s)):
                 self._events.add(
                     Event(max(at_s, self._now_s), EventKind.TIMER, message.seq, sender)
                 )
@@ -123,13 +168,36 @@ class Clock:
                 ownership.at_work.pop(ownership.directory.operator_of(sender) or SOLE, None)
         return []
 
-    def _radio_links(self, on_air: tuple[str, ...]) -> list[Draft]:
-        links = self._air.links(on_air, self._now_s) if on_air else None
-        return [Draft(BUS, links)] if links else []
+    def _answer_idle(self, idle: Idle) -> list[Draft]:
+        if self._is_closing and not self._busy:
+            return self._close()
+        if idle.wakes_s is not None:
+            self._events.add(Event(self._last_tick_s(idle.wakes_s), EventKind.TICK, 0))
+        elif idle.is_quiet and not self._ownership.has_orders:
+            until_s = self._last_tick_s(math.inf)
+            if until_s > self._events.tick_s + self._heartbeat_s:
+                return [Draft(BUS, Lull(until_s=until_s if until_s < math.inf else None))]
+        links = self._air.links(idle.on_air, self._now_s) if idle.on_air else None
+        drafts = self._advance(math.inf if idle.next_s is None else idle.next_s)
+        return [Draft(BUS, links), *drafts] if links else drafts
+
+    def _last_tick_s(self, by_s: float) -> float:
+        """The last tick by that time that comes before any other event, or else the next."""
+        tick_s = self._events.tick_s
+        others_s = self._events.next_besides_ticks_s(), self._board.next_s, self._winds.next_s
+        span_s = min(min(*others_s, self._token.due_s) - ROUNDING_S, by_s + ROUNDING_S) - tick_s
+        if span_s == math.inf:
+            return math.inf
+        return tick_s + max(span_s // self._heartbeat_s, 0) * self._heartbeat_s
+
+    def _close(self) -> list[Draft]:
+        """A last tick lets the UAVs tell the log what they have kept back."""
+        if self._has_ticked_last:
+            return [Draft(ALL, RunOver())]
+        self._has_ticked_last = True
+        return [Draft(BUS, Advance(to_s=self._now_s)), Draft(ALL, Tick(is_last=True))]
 
     def _advance(self, delayed_s: float) -> list[Draft]:
-        if self._is_closing and not self._busy:
-            return [Draft(ALL, RunOver())]
         posted_s = min(self._board.next_s, self._winds.next_s)
         self._now_s = min(self._events.next_s(), delayed_s, posted_s, self._token.due_s)
         drafts = [Draft(BUS, Advance(to_s=self._now_s))]

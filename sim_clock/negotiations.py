@@ -7,6 +7,7 @@ from collections import defaultdict
 
 from airspace.reservations import FlightPlan
 from protocol.briefings import Physics
+from protocol.checkpoints import Checkpointed
 from protocol.directory import Directory
 from protocol.messages.airspace import Reservation
 from protocol.messages.negotiation import Negotiation, NegotiationOutcome, WayBid, WayOffer
@@ -15,8 +16,10 @@ from protocol.participant import Draft
 from sim_clock.traffic_service import TrafficService
 
 
-class Negotiations:
+class Negotiations(Checkpointed):
     """At most one is open, as its buyer holds the token. `flights` are those after a deal."""
+
+    _balances: defaultdict[str, float]
 
     def __init__(self, physics: Physics, directory: Directory, traffic: TrafficService) -> None:
         self.is_open = False
@@ -25,7 +28,7 @@ class Negotiations:
         self._physics = physics
         self._directory = directory
         self._traffic = traffic
-        self._balances: defaultdict[str, float] = defaultdict(float)
+        self._balances = defaultdict(float)
         self._orders: dict[str, str | None] = {}
         self._offers: list[float] = []
 

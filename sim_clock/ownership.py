@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate
 
 from protocol import names
-from protocol.directory import Directory
+from protocol.checkpoints import Checkpointed
+from protocol.directory import Directory, Operator
 from protocol.keyed_random import keyed_uniform
 from protocol.messages.orders import ParcelUpdate
 from protocol.participant import Draft
@@ -13,14 +14,22 @@ from protocol.participant import Draft
 _OF_THE_GROUND = (names.AUCTIONEER, names.CUSTOMERS)
 
 
-class Ownership:
+class Ownership(Checkpointed):
     """Knows the operator of each order that has not ended. Those `at_work` have some to come."""
+
+    at_work: dict[str, Operator]
+    _operators: dict[str, str | None]
 
     def __init__(self, directory: Directory, seed: int) -> None:
         self.directory = directory
         self.at_work = dict(directory.operators)
         self._seed = seed
-        self._operators: dict[str, str | None] = {}
+        self._operators = {}
+
+    @property
+    def has_orders(self) -> bool:
+        """Whether any order has yet to end."""
+        return bool(self._operators)
 
     def enter(self, order: str, operator: str | None) -> None:
         """Note whose a new order is. A repeat is ignored."""

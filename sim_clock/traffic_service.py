@@ -6,6 +6,7 @@ from itertools import pairwise
 from airspace.cells import Cell, Path, is_on_the_grid, length_of
 from airspace.reservations import CLIMB_S, FlightPlan, Pace, Reservations
 from protocol.briefings import Physics
+from protocol.checkpoints import Checkpointed, State
 from protocol.messages.airspace import Zone
 from protocol.messages.base import ROUNDING_S
 from protocol.messages.flight import StartAction
@@ -15,20 +16,30 @@ _LONGEST_HOLD_S = 86_400
 _LONGEST_DETOUR = 3  # Times the shortest way.
 
 
-class TrafficService:
+class TrafficService(Checkpointed):
     """Knows every flight under way, and admits or refuses new ones.
 
     `slots` are flights that are kept for UAVs which have yet to start them, within an instant.
     """
 
+    zones: tuple[Zone, ...]
+    flights: dict[str, Flight]
+    slots: dict[str, FlightPlan]
+    _landings: dict[str, FlightPlan]
+
     def __init__(self, physics: Physics) -> None:
         self.zone_map = physics.zone_map()
-        self.zones: tuple[Zone, ...] = ()
-        self.flights: dict[str, Flight] = {}
-        self.slots: dict[str, FlightPlan] = {}
+        self.zones = ()
+        self.flights = {}
+        self.slots = {}
         self.has_separation = physics.airspace.separation
         self._physics = physics
-        self._landings: dict[str, FlightPlan] = {}
+        self._landings = {}
+
+    def load(self, state: State) -> None:
+        """Also draw the map of the zones."""
+        super().load(state)
+        self.zone_map = self._physics.zone_map(self.zones)
 
     def set_zones(self, zones: tuple[Zone, ...], now_s: float) -> list[str]:
         """Post these zones, and give the UAVs that would now fly into one, lowest first."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 
 from airspace.reservations import FlightPlan
+from protocol.checkpoints import Checkpointed
 from protocol.directory import Directory
 from protocol.messages import Message
 from protocol.messages.airspace import (
@@ -23,13 +24,17 @@ from sim_clock.world import World
 _LEASE_S = 1.0
 
 
-class TrafficToken:
+class TrafficToken(Checkpointed):
     """The right to reserve a flight, which one UAV at a time has until `due_s`.
 
     The holder may try to move flights that have yet to leave, each once. Whatever comes of a try,
     it then gets the token again. One that was itself moved at this instant may move none, or two
     could trade places for ever. `call_off` ends a flight that gives way, and tells its UAV.
+    A checkpoint can be made only while nobody holds it.
     """
+
+    _negotiations: Negotiations
+    _moved_s: dict[str, float]
 
     def __init__(
         self, world: World, directory: Directory, call_off: Callable[[str], Draft]
@@ -43,7 +48,7 @@ class TrafficToken:
         self._queue: dict[str, int] = {}  # With the message that asked.
         self._given_s = math.inf
         self._tried: set[str] = set()  # The UAVs whose flights the holder may not move any more.
-        self._moved_s: dict[str, float] = {}  # When each last gave way.
+        self._moved_s = {}  # When each last gave way.
         self._movable: dict[int, str] = {}  # UAVs, by the places of their flights in the token.
         self._negotiable: dict[int, str] = {}
 

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from airspace.cells import Cell
 from protocol import names
 from protocol.briefings import Physics
+from protocol.checkpoints import Checkpointed, State
 from protocol.durations import WorldSettings
 from protocol.messages import Order
 from protocol.messages.base import ROUNDING_S
@@ -28,8 +29,12 @@ from sim_clock.traffic_service import TrafficService
 CANCELLED = "the customer cancelled it"
 
 
-class World:
+class World(Checkpointed):
     """The aircraft and the parcels. `start_hubs` repeat, and `spares` begin out of service."""
+
+    weather: Weather
+    traffic: TrafficService
+    parcels: dict[str, Parcel]
 
     def __init__(
         self,
@@ -42,7 +47,7 @@ class World:
         self.physics = physics
         self.weather = CALM
         self.traffic = TrafficService(physics)
-        self.parcels: dict[str, Parcel] = {}  # Only those still in the world.
+        self.parcels = {}  # Only those still in the world.
         self._grid = physics.zone_map()
         self._departures = Departures(physics, self.traffic)
         self._start_hubs = start_hubs
@@ -50,6 +55,19 @@ class World:
         self._shifts = physics.fleet.shifts_by_uav()
         self._nature = Nature(physics.durations, truth or WorldSettings(), seed)
         self._airframes: dict[str, Airframe] = {}
+
+    def save(self) -> State:
+        """With each aircraft."""
+        airframes = {uav: frame.save() for uav, frame in self._airframes.items()}
+        return super().save() | {"airframes": airframes}
+
+    def load(self, state: State) -> None:
+        """With each aircraft, whose parcel is the very one of `parcels`."""
+        super().load(state)
+        for uav, saved in state["airframes"].items():
+            frame = self.airframe(uav, saved["since_s"])
+            frame.load(saved)
+            frame.parcel = frame.parcel and self.parcels[frame.parcel.order.id]
 
     def set_weather(self, weather: Weather, now_s: float) -> list[str]:
         """Change the wind, and give the UAVs whose flights it is too strong for, lowest first.

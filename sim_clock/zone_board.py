@@ -2,9 +2,9 @@
 
 import heapq
 import math
-from itertools import count
 
 from protocol.briefings import ClockBriefing
+from protocol.checkpoints import Checkpointed
 from protocol.messages.airspace import Zone
 from protocol.messages.base import MAX_TIME_S
 from protocol.settings import FleetSettings
@@ -12,15 +12,18 @@ from protocol.settings import FleetSettings
 _NOTICE_MOVES = 4
 
 
-class ZoneBoard:
+class ZoneBoard(Checkpointed):
     """A zone is posted a few cells' flight before it is active, so that no flight runs into it."""
+
+    _count: int
+    _posted: dict[int, Zone]
 
     def __init__(self, briefing: ClockBriefing) -> None:
         builds = briefing.physics.fleet.builds
         self._notice_s = math.ceil(max(_stopping_s(briefing, build) for build in builds))
-        self._numbers = count()
+        self._count = 0
         self._events: list[tuple[float, int, Zone | None]] = []  # Without a zone, its end.
-        self._posted: dict[int, Zone] = {}
+        self._posted = {}
         for plan in briefing.zones:
             for from_s, until_s in plan.periods_s:
                 is_ahead = from_s is not None and from_s > briefing.start_s
@@ -40,7 +43,7 @@ class ZoneBoard:
     def open(self, zone: Zone, now_s: float) -> None:
         """Post a zone now. It is active once flights have had the time to stop short of it."""
         from_s = min(now_s + self._notice_s, MAX_TIME_S)
-        self._posted[next(self._numbers)] = zone.model_copy(update={"from_s": from_s})
+        self._posted[self._next_number()] = zone.model_copy(update={"from_s": from_s})
 
     def close(self, zone_id: str) -> None:
         """Lift the posted zones with this id."""
@@ -55,8 +58,12 @@ class ZoneBoard:
             else:
                 self._posted.pop(number, None)
 
+    def _next_number(self) -> int:
+        self._count += 1
+        return self._count
+
     def _plan(self, zone: Zone, from_s: float | None, until_s: float | None) -> None:
-        number = next(self._numbers)
+        number = self._next_number()
         posted_s = -math.inf if from_s is None else from_s - self._notice_s
         heapq.heappush(self._events, (posted_s, number, zone.model_copy(update={"from_s": from_s})))
         if until_s is not None:

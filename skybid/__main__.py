@@ -2,6 +2,7 @@
 
 import sys
 
+from skybid.support.collector import collect_rarely
 from skybid.support.installation import name_clash
 
 
@@ -10,6 +11,7 @@ def main() -> None:
     if clash := name_clash():
         print(f"skybid: {clash}", file=sys.stderr)
         sys.exit(2)
+    collect_rarely()
     from skybid import cli
 
     cli.main()

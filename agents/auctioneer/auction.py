@@ -1,6 +1,8 @@
 """One auction, as a mechanism's procedure sees it."""
 
 from collections.abc import Callable, Generator, Iterable
+from itertools import filterfalse
+from operator import attrgetter
 
 from agents.auctioneer import reasons, reconciliation
 from agents.auctioneer.ledger import LedgerEntry, LedgerError, Stage
@@ -69,9 +71,7 @@ class Auction:
         self.volunteers = state.volunteers  # The order that each of those offered to fly.
         self.memory = state.memory
         self.rounds = Rounds(state, number)
-        # Those that have waited longest for a hearing first, so that a backlog starves none.
-        waiting = sorted(state.ledger.in_stage(Stage.OPEN), key=lambda entry: entry.offered_in)
-        self._lot = {entry.order.id: entry for entry in waiting[: self.settings.lot_size]}
+        self._lot = {entry.order.id: entry for entry in _first_lot(state)}
         self.is_batch = any(entry.is_new for entry in self._lot.values())
         self.has_unheard_orders = not all(entry.is_heard for entry in self._lot.values())
         self._hearing = Hearing(self.settings.reoffer, state.seq)
@@ -80,7 +80,6 @@ class Auction:
         self._told: dict[str, int] = {}  # How much of `_gone` each UAV knows.
         self._sold = 0
         self._pause_s = 0.0
-        self._fleet = set(state.fleet)
         state.notices = {}
         state.requests = set()
         state.volunteers = {}
@@ -108,9 +107,7 @@ class Auction:
 
     def free_uavs(self) -> list[str]:
         """Those of the invited UAVs that hold no order and carry no parcel."""
-        ledger = self.state.ledger
-        carriers = {entry.holder for entry in ledger.in_stage(Stage.ON_BOARD)}
-        return [u for u in self.rounds.invited if not (u in carriers or ledger.awarded_to(u))]
+        return list(filterfalse(self.state.ledger.is_busy, self.rounds.invited))
 
     def held_by(self, uav: str) -> list[Order]:
         """The orders that a UAV has won, and has neither picked up nor given back."""
@@ -310,15 +307,14 @@ class Auction:
         unsold = [entry for entry in self._lot.values() if entry.stage is Stage.OPEN]
         left = tuple(entry.order.id for entry in unsold)
         state.send(names.LOG, AuctionClosed(auction=self.number, sold=self._sold, unsold=left))
-        self._hearing.is_incomplete |= not state.fleet <= self._fleet  # A newcomer was not asked.
+        self._hearing.is_incomplete |= self.rounds.has_newcomers  # Those were not asked.
         reasons.note_hindrances(state, unsold)
         for entry in unsold:
             entry.is_new = False
             entry.offered_in = self.number
         pass_over(state, unsold, self._hearing)
-        waiting = state.ledger.in_stage(Stage.OPEN)
         is_asked_for = state.requests or state.notices or state.quote_requests
-        if not is_asked_for and all(entry.is_heard for entry in waiting):
+        if not is_asked_for and not state.ledger.unheard():
             state.auction_due_s = state.retry_due_s  # What came back has been sold with the rest.
         else:
             state.auction_due_s = state.now_s + self._pause_s
@@ -350,6 +346,14 @@ class Auction:
         entry = self.state.ledger.entries.get(order)
         if entry and entry.is_held(uav, epoch):
             entry.news_seq = seq
+
+
+def _first_lot(state: AuctioneerState) -> list[LedgerEntry]:
+    if state.picks_own_lot:
+        return state.ledger.unheard()
+    # Those that have waited longest for a hearing first, so that a backlog starves none.
+    waiting = sorted(state.ledger.in_stage(Stage.OPEN), key=attrgetter("offered_in"))
+    return waiting[: state.settings.lot_size]
 
 
 def refuse_bid(state: AuctioneerState, uav: str, bid: Bid, reason: str) -> None:

@@ -49,8 +49,9 @@ class Auctioneer:
         self._recovery = Recovery(self._state)
         self._driver = Driver(self._state, procedure)
         self._alarm = Alarm()
-        self._started_s = self._last_batch_s = -math.inf
+        self._started_s = self._last_batch_s = self._last_auction_s = -math.inf
         self._is_done = False
+        self._is_concluded = False  # Not so behind a wrapper that knows only `handle`.
 
     def restore(self, message: Message) -> None:
         """Take in one logged message of an earlier incarnation, before the first `handle`."""
@@ -65,13 +66,32 @@ class Auctioneer:
             self._from_ground(message)
         else:
             self._from_uav(message)
+        drafts = self._go_on()
+        return drafts if self._is_concluded else drafts + self._alarm.ring_by(self._due_s())
+
+    def conclude(self) -> list[Draft]:
+        """Open the auction that UAVs have asked for, and set the timer."""
+        state = self._state
+        self._is_concluded = True
+        # Nothing else is under way at this instant, so there is no more news to wait for.
+        if state.requests and not self._driver.auction and self._last_auction_s < state.now_s:
+            self._wake()
+        drafts = self._go_on()
+        set_alarm = self._alarm.ring_by if self._driver.auction else self._alarm.move_to
+        return drafts + set_alarm(self._due_s())
+
+    def _due_s(self) -> float:
+        return min(self._next_wake_s(), answers.next_due_s(self._state))
+
+    def _go_on(self) -> list[Draft]:
+        state = self._state
         self._driver.advance()
         if state.orders_ended and not state.ledger.entries and not self._is_done:
             self._is_done = True
             state.send(names.CLOCK, AllClosed())
         drafts = state.outbox
         state.outbox = []
-        return drafts + self._alarm.ring_by(min(self._next_wake_s(), answers.next_due_s(state)))
+        return drafts
 
     def _from_ground(self, message: Message) -> None:
         state = self._state
@@ -80,17 +100,8 @@ class Auctioneer:
                 self._alarm.clear()
                 answers.decline_overdue(state, self._started_s)
                 self._wake()
-            case Tick():
-                if state.settings.fallback != "none":  # Or a quiet spell would pass for its death.
-                    state.send(names.FLEET, HeartbeatAck())
-                state.outbox += state.hearsay.relay()
-                timeouts.notice_silence(state)
-                unheld = (
-                    *state.ledger.in_stage(Stage.OPEN),
-                    *state.ledger.in_stage(Stage.SUSPENDED),
-                )
-                reasons.note_hindrances(state, unheld)
-                timeouts.expire(state, self._started_s)
+            case Tick(standing=standing):
+                self._tick(standing)
             case ParcelUpdate() as update:
                 reconciliation.follow_parcel(state, update, message.time_s)
             case OrderPlaced(order=order):
@@ -108,6 +119,20 @@ class Auctioneer:
                 if incarnation > 1:
                     self._recovery.finish()
                     state.send(names.FLEET, RollCall())
+
+    def _tick(self, standing: tuple[str, ...]) -> None:
+        state = self._state
+        # Or a quiet spell would pass for its death.
+        if state.settings.fallback != "none" and len(standing) < len(state.roster):
+            state.send(names.FLEET, HeartbeatAck())
+        state.outbox += state.hearsay.relay()
+        state.standing = standing
+        state.heard_s.update(dict.fromkeys(standing, state.now_s))
+        timeouts.notice_silence(state)
+        unheld = *state.ledger.in_stage(Stage.OPEN), *state.ledger.in_stage(Stage.SUSPENDED)
+        reasons.note_hindrances(state, unheld)
+        timeouts.expire(state, self._started_s)
+        state.suspects.difference_update(standing if state.suspects else ())
 
     def _take_order(self, order: Order) -> None:
         state = self._state
@@ -170,7 +195,7 @@ class Auctioneer:
                 state.volunteers[uav] = order
             state.want_auction(state.now_s)
         else:
-            state.send(uav, Allocation(auction=state.auctions, orders=()))
+            state.send(uav, Allocation(auction=state.auctions, orders=(), is_sold_out=True))
 
     def _wake(self) -> None:
         state = self._state
@@ -184,13 +209,14 @@ class Auctioneer:
         answers.quote_without_a_fleet(state)
         if state.fleet and (state.ledger.has_open_orders or state.quote_requests):
             state.auctions += 1
+            self._last_auction_s = state.now_s
             auction = Auction(state, state.auctions)
             if auction.is_batch:
                 self._last_batch_s = state.now_s
             self._driver.start(auction)
 
     def _next_wake_s(self) -> float:
-        """Even an auction that is due waits for the timer, to see all of this instant's news."""
+        """An auction that is due waits for the timer, to see all of this instant's news."""
         state = self._state
         due_s = (
             self._driver.auction.rounds.deadline_s if self._driver.auction else state.auction_due_s

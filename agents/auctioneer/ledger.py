@@ -27,9 +27,11 @@ each such claim to an order that nobody else holds is adopted with an award.
 The ledger is never saved. After a restart it is rebuilt from the log (`recovery`).
 """
 
-from collections import deque
+from collections import Counter, deque
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from itertools import filterfalse
+from operator import attrgetter
 from typing import NamedTuple
 
 from agents.auctioneer.prospects import Prospect
@@ -134,8 +136,10 @@ class Ledger:
         self.entries: dict[str, LedgerEntry] = {}
         self._by_stage: dict[Stage, dict[str, LedgerEntry]] = {stage: {} for stage in _NEXT}
         self._by_holder: dict[str | None, dict[str, LedgerEntry]] = {}
+        self._carriers: Counter[str | None] = Counter()
         self.latest_orders: deque[Order] = deque(maxlen=20_000)
         self._latest_ids: set[str] = set()
+        self.may_have_unheard = False  # Set it whenever an entry's `is_heard` is cleared.
 
     def add(self, order: Order, received_s: float) -> None:
         """Enter a new order as open. A repeat of a known or recent one is ignored."""
@@ -144,6 +148,7 @@ class Ledger:
         self.entries[order.id] = self._by_stage[Stage.OPEN][order.id] = LedgerEntry(
             order, received_s
         )
+        self.may_have_unheard = True
         latest = self.latest_orders
         since_s = order.placed_s - _RECENT_S
         # One older order stays, to show that the run is that old.
@@ -161,6 +166,17 @@ class Ledger:
         """The entries in a stage, oldest arrival there first. They may be moved meanwhile."""
         return list(self._by_stage[stage].values())
 
+    def unheard(self) -> list[LedgerEntry]:
+        """The open entries that no auction has failed to sell since they were put on sale."""
+        entries = self._by_stage[Stage.OPEN].values() if self.may_have_unheard else ()
+        unheard = list(filterfalse(attrgetter("is_heard"), entries))
+        self.may_have_unheard = bool(unheard)
+        return unheard
+
+    def is_busy(self, uav: str) -> bool:
+        """Whether a UAV holds an order or carries a parcel."""
+        return bool(self._by_holder.get(uav) or self._carriers[uav])
+
     def awarded_to(self, uav: str) -> list[LedgerEntry]:
         """The entries that a UAV has won and not yet picked up."""
         return list(self._by_holder.get(uav, {}).values())
@@ -176,6 +192,8 @@ class Ledger:
         del self._by_stage[entry.stage][name]
         if entry.stage is Stage.AWARDED:
             del self._by_holder[entry.holder][name]
+        elif entry.stage is Stage.ON_BOARD:
+            self._carriers[entry.holder] -= 1
         entry.stage = stage
         entry.is_recalled = False
         entry.adopted_s = None
@@ -184,5 +202,8 @@ class Ledger:
             del self.entries[name]
             return
         self._by_stage[stage][name] = entry
+        self.may_have_unheard |= stage is Stage.OPEN
         if stage is Stage.AWARDED:
             self._by_holder.setdefault(entry.holder, {})[name] = entry
+        elif stage is Stage.ON_BOARD:
+            self._carriers[entry.holder] += 1

@@ -6,7 +6,7 @@ its way while there was still time to set out. Hindrances are noted at each tick
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 
 from agents.auctioneer.ledger import LedgerEntry, Reason, Stage
 from agents.auctioneer.prospects import Prospect
@@ -67,7 +67,7 @@ def reason_to_decline(state: AuctioneerState, entry: LedgerEntry, otherwise: Rea
 
 def why_unanswered(state: AuctioneerState, entry: LedgerEntry) -> Reason:
     """Why no auction has answered an order that a free UAV could serve."""
-    ready_kinds = set(map(state.physics.fleet.kind_of, state.in_touch))
+    ready_kinds = _kinds_among(state, state.in_touch)
     if not state.prospect(entry).kinds & ready_kinds:
         return reason_for(_why_none_is_ready(state))
     if entry.stage is Stage.SUSPENDED and entry.hindrance:
@@ -78,10 +78,9 @@ def why_unanswered(state: AuctioneerState, entry: LedgerEntry) -> Reason:
 def note_hindrances(state: AuctioneerState, entries: Iterable[LedgerEntry]) -> None:
     """Note what now keeps each of these orders, which nobody holds, from being flown."""
     kind_of = state.physics.fleet.kind_of
-    carriers = {entry.holder for entry in state.ledger.in_stage(Stage.ON_BOARD)}
     in_touch = state.in_touch
-    ready_kinds = set(map(kind_of, in_touch))
-    busy_kinds = {kind_of(u) for u in in_touch if u in carriers or state.ledger.awarded_to(u)}
+    ready_kinds = _kinds_among(state, in_touch)
+    busy_kinds = _kinds_among(state, filter(state.ledger.is_busy, in_touch))
     traders = _unheard_traders(state, in_touch)
     shifts = (
         [(kind_of(u), state.hours_of(u)) for u in in_touch] if state.physics.fleet.shifts else []
@@ -111,6 +110,15 @@ def note_hindrances(state: AuctioneerState, entries: Iterable[LedgerEntry]) -> N
             _settle(state, entry)
 
 
+def _kinds_among(state: AuctioneerState, uavs: Iterable[str]) -> set[int]:
+    kinds = set()
+    for uav in uavs:
+        kinds.add(state.physics.fleet.kind_of(uav))
+        if len(kinds) == len(state.builds):  # A large fleet need not be gone through.
+            break
+    return kinds
+
+
 def _falls_outside(shifts: list[tuple[int, Hours]], order: Order, prospect: Prospect) -> bool:
     """Whether each of these shifts, if its kind could fly the order, is too late or too soon."""
     due_s = max(order.available_s, order.earliest_s - prospect.duration_s)
@@ -126,7 +134,7 @@ def _why_none_is_ready(state: AuctioneerState) -> ReasonCode:
     return "zone" if state.zones else "weather" if state.weather.is_windy else "no_uav"
 
 
-def _unheard_traders(state: AuctioneerState, in_touch: set[str]) -> list[tuple[int, float]]:
+def _unheard_traders(state: AuctioneerState, in_touch: Set[str]) -> list[tuple[int, float]]:
     """The kind and last pickup of each UAV that is out of touch, and plainly still at work."""
     if state.settings.fallback == "none":
         return []

@@ -5,7 +5,15 @@ from agents.auctioneer.ledger import LedgerEntry, Stage
 from agents.auctioneer.state import AuctioneerState
 from protocol import names
 from protocol.messages import Message
-from protocol.messages.auctions import ADOPTION, ORDER_CLOSED, Award, Heartbeat, Holdings, Revoke
+from protocol.messages.auctions import (
+    ADOPTION,
+    ORDER_CLOSED,
+    Award,
+    Heartbeat,
+    Holdings,
+    Revoke,
+    RollCall,
+)
 from protocol.messages.base import Status
 from protocol.messages.orders import OrderClosed, ParcelUpdate
 
@@ -134,6 +142,8 @@ def follow_parcel(state: AuctioneerState, update: ParcelUpdate, at_s: float) -> 
     delivered_s = None
     if update.state == "cancelled":
         state.revoke(entry, reason)
+    elif update.state != "delivered" and entry.holder in state.standing:
+        state.send(str(entry.holder), RollCall())  # No heartbeat would show that it still holds it.
     if update.state == "delivered":
         status, reason = entry.order.verdict(at_s)
         delivered_s = at_s

@@ -1,6 +1,7 @@
 """The questions of a round, repeated until they are answered or time runs out."""
 
 import math
+from functools import cached_property
 
 from agents.auctioneer.state import AuctioneerState
 from protocol import names
@@ -17,12 +18,22 @@ class Rounds:
     def __init__(self, state: AuctioneerState, auction: int) -> None:
         self.number = 0
         self.deadline_s = math.inf
-        self.invited = sorted(state.fleet, key=names.rank)
+        self._fleet = state.fleet.copy()  # As the auction opened.
         self._state = state
         self._auction = auction
         self._absent: set[str] = set()  # They missed a round, and sit out this auction.
         self._open: dict[tuple[str, str], Content] = {}
         self._attempts = 0
+
+    @cached_property
+    def invited(self) -> list[str]:
+        """Those who get the questions for all: the whole fleet, unless this is set."""
+        return sorted(self._fleet, key=names.rank)
+
+    @property
+    def has_newcomers(self) -> bool:
+        """Whether a UAV has come into the fleet since the auction opened."""
+        return not self._state.fleet <= self._fleet
 
     @property
     def id(self) -> RoundId:

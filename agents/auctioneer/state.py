@@ -2,7 +2,7 @@
 
 import math
 from collections import OrderedDict
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from typing import Any
 
 from agents.auctioneer.hearsay import Hearsay
@@ -42,6 +42,7 @@ class AuctioneerState:
         self.now_s = -math.inf
         self.seq = 0  # Of the message in hand.
         self.heard_s: dict[str, float] = {}  # When each UAV was last heard, ever.
+        self.standing: tuple[str, ...] = ()  # Those whose heartbeats stood at the last tick.
         self.picked_up_s: dict[str, float] = {}  # When the world last saw each take a parcel.
         self.fleet: set[str] = set()  # Those that have not fallen silent since.
         self.off_duty: set[str] = set()  # Retired, off shift or shut in. They are not of the fleet.
@@ -64,14 +65,15 @@ class AuctioneerState:
         self.auction_due_s = math.inf
         self.retry_due_s = math.inf
         self.follows_deliveries = False
+        self.picks_own_lot = False  # Then an auction starts with only the unheard orders on sale.
         self.orders_ended = False
         self.outbox: list[Draft] = []
         self._open_air = self.physics.zone_map()
 
     @property
-    def in_touch(self) -> set[str]:
+    def in_touch(self) -> Set[str]:
         """The fleet, less those that missed a round and have said nothing since."""
-        return self.fleet - self.suspects
+        return self.fleet - self.suspects if self.suspects else self.fleet
 
     @property
     def has_passing_zones(self) -> bool:
@@ -97,6 +99,7 @@ class AuctioneerState:
         else:
             self.weather = news
         self.conditions_seq = self.seq
+        self.ledger.may_have_unheard = True
         for entry in self.ledger.entries.values():
             entry.unfit_kinds.clear()
             entry.detour = entry.in_wind = None

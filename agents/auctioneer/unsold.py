@@ -31,7 +31,6 @@ def pass_over(state: AuctioneerState, entries: list[LedgerEntry], hearing: Heari
     in the way, or its window has shut.
     """
     has_other_conditions = state.conditions_seq > hearing.opened_seq
-    out_of_touch = sorted(state.roster - state.fleet - state.off_duty, key=names.rank)
     for entry in entries:
         if entry.changed_seq > hearing.opened_seq:  # What was declined may be the order as it was.
             entry.unfit_kinds.clear()
@@ -51,7 +50,7 @@ def pass_over(state: AuctioneerState, entries: list[LedgerEntry], hearing: Heari
             pass
         elif entry.order.id not in hearing.announced:
             state.retry_soon()
-        elif obstacle := _passing_obstacle(state, entry, out_of_touch):
+        elif obstacle := _passing_obstacle(state, entry):
             state.suspend(entry, obstacle)
         else:
             reasons.give_up(state, entry)
@@ -74,10 +73,10 @@ def pass_over_unfit(state: AuctioneerState, entry: LedgerEntry) -> None:
         state.withdraw(entry, reasons.reason_for("zone" if is_longer else "out_of_range"))
 
 
-def _passing_obstacle(state: AuctioneerState, entry: LedgerEntry, out_of_touch: list[str]) -> str:
+def _passing_obstacle(state: AuctioneerState, entry: LedgerEntry) -> str:
     """What may have kept a bid away, and may yet pass."""
     kinds = state.prospect(entry).kinds
-    for uav in out_of_touch:
+    for uav in sorted(state.roster - state.fleet - state.off_duty, key=names.rank):
         if state.physics.fleet.kind_of(uav) in kinds:
             return f"{uav}, which might take it, is out of touch"
     for uav in sorted(state.off_duty, key=names.rank) if state.physics.fleet.shifts else ():

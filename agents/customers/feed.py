@@ -17,7 +17,7 @@ class Customers:
     """Places each order at its time, says when no more will follow, and keeps an `OrderBook`."""
 
     def __init__(self, briefing: CustomersBriefing) -> None:
-        self._orders = sorted(briefing.orders, key=lambda order: order.placed_s)
+        self._orders = briefing.orders_in_sequence()
         self._placed = 0
         self._stays_open = briefing.stays_open
         self._has_ended = False

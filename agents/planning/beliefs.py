@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Sequence
 from functools import lru_cache, partial
 from itertools import chain
-from operator import attrgetter
+from operator import attrgetter, is_
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -101,6 +101,7 @@ class Beliefs:
         self._packed = lru_cache(maxsize=max(2048, 20 * self.fleet.uavs))(self._pack)
         # UAVs that are offered the same orders plan one after another.
         self._packed_together = lru_cache(maxsize=4)(self._pack_together)
+        self._latest: tuple[Sequence[Order], tuple[_PackedOrder, bytes]] | None = None
 
     def leg(self, start: Cell, goal: Cell, load_kg: float = 0.0) -> Leg:
         """The shortest flight round the zones. Where they leave none, it is `NO_WAY_M` long."""
@@ -151,7 +152,10 @@ class Beliefs:
         self, orders: Sequence[Order], now_s: float, start: Cell, homeward: list[Leg]
     ) -> JobTables:
         """The orders as jobs, for routes from the cell `start`, with its legs to the hubs."""
-        packed, hops = self._packed_together(tuple(map(_FACTS, orders)))
+        latest = self._latest
+        if not (latest and len(latest[0]) == len(orders) and all(map(is_, latest[0], orders))):
+            latest = self._latest = [*orders], self._packed_together(tuple(map(_FACTS, orders)))
+        packed, hops = latest[1]
         jobs = np.frombuffer(bytearray(packed.job), _JOB)
         for time in ("ready_s", "earliest_s", "latest_s"):
             jobs[time] -= now_s

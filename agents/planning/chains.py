@@ -2,7 +2,17 @@
 
 import numpy as np
 
-from agents.planning.records import KIND, MEAN, NO_HUB, Law, Laws, Problem, RouteArray
+from agents.planning.records import (
+    KIND,
+    MEAN,
+    NO_HUB,
+    Law,
+    Laws,
+    Option,
+    Problem,
+    Records,
+    RouteArray,
+)
 from agents.planning.visits import flight_s, set_out_s
 from agents.planning.walk import visits_of
 from airspace.legs import Leg
@@ -42,6 +52,27 @@ def chain_of(problem: Problem, route: RouteArray, first_swap: int, committed: Fl
         table[row - 1, steps.EARLIEST] = job.earliest_s
         table[row - 1, steps.LATEST] = job.latest_s
     return table[:row]
+
+
+@compiled
+def certain_wait_s(chain: Floats) -> float:
+    """How much later a chain could begin and, in the worst case, end no later."""
+    wait_s = begun_s = 0.0
+    for row in range(len(chain)):
+        wait_s = max(wait_s, chain[row, steps.RELEASE] - begun_s)
+        begun_s += chain[row, steps.HIGH]
+    return wait_s
+
+
+@compiled
+def certain_waits_s(problem: Problem, options: Records[Option], committed: Floats) -> Floats:
+    """`certain_wait_s` for each option, whose job is the only one of its route."""
+    waits_s = np.empty(len(options))
+    route = np.empty(1, np.int64)
+    for row in range(len(options)):
+        route[0] = options[row].job
+        waits_s[row] = certain_wait_s(chain_of(problem, route, options[row].first_swap, committed))
+    return waits_s
 
 
 @compiled

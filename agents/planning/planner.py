@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from agents.planning import routing, visits
 from agents.planning.beliefs import Beliefs
-from agents.planning.chains import chain_of
+from agents.planning.chains import certain_wait_s, certain_waits_s, chain_of
 from agents.planning.records import (
     NO_HUB,
     WHEN_NEEDED,
@@ -27,7 +27,6 @@ from agents.planning.walk import direct_departure_s, visits_of
 from protocol.messages import Order
 from protocol.messages.auctions import DeclineReason
 from protocol.messages.base import ROUNDING_S
-from stnu import steps
 from stnu.histogram import Floats
 
 Route = tuple[int, ...]  # Jobs in sequence. A job is a position among the planner's orders.
@@ -160,6 +159,12 @@ class Planner:
         """The hopeful options for each of these jobs as a route's only one."""
         return list(starmap(Option, self.insertions((), jobs).tolist()))
 
+    def ways_due_within(self, span_s: float, jobs: Sequence[int]) -> list[Option]:
+        """Those of `ways_to_fly_alone` whose `certain_wait_s` is no longer than a span."""
+        options = self.insertions((), jobs)
+        waits_s = certain_waits_s(self.problem, options, self.start_state.steps)
+        return list(starmap(Option, options[waits_s <= span_s].tolist()))
+
     def swaps(self, plan: Plan) -> list[bool]:
         """For each order of the plan, whether a swap comes before it."""
         return [hub != NO_HUB for hub in self.swap_hubs(plan)]
@@ -182,9 +187,7 @@ class Planner:
 
     def certain_wait_s(self, plan: Plan) -> float:
         """How much later the plan could begin and, in the worst case, end no later."""
-        chain = self.chain(plan.route, plan.first_swap)
-        begun_s = np.cumsum(chain[:, steps.HIGH]) - chain[:, steps.HIGH]
-        return float((chain[:, steps.RELEASE] - begun_s).max(initial=0.0))
+        return certain_wait_s(self.chain(plan.route, plan.first_swap))
 
     def shift_deadlines_s(self) -> Floats:
         """For each job, from now: the finish to which a pickup at the shift's end leads on average.

@@ -19,7 +19,7 @@ from agents.planning.records import (
 )
 from airspace import legs
 from airspace.legs import Leg
-from stnu.jit import compiled
+from stnu.jit import compiled, compiled_lean
 
 _LATER_HUB_BONUS = 1e-3
 
@@ -148,13 +148,13 @@ def infeasible(problem: Problem) -> RouteArray:
     return found[:count]
 
 
-@compiled
+@compiled_lean
 def home_after(problem: Problem, previous: int) -> Leg:
     """The leg to the nearest hub after a job, or after `START`."""
     return problem.start.home if previous == START else problem.jobs[previous].to_hub
 
 
-@compiled
+@compiled_lean
 def go_by_hub(problem: Problem, previous: int, job: int, battery_s: float, visit: Visit) -> bool:
     """Fill in `visit` with the way to a job through a swap.
 

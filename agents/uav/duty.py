@@ -34,6 +34,7 @@ class Duty:
         self._client = client
         self._link = link
         self._trader = trader
+        self._standing: tuple[object, ...] = ()  # What its last heartbeat at a tick said.
 
     def review(self, aircraft: Aircraft) -> list[Draft]:
         """Go off or on duty as the aircraft now allows, and give back what it cannot serve."""
@@ -53,7 +54,23 @@ class Duty:
             drafts += self._give_back(schedule.shed_risk(now_s), "risk")
         return drafts
 
-    def heartbeat(self) -> Draft:
+    @property
+    def may_stand(self) -> bool:
+        """Whether its heartbeat may stand. It cannot if the UAV has work at each tick."""
+        is_learning = self._context.settings.learns_durations
+        return not (self._trader.is_on or self._link.is_wanted or is_learning)
+
+    def beat(self, is_calm: bool) -> list[Draft]:
+        """The heartbeat for a tick. While it `is_calm`, there is none if the last still holds."""
+        client = self._client
+        stands = self.may_stand
+        said = client.holdings(), self.is_off, self._pilot.obstacle, client.agreed(), stands
+        if is_calm and said == self._standing:
+            return []
+        self._standing = said
+        return [self.heartbeat(stands)]
+
+    def heartbeat(self, stands: bool = False) -> Draft:
         """What the UAV holds, and how it stands."""
         heartbeat = Heartbeat(
             holdings=self._client.holdings(),
@@ -63,6 +80,7 @@ class Duty:
             agreed=self._client.agreed(),
             version=self._trader.version,
             unfit=self._trader.unfit,
+            stands=stands,
         )
         return Draft(self.ground, heartbeat)
 

@@ -34,6 +34,9 @@ class UavContext:
     agreed: dict[str, None] = field(default_factory=dict)  # Won by consensus, and not yet adopted.
     is_on_duty: Callable[[], bool] = lambda: True
     round_id: RoundId = (0, 0)  # Of the auctioneer's latest question.
+    sets_out_at_once: bool = False  # An allocation ends its auction, so it need not wait for that.
+    is_calm: bool = False  # Its heartbeat stands, so nothing that is sent to it is lost.
+    awaits_orders: bool = False  # It was told that none is open, and will be told of the next.
 
     def claims(self, orders: Iterable[str]) -> Holdings:
         """These orders' ids, each with the epoch at which the UAV won it."""

@@ -7,6 +7,7 @@ from agents.planning.schedule import Schedule
 from agents.uav.auction_client import AuctionClient
 from agents.uav.claim_log import ClaimLog
 from agents.uav.duty import Duty
+from agents.uav.effort_log import EffortLog
 from agents.uav.link_watch import LinkWatch
 from agents.uav.lookout import Lookout
 from agents.uav.navigator import Navigator
@@ -24,7 +25,6 @@ from protocol.messages.auctions import (
     Allocation,
     Award,
     BidRefused,
-    Effort,
     HeartbeatAck,
     Reauction,
     Revoke,
@@ -83,8 +83,11 @@ class Uav:
             self._context, self._pilot, self._lookout, self._client, self._link, self._trader
         )
         self._timers = Timers(self._strategy, self._context)
+        self._effort = EffortLog(self._schedule.tally, settings.step_s)
         self._alarm = Alarm()
         self._has_heard = False  # The radio, in this wave.
+        self._is_allocated = False  # In this wave too.
+        self._is_concluded = False  # Not so behind a wrapper that knows only `handle`.
         self._wanted_swap = False  # As its latest action began.
         self._flown_by: tuple[object, ...] = ()
 
@@ -109,13 +112,15 @@ class Uav:
         return self._with_mail(drafts)
 
     def conclude(self) -> list[Draft]:
-        """Answer all the broadcasts of a wave at once."""
-        if not self._has_heard:
-            return []
-        self._has_heard = False
-        if self._pilot.aircraft is None:
-            return []
-        return self._with_mail(self._trade(self._trader.act))
+        """Answer all the broadcasts of a wave at once, and go on after an allocation."""
+        drafts = []
+        if self._has_heard and self._pilot.aircraft:
+            drafts += self._with_mail(self._trade(self._trader.act))
+        if self._is_allocated and self._pilot.aircraft:
+            drafts += self._with_mail(self._go_on())
+        self._has_heard = self._is_allocated = False
+        self._is_concluded = True
+        return drafts
 
     def _with_mail(self, drafts: list[Draft]) -> list[Draft]:
         if self._pilot.aircraft:
@@ -146,8 +151,8 @@ class Uav:
 
     def _from_the_world(self, message: Message) -> list[Draft]:
         match message.body:
-            case Tick() if self._pilot.aircraft:
-                return self._tick()
+            case Tick() as tick:
+                return self._tick(tick)
             case Timer() if self._pilot.aircraft:
                 return self._wake()
             case Joined():
@@ -195,8 +200,10 @@ class Uav:
         aircraft = self._pilot.aircraft
         has_changed = self._schedule.orders is not orders or type(body) is Allocation
         if aircraft and not aircraft.action and has_changed:
-            # By the timer, which rings after this instant's auction: it may yet change the plan.
-            drafts += self._alarm.ring_by(self._now_s)
+            self._is_allocated |= type(body) is Allocation and self._context.sets_out_at_once
+            if not (self._is_allocated and self._is_concluded):
+                # The timer rings after this instant's auction, which may yet change the plan.
+                drafts += self._alarm.ring_by(self._now_s)
         return drafts
 
     def _answer(self, body: Body) -> Body | None:
@@ -227,16 +234,25 @@ class Uav:
                 return [self._duty.heartbeat()]
         return []
 
-    def _tick(self) -> list[Draft]:
+    def _tick(self, tick: Tick) -> list[Draft]:
+        was_calm = self._context.is_calm
+        self._context.is_calm = tick.is_calm
+        if self._pilot.aircraft is None:  # Its silence must tell the auctioneer not to count on it.
+            return [self._duty.heartbeat()] if tick.is_calm else []
+        effort = self._effort.report(self._now_s, is_due=tick.is_last or not tick.is_calm)
         if self._is_stood_down:
-            return []
+            return self._duty.beat(tick.is_calm) + effort if self._duty.may_stand else []
         self._client.forget_old_orders(self._now_s)
-        if not self._duty.is_off:
+        if tick.is_calm:
+            self._link.note_word()
+        elif not self._duty.is_off:
             self._link.note_heartbeat()
         self._lookout.tick(self._now_s)
         flying = self._follow_conditions(is_news=False) + self._trade(self._trader.tick)
+        if was_calm and not tick.is_calm and self._context.awaits_orders:
+            flying += self._fly()  # Word of them may now be lost.
         self._claims.is_due |= self._trader.is_on
-        return [self._duty.heartbeat(), *self._effort(), *flying]
+        return [*self._duty.beat(tick.is_calm), *effort, *flying]
 
     def _trade(self, step: Callable[[], None]) -> list[Draft]:
         """Let the trader take a step, and the pilot look again if that gives it other work."""
@@ -254,6 +270,9 @@ class Uav:
             self._timers.ring()
         if self._trader.wake_s <= self._now_s:
             self._trader.act()
+        return self._go_on()
+
+    def _go_on(self) -> list[Draft]:
         schedule = self._schedule
         may_have_missed_a_slot = schedule.beliefs.model.slot_s and schedule.orders
         return self._reconsider() if schedule.awaited or may_have_missed_a_slot else self._fly()
@@ -353,16 +372,9 @@ class Uav:
                 self._strategy.on_busy()
                 self._trader.note_start(start)
                 self._claims.is_due |= self._trader.is_on
-                return [Draft(CLOCK, start)]
+                has_timers = self._context.timers_s or self._trader.wake_s < math.inf
+                return [Draft(CLOCK, start), *([] if has_timers else self._alarm.move_to(math.inf))]
             case wake_s:
                 if self._is_in_service and self._schedule.is_free(self._now_s):
                     self._strategy.on_free()
                 return self._strategy_mail(wake_s)
-
-    def _effort(self) -> list[Draft]:
-        tally = self._schedule.tally
-        if not tally.bid_evaluations:
-            return []
-        effort = Effort(bid_evaluations=tally.bid_evaluations, risk_checks=tally.risk_checks)
-        tally.bid_evaluations = tally.risk_checks = 0
-        return [Draft(LOG, effort)]

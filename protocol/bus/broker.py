@@ -9,36 +9,60 @@ one history on any transport and any number of cores.
 
 Simulated time stands still while any wave has something in it. When nobody has anything to say,
 the broker sends the clock `idle`, and the clock jumps to its next event. Outsiders' requests and
-the waits of a paced run come at that point too.
+the waits of a paced run come at that point too. If no order is open and every heartbeat stands
+(`standing`), the clock may answer with a `lull`. Its ticks are then skipped, up to the last before
+its next event or before whatever wakes a paced run.
 
 A wave is logged before it is delivered, and all that the bus knows follows from the log (`Router`).
-So a new bus reads the log back and delivers its last wave again. A participant that has already
-answered that wave repeats its answer (`Host`), and nothing is lost or done twice.
+So a new bus reads the log back, from its last checkpoint, and delivers the last wave again. A
+participant that has already answered that wave repeats its answer (`Host`), and nothing is lost or
+done twice.
 
 Who takes part is in the log as well: `joined` and `left` are messages like any other. A process
 that has lost its memory is welcomed with its briefing and its own part of the log (`history`).
 Waves go on without a participant that has left, but for the clock, without which time cannot move.
 """
 
+import json
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Sequence
 from itertools import groupby
+from typing import NamedTuple, Protocol
 
 from protocol import names
 from protocol.briefings import Briefings
-from protocol.bus.history import history
+from protocol.bus.history import welcome_back
 from protocol.bus.pacer import Pacer
 from protocol.bus.router import Router
-from protocol.bus.transport import Connected, Transport, Wave, Welcome
+from protocol.bus.transport import Connected, News, Transport, Wave, Welcome
+from protocol.checkpoints import as_text, next_due
 from protocol.directory import SOLE
 from protocol.log import LogReader, LogWriter
 from protocol.messages import Message
-from protocol.messages.control import Advance, Fault, Idle, Joined, Left, Refused, RunOver
+from protocol.messages.control import Advance, Fault, Idle, Joined, Left, Lull, Refused, RunOver
 from protocol.participant import Draft
 from protocol.permissions import ForbiddenError, addressed
 
 _POLL_WALL_S = 0.05
+_ROLL_CALL_WALL_S = 1.0  # In a run that is not paced.
+
+
+class Requests(Protocol):
+    """What outsiders ask of a run."""
+
+    def are_waiting(self) -> bool:
+        """Whether there is any to take."""
+
+    def take(self, now_s: float) -> Sequence[Fault | Draft]:
+        """Those that wait, as faults and messages of that simulated time."""
+
+
+class Vitals(NamedTuple):
+    """What the log cannot tell: the time during a lull, and whom a stalled run waits for."""
+
+    now_s: float
+    waits_for: tuple[str, ...]
 
 
 class Broker:
@@ -50,9 +74,8 @@ class Broker:
         log: LogWriter,
         transport: Transport,
         speed: float | None = None,
-        requests: Callable[[float], Sequence[Fault | Draft]] | None = None,
+        requests: Requests | None = None,
     ) -> None:
-        """`requests` gives the faults and messages that outsiders ask for at a simulated time."""
         self._briefings = briefings
         self._directory = briefings.directory
         self._requests = requests
@@ -61,9 +84,15 @@ class Broker:
         self._pacer = Pacer(speed) if speed else None
         self._due_wall_s = 0.0
         self._stuck_wall_s = 0.0
+        self._roll_call_wall_s = 0.0
+        self._news: list[News] = []  # What the transport has told, and the log does not have yet.
+        self._liveness = next(iter(briefings.operators.values())).auctioneer.liveness
         self._is_awaited = False  # Whoever made a request is watching the log.
         # Processes that connected while a scripted kill held their name down. They join at its end.
         self._back_early: set[str] = set()
+        self._checkpoint_due = 0
+        self._slept_until_s = -math.inf
+        self._halted_by: Collection[str] = ()
         self._router = self._read_back()
 
     def run(self) -> None:
@@ -77,11 +106,20 @@ class Broker:
             self._step()
         self._log.commit()
 
+    def vitals(self) -> Vitals:
+        """How the run stands at this moment. Any thread may ask."""
+        waits_for = sorted(self._transport.overdue() or self._halted_by, key=names.rank)
+        return Vitals(max(self._router.now_s, self._slept_until_s), tuple(waits_for))
+
     def _read_back(self) -> Router:
-        router = Router.for_run(self._briefings.clock)
+        router = Router(self._briefings.clock)
         self._log.commit()
         with LogReader(self._log.path) as reader:
-            for _, entries in groupby(reader.entries(), key=lambda entry: entry.wave):
+            if text := reader.checkpoint():
+                router.load(json.loads(text))
+            self._checkpoint_due = next_due(router.seq, text)
+            later = reader.entries(after=router.seq)
+            for _, entries in groupby(later, key=lambda entry: entry.wave):
                 router.absorb([entry.message for entry in entries])
         return router
 
@@ -128,6 +166,9 @@ class Broker:
             )
             if type(body) is RunOver:
                 break
+        if router.seq >= self._checkpoint_due:
+            self._log.keep_checkpoint(text := as_text(router.save()))
+            self._checkpoint_due = next_due(router.seq, text)
         self._log.append(router.wave + 1, wave)
         router.absorb(wave)
 
@@ -142,7 +183,7 @@ class Broker:
         """A clock that leaves `idle` unanswered is asked again, but ever more rarely."""
         if not any(type(m.body) is Idle for m in self._router.inboxes.get(names.CLOCK, ())):
             return
-        if any(type(draft.body) in (Advance, RunOver) for draft in from_clock):
+        if any(type(draft.body) in (Advance, Lull, RunOver) for draft in from_clock):
             self._stuck_wall_s = 0.0
             return
         self._stuck_wall_s = max(2 * self._stuck_wall_s, _POLL_WALL_S)
@@ -152,10 +193,16 @@ class Broker:
         """Let the clock move on, unless that would only fill the log with ticks for ever."""
         if self._pacer or self._is_awaited:
             self._log.commit()
+        if lull := self._router.lull:
+            return [Draft(names.CLOCK, Idle(wakes_s=self._sleep(lull)))]
+        if self._call_the_roll() and (notes := self._membership()):
+            return notes
         while not (notes := self._asked_for()):
-            wait_wall_s = math.inf if self._is_halted() else self._due_wall_s - time.monotonic()
+            self._halted_by = self._missed()
+            wait_wall_s = math.inf if self._halted_by else self._due_wall_s - time.monotonic()
             if wait_wall_s <= 0:
-                return [Draft(names.CLOCK, self._router.idle())]
+                idle = self._router.idle(self._liveness.missed_heartbeats + 1)
+                return [Draft(names.CLOCK, idle)]
             self._transport.pause(min(wait_wall_s, _POLL_WALL_S))
             if notes := self._membership():
                 if self._stuck_wall_s:  # A new clock need not wait for the old one's sake.
@@ -163,33 +210,68 @@ class Broker:
                 break
         return notes
 
-    def _is_halted(self) -> bool:
-        """Whether every operator that has work left has gone too long without one that it needs."""
+    def _sleep(self, lull: Lull) -> float:
+        """Wait out a lull, and give the time at which it ends. News or a request ends it early."""
+        from_s = self._router.now_s
+        until_s = math.inf if lull.until_s is None else lull.until_s
+        if self._pacer is None and until_s < math.inf:
+            return until_s
+        speed = self._pacer.speed if self._pacer else 0.0
+        from_wall_s = time.monotonic()
+        while (now_s := from_s + speed * (time.monotonic() - from_wall_s)) < until_s:
+            self._slept_until_s = now_s
+            if self._call_the_roll() or (self._requests and self._requests.are_waiting()):
+                break
+            left_wall_s = (until_s - now_s) / speed if speed else math.inf
+            self._transport.pause(min(left_wall_s, _POLL_WALL_S))
+        now_s = min(now_s, until_s)
+        if self._pacer:
+            self._pacer.note_wait(now_s - from_s)
+        return now_s
+
+    def _call_the_roll(self) -> bool:
+        """Once in a heartbeat period, see who is still there. Gives whether there is any news.
+
+        Only a delivery shows that a process has died or frozen, and one that rests gets none.
+        """
+        if time.monotonic() >= self._roll_call_wall_s:
+            router = self._router
+            self._transport.call_the_roll(router.wave, router.present - {names.CLOCK})
+            pacer = self._pacer
+            pause_wall_s = self._liveness.heartbeat_s / pacer.speed if pacer else _ROLL_CALL_WALL_S
+            self._roll_call_wall_s = time.monotonic() + pause_wall_s
+        self._news += self._transport.news()
+        return bool(self._news)
+
+    def _missed(self) -> Collection[str]:
+        """If every operator with work left has gone too long without some that it needs, those."""
         router = self._router
         if not router.left_at_s:
-            return False
-        at_work = self._directory.operators.keys() - router.closed
-        return bool(at_work) and all(map(self._is_stuck, at_work))
+            return ()
+        missed = [*map(self._missed_by, self._directory.operators.keys() - router.closed)]
+        return [name for each in missed for name in each] if all(missed) else ()
 
-    def _is_stuck(self, operator: str) -> bool:
+    def _missed_by(self, operator: str) -> list[str]:
         router = self._router
         briefing = self._briefings.operators[operator].auctioneer
         since_s = router.now_s - briefing.liveness.max_outage_s
         roles = [names.CUSTOMERS, *[names.AUCTIONEER] * (briefing.auction.fallback == "none")]
         needed = {names.of_operator(role, operator) for role in roles} - self._back_early
-        return any(router.left_at_s.get(name, math.inf) <= since_s for name in needed)
+        return [name for name in needed if router.left_at_s.get(name, math.inf) <= since_s]
 
     def _asked_for(self) -> list[Draft]:
-        asked = self._requests(self._router.now_s) if self._requests else ()
+        asked = self._requests.take(self._router.now_s) if self._requests else ()
         self._is_awaited = bool(asked)
         return [Draft(names.LOG, item) if isinstance(item, Fault) else item for item in asked]
 
     def _membership(self) -> list[Draft]:
         """Turn the transport's news and scripted restarts into messages."""
         router = self._router
-        news = self._transport.news()
-        if not news and not router.restarts:
+        self._news += self._transport.news()
+        if router.lull or not (self._news or router.restarts):  # The news is of the lull's end.
             return []
+        news = self._news
+        self._news = []
         notes = [Draft(names.LOG, item) for item in news if not isinstance(item, Connected)]
         gone = {item.name for item in news if isinstance(item, Left)}
         latest = {item.name: item for item in news if not isinstance(item, Refused)}
@@ -222,14 +304,11 @@ class Broker:
         return Draft(name, Joined(incarnation=incarnation, fresh=fresh, operator=operator), cause)
 
     def _welcome(self, name: str) -> Welcome:
-        briefing = self._briefings.of(name)
         if self._router.wave <= 1:
-            return Welcome(briefing=briefing, history=())
+            return Welcome(briefing=self._briefings.of(name), history=())
         self._log.commit()
         with LogReader(self._log.path) as reader:
-            inbox = self._router.inboxes.get(name, ())
-            recalled = history(reader, self._directory, name, inbox)
-            return Welcome(briefing=briefing, history=recalled)
+            return welcome_back(reader, self._briefings, self._router, name)
 
 
 def _target(fault: Message) -> str:

@@ -3,19 +3,22 @@
 import secrets
 import time
 from collections.abc import Callable
+from functools import lru_cache
 
 import structlog
 import zmq
 
 from protocol.bus.host import Factory, Host
 from protocol.bus.keys import Ticket
-from protocol.codec import Answer, Delivery, Goodbye, Hello, Outgoing, decode, encode
+from protocol.codec import Delivery, Goodbye, Hello, decode, encode, encode_answer
 
 _HELLO_EVERY_MS = 500
 _HEARTBEAT_MS = 1000
 _HEARTBEAT_TIMEOUT_MS = 10_000
 
 _log = structlog.get_logger()
+# UAVs that share a process often get the very same frame.
+_decode_once = lru_cache(maxsize=2)(decode)
 
 
 class NoBusError(Exception):
@@ -52,7 +55,7 @@ def serve(
     host = Host(build)
     with zmq.Context() as context, connect(context, ticket) as socket:
         heard_wall_s = time.monotonic()
-        _send(socket, Hello(name=ticket.name, incarnation=0))
+        _send(socket, encode(Hello(name=ticket.name, incarnation=0)))
         while True:
             try:
                 data = socket.recv()
@@ -64,9 +67,10 @@ def serve(
                         f"no word from a bus at {ticket.address} for {patience_wall_s:g} s: "
                         "it is down or out of reach, or the ticket is of another run"
                     ) from None
-                _send(socket, Hello(name=ticket.name, incarnation=host.incarnation))
+                _send(socket, encode(Hello(name=ticket.name, incarnation=host.incarnation)))
                 continue
-            frame = decode(data) if data else None  # An empty frame only tests the connection.
+            # An empty frame only tests the connection.
+            frame = _decode_once(data) if data else None
             if isinstance(frame, Goodbye):
                 return frame
             if isinstance(frame, Delivery):
@@ -74,16 +78,15 @@ def serve(
             heard_wall_s = time.monotonic()
 
 
-def _answer(host: Host, delivery: Delivery) -> Answer:
+def _answer(host: Host, delivery: Delivery) -> bytes:
     if delivery.welcome:
         _log.info("welcomed", wave=delivery.wave, history=len(delivery.welcome.history))
     drafts = host.answer(delivery.wave, delivery.messages, delivery.welcome)
-    messages = [Outgoing(recipient=to, body=body, cause=cause or 0) for to, body, cause in drafts]
-    return Answer(wave=delivery.wave, messages=tuple(messages))
+    return encode_answer(delivery.wave, drafts)
 
 
-def _send(socket: "zmq.Socket[bytes]", frame: Hello | Answer) -> None:
+def _send(socket: "zmq.Socket[bytes]", frame: bytes) -> None:
     try:
-        socket.send(encode(frame))
+        socket.send(frame)
     except zmq.Again:
         _log.debug("not connected")  # The next hello makes the bus ask again.

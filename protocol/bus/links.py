@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import Literal
 
 from protocol import names
+from protocol.checkpoints import Checkpointed
 from protocol.directory import SOLE, Directory
 from protocol.keyed_random import keyed_uniform
 from protocol.messages import Message
@@ -14,13 +15,15 @@ Fate = list[float] | Literal["partition", "loss"]
 _ON_CELLULAR = (names.AUCTIONEER, names.CUSTOMERS)
 
 
-class Links:
+class Links(Checkpointed):
     """The partitions and noise that are in force. Their draws are keyed by the seed."""
+
+    faults: list[Fault]
 
     def __init__(self, directory: Directory, seed: int) -> None:
         self._directory = directory
         self._seed = seed
-        self.faults: list[Fault] = []
+        self.faults = []
 
     def expire(self, now_s: float) -> None:
         """Drop the faults that have ended by now."""
@@ -31,15 +34,23 @@ class Links:
 
         A fault whose target names no operator is on the links of all.
         """
-        operator = self._directory.operator_of(name) or SOLE
-        fleets = names.FLEET, names.of_operator(names.FLEET, operator)
         if message.recipient == names.RADIO:
-            return self._suffer(message, name, (message.sender, name, *fleets), ("noise",))
+            targets = message.sender, name, *self._groups(name, names.FLEET)
+            return self._suffer(message, name, targets, ("noise",))
         ground, uav = sorted((message.sender, name), key=names.rank)
         if names.role_of(ground) not in _ON_CELLULAR or names.role_of(uav) != names.UAV:
             return [0.0]
-        targets = uav, *fleets, names.AUCTIONEER, names.of_operator(names.AUCTIONEER, operator)
-        return self._suffer(message, name, targets, ("noise", "partition"))
+        return self._suffer(message, name, self._on_cellular(uav), ("noise", "partition"))
+
+    def is_sound(self, uav: str) -> bool:
+        """Whether no fault is on a UAV's cellular link."""
+        return all(fault.target not in self._on_cellular(uav) for fault in self.faults)
+
+    def _on_cellular(self, uav: str) -> tuple[str, ...]:
+        return uav, *self._groups(uav, names.FLEET), *self._groups(uav, names.AUCTIONEER)
+
+    def _groups(self, member: str, role: str) -> tuple[str, str]:
+        return role, names.of_operator(role, self._directory.operator_of(member) or SOLE)
 
     def _suffer(
         self, message: Message, name: str, targets: Collection[str], kinds: Collection[str]

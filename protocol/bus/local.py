@@ -33,6 +33,13 @@ class LocalTransport:
             for name, inbox in wave.inboxes.items()
         }
 
+    def call_the_roll(self, wave: int, present: Collection[str]) -> None:
+        """Do nothing, as no participant here can die by itself."""
+
+    def overdue(self) -> Collection[str]:
+        """Nobody, as it never waits."""
+        return ()
+
     def pause(self, wall_s: float) -> None:
         """Sleep."""
         time.sleep(wall_s)

@@ -3,51 +3,84 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Self
+from itertools import filterfalse
 
 from protocol import names
 from protocol.briefings import ClockBriefing
 from protocol.bus.copies import COPIED, is_copied
 from protocol.bus.links import Links
-from protocol.directory import Directory
+from protocol.bus.recall import NOTED, Recall
+from protocol.bus.standing import Standing
+from protocol.checkpoints import Checkpointed
 from protocol.messages import Message
-from protocol.messages.control import Advance, Fault, Idle, Joined, Left, RunOver, Undelivered
+from protocol.messages.auctions import Heartbeat, HeartbeatAck
+from protocol.messages.control import (
+    Advance,
+    Fault,
+    Idle,
+    Joined,
+    Left,
+    Lull,
+    RunOver,
+    Tick,
+    Undelivered,
+)
 from protocol.messages.orders import AllClosed
 from protocol.messages.radio import RadioLinks
 from protocol.participant import Draft
 
+_OBEYED = frozenset({Advance, Heartbeat, RadioLinks, Lull, Joined, Left, Fault, AllClosed, RunOver})
 
-class Router:
-    """Who is present, what time it is, and who gets which message of the last wave."""
 
-    def __init__(
-        self, directory: Directory, start_s: float, seed: int, radio_delay_s: float = 0.0
-    ) -> None:
-        self.now_s = start_s
+class Router(Checkpointed):
+    """Who is present, what time it is, and who gets which message of the last wave.
+
+    A checkpoint leaves the last wave's consequences out, so it is of use once another follows.
+    """
+
+    now_s: float
+    wave: int
+    seq: int
+    incarnations: dict[str, int]
+    present: set[str]
+    left_at_s: dict[str, float]
+    held_down: set[str]
+    closed: set[str | None]
+    standing: Standing
+    lull: Lull | None
+    recall: Recall
+    _links: Links
+    _delayed: list[tuple[float, int, str, int, Message]]
+    _on_air: list[Message]
+    _hearers: dict[str, tuple[str, ...]]
+
+    def __init__(self, clock: ClockBriefing) -> None:
+        """As at the start of the run that the clock has been briefed for."""
+        directory = clock.directory()
+        self.now_s = clock.start_s
         self.wave = 0
         self.seq = 0
         self.is_over = False
-        self.incarnations: dict[str, int] = {}
-        self.present: set[str] = set()
-        self.left_at_s: dict[str, float] = {}  # Those whose process is gone.
-        self.held_down: set[str] = set()  # Those that a scripted fault has killed.
-        self.closed: set[str | None] = set()  # The operators whose orders are all final.
+        self.incarnations = {}
+        self.present = set()
+        self.left_at_s = {}  # Those whose process is gone.
+        self.held_down = set()  # Those that a scripted fault has killed.
+        self.closed = set()  # The operators whose orders are all final.
+        self.standing = Standing()
+        self.lull = None  # Until the clock moves on.
+        self.recall = Recall()
         # The last wave's consequences:
         self.inboxes: dict[str, list[Message]] = {}
         self.fresh: set[str] = set()
         self.restarts: list[Message] = []
         self.losses: list[Draft] = []
         self._directory = directory
-        self._links = Links(directory, seed)
-        self._delayed: list[tuple[float, int, str, int, Message]] = []
-        self._radio_delay_s = radio_delay_s
-        self._on_air: list[Message] = []  # This instant's broadcasts.
-        self._hearers: dict[str, tuple[str, ...]] = {}
-
-    @classmethod
-    def for_run(cls, clock: ClockBriefing) -> Self:
-        """The router at the start of the run that the clock has been briefed for."""
-        return cls(clock.directory(), clock.start_s, clock.seed, clock.physics.radio.delay_s)
+        self._links = Links(directory, clock.seed)
+        self._delayed = []
+        self._radio_delay_s = clock.physics.radio.delay_s
+        self._fleets: dict[str, list[str]] = {}  # The UAVs that are present, by address.
+        self._on_air = []  # This instant's broadcasts.
+        self._hearers = {}
 
     @property
     def next_delayed_s(self) -> float | None:
@@ -57,10 +90,22 @@ class Router:
             due_s.append(self.now_s + self._radio_delay_s)
         return min(due_s, default=None)
 
-    def idle(self) -> Idle:
-        """What to tell the clock when nobody has anything to say."""
+    def idle(self, settling_ticks: int) -> Idle:
+        """What to tell the clock when nobody has anything to say.
+
+        A disturbance keeps ticks coming for `settling_ticks`, so that any silence is noticed.
+        """
         on_air = tuple(dict.fromkeys(message.sender for message in self._on_air))
-        return Idle(next_s=self.next_delayed_s, on_air=on_air)
+        standing = self.standing
+        next_s = self.next_delayed_s
+        is_quiet = (
+            standing.calm_ticks > settling_ticks
+            and len(standing.uavs) == len(self.present) - len(self._directory.ground)
+            and next_s is None
+            and self.present.issuperset(self._directory.ground)
+            and standing.stirred.isdisjoint(standing.uavs)
+        )
+        return Idle(next_s=next_s, on_air=on_air, is_quiet=is_quiet)
 
     def absorb(self, wave: Sequence[Message]) -> None:
         """Take in a logged wave, and sort it into inboxes."""
@@ -70,18 +115,41 @@ class Router:
         self.fresh = set()
         self.restarts = []
         self.losses = []
+        ticks: dict[str, Message] = {}
         for message in wave:
-            if message.sender in (names.BUS, names.CLOCK):
+            kind = type(message.body)
+            if kind is Tick:
+                ticks = self._tick(message)
+                continue
+            if kind in _OBEYED:
                 self._obey(message)
-            elif type(message.body) is AllClosed:
-                self.closed.add(self._directory.operator_of(message.sender))
+            if kind in NOTED:
+                self.recall.note(message)
             local = self._directory.localised(message)
             for name in self._recipients(message):
                 self._route(message if name == names.CLOCK else local, name)
             if message.recipient == names.RADIO:
                 self._on_air.append(message)
-            elif type(message.body) in COPIED:
+            elif kind in COPIED:
                 self._copy_to_the_book(local, self._directory.concerned(message))
+        inboxes = self.inboxes
+        if ticks:
+            self.standing.stirred.update(n for n in inboxes if n not in ticks or inboxes[n][1:])
+        else:
+            self.standing.stirred.update(inboxes)
+
+    def _tick(self, tick: Message) -> dict[str, Message]:
+        """Deliver it to those that need it, and give the UAVs among them."""
+        ticks = self.standing.ticks(tick, self._fleet(names.ALL), self.inboxes)
+        for name in filter(self.present.__contains__, self._directory.ground):
+            body = Tick()
+            if names.role_of(name) == names.AUCTIONEER:
+                body = Tick(standing=tuple(self._own(name, self.standing.uavs)))
+            if name != names.CLOCK:
+                self.inboxes[name].append(tick.model_copy(update={"body": body}))
+        for uav, own in ticks.items():
+            self.inboxes[uav].append(own)
+        return ticks
 
     def _copy_to_the_book(self, local: Message, operator: str | None) -> None:
         if operator is None:
@@ -92,25 +160,47 @@ class Router:
             self._route(local, customers)
 
     def _obey(self, message: Message) -> None:
-        body = message.body
-        if type(body) is Advance:
-            self._advance(body.to_s)
-        elif type(body) is RadioLinks:
-            self._hearers.update(body.hearers)
-        elif type(body) is Joined:
-            self.incarnations[message.recipient] = body.incarnation
-            self.present.add(message.recipient)
-            self.left_at_s.pop(message.recipient, None)
-            if body.fresh:
-                self.fresh.add(message.recipient)
-        elif type(body) is Left and body.name != names.CLOCK:  # Release 0.1 could log that too.
-            self.present.discard(body.name)
-            self.inboxes.pop(body.name, None)
-            self.left_at_s[body.name] = self.now_s
-        elif type(body) is Fault:
-            self._inflict(body, message)
-        elif type(body) is RunOver:
-            self.is_over = True
+        match body := message.body:
+            case Advance():
+                self._advance(body.to_s)
+            case Heartbeat():
+                self.standing.note_heartbeat(message.sender, body.stands and self._is_sure(message))
+            case RadioLinks():
+                self._hearers.update(body.hearers)
+            case Lull():
+                self.lull = body
+            case Joined():
+                self._disturb()
+                self.incarnations[message.recipient] = body.incarnation
+                self.present.add(message.recipient)
+                self.left_at_s.pop(message.recipient, None)
+                if body.fresh:
+                    self.fresh.add(message.recipient)
+            case Left() if body.name != names.CLOCK:  # Release 0.1 could log that too.
+                self._disturb()
+                self.present.discard(body.name)
+                self.inboxes.pop(body.name, None)
+                self.left_at_s[body.name] = self.now_s
+            case Fault():
+                self._disturb()
+                self._inflict(body, message)
+            case AllClosed():
+                self.closed.add(self._directory.operator_of(message.sender))
+            case RunOver():
+                self.is_over = True
+
+    def _disturb(self) -> None:
+        self.standing.disturb()
+        self._fleets = {}
+
+    def _is_sure(self, heartbeat: Message) -> bool:
+        """Whether it and all repeats would reach an auctioneer at once, and after any earlier."""
+        return (
+            names.role_of(heartbeat.recipient) == names.AUCTIONEER
+            and self.present.issuperset((heartbeat.sender, heartbeat.recipient))
+            and not self._delayed
+            and self._links.is_sound(heartbeat.sender)
+        )
 
     def _advance(self, to_s: float) -> None:
         for broadcast in self._on_air:  # The clock has just said who is in range.
@@ -119,6 +209,7 @@ class Router:
                 self._route(local, name, self._radio_delay_s)
         self._on_air = []
         self.now_s = to_s
+        self.lull = None
         self._links.expire(to_s)
         arrived = None
         while self._delayed and self._delayed[0][0] <= to_s:
@@ -149,8 +240,16 @@ class Router:
             return ()
         if (addressees := message.body.addressees()) is not None:
             return self._own(address, dict.fromkeys(addressees))
-        uavs = (name for name in self.present if names.role_of(name) == names.UAV)
-        return self._own(address, sorted(uavs, key=names.rank))
+        if type(message.body) is HeartbeatAck:  # A calm tick says as much.
+            return (uav for uav in self._fleet(address) if uav not in self.standing.uavs)
+        return self._fleet(address)
+
+    def _fleet(self, address: str) -> list[str]:
+        """The UAVs that are present, in order: those of one fleet, or of `ALL`."""
+        if address not in self._fleets:
+            uavs = sorted(filterfalse(names.is_ground, self.present), key=names.rank)
+            self._fleets[address] = uavs if address == names.ALL else [*self._own(address, uavs)]
+        return self._fleets[address]
 
     def _own(self, member: str, others: Iterable[str]) -> Iterable[str]:
         """Those of the others that are present, and of the same operator as a member."""

@@ -45,6 +45,12 @@ class Transport(Protocol):
     def exchange(self, wave: Wave) -> dict[str, list[Draft]]:
         """Deliver a wave and collect the answers. Only the clock's is certain to be among them."""
 
+    def call_the_roll(self, wave: int, present: Collection[str]) -> None:
+        """Wait for a sign of life from each, after that wave. Those that give none are news."""
+
+    def overdue(self) -> Collection[str]:
+        """Those that it has been waiting for a while now. Any thread may ask."""
+
     def pause(self, wall_s: float) -> None:
         """Let wall time pass."""
 

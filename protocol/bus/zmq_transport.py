@@ -1,5 +1,6 @@
 """The transport on which each participant is a process at the other end of a socket."""
 
+import os
 import time
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -9,7 +10,8 @@ import structlog
 from protocol import names
 from protocol.bus.transport import Connected, News, Wave
 from protocol.bus.zmq_server import Incoming, ZmqServer
-from protocol.codec import Answer, Delivery, Goodbye, Hello, encode
+from protocol.codec import Answer, Delivery, Goodbye, Hello, encode, encode_delivery, encode_message
+from protocol.messages import Message
 from protocol.messages.control import Left, Refused
 from protocol.participant import Draft
 from protocol.settings import LivenessSettings
@@ -18,6 +20,9 @@ _PROBE_WALL_S = 0.05
 # Probes thin out as a wait goes on, so that a day's are a few hundred. A busy process reads none,
 # and ZeroMQ stops answering heartbeats for it once 1,000 frames are unread.
 _PROBE_SHARE_OF_WAIT = 0.05
+# For so long it looks for answers without sleeping. Waking a core takes longer than most answers.
+_EAGER_WALL_S = 0.002
+_OVERDUE_WALL_S = 1.0
 _STRAGGLER_WALL_S = 30.0
 _REPEAT_REFUSAL_WALL_S = 10.0
 _MAX_RECENT_REFUSALS = 200
@@ -43,7 +48,9 @@ class ZmqTransport:
         self._news: list[News] = []
         self._refused_wall_s: dict[tuple[str, str], float] = {}
         self._wave = Wave(0, {}, (), lambda name: NotImplemented)
+        self._encoded: dict[int, bytes] = {}  # That wave's messages, by their `id`.
         self._awaited: set[str] = set()
+        self._overdue: Collection[str] = ()
         self._answers: dict[str, list[Draft]] = {}
         server.on_refusal = self._refuse
 
@@ -68,15 +75,18 @@ class ZmqTransport:
             if time.monotonic() > progress_wall_s + patience_wall_s:
                 self._news += [Left(name=name, reason="never connected") for name in missing]
                 break
+            self._overdue = missing
             connected = len(self._peers)
             self._listen(_PROBE_WALL_S)
             if len(self._peers) > connected:
                 progress_wall_s = time.monotonic()
+        self._overdue = ()
         _log.info("gathered", missing=missing, wall_s=round(time.monotonic() - started_wall_s, 2))
 
     def exchange(self, wave: Wave) -> dict[str, list[Draft]]:
         """Deliver a wave, and wait until each recipient has answered or is gone."""
         self._wave = wave
+        self._encoded = {}
         self._answers = {}
         self._awaited = set(wave.inboxes)
         for name in wave.inboxes:
@@ -84,12 +94,27 @@ class ZmqTransport:
         started_wall_s = time.monotonic()
         next_probe_wall_s = _PROBE_WALL_S
         while self._awaited:
+            if time.monotonic() < started_wall_s + _EAGER_WALL_S:
+                os.sched_yield()
+                self._listen(0)
+                continue
             self._listen(_PROBE_WALL_S)
             if (waited_wall_s := time.monotonic() - started_wall_s) > next_probe_wall_s:
                 pause_wall_s = max(_PROBE_WALL_S, _PROBE_SHARE_OF_WAIT * waited_wall_s)
                 next_probe_wall_s = waited_wall_s + pause_wall_s
                 self._probe(is_overdue=waited_wall_s > self._liveness.answer_wall_s)
+            if waited_wall_s > _OVERDUE_WALL_S:
+                self._overdue = tuple(self._awaited)
+        self._overdue = ()
         return self._answers
+
+    def overdue(self) -> Collection[str]:
+        """Those that have yet to connect, or to answer a wave that is a second old."""
+        return self._overdue
+
+    def call_the_roll(self, wave: int, present: Collection[str]) -> None:
+        """Deliver the wave again with nothing in it, which each answers and none acts on."""
+        self.exchange(Wave(wave, dict.fromkeys(present, ()), (), self._wave.welcome))
 
     def pause(self, wall_s: float) -> None:
         """Let wall time pass, while still greeting those that connect."""
@@ -117,13 +142,19 @@ class ZmqTransport:
         if peer is None or (peer.is_blank and not is_welcome):
             self._stop_awaiting(name)
             return
-        delivery = Delivery(
-            wave=wave.number,
-            messages=tuple(wave.inboxes[name]),
-            welcome=wave.welcome(name) if is_welcome else None,
-        )
-        if not self._server.send(peer.route, encode(delivery)):
+        inbox = wave.inboxes[name]
+        if is_welcome:
+            welcome = wave.welcome(name)
+            frame = encode(Delivery(wave=wave.number, messages=tuple(inbox), welcome=welcome))
+        else:
+            frame = encode_delivery(wave.number, [*map(self._encode_once, inbox)])
+        if not self._server.send(peer.route, frame):
             self._drop(name, "its connection is gone")
+
+    def _encode_once(self, message: Message) -> bytes:
+        if id(message) not in self._encoded:
+            self._encoded[id(message)] = encode_message(message)
+        return self._encoded[id(message)]
 
     def _probe(self, is_overdue: bool) -> None:
         """Sending is the only way to learn that a connection has closed."""

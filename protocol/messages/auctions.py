@@ -210,7 +210,7 @@ class Allocation(Content):
     """The orders that the auctioneer has in mind for a UAV. Only an award binds anyone.
 
     A UAV that is left idle also hears of `further` orders than it was offered, and which of
-    them all are `spare`, in no UAV's package.
+    them all are `spare`, in no UAV's package. If the auctioneer `is_sold_out`, no order is open.
     """
 
     routes = from_to(AUCTIONEER, UAV)
@@ -220,6 +220,7 @@ class Allocation(Content):
     orders: tuple[OrderId, ...]
     further: tuple[Order, ...] = omit_if_default(())
     spare: tuple[OrderId, ...] = omit_if_default(())
+    is_sold_out: bool = omit_if_default(False)
 
     def order_ids(self) -> list[str]:
         """Those that are allocated."""
@@ -258,6 +259,8 @@ class Heartbeat(Content):
     Off duty, it takes none. An `obstacle` is why it cannot deliver the parcel on board. Those
     of its holdings that are `agreed` were won by consensus. While it trades by radio, `version` is
     how far it knows the order feed, and `unfit` are open orders that its kind could never fly.
+
+    One that `stands` counts as repeated at each tick, for as long as the UAV and its link are up.
     """
 
     routes = from_to(UAV, AUCTIONEER, CUSTOMERS)
@@ -270,6 +273,7 @@ class Heartbeat(Content):
     agreed: tuple[OrderId, ...] = omit_if_default(())
     version: Count | None = omit_if_default(None)
     unfit: tuple[OrderId, ...] = omit_if_default(())
+    stands: bool = omit_if_default(False)
 
     def order_ids(self) -> list[str]:
         """The holdings if there is an obstacle. Any other heartbeat is no news of an order."""

@@ -6,16 +6,16 @@ from pydantic import Field, model_validator
 
 from protocol import names
 from protocol.messages.base import Content, Count, Probability, Text, Time, from_to, omit_if_default
-from protocol.names import ALL, AUCTIONEER, BUS, CLOCK, CUSTOMERS, UAV
+from protocol.names import ALL, AUCTIONEER, BUS, CLOCK, CUSTOMERS, LOG, UAV
 
 
 class SetTimer(Content):
-    """Each participant has one timer, which this replaces."""
+    """Each participant has one timer, which this replaces. With no time, it is cancelled."""
 
     routes = from_to(CUSTOMERS, CLOCK) + from_to(AUCTIONEER, CLOCK) + from_to(UAV, CLOCK)
 
     type: Literal["set_timer"] = "set_timer"
-    at_s: Annotated[float, Field(ge=-1e11, le=1e11)]
+    at_s: Annotated[float, Field(ge=-1e11, le=1e11)] | None
 
 
 class Timer(Content):
@@ -27,22 +27,41 @@ class Timer(Content):
 
 
 class Tick(Content):
-    """Another heartbeat period has passed."""
+    """Another heartbeat period has passed. One that `is_last` comes as the run ends.
+
+    The bus fills in the rest as it delivers it. An auctioneer is told the UAVs whose `standing`
+    heartbeats count as heard again. Such a UAV is told that it `is_calm`, if it gets the tick.
+    """
 
     routes = from_to(CLOCK, ALL)
 
     type: Literal["tick"] = "tick"
+    is_last: bool = omit_if_default(False)
+    standing: tuple[Text, ...] = omit_if_default(())
+    is_calm: bool = omit_if_default(False)
 
 
 class Idle(Content):
     """Nothing is pending, apart from delayed messages, of which the first is due at `next_s`.
 
     Those `on_air` have broadcast at this instant, so the bus must know who is in their range.
+    If it `is_quiet`, nobody needs a tick. A `Lull` is ended by one that `wakes_s` at some time.
     """
 
     type: Literal["idle"] = "idle"
     next_s: float | None = None
     on_air: tuple[Text, ...] = omit_if_default(())
+    is_quiet: bool = omit_if_default(False)
+    wakes_s: float | None = omit_if_default(None)
+
+
+class Lull(Content):
+    """No order is open, and nothing but ticks is due before `until_s`, or ever if that is None."""
+
+    routes = from_to(CLOCK, BUS)
+
+    type: Literal["lull"] = "lull"
+    until_s: float | None
 
 
 class Advance(Content):
@@ -52,6 +71,18 @@ class Advance(Content):
 
     type: Literal["advance"] = "advance"
     to_s: float
+
+
+class Checkpoint(Content):
+    """The true world as JSON text, as the message that is its cause left it.
+
+    A restarted clock goes on from the last. The layout of the text is the clock's own.
+    """
+
+    routes = from_to(CLOCK, LOG)
+
+    type: Literal["checkpoint"] = "checkpoint"
+    state: str
 
 
 class RunOver(Content):

@@ -1,4 +1,4 @@
-"""The memory of a fleet that stays up, against its age. It gets orders, changes and zones."""
+"""The memory of a fleet that stays up, and the time to restart it, against its age."""
 
 import argparse
 import random
@@ -15,10 +15,12 @@ from tables import header, row
 from airspace.projection import Projection
 from protocol.settings import DAY_S
 from skybid.run_folder import RunFolder
+from skybid.runtime.control import Control
 from skybid.runtime.live_fleet import LiveFleet, RefusedError
 from skybid.runtime.processes import Processes
 
 WATCHED = ("bus", "clock", "auctioneer", "customers", "uav-1")
+RESTARTED = ("bus", "clock", "auctioneer")
 CITY = Projection((52.37, 4.89))
 
 
@@ -39,15 +41,31 @@ def upset(fleet: LiveFleet, rng: random.Random, number: int) -> float:
     return fleet.order(order).now_s
 
 
+def restart_wall_s(folder: RunFolder, name: str) -> float:
+    """From `skybid start` until a new order has been taken in and its auction has ended."""
+    control = Control(folder.path)
+    control.kill(name)
+    started_wall_s = time.monotonic()
+    control.start(name)
+    with folder.log() as log:
+        after = log.last_seq()
+        place = CITY.to_degrees(0, 0)
+        LiveFleet(folder).change("submit", order=f"after-{after}", pickup=place, dropoff=place)
+        while not any(log.messages(after=after, types=["auction_closed"])):
+            time.sleep(0.01)
+    return time.monotonic() - started_wall_s
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=8)
     parser.add_argument("--mechanism", default="ptessi-re")
+    parser.add_argument("--speed", type=float, default=1500)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = RunFolder(Path(scratch) / "run")
         command = [sys.executable, "-m", "skybid", "run", "--stay-up", "--out", str(folder.path)]
-        command += ["--uavs=4", "--speed=1500", f"--mechanism={options.mechanism}"]
+        command += ["--uavs=4", f"--speed={options.speed}", f"--mechanism={options.mechanism}"]
         command += ["--set", "airspace.separation=true"]
         with subprocess.Popen(command, stderr=subprocess.DEVNULL) as launcher:
             try:
@@ -60,7 +78,8 @@ def measure(folder: RunFolder, launcher: psutil.Process, days: int) -> None:
     while not folder.keys_path.exists():
         time.sleep(0.1)
     fleet, rng, number, first_mb = LiveFleet(folder), random.Random(1), 0, 0.0
-    header("Day", "Orders", "Messages", *WATCHED, "launcher", "Against day 1")
+    restarts = (f"Restart of {name}, s" for name in RESTARTED)
+    header("Day", "Orders", "Messages", *WATCHED, "launcher", "Against day 1", *restarts)
     for day in range(1, days + 1):
         while upset(fleet, rng, number := number + 1) < day * DAY_S:
             pass
@@ -69,7 +88,8 @@ def measure(folder: RunFolder, launcher: psutil.Process, days: int) -> None:
         first_mb = first_mb or sum(sizes_mb)
         with folder.log() as log:
             counts = f"{number:,}", f"{log.last_seq():,}"
-        row(day, *counts, *sizes_mb, f"{sum(sizes_mb) / first_mb:.3f}")
+        walls_s = [restart_wall_s(folder, n) if day in (1, days) else "" for n in RESTARTED]
+        row(day, *counts, *sizes_mb, f"{sum(sizes_mb) / first_mb:.3f}", *walls_s)
 
 
 if __name__ == "__main__":

@@ -62,12 +62,18 @@ class _Stopwatch:
 
 class _TimedAuctioneer:
     def __init__(self, auctioneer: Participant, stopwatch: _Stopwatch) -> None:
+        self._conclude = getattr(auctioneer, "conclude", list)
         self.restore = auctioneer.restore
         self._auctioneer = auctioneer
         self._stopwatch = stopwatch
 
     def handle(self, message: Message) -> list[Draft]:
-        drafts = self._auctioneer.handle(message)
+        return self._noticed(self._auctioneer.handle(message))
+
+    def conclude(self) -> list[Draft]:
+        return self._noticed(self._conclude())
+
+    def _noticed(self, drafts: list[Draft]) -> list[Draft]:
         for draft in drafts:
             self._stopwatch.notice(self._auctioneer, draft.body)
         return drafts

@@ -22,6 +22,7 @@ from skybid.analysis.results import Summary, write_results
 from skybid.run_folder import RunFolder
 from skybid.runtime.open_files import raise_limit
 from skybid.runtime.processes import LAUNCHER, Processes
+from skybid.runtime.pulse import beating
 from skybid.runtime.requests import Requests
 from skybid.support.errors import InputError
 
@@ -51,7 +52,9 @@ def run_bus(folder: RunFolder, hand_out: Callable[[Ticket], None] = lambda ticke
         log = LogWriter(folder.log_path)
         try:
             requests = Requests(folder, {order.id for order in instance.orders})
-            Broker(instance.briefings(), log, transport, launch.speed, requests).run()
+            broker = Broker(instance.briefings(), log, transport, launch.speed, requests)
+            with beating(folder, broker.vitals):
+                broker.run()
             transport.dismiss_all()
         finally:
             log.close()

@@ -41,6 +41,14 @@ def take_part(
     structlog.get_logger().info("leaving", reason=goodbye.reason)
 
 
+def load_route_finder() -> None:
+    """Do so now, or whoever opens the first zone would have to wait for it."""
+    import airspace.shapes  # noqa: F401
+    from airspace.grid import warm_up
+
+    warm_up()
+
+
 def await_ticket(path: Path) -> bool:
     """Wait for the bus to write the ticket. False if the run is known to be over."""
     deadline_wall_s = time.monotonic() + PATIENCE_WALL_S

@@ -12,6 +12,7 @@ from protocol.messages.control import Left
 from skybid.run_folder import RunFolder
 from skybid.runtime.machine import Machine, ProcessState, issue_ticket, wait_for
 from skybid.runtime.processes import LAUNCHER, Processes
+from skybid.runtime.pulse import feel
 from skybid.runtime.roster import refuse_stranger
 from skybid.scenario.scenario_file import load_scenario
 from skybid.support.errors import InputError
@@ -67,7 +68,9 @@ class Control:
         """A sentence that says whether the run is going on, and its simulated time."""
         with self._folder.log() as log:
             times_s = [message.time_s for message in log.messages(after=log.last_seq() - 1)]
-        at = f" at {clock_time(times_s[-1])}" if times_s else " at its start"
+        vitals, _ = feel(self._folder)
+        now_s = max([*times_s, *([vitals.now_s] if vitals else [])], default=0)
+        at = f" at {clock_time(now_s)}" if times_s else " at its start"
         return f"{self._obstacle() or 'The run is'}{at}."
 
     def kill(self, name: str) -> None:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from protocol import names
 from protocol.log import LogError
 from skybid.run_folder import RunFolder
-from skybid.runtime import READY_FOR_ZONES
+from skybid.runtime import GROUND_TOO, READY_FOR_ZONES
 from skybid.runtime.processes import FORKSERVER, LAUNCHER, Processes, is_crash
 from skybid.runtime.roster import outlives_auctioneer
 from skybid.scenario.instance import Instance
@@ -54,34 +54,37 @@ def play_with_processes(
     starts = range(0, len(uavs), uavs_per_process)
     groups = [",".join(uavs[start : start + uavs_per_process]) for start in starts]
     has_zones = bool(instance.zones) or any(c.kind == "open_zone" for c in scenario.changes)
-    preparation = [READY_FOR_ZONES] if has_zones or is_steered else []
     children: dict[str, subprocess.Popen[bytes]] = {}
-    # A zone may be opened in any paced run, and the fork server compiles the route finder for all.
-    for_uavs = [READY_FOR_ZONES] if preparation or folder.launch().speed else []
+    ground = [*filter(names.is_ground, own)]
+    preparation = [GROUND_TOO] if has_zones or is_steered else []
+    if preparation or folder.launch().speed:  # A zone may be opened in any paced run.
+        preparation.append(READY_FOR_ZONES)
     try:
         with interrupts_held():
             processes.record(LAUNCHER, os.getpid())
             settings = "\n".join(each.model_dump_json() for each in scenario.auctions.values())
-            children[FORKSERVER] = processes.start(FORKSERVER, settings, *groups, *for_uavs)
+            arguments = settings, *ground, *groups, *preparation
+            children[FORKSERVER] = processes.start(FORKSERVER, *arguments)
             children[names.BUS] = processes.start(names.BUS)
-            for name in filter(names.is_ground, own):
-                extra = [] if names.role_of(name) == names.CUSTOMERS else preparation
-                children[name] = processes.start(name, *extra)
         down: set[str] = set()
+        told: set[str] = set()
         while processes.find(names.BUS) or not folder.is_over():
-            time.sleep(_POLL_WALL_S)
+            _await_end(children[names.BUS], _POLL_WALL_S)
             was_down = down
-            down = _ground_down(children)  # First, so that no crash among them is missed.
+            down = {name for name in (names.BUS, *ground) if processes.has_ended(name)}
             _raise_on_crash(processes, children)
-            if down - was_down and not folder.is_over():
-                for name in sorted(down - was_down):
+            # A moment later, so that the fork server has had the time to tell of a crash.
+            if (news := (down & was_down) - told) and not folder.is_over():
+                for name in sorted(news):
                     tell(_advice(folder, scenario, name))
+            told = down & was_down
             _start_wanted(processes, children)
+        # A short run can end without an auctioneer in less time than it takes to tell of a crash.
         for name, child in children.items():
-            if names.role_of(name) == names.AUCTIONEER:
-                # A short run can end without it in less time than it takes to exit from a crash.
-                with suppress(subprocess.TimeoutExpired):
-                    child.wait(_EXIT_WALL_S)
+            if names.role_of(name) == names.AUCTIONEER or (
+                name == FORKSERVER and _lost_one(folder)
+            ):
+                _await_end(child, _EXIT_WALL_S)
                 _raise_on_crash(processes, {name: child})
     finally:
         with interrupts_held():
@@ -91,9 +94,17 @@ def play_with_processes(
                 child.wait()
 
 
-def _ground_down(children: dict[str, "subprocess.Popen[bytes]"]) -> set[str]:
-    ground = (name for name in children if name == names.BUS or names.is_ground(name))
-    return {name for name in ground if children[name].poll() is not None}
+def _await_end(child: "subprocess.Popen[bytes]", wall_s: float) -> None:
+    """Let so much time pass, unless the process ends meanwhile."""
+    if child.poll() is not None:
+        time.sleep(min(wall_s, _POLL_WALL_S))
+    with suppress(subprocess.TimeoutExpired):
+        child.wait(wall_s)
+
+
+def _lost_one(folder: RunFolder) -> bool:
+    with folder.log() as log:
+        return log.count(["left"]) > 0
 
 
 def _advice(folder: RunFolder, scenario: Scenario, name: str) -> str:

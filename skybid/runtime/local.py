@@ -8,6 +8,7 @@ from protocol.bus.local import LocalTransport
 from protocol.log import LogWriter
 from skybid.run_folder import RunFolder
 from skybid.runtime.participants import build
+from skybid.runtime.pulse import beating
 from skybid.runtime.requests import Requests
 from skybid.scenario.instance import Instance
 
@@ -28,12 +29,10 @@ def play_locally(folder: RunFolder, instance: Instance, factory: Factory = build
         grid.warm_up()
     log = LogWriter(folder.log_path, _COMMIT_EVERY_WALL_S)
     try:
-        Broker(
-            instance.briefings(),
-            log,
-            LocalTransport(factory),
-            folder.launch().speed,
-            Requests(folder, {order.id for order in instance.orders}),
-        ).run()
+        requests = Requests(folder, {order.id for order in instance.orders})
+        transport = LocalTransport(factory)
+        broker = Broker(instance.briefings(), log, transport, folder.launch().speed, requests)
+        with beating(folder, broker.vitals):
+            broker.run()
     finally:
         log.close()

@@ -108,6 +108,10 @@ class Processes:
                     return process
         return None
 
+    def has_ended(self, name: str) -> bool:
+        """Whether a process of that name was started, and is not alive."""
+        return self.pid(name) is not None and self.find(name) is None
+
     def open_diagnostics(self, name: str) -> BinaryIO:
         """Open the file for this process's output, to append to. The caller closes it."""
         (self._run / "diagnostics").mkdir(exist_ok=True)
@@ -121,8 +125,8 @@ class Processes:
             return f"{name} crashed: {signal.Signals(-exit_code).name}, {cause} (see {path})"
         lines = path.read_text(errors="replace").strip().splitlines() or ["it said nothing"]
         cause = lines[-1].removeprefix("skybid: ")
-        is_of_a_uav = name == FORKSERVER and names.role_of(cause.partition(" ")[0]) == names.UAV
-        return cause if is_of_a_uav else f"{name} failed: {cause} (see {path})"
+        is_of_a_child = name == FORKSERVER and names.is_participant(cause.partition(" ")[0])
+        return cause if is_of_a_child else f"{name} failed: {cause} (see {path})"
 
     def _diagnostics_path(self, name: str) -> Path:
         return self._run / "diagnostics" / f"{name}.log"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn
 
 from protocol import names
 from protocol.log import LogError, LogReader
@@ -16,15 +16,21 @@ from skybid.run_folder import RunFolder
 from skybid.support.text import clock_time, printable
 
 _POLL_WALL_S = 0.25
+_START_WALL_S = 2.0
 _LINE_EVERY_WALL_S = 5.0  # Where there is no terminal to redraw.
 
 
 class _Watcher:
     def __init__(self, folder: RunFolder) -> None:
         self.closed = self.on_time = self.submitted = 0
-        self.state = "starting (the first run compiles the planner)"
+        self.state = "starting"
+        self._started_wall_s = time.monotonic()
         self._folder = folder
         self._seq = 0
+
+    @property
+    def has_begun(self) -> bool:
+        return self._seq > 0
 
     def news(self, log: LogReader) -> Iterator[str]:
         last = log.last_seq()
@@ -42,6 +48,8 @@ class _Watcher:
                     yield f"{at} {body.name} left: {body.reason}"
                 case Joined() if body.incarnation > 1 or not body.fresh:
                     yield f"{at} {message.recipient} is back"
+        if not last and (waited_wall_s := time.monotonic() - self._started_wall_s) > _START_WALL_S:
+            self.state = f"starting for {waited_wall_s:.0f} s (the first run compiles the planner)"
         for message in log.messages(after=last - 1, until=last):
             self.state = f"{clock_time(message.time_s)}  {self.on_time} on time"
         self._seq = last
@@ -56,7 +64,8 @@ def show_progress(folder: RunFolder, orders: int) -> Iterator[Callable[[str], No
     console = Console(stderr=True)
     watcher = _Watcher(folder)
     done = threading.Event()
-    columns = BarColumn(), MofNCompleteColumn(), TextColumn("orders final  {task.description}")
+    text = TextColumn("orders final  {task.description}")
+    columns = SpinnerColumn(), BarColumn(), MofNCompleteColumn(), text
     bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
     task = bar.add_task(watcher.state, total=orders)
 
@@ -73,7 +82,8 @@ def show_progress(folder: RunFolder, orders: int) -> Iterator[Callable[[str], No
             total = orders + watcher.submitted
             bar.update(task, completed=watcher.closed, total=total, description=watcher.state)
             is_due = time.monotonic() > line_wall_s + _LINE_EVERY_WALL_S
-            if is_due and not console.is_terminal and told != (watcher.closed, total):
+            is_news = told != (watcher.closed, total) or not watcher.has_begun
+            if is_due and is_news and not console.is_terminal:
                 line_wall_s = time.monotonic()
                 told = (watcher.closed, total)
                 console.out(f"{watcher.closed}/{total} orders final  {watcher.state}")

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 from protocol import names
 from protocol.briefings import Briefings
-from protocol.bus.history import history
+from protocol.bus.history import welcome_back
 from protocol.bus.host import Host
 from protocol.bus.router import Router
-from protocol.bus.transport import Welcome
 from protocol.directory import Directory
 from protocol.log import LogReader
 from protocol.messages import Message
@@ -40,7 +39,7 @@ def replay(log: LogReader, briefings: Briefings, skip: Collection[str]) -> Diver
     in `skip` are left out.
     """
     directory = briefings.directory
-    router = Router.for_run(briefings.clock)
+    router = Router(briefings.clock)
     hosts: dict[str, Host] = defaultdict(lambda: Host(build))
     for wave in _waves(log):
         said = defaultdict(list)
@@ -48,11 +47,7 @@ def replay(log: LogReader, briefings: Briefings, skip: Collection[str]) -> Diver
             said[message.sender].append(message)
         for name in sorted(router.inboxes.keys() - set(skip), key=names.rank):
             inbox = router.inboxes[name]
-            welcome = None
-            if name in router.fresh:
-                is_new = router.wave <= 1
-                recalled = () if is_new else history(log, directory, name, inbox, router.seq)
-                welcome = Welcome(briefing=briefings.of(name), history=recalled)
+            welcome = welcome_back(log, briefings, router, name) if name in router.fresh else None
             drafts = _allowed(directory, name, hosts[name].answer(router.wave, inbox, welcome))
             was_heard = said[name] or not _went_unheard(name, wave)
             if was_heard and (found := _compare(name, drafts, said[name], inbox)):

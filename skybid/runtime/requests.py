@@ -129,7 +129,7 @@ def _publish(path: Path, text: str) -> None:
 
 
 class Requests:
-    """Takes the waiting requests for the bus, which calls it with the run's time.
+    """Takes the waiting requests for the bus.
 
     `own_orders` are the ids of the scenario's orders.
     """
@@ -139,7 +139,12 @@ class Requests:
         self._intake = Intake(folder, own_orders)
         self._polled_wall_s = 0.0
 
-    def __call__(self, now_s: float) -> list[Fault | Draft]:
+    def are_waiting(self) -> bool:
+        """Whether there is any request to take."""
+        self._polled_wall_s = 0.0  # So that it is taken before time moves again.
+        return any(self._folder.glob("*.request"))
+
+    def take(self, now_s: float) -> list[Fault | Draft]:
         """Take the requests that wait, as faults and messages of that simulated time."""
         if time.monotonic() < self._polled_wall_s + _POLL_WALL_S:
             return []

@@ -37,7 +37,7 @@ _ROWS = 100
 _CAUSES = 25
 _ROUTINE = {
     *("advance", "effort", "heartbeat", "heartbeat_ack", "idle", "set_timer", "tick", "timer"),
-    *("radio_links", "winning_bids"),
+    *("checkpoint", "lull", "radio_links", "winning_bids"),
 }
 _KINDS = {"": [], "notable": sorted(BODY_TYPES.keys() - _ROUTINE)}
 

@@ -41,7 +41,7 @@ class Harness:
         envelope = {"seq": self.seq, "time_s": self.now_s, "incarnation": 1, "cause": None}
         message = Message(sender=sender, recipient="auctioneer", body=body, **envelope)
         self.last = []
-        for recipient, said, _ in self.auctioneer.handle(message):
+        for recipient, said, _ in self.auctioneer.handle(message) + self.auctioneer.conclude():
             if isinstance(said, SetTimer):
                 self.timer_s = said.at_s
             else:

@@ -3,7 +3,19 @@ import random
 import msgpack
 import pytest
 
-from protocol.codec import Answer, CodecError, Delivery, Hello, Outgoing, decode, encode
+from protocol.codec import (
+    Answer,
+    CodecError,
+    Delivery,
+    Hello,
+    Outgoing,
+    decode,
+    encode,
+    encode_answer,
+    encode_delivery,
+    encode_message,
+)
+from protocol.participant import Draft
 from tests.protocol.mutations import mutated
 
 
@@ -43,3 +55,12 @@ def test_any_bytes_give_a_frame_or_a_codec_error(noisy_run):
 def test_deep_nesting_is_refused():
     with pytest.raises(CodecError):
         decode(b"\x91" * 100_000 + b"\x01")
+
+
+def test_the_quick_encoders_write_what_the_plain_one_does(noisy_run):
+    messages = tuple(noisy_run.messages())
+    quick = encode_delivery(7, [*map(encode_message, messages)])
+    assert decode(quick) == Delivery(wave=7, messages=messages)
+    outgoing = tuple(Outgoing(recipient=m.recipient, cause=1, body=m.body) for m in messages)
+    drafts = [Draft(m.recipient, m.body, 1) for m in messages]
+    assert decode(encode_answer(7, drafts)) == Answer(wave=7, messages=outgoing)

@@ -4,12 +4,21 @@ A large fleet trades in small neighbourhoods, so an auction's cost does not grow
 Nearness is by straight lines between addresses: the auctioneer knows no routes.
 """
 
-from collections.abc import Iterable, Sequence, Set
-from itertools import chain, islice
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from itertools import chain, count, islice
 
 import numpy as np
 
 from agents.auctioneer.ledger import LedgerEntry, Stage
+from agents.mechanisms.market.nearness import (
+    COLUMNS,
+    DROPOFF,
+    LATEST,
+    WINDOW,
+    best_placed,
+    losses_s,
+)
 from agents.mechanisms.market.settings import MarketSettings
 from airspace.projection import Projection
 from protocol import names
@@ -18,15 +27,9 @@ from protocol.messages import Order
 from protocol.messages.base import Position
 from stnu.histogram import Floats
 
-_WAIT_WEIGHT = 0.3  # A second of waiting, against one of flight.
 _FURTHER_ORDERS = 50
-_LATE_WEIGHT = 10.0
 _HANDLING_STEPS = 4 / 3  # About what an order takes besides straight flight.
-
-# Columns of the table. Places are in seconds of flight east and north of the first hub.
-PICKUP = slice(0, 2)
-DROPOFF = slice(2, 4)
-_WINDOW = slice(4, 6)
+_RIVAL_ORDERS = 20  # For each place in a neighbourhood: how many orders' owners are thought of.
 
 
 class Neighbourhoods:
@@ -40,7 +43,7 @@ class Neighbourhoods:
         self._model = physics.leg_model(physics.fleet)
         self._entries: list[LedgerEntry] = []
         self._rows: dict[str, int] = {}
-        self._table = np.empty((0, 6))
+        self._table = np.empty((0, COLUMNS))
         self._is_spare = np.empty(0, np.bool_)
         self._owners: dict[int, str] = {}
         self._places: dict[str, tuple[float, float]] = {}  # Each UAV's last drop-off, or its start.
@@ -52,7 +55,9 @@ class Neighbourhoods:
         """Put these orders on the map in place of the last. The `fleet` keeps its packages."""
         self._entries = list(entries)
         self._rows = {entry.order.id: row for row, entry in enumerate(self._entries)}
-        self._table = np.array([self._row(entry.order) for entry in self._entries]).reshape(-1, 6)
+        self._table = np.array([self._row(entry.order) for entry in self._entries]).reshape(
+            -1, COLUMNS
+        )
         self._is_spare = np.ones(len(self._entries), np.bool_)
         self._owners = {}
         packages = self.packages
@@ -70,6 +75,11 @@ class Neighbourhoods:
             for row in self._rows_of(uav):
                 self._is_spare[row] = False
                 self._owners[row] = uav
+
+    def note_positions(self, positions: Mapping[str, Position]) -> None:
+        """Take in where UAVs have said that they are."""
+        for uav, position in positions.items():
+            self._put_at(uav, position)
 
     def note_award(self, uav: str, order: Order) -> None:
         """Take an order out of its package, and expect the UAV at its drop-off."""
@@ -89,31 +99,65 @@ class Neighbourhoods:
         size = self._settings.circle
         if len(fleet) <= size:
             return sorted(fleet, key=names.rank)
-        lost_s = self._lost_s(self._table, self._spots(askers[:1], now_s))[0]
-        rivals = map(self._owners.get, lost_s.argsort(kind="stable")[: 20 * size].tolist())
+        rivals = self._rivals(askers[0], now_s)
         members: dict[str, None] = {}
         for uav in chain(askers[: (size + 1) // 2], rivals, askers):
             if uav and uav in fleet and len(members) < size:
                 members[uav] = None
         return sorted(members, key=names.rank)
 
+    def divide(
+        self, askers: Sequence[str], fleet: Set[str], size: int, now_s: float
+    ) -> list[list[str]]:
+        """Neighbourhoods that share no UAV, and hold all the askers. Each is in order of name.
+
+        Each is the first asker that is left, with its rivals, and then further askers.
+        """
+        waiting = dict.fromkeys(askers)
+        placed: set[str] = set()
+        circles = []
+        while waiting:
+            first = next(iter(waiting))
+            members = []
+            for uav in chain([first], self._rivals(first, now_s), waiting):
+                if uav in fleet and uav not in placed:
+                    placed.add(uav)
+                    members.append(uav)
+                if len(members) == size:
+                    break
+            for uav in members:
+                waiting.pop(uav, None)
+            circles.append(sorted(members, key=names.rank))
+        return circles
+
     def offers(self, neighbourhood: Sequence[str], now_s: float) -> list[LedgerEntry]:
         """The neighbourhood's own orders, and the spare ones that lie best on its way."""
-        own = [row for uav in neighbourhood for row in self._rows_of(uav)]
-        spare = np.flatnonzero(self._is_spare & (self._table[:, -1] >= now_s))
-        room = max(self._settings.offers - len(own), self._settings.offers // 4)
-        if len(spare) > room:
-            spots = np.concatenate([self._spots(neighbourhood, now_s), self._ends(own)])
-            spare = spare[_in_turn(self._lost_s(self._table[spare], spots), room)]
-        entries = (self._entries[row] for row in sorted([*own, *spare.tolist()]))
-        return [entry for entry in entries if entry.stage is Stage.OPEN]
+        return self.separate_offers([neighbourhood], now_s)[0]
+
+    def separate_offers(
+        self, neighbourhoods: Sequence[Sequence[str]], now_s: float
+    ) -> list[list[LedgerEntry]]:
+        """`offers` for each, with no order in two. If spare ones are few, each gets its share."""
+        is_spare = self._is_spare & (self._table[:, LATEST] >= now_s)
+        offers = []
+        for left, neighbourhood in zip(count(len(neighbourhoods), -1), neighbourhoods):
+            own = [row for uav in neighbourhood for row in self._rows_of(uav)]
+            spare = np.flatnonzero(is_spare)
+            room = max(self._settings.offers - len(own), self._settings.offers // 4)
+            room = min(room, math.ceil(len(spare) / left))
+            if len(spare) > room:
+                spots = np.concatenate([self._spots(neighbourhood, now_s), self._ends(own)])
+                spare = best_placed(self._table, spare, spots, room, self._handling_s)
+            is_spare[spare] = False
+            entries = (self._entries[row] for row in sorted([*own, *spare.tolist()]))
+            offers.append([entry for entry in entries if entry.stage is Stage.OPEN])
+        return offers
 
     def further(self, uav: str, offered: Set[str], now_s: float) -> list[LedgerEntry]:
         """For an idle UAV: the open orders that lie best for it, of those it was not offered."""
         if len(offered) >= len(self._entries):
             return []
-        lost_s = self._lost_s(self._table, self._spots([uav], now_s))[0]
-        entries = (self._entries[row] for row in lost_s.argsort(kind="stable").tolist())
+        entries = map(self._entries.__getitem__, self._best_for(uav, now_s, _FURTHER_ORDERS))
         wanted = (
             entry
             for entry in entries
@@ -130,7 +174,7 @@ class Neighbourhoods:
         known = set(uavs)
         owners = {row: uav for row, uav in self._owners.items() if uav in known}
         spots = np.concatenate([self._spots(uavs, now_s), self._ends(list(owners))])
-        lost_s = self._lost_s(np.array([self._row(order)]), spots)[:, 0]
+        lost_s = losses_s(np.array([self._row(order)]), spots, self._handling_s)
         # A UAV with promises is not free now, so it counts only from where those end.
         lost_s[: len(uavs)] += [np.inf if self._rows_of(uav) else 0.0 for uav in uavs]
         holders = [*uavs, *owners.values()]
@@ -152,30 +196,27 @@ class Neighbourhoods:
         return np.array([(*self._places.get(uav, (0.0, 0.0)), now_s) for uav in uavs])
 
     def _ends(self, rows: list[int]) -> Floats:
-        return np.column_stack([self._table[rows, DROPOFF], self._table[rows, _WINDOW].mean(1)])
+        return np.column_stack([self._table[rows, DROPOFF], self._table[rows, WINDOW].mean(1)])
 
     def _row(self, order: Order) -> tuple[float, ...]:
         ends_m = (*self._map.to_metres(order.pickup), *self._map.to_metres(order.dropoff))
-        return *map(self._model.time_s, ends_m), order.earliest_s, order.latest_s
+        east_s, north_s, to_east_s, to_north_s = ends_s = tuple(map(self._model.time_s, ends_m))
+        trip_s = math.hypot(to_east_s - east_s, to_north_s - north_s)
+        return *ends_s, order.earliest_s, order.latest_s, trip_s
 
-    def _lost_s(self, table: Floats, spots: Floats) -> Floats:
-        """For each place and time (a row), the cost of going next to each order (a column)."""
-        east_s, north_s, at_s = spots.T[:, :, None]
-        pickup_east_s, pickup_north_s = table.T[PICKUP]
-        earliest_s, latest_s = table.T[_WINDOW]
-        trip_s = np.hypot(*(table.T[DROPOFF] - table.T[PICKUP]))
-        flown_s = np.sqrt((pickup_east_s - east_s) ** 2 + (pickup_north_s - north_s) ** 2) + trip_s
-        done_s = at_s + flown_s + self._handling_s
-        wait_s = np.maximum(earliest_s - done_s, 0)
-        late_s = np.maximum(done_s - latest_s, 0)
-        return np.asarray(flown_s + _WAIT_WEIGHT * wait_s + _LATE_WEIGHT * late_s)
+    def _rivals(self, uav: str, now_s: float) -> Iterator[str]:
+        """The owners of the orders that lie best for a UAV, the best first and some many times."""
+        most = _RIVAL_ORDERS * self._settings.circle
+        rows = islice(self._best_for(uav, now_s, most // 4), most)
+        return filter(None, map(self._owners.get, rows))
 
-
-def _in_turn(costs: Floats, count: int) -> list[int]:
-    """Let the rows take their cheapest remaining column, turn after turn."""
-    taken: dict[int, None] = {}
-    while len(taken) < count:
-        columns = costs.argmin(axis=1)
-        taken.update(dict.fromkeys(columns.tolist()))
-        costs[:, columns] = np.inf
-    return list(taken)[:count]
+    def _best_for(self, uav: str, now_s: float, wanted: int) -> Iterator[int]:
+        """The rows of all orders, the best for a UAV first. About so many are `wanted`."""
+        rows = np.arange(len(self._table))
+        spots = self._spots([uav], now_s)
+        given = 0
+        while given < len(rows):
+            best = best_placed(self._table, rows, spots, wanted, self._handling_s)
+            yield from best[given:].tolist()
+            given = len(best)
+            wanted *= 4

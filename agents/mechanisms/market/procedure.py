@@ -32,7 +32,9 @@ def sell(auction: Auction) -> Steps:
 
         yield from SoonestMarket.sell(auction)
     else:
-        yield from Market.sell(auction)
+        from agents.mechanisms.market.large_fleets import LargeMarket
+
+        yield from LargeMarket.sell(auction)
 
 
 class Market:
@@ -68,6 +70,11 @@ class Market:
             self._review()
 
     def _serve_askers(self, auction: Auction, others: Iterable[str] = ()) -> Steps:
+        askers = yield from self._askers(auction)
+        yield from self._serve(auction, askers.union(others))
+
+    def _askers(self, auction: Auction) -> Generator[None, None, set[str]]:
+        """Award what was volunteered for, and give the UAVs that then want to trade."""
         askers = auction.requests - self._take_volunteers(auction)
         if auction.volunteers:
             yield
@@ -75,7 +82,7 @@ class Market:
             askers.update(auction.free_uavs() or auction.rounds.invited[:1])
         elif auction.has_unheard_orders:  # They came back, or zones changed.
             askers.update(auction.free_uavs())
-        yield from self._serve(auction, askers.union(others))
+        return askers
 
     def _serve(
         self,
@@ -99,9 +106,11 @@ class Market:
     def _take_volunteers(self, auction: Auction) -> set[str]:
         """Award idle UAVs the open orders that they offered to fly, and return the winners."""
         winners = set()
-        for uav in auction.free_uavs() if auction.volunteers else ():
-            entry = self._state.ledger.entries.get(auction.volunteers.get(uav, ""))
-            if entry and entry.stage is Stage.OPEN:
+        state = self._state
+        for uav in sorted(auction.volunteers, key=names.rank):
+            entry = state.ledger.entries.get(auction.volunteers[uav])
+            is_free = uav in state.fleet and not state.ledger.is_busy(uav)
+            if is_free and entry and entry.stage is Stage.OPEN:
                 auction.add_to_lot([entry])
                 self._neighbourhoods.note_award(uav, entry.order)
                 auction.award(uav, entry.order.id, 0.0)
@@ -128,8 +137,13 @@ class Market:
     def _trade_among(self, auction: Auction, members: Iterable[str]) -> Steps:
         neighbourhood = sorted(members, key=names.rank)
         entries = self._neighbourhoods.offers(neighbourhood, self._state.now_s)
-        orders = [entry.order.id for entry in entries]
         auction.invite_only(neighbourhood)
+        yield from self._trade_in(auction, neighbourhood, entries)
+
+    def _trade_in(
+        self, auction: Auction, neighbourhood: list[str], entries: Sequence[LedgerEntry]
+    ) -> Steps:
+        orders = [entry.order.id for entry in entries]
         auction.add_to_lot(entries)
         winners = (yield from self._find_winners(auction, neighbourhood, entries)) if orders else {}
         for order in orders:

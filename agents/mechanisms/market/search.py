@@ -20,7 +20,7 @@ from agents.planning.visits import go_by_hub, home_after
 from agents.planning.walk import VISIT
 from protocol.messages.market import MAX_PACKAGE_ORDERS
 from stnu.histogram import Floats
-from stnu.jit import compiled
+from stnu.jit import compiled, compiled_lean
 
 NONE = -1
 
@@ -111,13 +111,13 @@ def best_schedules(
     return _pick(labels[:end], values, values[base], guided, limits)
 
 
-@compiled
+@compiled_lean
 def _clear(offers: Records[Label]) -> None:
     for slot in range(len(offers)):
         offers[slot].rank = -np.inf
 
 
-@compiled
+@compiled_lean
 def _offer(
     problem: Problem,
     prices: Prices,
@@ -161,7 +161,7 @@ def _is_too_late(laws: Laws, label: Label, job: Job) -> bool:
     return label.free_s + carrying_s > job.latest_s
 
 
-@compiled
+@compiled_lean
 def _is_in_schedule(labels: Records[Label], label: int, job: int) -> bool:
     while label > 0:
         if labels[label].job == job:
@@ -170,7 +170,7 @@ def _is_in_schedule(labels: Records[Label], label: int, job: int) -> bool:
     return False
 
 
-@compiled
+@compiled_lean
 def _keep_best(scratch: _Scratch, count: int, end: int) -> int:
     """Copy up to so many of the best offers to the labels from `end` on, and give the new end."""
     labels, offers, _ = scratch

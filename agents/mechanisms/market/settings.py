@@ -11,7 +11,7 @@ from protocol.settings import AuctionSettings
 class MarketSection(Model):
     """The section `auction.market` of a scenario."""
 
-    circle: int = Field(10, ge=1, le=1000, examples=[2, 10])  # The UAVs in a neighbourhood.
+    circle: int = Field(10, ge=1, le=1000, examples=[2, 10])  # The most UAVs that trade as one.
     offers: int = Field(70, ge=4, le=2000, examples=[4, 70])
     promise: bool = Field(False, examples=[True, False])
     broken_weight: Annotated[float, Field(ge=0, le=1000)] = omit_if_default(10.0)  # In deliveries.

@@ -33,6 +33,11 @@ class MarketStrategy(BidderStrategy):
         self._makes_promises = settings.makes_promises
         if self._makes_promises:
             bidder_class = PromiseBidder
+        is_large = self.schedule.beliefs.fleet.uavs > settings.market.circle
+        self._tells_position = self._is_soonest or (is_large and not self._makes_promises)
+        # Otherwise new orders may be offered to only some of the free UAVs.
+        self._hears_of_new_orders = not (self._is_soonest and is_large)
+        context.sets_out_at_once = not (self._is_soonest or self._makes_promises)
         self._posts = Posts(self.schedule)
         self._repositions = self._is_soonest and settings.market.repositions
         self._packages = bidder_class(settings, self.schedule)
@@ -62,6 +67,7 @@ class MarketStrategy(BidderStrategy):
             return offers
         if not isinstance(question, PriceList):
             return super().answer(question)
+        self._context.awaits_orders = False
         self.release(question.orders)
         if self._repositions:
             self._posts.hear(question.orders)
@@ -72,6 +78,8 @@ class MarketStrategy(BidderStrategy):
         super().on_message(message)
         if not isinstance(message, Allocation) or message.auction < self._packages.auction:
             return
+        is_sold_out = message.is_sold_out and self._hears_of_new_orders
+        self._context.awaits_orders = is_sold_out and self.is_free
         intention = self._packages.win(message.orders)
         self._stand_by(intention)
         if not self.is_free:
@@ -92,6 +100,7 @@ class MarketStrategy(BidderStrategy):
     def on_busy(self) -> None:
         """Be ready to ask as soon as the UAV is free again."""
         super().on_busy()
+        self._context.awaits_orders = False
         self._posts.forget()
         if self._makes_promises and self._packages.standing:
             self.schedule.stands_by_s = math.inf
@@ -102,19 +111,25 @@ class MarketStrategy(BidderStrategy):
         """Ask for an auction if it is time, ever more rarely while no answer comes."""
         if self.schedule.stands_by_s == math.inf:  # No answer may come.
             self.schedule.stands_by_s = self.now_s + self.settings.review_s
+        if self._context.awaits_orders and self._context.is_calm:
+            self.cancel_timer(IDLE_TIMER)
+            return
         order = self._left_over()
         if order or self.now_s >= self._ask_at_s:
             if self._asked_s is None:
                 self._asked_s = self.now_s
             self._ask_at_s = self.now_s + self._repeat_s
             self._repeat_s = min(2 * self._repeat_s, self.settings.review_s)
-            position = self.schedule.aircraft_at(self.now_s).position if self._is_soonest else None
+            position = self.aircraft.position if self._tells_position else None
             self.send(AuctionRequest(order=order, position=position))
         self.set_timer(IDLE_TIMER, self._ask_at_s)
 
     def warm_up(self, order: Order) -> None:
-        """Run the search once."""
+        """Run the search once, and weigh a left-over order."""
         self.answer(PriceList(auction=1, round=1, audience=(), orders=(order,), prices=(0.0,)))
+        planner, _ = self.schedule.plan(self.now_s, [order])
+        order_to_fly(planner, {order.id}, (), self.settings.review_s)
+        planner.certain_wait_s(planner.arrange((0,)))
         if isinstance(self._packages, PromiseBidder):
             self.answer(OfferRequest(auction=1, round=2, package=(), orders=(order,)))
 

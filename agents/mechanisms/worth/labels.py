@@ -16,7 +16,7 @@ from agents.planning.records import MEAN, START, Job, Laws, Start, Visit, dtype_
 from agents.planning.visits import flight_drain_s, flight_s, flight_variance
 from airspace.legs import Leg
 from stnu.histogram import Floats
-from stnu.jit import compiled
+from stnu.jit import compiled, compiled_lean
 
 _BUSY_SHARE = 0.5  # Time counts half while busy and half up to the end: a gap may yet be filled.
 _WORTH_OF_HASTE = 0.2  # Deliveries per step. It only ranks labels, for the beam.
@@ -88,7 +88,7 @@ def begin(start: Start, label: Label) -> None:
         label.charge_variance = start.variance
 
 
-@compiled
+@compiled_lean
 def extend(
     laws: Laws, start: Start, prices: Prices, label: Label, job: Job, visit: Visit, longer: Label
 ) -> float:
@@ -154,7 +154,7 @@ def is_needless_swap(start: Start, label: Label, visit: Visit) -> bool:
     return label.charge_s >= start.full_battery_s and visit.home.air_m == 0
 
 
-@compiled
+@compiled_lean
 def rank_ceiling(laws: Laws, start: Start, prices: Prices, label: Label, job: Job) -> float:
     """The most that `extend` could rank the job at, before its price: sure, soon, and for free."""
     carried_s = label.free_s + laws.pickup.mean + flight_s(laws, job.trip, MEAN)
@@ -163,7 +163,7 @@ def rank_ceiling(laws: Laws, start: Start, prices: Prices, label: Label, job: Jo
     return label.earned + 1 - label.paid - _WORTH_OF_HASTE * lag_s / prices.step_s + 1e-9
 
 
-@compiled
+@compiled_lean
 def value_of(laws: Laws, start: Start, prices: Prices, label: Label, home: Leg) -> float:
     """A schedule's worth before prices, with that of the charge or the swap that it ends on."""
     second = (prices.time_costs[-1] - prices.time_costs[-2]) / prices.step_s
@@ -175,7 +175,7 @@ def value_of(laws: Laws, start: Start, prices: Prices, label: Label, home: Leg) 
     return float(label.earned - (1 - _BUSY_SHARE) * until_free - min(upkeep, swap) - remoteness)
 
 
-@compiled
+@compiled_lean
 def _waiting_cost(prices: Prices, job: Job, carry_s: float, done_s: float) -> float:
     """Only the wait that can still be avoided counts, or old and far orders would be worth less."""
     soonest_s = max(max(job.ready_s + job.kitchen.mean, 0.0) + carry_s, job.earliest_s)
@@ -183,7 +183,7 @@ def _waiting_cost(prices: Prices, job: Job, carry_s: float, done_s: float) -> fl
     return min(prices.wait_weight * steps, _MOST_FOR_WAITING)
 
 
-@compiled
+@compiled_lean
 def _cost(prices: Prices, until_s: float) -> float:
     """The worth of the time from now on. Past the table's end, its last price holds."""
     costs = prices.time_costs

@@ -22,7 +22,9 @@ def order_to_fly(
     """
     route = tuple(planner.jobs_by_id[order] for order in standing if order in planner.jobs_by_id)
     max_risk = planner.policy.max_risk
-    options = planner.ways_to_fly_alone(range(len(planner.orders)) if jobs is None else jobs)
+    options = planner.ways_due_within(
+        review_s, range(len(planner.orders)) if jobs is None else jobs
+    )
     for option in sorted(options, key=lambda option: option.slack_s):
         job = option.job
         order = planner.orders[job].id
@@ -31,7 +33,7 @@ def order_to_fly(
         if order not in spare and not 0 <= option.slack_s <= review_s:
             continue
         plan = planner.plan_of((job,), option)
-        if plan.outlook.risk > max_risk or planner.certain_wait_s(plan) > review_s:
+        if plan.outlook.risk > max_risk:
             continue
         if not route or _added_risk(planner, job, route) <= plan.outlook.risk + _RISK_ROUNDING:
             return order

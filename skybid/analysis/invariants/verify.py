@@ -7,6 +7,7 @@ from typing import Any
 from skybid.analysis.invariants.aircraft import Aircraft
 from skybid.analysis.invariants.batteries import Batteries
 from skybid.analysis.invariants.custody import Custody
+from skybid.analysis.invariants.heartbeats import Repeats
 from skybid.analysis.invariants.history import History
 from skybid.analysis.invariants.holders import Holders
 from skybid.analysis.invariants.missed_work import is_held_to_it, missed_work
@@ -41,11 +42,13 @@ def breaches(log_path: Path, scenario: dict[str, Any]) -> list[str]:
     of_the_sky.append(Negotiations(scenario, companies))
     if companies.has_several:
         of_the_sky.append(Operators(scenario, companies))
+    repeats = Repeats()
     has_ended = False
     for record in records(log_path):
-        for operator, own in companies.views(record):
-            for checker in by_operator[operator]:
-                checker.see(own)
+        for each in (*repeats.before(record), record):
+            for operator, own in companies.views(each):
+                for checker in by_operator[operator]:
+                    checker.see(own)
         for checker in of_the_sky:
             checker.see(record)
         has_ended = record.type == "run_over"

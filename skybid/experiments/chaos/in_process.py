@@ -43,6 +43,7 @@ class _EndlessRunError(Exception):
 class _Watchdog:
     def __init__(self, participant: Participant) -> None:
         self.restore = participant.restore
+        self.conclude = getattr(participant, "conclude", list)
         self._participant = participant
 
     def handle(self, message: Message) -> list[Draft]:

@@ -145,7 +145,7 @@ def test_an_order_is_open_as_soon_as_its_holder_is_killed(tmp_path):
 
 @pytest.mark.parametrize("agent", ["uav-2", "customers"])
 def test_the_log_of_an_agent_has_the_broadcasts_that_the_bus_gave_it(short_range, agent):
-    router = Router.for_run(short_range.folder.instance().briefings().clock)
+    router = Router(short_range.folder.instance().briefings().clock)
     given = set()
     for message in short_range.messages():
         router.absorb([message])

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents.auctioneer.ledger import LedgerEntry
-from agents.mechanisms.market.neighbourhoods import DROPOFF, PICKUP, Neighbourhoods
+from agents.mechanisms.market.nearness import DROPOFF, PICKUP
+from agents.mechanisms.market.neighbourhoods import Neighbourhoods
 from agents.mechanisms.market.settings import MarketSettings
 from agents.mechanisms.market.soonest.overdue import is_overdue
 from protocol.briefings import Physics
@@ -44,8 +45,8 @@ class NearestNeighbourhoods(Neighbourhoods):
     def catch_up(self, now_s: float, free_at: Mapping[str, Position]) -> None:
         """Take in the time, and where UAVs have said that they are free since the last auction."""
         self._now_s = now_s
-        for uav, position in free_at.items():
-            self._put_at(uav, position)
+        self.note_positions(free_at)
+        for uav in free_at:
             self._free_s.pop(uav, None)
 
     def note_award(self, uav: str, order: Order) -> None:
