@@ -1,4 +1,7 @@
-"""A compiled binary heap of nodes, nearest first and then lowest, in which a node can move up."""
+"""A compiled binary heap of nodes, nearest first and then lowest, in which a node can move up.
+
+Indices are unsigned, which spares a check, and comparisons have no branch to mispredict.
+"""
 
 from typing import NamedTuple
 
@@ -48,8 +51,8 @@ def pop(heap: Heap, size: int) -> int:
     at = 0
     while 2 * at + 1 < last:
         child = 2 * at + 1
-        if child + 1 < last and _precedes(heap.keys[child + 1], heap.nodes[child + 1], heap, child):
-            child += 1
+        right = np.uint64(child + 1)
+        child += _precedes(heap.keys[right], heap.nodes[right], heap, child) & (child + 1 < last)
         if _precedes(key, node, heap, child):
             break
         at = _pull(heap, at, child)
@@ -67,18 +70,19 @@ def empty(heap: Heap, size: int) -> None:
 
 @compiled_lean
 def _precedes(key: float, node: int, heap: Heap, at: int) -> bool:
-    return bool(key < heap.keys[at] or (key == heap.keys[at] and node < heap.nodes[at]))
+    other_key = heap.keys[np.uint64(at)]
+    return bool((key < other_key) | ((key == other_key) & (node < heap.nodes[np.uint64(at)])))
 
 
 @compiled_lean
 def _pull(heap: Heap, at: int, other: int) -> int:
     """Move the node at `other` here, and give the place that it leaves."""
-    _put(heap, at, heap.nodes[other], heap.keys[other])
+    _put(heap, at, heap.nodes[np.uint64(other)], heap.keys[np.uint64(other)])
     return other
 
 
 @compiled_lean
 def _put(heap: Heap, at: int, node: int, key: float) -> None:
-    heap.nodes[at] = node
-    heap.keys[at] = key
-    heap.places[node] = at
+    heap.nodes[np.uint64(at)] = node
+    heap.keys[np.uint64(at)] = key
+    heap.places[np.uint64(node)] = at

@@ -106,7 +106,7 @@ def _begin(graph: Edges) -> _State:
         graph.offsets[1:].copy(),
         status,
         new_heap(nodes),
-        np.full(nodes, NONE),
+        np.full(nodes + 1, NONE),
         np.full(1, 0),
         np.full(nodes, np.inf),
         np.full(nodes, NONE),
@@ -196,18 +196,20 @@ def _extend(
     Paths below `limit` go on later.
     """
     distances = state.distance
+    reach = state.reach[0]
     for edge in range(np.uint64(edges[0]), np.uint64(edges[1])):  # Unsigned, to spare a check.
-        tail = store.tails[edge]
+        tail = np.uint64(store.tails[edge])
         distance = base + store.weights[edge]
-        if distance < distances[np.uint64(tail)]:
-            if distances[tail] == np.inf:
-                state.reached[state.reach[0]] = tail
-                state.reach[0] += 1
+        if distance < distances[tail]:
+            # Written at each step and counted only if new, as a branch here is hard to predict.
+            state.reached[np.uint64(reach)] = tail
+            reach += distances[tail] == np.inf
             distances[tail] = distance
             state.via[tail] = edge
             state.towards[tail] = head
             if distance < limit and tail != ORIGIN:
-                size = push(state.heap, size, tail, distance)
+                size = push(state.heap, size, store.tails[edge], distance)
+    state.reach[0] = reach
     return size
 
 
