@@ -76,6 +76,7 @@ class LogWriter:
         self._db = sqlite3.connect(path)
         self._db.execute("PRAGMA journal_mode = WAL")
         self._db.execute("PRAGMA synchronous = NORMAL")
+        self._db.execute("PRAGMA cache_size = -32768")  # KiB. The index is written all over.
         if _format_of(self._db) == 0:
             self._db.executescript(_SCHEMA)
         self._is_indexed = _format_of(self._db) >= _FIRST_INDEXED_FORMAT

@@ -169,6 +169,10 @@ class Clock(Checkpointed):
         return []
 
     def _answer_idle(self, idle: Idle) -> list[Draft]:
+        links = self._air.links(idle.on_air, self._now_s) if idle.on_air else None
+        return [Draft(BUS, links), *self._move_on(idle)] if links else self._move_on(idle)
+
+    def _move_on(self, idle: Idle) -> list[Draft]:
         if self._is_closing and not self._busy:
             return self._close()
         if idle.wakes_s is not None:
@@ -177,9 +181,7 @@ class Clock(Checkpointed):
             until_s = self._last_tick_s(math.inf)
             if until_s > self._events.tick_s + self._heartbeat_s:
                 return [Draft(BUS, Lull(until_s=until_s if until_s < math.inf else None))]
-        links = self._air.links(idle.on_air, self._now_s) if idle.on_air else None
-        drafts = self._advance(math.inf if idle.next_s is None else idle.next_s)
-        return [Draft(BUS, links), *drafts] if links else drafts
+        return self._advance(math.inf if idle.next_s is None else idle.next_s)
 
     def _last_tick_s(self, by_s: float) -> float:
         """The last tick by that time that comes before any other event, or else the next."""

@@ -73,8 +73,10 @@ class Auctioneer:
         """Open the auction that UAVs have asked for, and set the timer."""
         state = self._state
         self._is_concluded = True
-        # Nothing else is under way at this instant, so there is no more news to wait for.
-        if state.requests and not self._driver.auction and self._last_auction_s < state.now_s:
+        # Nothing else is under way at this instant, so there is no more news to wait for. At the
+        # start there may be: the scenario's first faults and changes.
+        is_settled = max(self._last_auction_s, self._started_s) < state.now_s
+        if state.requests and not self._driver.auction and is_settled:
             self._wake()
         drafts = self._go_on()
         set_alarm = self._alarm.ring_by if self._driver.auction else self._alarm.move_to

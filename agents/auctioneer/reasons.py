@@ -81,7 +81,7 @@ def note_hindrances(state: AuctioneerState, entries: Iterable[LedgerEntry]) -> N
     in_touch = state.in_touch
     ready_kinds = _kinds_among(state, in_touch)
     busy_kinds = _kinds_among(state, filter(state.ledger.is_busy, in_touch))
-    traders = _unheard_traders(state, in_touch)
+    traders = _unheard_traders(state, in_touch) if len(ready_kinds) < len(state.builds) else []
     shifts = (
         [(kind_of(u), state.hours_of(u)) for u in in_touch] if state.physics.fleet.shifts else []
     )

@@ -236,7 +236,8 @@ class Broker:
         """
         if time.monotonic() >= self._roll_call_wall_s:
             router = self._router
-            self._transport.call_the_roll(router.wave, router.present - {names.CLOCK})
+            resting = router.present - {names.CLOCK} if router.lull else router.standing.uavs
+            self._transport.call_the_roll(router.wave, resting)
             pacer = self._pacer
             pause_wall_s = self._liveness.heartbeat_s / pacer.speed if pacer else _ROLL_CALL_WALL_S
             self._roll_call_wall_s = time.monotonic() + pause_wall_s

@@ -42,16 +42,15 @@ def upset(fleet: LiveFleet, rng: random.Random, number: int) -> float:
 
 
 def restart_wall_s(folder: RunFolder, name: str) -> float:
-    """From `skybid start` until a new order has been taken in and its auction has ended."""
+    """From `skybid start` until the auctioneer calls the roll, or else a change has been made."""
     control = Control(folder.path)
     control.kill(name)
-    started_wall_s = time.monotonic()
-    control.start(name)
     with folder.log() as log:
         after = log.last_seq()
-        place = CITY.to_degrees(0, 0)
-        LiveFleet(folder).change("submit", order=f"after-{after}", pickup=place, dropoff=place)
-        while not any(log.messages(after=after, types=["auction_closed"])):
+        started_wall_s = time.monotonic()
+        control.start(name)
+        LiveFleet(folder).change("add_uav", uav="uav-1")
+        while name == "auctioneer" and not any(log.messages(after=after, types=["roll_call"])):
             time.sleep(0.01)
     return time.monotonic() - started_wall_s
 

@@ -17,6 +17,7 @@ from distributed import Client, KilledWorker, LocalCluster, as_completed
 
 from skybid.experiments.cell import Files, SweepCell, release
 from skybid.experiments.trial import Trial, TrialRow, play
+from skybid.support.collector import collect_rarely
 from skybid.support.errors import InputError, RunError
 from skybid.support.signals import interrupts_held
 
@@ -110,6 +111,7 @@ def _local(workers: int) -> Iterator[Any]:
         with interrupts_held(), _ctrl_c_kept_from_children():
             cluster = stack.enter_context(_start_cluster(workers))
             client = stack.enter_context(Client(cluster, set_as_default=False))
+        client.run(collect_rarely)
         yield client
 
 

@@ -12,7 +12,7 @@ from skybid.runtime.pulse import beating
 from skybid.runtime.requests import Requests
 from skybid.scenario.instance import Instance
 
-_COMMIT_EVERY_WALL_S = 0.2  # Nothing outlives this process, so only a watcher needs the log.
+_COMMIT_EVERY_WALL_S = 1.0  # Nothing outlives this process, so only a watcher needs the log.
 
 
 def play_locally(folder: RunFolder, instance: Instance, factory: Factory = build) -> None:

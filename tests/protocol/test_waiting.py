@@ -35,7 +35,7 @@ class BusyUav:
         return True
 
     def receive(self, timeout_wall_s):
-        self.wall_s += timeout_wall_s
+        self.wall_s += max(timeout_wall_s, 1e-5)
         if self.wall_s > self.busy_wall_s:
             self.frames.append(Answer(wave=1, messages=()))
         return Incoming("uav-1", b"route", self.frames.pop()) if self.frames else None

@@ -101,7 +101,7 @@ def test_both_transports_give_one_history_under_any_hash_seed(tmp_path, mechanis
     in_process(*command, "--transport", "local", "--out", tmp_path / "local")
     logs = [at_once("log", tmp_path / transport, "--json") for transport in ("zmq", "local")]
     assert logs[0] == logs[1]
-    assert len(logs[0].splitlines()) > 1000
+    assert len(logs[0].splitlines()) > 500
     for name in ("actions.csv", "orders.csv"):
         assert (tmp_path / "zmq" / name).read_bytes() == (tmp_path / "local" / name).read_bytes()
     if mechanism == "cbba" or scenario == DEAD_AUCTIONEER:

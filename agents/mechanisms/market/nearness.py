@@ -26,7 +26,12 @@ _LATE_WEIGHT = 10.0
 def best_placed(table: Floats, rows: Ints, spots: Floats, count: int, handling_s: float) -> Ints:
     """So many of these `rows`. The spots each take their best that is left, turn after turn."""
     count = min(count, len(rows))
+    columns = np.empty((COLUMNS, len(rows)))  # Each is contiguous, so that a scan is vectorised.
+    for at in range(len(rows)):
+        for column in (0, 1, EARLIEST, LATEST, TRIP):
+            columns[column, at] = table[rows[at], column]
     rankings = np.empty((len(spots), count), np.int64)
+    ranked = np.zeros(len(spots), np.int64)  # Few of a spot's best are needed, as a rule.
     reached = np.zeros(len(spots), np.int64)
     taken_in = np.zeros(len(rows), np.int64)  # The turn, from 1.
     taken = np.empty(count, np.int64)
@@ -34,17 +39,18 @@ def best_placed(table: Floats, rows: Ints, spots: Floats, count: int, handling_s
     while found < count:
         turn += 1
         for spot in range(len(spots)):
-            if found == count:
-                break
-            if turn == 1:
-                _rank(table, rows, spots[spot], handling_s, rankings[spot])
-            while 0 < taken_in[rankings[spot, reached[spot]]] < turn:
+            while found < count:
+                if reached[spot] == ranked[spot]:
+                    ranked[spot] = min(max(4 * ranked[spot], 3 * count // len(spots) + 2), count)
+                    _rank(columns, spots[spot], handling_s, rankings[spot, : ranked[spot]])
+                at = rankings[spot, reached[spot]]
+                if not taken_in[at]:
+                    taken_in[at] = turn
+                    taken[found] = rows[at]
+                    found += 1
+                if taken_in[at] == turn:
+                    break
                 reached[spot] += 1
-            at = rankings[spot, reached[spot]]
-            if not taken_in[at]:
-                taken_in[at] = turn
-                taken[found] = rows[at]
-                found += 1
     return taken
 
 
@@ -52,18 +58,18 @@ def best_placed(table: Floats, rows: Ints, spots: Floats, count: int, handling_s
 def losses_s(order: Floats, spots: Floats, handling_s: float) -> Floats:
     """For each spot, the cost of going next to the order, which is a table of one row."""
     losses = np.empty(len(spots))
+    columns = np.ascontiguousarray(order.T)
     for spot in range(len(spots)):
-        losses[spot] = _lost_s(order, 0, spots[spot, 0], spots[spot, 1], spots[spot, 2], handling_s)
+        losses[spot] = _costs_s(columns, spots[spot], handling_s)[0]
     return losses
 
 
 @compiled
-def _rank(table: Floats, rows: Ints, spot: Floats, handling_s: float, best: Ints) -> None:
-    """Fill `best` with the places in `rows` of the cheapest. The first of equals wins."""
+def _rank(columns: Floats, spot: Floats, handling_s: float, best: Ints) -> None:
+    """Fill `best` with the places of the cheapest. The first of equals wins."""
     costs_s = np.empty(len(best))
     kept = 0
-    for at in range(len(rows)):
-        cost_s = _lost_s(table, rows[at], spot[0], spot[1], spot[2], handling_s)
+    for at, cost_s in enumerate(_costs_s(columns, spot, handling_s)):
         if kept == len(best) and cost_s >= costs_s[kept - 1]:
             continue
         kept = min(kept + 1, len(best))
@@ -77,12 +83,14 @@ def _rank(table: Floats, rows: Ints, spot: Floats, handling_s: float, best: Ints
 
 
 @compiled
-def _lost_s(
-    table: Floats, row: int, east_s: float, north_s: float, at_s: float, handling_s: float
-) -> float:
-    to_pickup_s = math.sqrt((table[row, 0] - east_s) ** 2 + (table[row, 1] - north_s) ** 2)
-    flown_s = to_pickup_s + table[row, TRIP]
-    done_s = at_s + flown_s + handling_s
-    wait_s = max(table[row, EARLIEST] - done_s, 0.0)
-    late_s = max(done_s - table[row, LATEST], 0.0)
-    return float(flown_s + _WAIT_WEIGHT * wait_s + _LATE_WEIGHT * late_s)
+def _costs_s(columns: Floats, spot: Floats, handling_s: float) -> Floats:
+    east_s, north_s, at_s = spot[0], spot[1], spot[2]
+    costs_s = np.empty(columns.shape[1])
+    for at in range(len(costs_s)):
+        to_pickup_s = math.sqrt((columns[0, at] - east_s) ** 2 + (columns[1, at] - north_s) ** 2)
+        flown_s = to_pickup_s + columns[TRIP, at]
+        done_s = at_s + flown_s + handling_s
+        wait_s = max(columns[EARLIEST, at] - done_s, 0.0)
+        late_s = max(done_s - columns[LATEST, at], 0.0)
+        costs_s[at] = flown_s + _WAIT_WEIGHT * wait_s + _LATE_WEIGHT * late_s
+    return costs_s

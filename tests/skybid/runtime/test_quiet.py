@@ -88,3 +88,11 @@ def test_the_bus_s_checkpoint_is_what_reading_the_whole_log_gives(tmp_path, monk
             resumed.absorb(wave)
             assert resumed.inboxes == whole.inboxes
     assert resumed.save() == whole.save()
+
+
+def test_a_broadcast_in_the_last_instant_has_its_hearers(tmp_path):
+    kill = {"kind": "kill", "target": "auctioneer", "at_s": 10}
+    orders = [order("a", (1, 0), (45, 0), placed=20), order("b", (1, 0), (45, 0))]
+    run = play(tmp_path / "run", orders, {"fleet.uavs": 1, "faults": [kill]})
+    assert run.messages("order_news")[-1].time_s == run.messages("run_over")[0].time_s
+    assert run.breaches() == []

@@ -67,7 +67,7 @@ def test_a_far_shift_is_silent_and_its_order_is_kept_for_it(tmp_path):
     settings |= {"auction.mechanism": "ptessi", "fleet.kinds": [{"payload_kg": 1}, {}]}
     run = play(tmp_path / "run", [order("a", window=(9000, 9900), kg=2)], settings)
     said = [m for m in run.messages(agent="uav-2") if m.sender == "uav-2" and m.time_s < 8940]
-    assert {message.time_s for message in said} == {0}
+    assert {message.time_s for message in said} == {0, 30}  # Then its heartbeat stands.
     assert run.orders["a"]["status"] == "on_time"
     assert run.breaches() == []
 
