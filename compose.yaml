@@ -73,6 +73,8 @@ services:
     profiles: [view]
     command: [python, -m, skybid.nodes, compose-view, /runs]
     networks: [ground]
+    environment:
+      SKYBID_VIEW_PORT: ${SKYBID_VIEW_PORT:-8050}
     volumes: ["./runs:/runs"]
     ports: ["127.0.0.1:${SKYBID_VIEW_PORT:-8050}:8050"]
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from agents import Auction, Bidder, Mechanism, Options, Outlook, Payload, Quote, Rule, Strategy
     from skybid.analysis.summary import OperatorSummary, Summary
-    from skybid.api import RunResult, load_scenario, reproduce, run, sweep, sweep_file
+    from skybid.api import RunResult, load_scenario, open_run, reproduce, run, sweep, sweep_file
     from skybid.experiments.results import SweepResult
     from skybid.scenario.settings import Scenario
     from skybid.support.errors import InputError, RunError
@@ -32,6 +32,7 @@ __all__ = [
     "Summary",
     "SweepResult",
     "load_scenario",
+    "open_run",
     "reproduce",
     "run",
     "sweep",

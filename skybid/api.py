@@ -1,75 +1,31 @@
 """Runs and sweeps from Python. docs/guides/experiments.md has examples."""
 
-import io
 import os
 import tempfile
 import time
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from skybid.analysis.results import Summary, write_results
+from protocol.log import LogError
+from skybid.analysis.results import stored_results, write_results
 from skybid.experiments import require_extra
 from skybid.experiments.grid import build_grid, factors_of
 from skybid.experiments.measures import checked_measures, headlines_of
 from skybid.experiments.runner import RunOptions
 from skybid.experiments.sweep_file import DEFAULT_SEEDS, Sweep, load_sweep
 from skybid.run_folder import Launch, RunFolder
+from skybid.run_result import RunResult as RunResult
 from skybid.runtime.local import play_locally
 from skybid.scenario import scenario_file
 from skybid.scenario.instance import prepare
 from skybid.scenario.settings import Scenario
 from skybid.support.errors import InputError
-from skybid.support.text import from_cell
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from skybid.experiments.results import SweepResult
 
 StrPath = str | os.PathLike[str]
-
-_TEXT_COLUMNS = (
-    *("id", "order", "kind", "reason", "reason_code", "status", "uav"),
-    *("answer", "took_offer", "operator"),
-)
-
-
-class RunResult:
-    """The results of one run, as `skybid.run` returns them.
-
-    The two tables need the `experiments` extra, and the summary does not.
-
-    Attributes:
-        summary: The run's totals, as in summary.json.
-        folder: The run folder, or None if none was kept.
-    """
-
-    def __init__(self, summary: Summary, orders: bytes, actions: bytes, folder: Path | None):
-        self.summary = summary
-        self.folder = folder
-        self._orders = orders
-        self._actions = actions
-
-    def __repr__(self) -> str:
-        return f"<RunResult: {self.summary.on_time} of {self.summary.orders} orders on time>"
-
-    @cached_property
-    def orders(self) -> "pd.DataFrame":
-        """A row for each order, with how it ended, as in orders.csv.
-
-        Raises InputError if the `experiments` extra is not installed.
-        """
-        return _frame(self._orders)
-
-    @cached_property
-    def actions(self) -> "pd.DataFrame":
-        """A row for each flight, pickup, drop-off and battery swap, as in actions.csv.
-
-        Raises InputError if the `experiments` extra is not installed.
-        """
-        return _frame(self._actions)
 
 
 def load_scenario(
@@ -119,6 +75,24 @@ def run(scenario: Scenario | StrPath | None = None, *, out: StrPath | None = Non
             summary = write_results(folder, instance)
         tables = folder.orders_path.read_bytes(), folder.actions_path.read_bytes()
     return RunResult(summary, *tables, _path(out))
+
+
+def open_run(path: StrPath) -> RunResult:
+    """Open a run folder that any release wrote, and change nothing in it.
+
+    Args:
+        path: The folder. Of a run that is going on or has crashed, it gives the results so far.
+
+    Returns:
+        The run's summary and tables, as from `run`.
+
+    Raises:
+        InputError: It is no run folder, or is damaged.
+    """
+    try:
+        return RunResult(*stored_results(RunFolder.open(Path(path))), Path(path))
+    except LogError as error:
+        raise InputError(str(error)) from error
 
 
 def sweep(
@@ -279,15 +253,3 @@ def _scenario(given: Scenario | StrPath | None) -> Scenario:
 
 def _path(path: StrPath | None) -> Path | None:
     return None if path is None else Path(path)
-
-
-def _frame(table: bytes) -> "pd.DataFrame":
-    require_extra()
-    import pandas as pd
-
-    # An order may be named "007" or "NA".
-    texts = dict.fromkeys(_TEXT_COLUMNS, str)
-    frame = pd.read_csv(io.BytesIO(table), dtype=texts, keep_default_na=False, na_values=[""])
-    for name in frame.columns.intersection(list(_TEXT_COLUMNS)):
-        frame[name] = frame[name].map(from_cell, na_action="ignore")
-    return frame

@@ -1,6 +1,7 @@
 """The run folder: what is where, and how a new one is made."""
 
 import time
+from datetime import datetime
 from itertools import count
 from pathlib import Path
 from typing import Literal, Self
@@ -8,7 +9,7 @@ from typing import Literal, Self
 from pydantic import ValidationError
 
 from protocol.log import LogReader, LogWriter
-from protocol.messages.base import Model, Position
+from protocol.messages.base import Model, Position, omit_if_default
 from skybid.scenario.instance import Instance, prepare
 from skybid.scenario.scenario_file import (
     copy_name,
@@ -33,6 +34,7 @@ class Launch(Model):
     listen: str | None = None  # HOST:PORT for the bus, which otherwise takes a loopback port.
     started_wall_s: float
     version: str = BEFORE_RUNS_SAID  # The release that made the folder.
+    time_zero: datetime | None = omit_if_default(None)  # The copy of the orders has no dates.
 
 
 class RunFolder:
@@ -49,6 +51,7 @@ class RunFolder:
         self.summary_path = path / "summary.json"
         self.orders_path = path / "orders.csv"
         self.actions_path = path / "actions.csv"
+        self.map_path = path / "map.json"
         self.keys_path = path / "keys"
         self.container_path = path / "container.txt"  # Leads to the rest of a compose fleet.
 
@@ -76,7 +79,7 @@ class RunFolder:
             if any(path.iterdir()):
                 raise FileExistsError
             folder.launch_path.touch(exist_ok=False)  # Of two runs that race, one loses here.
-            launch = launch.model_copy(update={"version": VERSION})
+            launch = launch.model_copy(update={"version": VERSION, "time_zero": instance.time_zero})
             folder.launch_path.write_text(launch.model_dump_json(indent=2) + "\n")
             folder._keep(instance)
         except FileExistsError:
@@ -96,6 +99,11 @@ class RunFolder:
         if isinstance(hubs, int):
             raise InputError(f"{self.scenario_path}: has lost the positions of its hubs")
         return list(hubs)
+
+    def time_zero(self) -> datetime | None:
+        """The moment that 0 s stands for, or None if the run has no date."""
+        scenario = load_scenario(self.scenario_path)
+        return scenario.weather.start or scenario.zones.time_zero or self.launch().time_zero
 
     def launch(self) -> Launch:
         """Read launch.json. Raises InputError if it is missing or damaged."""

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator
-from typing import Literal
+from typing import Any, Literal
 
 from protocol import names
 from protocol.log import LogReader, filters
@@ -106,6 +106,22 @@ class Archive(LogReader):
             f" WHERE seq > ? AND seq <= ?{conditions} ORDER BY seq"
         )
         return [(row[0], row[1]) for row in self._query(query, [after, until, *values])]
+
+    def radio_states(self, after: int, until: int) -> list[tuple[int, float, str, bool]]:
+        """Each heartbeat in (`after`, `until`]: number, time, UAV and whether it is on radio."""
+        query = (
+            "SELECT seq, time_s, sender, json_extract(body, '$.version') IS NOT NULL FROM messages"
+            " WHERE seq > ? AND seq <= ? AND type = 'heartbeat' ORDER BY seq"
+        )
+        return [
+            (row[0], row[1], row[2], bool(row[3])) for row in self._query(query, [after, until])
+        ]
+
+    def columns(self) -> dict[str, list[Any]]:
+        """The whole log by column, with each body as JSON text."""
+        fields = "seq", "time_s", "sender", "recipient", "type", "cause", "body"
+        rows = self._query(f"SELECT {', '.join(fields)} FROM messages ORDER BY seq", [])
+        return {name: [row[at] for row in rows] for at, name in enumerate(fields)}
 
     def _time_s(self, seq: int) -> float:
         return float(self._query("SELECT time_s FROM messages WHERE seq = ?", [seq])[0][0])

@@ -1,8 +1,10 @@
 """summary.json, orders.csv and actions.csv, all derived from the log."""
 
 import statistics
+import tempfile
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import get_args
 
@@ -31,6 +33,7 @@ from skybid.scenario.costs import Usage
 from skybid.scenario.instance import Instance
 from skybid.scenario.orders.plain import CellValue, Rejected, Rows, columns_of, csv_text
 from skybid.scenario.settings import Scenario
+from skybid.support.errors import InputError
 
 _OUTCOME_COLUMNS = ("status", "reason", "uav", "delivered_s", "reason_code", *ANSWER_COLUMNS)
 _READ_TYPES = (
@@ -191,6 +194,27 @@ def read_summary(folder: RunFolder) -> Summary | None:
     if not folder.summary_path.exists():
         return None
     return Summary.model_validate_json(folder.summary_path.read_bytes())
+
+
+def stored_results(folder: RunFolder) -> tuple[Summary, bytes, bytes]:
+    """The summary, orders.csv and actions.csv. If any is missing, all are worked out from the log.
+
+    Nothing is written to the folder. Raises InputError if the summary is damaged.
+    """
+    try:
+        with suppress(FileNotFoundError):
+            if summary := read_summary(folder):
+                return summary, folder.orders_path.read_bytes(), folder.actions_path.read_bytes()
+    except ValidationError as error:
+        raise InputError(
+            f"{folder.summary_path}: is damaged; without it, the log is used"
+        ) from error
+    with tempfile.TemporaryDirectory() as scratch:
+        draft = RunFolder(Path(scratch))
+        draft.log_path = folder.log_path
+        draft.launch_path = folder.launch_path
+        summary = write_results(draft, folder.instance())
+        return summary, draft.orders_path.read_bytes(), draft.actions_path.read_bytes()
 
 
 def was_stopped(folder: RunFolder, log: LogReader) -> bool:

@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -34,7 +35,6 @@ app = typer.Typer(
     cls=PlainFlagsGroup,
     help="A fleet of delivery UAVs that shares out orders by auction.",
     no_args_is_help=True,
-    add_completion=False,
     pretty_exceptions_enable=False,
 )
 
@@ -57,40 +57,31 @@ def _options(
     pass
 
 
-for command in (
-    run.run,
-    viewing.view,
-    log.log,
-    inspection.explain,
-    planning.init,
-    planning.city,
-    sizing.size,
-    zones.zones,
-    compose.compose,
-    control.status,
-    control.kill,
-    control.start,
-    control.cut,
-    control.invite,
-    control.join,
-    experiments.sweep,
-    experiments.compare,
-    experiments.reproduce,
-    benchmark.benchmark,
-    league.league,
-    viewing.report,
-    inspection.export,
-    inspection.replay,
-    inspection.diff,
-    checks.verify,
-    checks.chaos,
-):
-    app.command()(command)
-app.add_typer(live.order_app, name="order")
-app.add_typer(live.fleet_app, name="fleet")
-app.add_typer(live.zone_app, name="zone")
-app.add_typer(aircraft.app, name="aircraft")
-app.add_typer(stnu.app, name="stnu")
+_TASKS: dict[str, tuple[Callable[..., None], ...]] = {
+    "Play a run": (run.run, compose.compose),
+    "Set up a scenario": (planning.init, planning.city, zones.zones),
+    "Look into a run": (
+        *(viewing.view, inspection.explain, log.log),
+        *(viewing.report, inspection.export, inspection.diff),
+    ),
+    "Steer a live run": (
+        *(control.status, control.kill, control.start),
+        *(control.cut, control.invite, control.join),
+    ),
+    "Compare and size": (
+        *(experiments.compare, experiments.sweep, sizing.size),
+        *(league.league, benchmark.benchmark, experiments.reproduce),
+    ),
+    "Check": (checks.verify, inspection.replay, checks.chaos),
+}
+for task, commands in _TASKS.items():
+    for command in commands:
+        app.command(rich_help_panel=task)(command)
+app.add_typer(live.order_app, name="order", rich_help_panel="Steer a live run")
+app.add_typer(live.fleet_app, name="fleet", rich_help_panel="Steer a live run")
+app.add_typer(live.zone_app, name="zone", rich_help_panel="Steer a live run")
+app.add_typer(aircraft.app, name="aircraft", rich_help_panel="Set up a scenario")
+app.add_typer(stnu.app, name="stnu", rich_help_panel="Check")
 
 
 def main() -> None:

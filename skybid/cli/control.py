@@ -20,21 +20,23 @@ Name = Annotated[
 
 def status(
     run: options.Run,
-    as_json: Annotated[bool, typer.Option("--json", help="A list of name, pid and alive.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Name, pid, alive and state.")] = False,
 ) -> None:
-    """Show which of a run's processes are alive."""
+    """Show which of a run's processes are alive, and whom it waits for."""
     from skybid.runtime.control import Control
 
     control = Control(run)
     states = control.states()
+    health = control.health()
     if as_json:
-        typer.echo(json.dumps([state._asdict() for state in states]))
+        listed = [each._asdict() | {"state": health.conditions.get(each.name)} for each in states]
+        typer.echo(json.dumps(listed))
         return
     width = max([12, *(len(state.name) for state in states)])
-    for name, pid, alive in states:
-        health = "alive" if alive else "down"
-        typer.echo(f"{name:<{width}} {health:<6} {f'pid {pid}' if pid else ''}")
-    typer.echo(control.describe())
+    for name, pid, _ in states:
+        condition = health.conditions.get(name, "down")
+        typer.echo(f"{name:<{width}} {condition:<6} {f'pid {pid}' if pid else ''}")
+    typer.echo(f"{control.describe()} {health.describe_stall()}".rstrip())
 
 
 def kill(run: options.Run, name: Name) -> None:

@@ -19,3 +19,9 @@ Speed = Annotated[
 Port = Annotated[
     int | None, typer.Option(min=0, max=65535, show_default="8050, or any that is free")
 ]
+Map = Annotated[
+    Path | None,
+    typer.Option(
+        "--map", metavar="EXTRACT", help="An OpenStreetMap file, for the viewer's streets."
+    ),
+]

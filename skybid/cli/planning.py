@@ -55,6 +55,9 @@ def city(
     )
     typer.echo("\n".join(notes))
     _tell_of(path)
+    typer.echo(
+        printable(f"To watch it on its streets, add: --view --map {shlex.quote(str(extract))}")
+    )
 
 
 def _tell_of(path: Path) -> None:

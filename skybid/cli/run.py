@@ -67,6 +67,7 @@ def run(
     ] = False,
     api: Annotated[bool, typer.Option("--api", help="Serve the HTTP API, as --view does.")] = False,
     port: options.Port = None,
+    extract: options.Map = None,
 ) -> None:
     """Play an evening of orders with a fleet, and leave a run folder."""
     interrupt_on_stop_signals()
@@ -108,8 +109,11 @@ def run(
         listen=checked_address(listen, "--listen"),
         started_wall_s=started_wall_s,
     )
+    streets = _streets_in(extract)
     with interrupts_held():
         folder = RunFolder.create(out or new_run_path(Path("runs")), instance, launch)
+        if streets:
+            folder.map_path.write_text(streets)
         folder.keys_path.mkdir(mode=0o700)
     with ExitStack() as viewer:
         try:
@@ -133,6 +137,14 @@ def run(
             typer.echo("The page stays up until Ctrl-C.", err=True)
             with suppress(KeyboardInterrupt):
                 threading.Event().wait()
+
+
+def _streets_in(extract: Path | None) -> str | None:
+    if extract is None:
+        return None
+    from skybid.scenario.city.streets import read_streets
+
+    return read_streets(extract)
 
 
 def _wind_up(folder: "RunFolder", instance: "Instance") -> "Summary":

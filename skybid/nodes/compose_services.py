@@ -81,8 +81,12 @@ def serve_view(runs: Path) -> None:
     """Serve the viewer of the run in `runs` until the container is stopped."""
     from skybid.web.server import serving
 
+    port = os.environ.get("SKYBID_VIEW_PORT")
+    if port == "0":
+        _log.info("Docker chose the port; `docker compose port view 8050` prints it")
+        port = "PORT"
     # Compose publishes this on the host's loopback alone.
-    with serving(RunFolder.open(runs / RUN_NAME), VIEW_PORT, host="0.0.0.0"):
+    with serving(RunFolder.open(runs / RUN_NAME), VIEW_PORT, host="0.0.0.0", published_port=port):
         signal.pause()
 
 

@@ -9,8 +9,8 @@ from pydantic import ValidationError
 
 from protocol.bus.client import NoBusError, serve
 from protocol.bus.keys import Ticket
+from skybid.nodes.diary import build_with_diary
 from skybid.runtime import END_NOTE
-from skybid.runtime.participants import build
 from skybid.support.errors import InputError, RunError
 
 PATIENCE_WALL_S = 600.0
@@ -30,7 +30,7 @@ def take_part(
     is_file = ticket_path.is_file()  # The bus removes a run's tickets when it is over.
     try:
         goodbye = serve(
-            ticket, build, patience_wall_s, lambda: is_file and not ticket_path.exists()
+            ticket, build_with_diary, patience_wall_s, lambda: is_file and not ticket_path.exists()
         )
     except NoBusError as error:
         raise RunError(str(error)) from error

@@ -10,6 +10,7 @@ from protocol import names
 from protocol.bus.keys import Ticket
 from protocol.messages.control import Left
 from skybid.run_folder import RunFolder
+from skybid.runtime.health import Health, health_of
 from skybid.runtime.machine import Machine, ProcessState, issue_ticket, wait_for
 from skybid.runtime.processes import LAUNCHER, Processes
 from skybid.runtime.pulse import feel
@@ -38,10 +39,14 @@ class Control:
             self._machine = Containers(folder)
 
     def states(self) -> list[ProcessState]:
-        """The bus, the scenario's participants, then any added UAVs. Empty for a local run."""
+        """The bus, the scenario's participants, then any added UAVs. Empty for a local run.
+
+        One that is paused is not alive.
+        """
         if self._transport == "local":
             return []
         states = self._machine.states()
+        states |= {name: states[name]._replace(alive=False) for name in self.paused() & {*states}}
         # An earlier compose file of the same project may have left its auctioneer's container.
         others = states.keys() - self._fleet
         added = sorted(filterfalse(names.is_ground, others), key=names.rank)
@@ -50,6 +55,16 @@ class Control:
             states.get(name, ProcessState(name, None, name in elsewhere))
             for name in (*self._fleet, *added)
         ]
+
+    def paused(self) -> set[str]:
+        """The processes that are frozen, as by SIGSTOP or `docker pause`."""
+        return self._machine.paused()
+
+    def health(self) -> Health:
+        """The condition of each of `states`, and whom the run waits for."""
+        states = self.states()
+        paused = set() if all(state.alive for state in states) else self.paused()
+        return health_of(self._folder, states, paused)
 
     def _on_the_bus(self) -> set[str]:
         """Who has joined and not left, which is all that is known of those that run elsewhere."""
@@ -89,7 +104,9 @@ class Control:
         """Start a participant, the bus or a new UAV. Raises InputError if it is running."""
         self._check(name)
         if (state := self._machine.states().get(name)) and state.alive:
-            raise InputError(f"{name} is already running")
+            is_paused = name in self.paused()
+            fault = "is paused; resume it, or kill it first" if is_paused else "is already running"
+            raise InputError(f"{name} {fault}")
         self._machine.start(name)
 
     def ticket(self, name: str) -> Ticket:
@@ -127,6 +144,16 @@ class _ThisMachine:
             for name in processes.names()
             if names.role_of(name)
         }
+
+    def paused(self) -> set[str]:
+        paused = set()
+        for name in self._processes.names():
+            with suppress(psutil.Error):
+                if (
+                    found := self._processes.find(name)
+                ) and found.status() == psutil.STATUS_STOPPED:
+                    paused.add(name)
+        return paused
 
     def kill(self, name: str) -> None:
         if process := self._processes.find(name):

@@ -26,6 +26,9 @@ class Machine(Protocol):
     def states(self) -> dict[str, ProcessState]:
         """The state of each participant that was started here, and of the bus, by name."""
 
+    def paused(self) -> set[str]:
+        """Those of them that are alive but frozen, as by SIGSTOP or `docker pause`."""
+
     def kill(self, name: str) -> None:
         """Kill a participant that is alive, and return once it is dead."""
 

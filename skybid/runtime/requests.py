@@ -49,6 +49,26 @@ class Request(Model):
         return Fault(kind=self.kind, target=self.uav, at_s=now_s, until_s=until_s)
 
 
+class GroundRequest(Model):
+    """The same for the bus, the clock, an auctioneer or the customers."""
+
+    model_config = ConfigDict(defer_build=False)
+
+    kind: Literal["kill", "restart"]
+    name: str
+
+    @field_validator("name")
+    @classmethod
+    def _is_of_the_ground(cls, name: str) -> str:
+        if name != names.BUS and not names.is_ground(name):
+            raise ValueError("should be bus, clock, auctioneer or customers")
+        return name
+
+    def fault(self, now_s: float) -> Fault:
+        """The fault that was asked for, at `now_s`."""
+        return Fault(kind=self.kind, target=self.name, at_s=now_s)
+
+
 class Enquiry(Model):
     """Asks a UAV when it expects to deliver an order."""
 
@@ -73,7 +93,7 @@ class QuoteEnquiry(Model):
         return Draft(auctioneer, QuoteRequest(request=request, order=order))
 
 
-AnyRequest = Request | Change | Enquiry | QuoteEnquiry
+AnyRequest = Request | GroundRequest | Change | Enquiry | QuoteEnquiry
 
 
 def is_live(folder: RunFolder) -> bool:
@@ -169,7 +189,7 @@ class Requests:
 
     def _as_message(self, request: AnyRequest, now_s: float) -> Fault | Draft:
         match request:
-            case Request():
+            case Request() | GroundRequest():
                 return request.fault(now_s)
             case Enquiry():
                 return Draft(request.uav, request.question)

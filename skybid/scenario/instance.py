@@ -66,6 +66,7 @@ class Instance:
     scale_notes: tuple[str, ...] = ()
     winds: tuple[WindSpell, ...] = ()
     weather_notes: tuple[str, ...] = ()
+    time_zero: datetime | None = None  # What 0 s stands for, if the orders have dates.
 
     @cached_property
     def owners(self) -> Mapping[str, str]:
@@ -259,6 +260,7 @@ def prepare_orders(scenario: Scenario) -> Instance:
     hubs = scenario.area.hubs
     files: dict[str, bytes] = {}
     notes: list[str] = []
+    time_zero = None
     if isinstance(demand.orders, Path):
         rows, notes, time_zero = _read(demand.orders, scenario)
         files["orders"] = plain_table(rows)
@@ -305,7 +307,8 @@ def prepare_orders(scenario: Scenario) -> Instance:
     scale_notes = (*aircraft_notes, *history_notes, *check_truth(scenario), *fit_notes)
     scenario = scenario.model_copy(update={"auction": auction})
     rows = [*rows, *submitted]
-    return Instance(scenario, hubs, start_hubs, rows, files, notes, scale_notes=scale_notes)
+    instance = Instance(scenario, hubs, start_hubs, rows, files, notes, scale_notes=scale_notes)
+    return replace(instance, time_zero=time_zero)
 
 
 def _with_fleets_placed(

@@ -1,11 +1,16 @@
 """The HTTP API."""
 
+import json
 import secrets
+from collections.abc import Callable, Coroutine
+from datetime import datetime
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, HTTPException, Response
+from fastapi import APIRouter, Depends, HTTPException, Request, Response
+from fastapi.responses import JSONResponse
+from fastapi.routing import APIRoute
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from protocol.messages.base import OrderId, Position, Text, Time, Weight
 from protocol.messages.changes import Radius, Span
@@ -14,15 +19,28 @@ from skybid.run_folder import RunFolder
 from skybid.runtime.live_fleet import LiveFleet
 from skybid.runtime.quotes import Quotation
 from skybid.runtime.requests import token_of
+from skybid.web.dates import with_dates, without_dates
+from skybid.web.list_routes import add_lists
 
 DESCRIPTION = """\
 Change a run while it plays. Press **Authorize** and give the run's token, which is in the file
 `keys/token` of its folder. Places are `[latitude, longitude]`, and times are the run's seconds.
+In a run that has a date, each such `NAME_s` has a `NAME_at` in ISO 8601 beside it.
 A change is acknowledged only once it is in the message log, and repeating one is safe.
 """
 
 _PLACES: dict[str, Any] = {"pickup": [52.365, 4.88], "dropoff": [52.36, 4.91]}
 _BEARER = HTTPBearer(auto_error=False, description="The run's token, from RUN/keys/token.")
+
+
+def _from_iso(given: object) -> datetime | None:
+    """pydantic would take a number, which could only be a time of the run in the wrong field."""
+    if given is not None and not isinstance(given, str):
+        raise ValueError("should be a text such as 2026-05-01T18:30:00+02:00")
+    return None if given is None else datetime.fromisoformat(given)
+
+
+_Moment = Annotated[datetime | None, BeforeValidator(_from_iso)]
 
 
 class _Body(BaseModel):
@@ -42,6 +60,9 @@ class PossibleOrder(_Body):
     due_in_s: Span | None = Field(None, description="In place of latest_s: counted from now.")
     ready_s: Time | None = Field(None, description="No pickup starts before this.")
     ready_in_s: Span | None = Field(None, description="In place of ready_s: counted from now.")
+    earliest_at: _Moment = Field(None, description="In place of earliest_s, in a dated run.")
+    latest_at: _Moment = Field(None, description="In place of latest_s, in a dated run.")
+    ready_at: _Moment = Field(None, description="In place of ready_s, in a dated run.")
     weight_kg: Weight | None = None
     operator: Text | None = Field(None, description="Of several. An order's is otherwise drawn.")
 
@@ -67,6 +88,7 @@ class LateKitchen(_Body):
 
     ready_s: Time | None = None
     ready_in_s: Span | None = None
+    ready_at: _Moment = None
 
 
 class Uav(_Body):
@@ -119,14 +141,41 @@ def live_router(folder: RunFolder) -> APIRouter:
             complaint = "Send the run's token, from its keys/token, as Authorization: Bearer TOKEN."
             raise HTTPException(401, complaint, {"WWW-Authenticate": "Bearer"})
 
-    router = APIRouter(prefix="/api", dependencies=[Depends(authorise)], responses=_PROBLEMS)
+    time_zero = folder.time_zero()
+    router = APIRouter(
+        prefix="/api",
+        dependencies=[Depends(authorise)],
+        responses=_PROBLEMS,
+        route_class=_dated_route(time_zero) if time_zero else APIRoute,
+    )
     fleet = LiveFleet(folder)
-    _add_orders(router, fleet)
+    add_lists(router, folder)
+    _add_orders(router, fleet, time_zero)
     _add_fleet_and_zones(router, fleet)
     return router
 
 
-def _add_orders(router: APIRouter, fleet: LiveFleet) -> None:
+def _dated_route(time_zero: datetime) -> type[APIRoute]:
+    class DatedRoute(APIRoute):
+        def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+            handle = super().get_route_handler()
+
+            async def handle_with_dates(request: Request) -> Response:
+                response = await handle(request)
+                if not response.body:
+                    return response
+                content = with_dates(json.loads(bytes(response.body)), time_zero)
+                return JSONResponse(content, response.status_code)
+
+            return handle_with_dates
+
+    return DatedRoute
+
+
+def _add_orders(router: APIRouter, fleet: LiveFleet, time_zero: datetime | None) -> None:
+    def fields_of(body: _Body) -> dict[str, Any]:
+        return without_dates(body.model_dump(exclude={"id"}), time_zero)
+
     def changed(kind: str, order: str, **fields: object) -> OrderState:
         fleet.change(kind, order=order, **fields)
         return fleet.order(order, with_arrival=False)
@@ -136,14 +185,14 @@ def _add_orders(router: APIRouter, fleet: LiveFleet) -> None:
     )
     def submit_order(new: NewOrder, response: Response) -> OrderState:
         """A repeat gets 200. Another order with the same id gets 409."""
-        if fleet.change("submit", order=new.id, **new.model_dump(exclude={"id"})).is_repeat:
+        if fleet.change("submit", order=new.id, **fields_of(new)).is_repeat:
             response.status_code = 200
         return fleet.order(new.id, with_arrival=False)
 
     @router.post("/quote", tags=["orders"])
     def get_quote(possible: PossibleOrder) -> Quotation:
         """What the fleet could promise, without ordering. A run that makes no promises gets 409."""
-        return fleet.quote(**possible.model_dump(exclude={"id"}))
+        return fleet.quote(**fields_of(possible))
 
     @router.get("/orders/{order:path}", tags=["orders"])
     def get_order(order: OrderId) -> OrderState:
@@ -160,7 +209,7 @@ def _add_orders(router: APIRouter, fleet: LiveFleet) -> None:
 
     @router.post("/orders/{order:path}/delay", tags=["orders"])
     def report_late_kitchen(order: OrderId, late: LateKitchen) -> OrderState:
-        return changed("delay", order, **late.model_dump())
+        return changed("delay", order, **fields_of(late))
 
 
 def _add_fleet_and_zones(router: APIRouter, fleet: LiveFleet) -> None:

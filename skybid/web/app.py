@@ -1,7 +1,6 @@
 """The viewer's routes. Each request reads a bounded part of the log. Only claims are kept."""
 
 import secrets
-import shutil
 from collections.abc import Awaitable, Callable
 from itertools import islice
 from typing import Annotated, Any, Literal
@@ -21,15 +20,15 @@ from skybid.analysis.story import story_of
 from skybid.analysis.story_lines import Line
 from skybid.run_folder import RunFolder
 from skybid.runtime import requests
-from skybid.runtime.control import Control
 from skybid.runtime.live_fleet import MalformedError, NoAnswerError, UnknownError
 from skybid.scenario.scenario_file import load_scenario
 from skybid.support.errors import InputError, RunError
 from skybid.support.text import printable
-from skybid.web import content
+from skybid.web import OPEN_STREET_MAP, content
 from skybid.web.api_routes import DESCRIPTION, live_router
 from skybid.web.body_limit import BodyLimit
 from skybid.web.holder_feed import HolderFeed
+from skybid.web.steering import Steering
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 _STATUSES = {UnknownError: 404, MalformedError: 422, NoAnswerError: 503}
@@ -45,7 +44,9 @@ _Seq = Annotated[int, Query(ge=0, le=2**53)]
 _Time = Annotated[float, Query(allow_inf_nan=False)]
 
 
-def make_app(folder: RunFolder, tiles: str | None) -> FastAPI:
+def make_app(
+    folder: RunFolder, tiles: str | None, extras: content.Extras = content.NO_EXTRAS
+) -> FastAPI:
     """The page and the HTTP API of one run. `tiles` is a URL pattern for street tiles.
 
     It answers only requests that are addressed to loopback, and come from no other origin.
@@ -58,25 +59,36 @@ def make_app(folder: RunFolder, tiles: str | None) -> FastAPI:
     app.include_router(live_router(folder))
     app.mount("/static", StaticFiles(directory=content.STATIC))
     pages = APIRouter(include_in_schema=False)
-    _add_page(pages, folder, tiles)
+    _add_page(pages, folder, tiles, extras)
     _add_api_page(pages)
     _add_questions(pages, folder)
+    _add_steering(pages, folder)
+    app.include_router(pages)
+    return app
 
-    @pages.post("/api/faults")
-    def inflict(request: requests.Request, authorization: Annotated[str, Header()] = "") -> None:
+
+def _add_steering(app: APIRouter, folder: RunFolder) -> None:
+    steering = Steering(folder)
+
+    @app.get("/api/health")
+    def health() -> dict[str, Any]:
+        return steering.health()
+
+    @app.post("/api/faults")
+    def inflict(
+        request: requests.Request | requests.GroundRequest,
+        authorization: Annotated[str, Header()] = "",
+    ) -> None:
         token = requests.token_of(folder)
         if token is None:
             raise HTTPException(409, "The run is not going on.")
         if not secrets.compare_digest(authorization.encode(), f"Bearer {token}".encode()):
             raise HTTPException(403, "Open the link that skybid printed: it has the run's token.")
-        _inflict(folder, request)
-
-    app.include_router(pages)
-    return app
+        steering.inflict(request)
 
 
 def _guard(app: FastAPI, tiles: str | None) -> None:
-    tile_host = "://".join(urlsplit(tiles)[:2]) if tiles else ""
+    tile_host = "://".join(urlsplit(tiles or OPEN_STREET_MAP)[:2])
     policy = (
         f"default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: {tile_host}; "
         "frame-ancestors 'none'"
@@ -122,13 +134,28 @@ def _add_api_page(app: APIRouter) -> None:
         return FileResponse(content.swagger_path() / name)
 
 
-def _add_page(app: APIRouter, folder: RunFolder, tiles: str | None) -> None:
+def _add_page(app: APIRouter, folder: RunFolder, tiles: str | None, extras: content.Extras) -> None:
     feed = HolderFeed()
 
     @app.get("/")
     def page() -> HTMLResponse:
-        scripts = "".join(f'<script src="static/{name}"></script>' for name in content.SCRIPTS)
-        return HTMLResponse(content.page('<link rel="stylesheet" href="static/page.css">', scripts))
+        sources = "leaflet/leaflet.js", *(f"static/{name}" for name in content.SCRIPTS)
+        sheets = "leaflet/leaflet.css", "static/page.css"
+        head = "".join(f'<link rel="stylesheet" href="{sheet}">' for sheet in sheets)
+        scripts = "".join(f'<script src="{source}"></script>' for source in sources)
+        return HTMLResponse(content.page(head, scripts))
+
+    @app.get("/leaflet/{name}")
+    def leaflet(name: Literal["leaflet.js", "leaflet.css"]) -> FileResponse:
+        return FileResponse(content.leaflet_path() / name)
+
+    @app.get("/api/streets")
+    def streets() -> Response:
+        return Response(content.streets_json(folder, extras), media_type="application/json")
+
+    @app.get("/api/results")
+    def results() -> Response:
+        return JSONResponse(content.results(folder, extras))
 
     @app.get("/plotly.js")
     def plotly() -> FileResponse:
@@ -189,17 +216,3 @@ def _add_questions(app: APIRouter, folder: RunFolder) -> None:
 def _row(message: Message) -> dict[str, Any]:
     envelope = message.model_dump(include={"seq", "time_s", "sender", "recipient"})
     return envelope | {"type": message.body.type, "gist": gist(message)}
-
-
-def _inflict(folder: RunFolder, request: requests.Request) -> None:
-    """A kill is a real one where the UAV's process is within reach. Otherwise the bus acts it."""
-    transport = folder.launch().transport
-    if transport == "zmq" or (transport == "compose" and shutil.which("docker")):
-        control = Control(folder.path)
-        state = next((s for s in control.states() if s.name == request.uav), None)
-        if state and state.alive and request.kind == "kill":
-            return control.kill(request.uav)
-        has_died = state and not state.alive and (state.pid or transport == "compose")
-        if has_died and request.kind == "restart":
-            return control.start(request.uav)
-    return requests.submit(folder, request)

@@ -2,23 +2,28 @@
 
 import heapq
 import json
-import time
+from contextlib import suppress
 from importlib.util import find_spec
 from operator import itemgetter
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from skybid.analysis.archive import Archive
+from skybid.analysis.overview import marks_in, overview_of
+from skybid.analysis.results import stored_results
 from skybid.run_folder import RunFolder
 from skybid.runtime.requests import is_live
 from skybid.scenario.scenario_file import load_scenario
 from skybid.support.errors import InputError
+from skybid.web import OPEN_STREET_MAP
 from skybid.web.holder_feed import HolderFeed
+from skybid.web.radio_feed import radio_rows
 
 STATIC = Path(__file__).parent / "static"
 SCRIPTS = (
-    *("basics.js", "history.js", "sketch.js", "radio.js", "map.js"),
-    *("timeline.js", "chain.js", "panels.js", "main.js"),
+    *("basics.js", "tables.js", "charts.js", "history.js", "sources.js", "address.js"),
+    *("ground.js", "painter.js", "map.js", "placing.js", "timeline.js", "chain.js"),
+    *("fleet.js", "panels.js", "result.js", "main.js"),
 )
 
 _EVENT_TYPES = (
@@ -27,7 +32,22 @@ _EVENT_TYPES = (
     *("joined", "left", "fault", "zones", "weather", "order_changed", "order_suspended"),
     "order_accepted",
 )
-_MESSAGES_A_CHUNK = 100_000
+_MESSAGES_A_CHUNK = 30_000
+
+
+class Extras(NamedTuple):
+    """What is shown with a run: `streets` from `read_streets`, and an `other` run beside it."""
+
+    streets: str | None = None
+    other: RunFolder | None = None
+
+
+NO_EXTRAS = Extras()
+
+
+def leaflet_path() -> Path:
+    """The folder of Leaflet in XStatic-Leaflet. Raises InputError without it."""
+    return _folder_of("xstatic.pkg.leaflet") / "data"
 
 
 def plotly_path() -> Path:
@@ -69,6 +89,39 @@ def facts(folder: RunFolder, tiles: str | None = None) -> dict[str, Any]:
         "shiftStartsS": {shift.uav: shift.start_s for shift in scenario.fleet.shifts},
         "pace": folder.launch().speed,
         "tiles": tiles,
+        "offeredTiles": OPEN_STREET_MAP,
+        "operators": [each.name for each in scenario.operators if scenario.operators[1:]],
+        "isLive": is_live(folder),
+    }
+
+
+def streets_json(folder: RunFolder, extras: Extras) -> str:
+    """The streets that were given, or else those that the run was played with, or else null."""
+    with suppress(OSError, ValueError):
+        return extras.streets or json.dumps(json.loads(folder.map_path.read_bytes()))
+    return "null"
+
+
+def results(folder: RunFolder, extras: Extras) -> list[dict[str, Any]]:
+    """The result of the run, and of any other beside it."""
+    return [_result(each) for each in (folder, extras.other) if each]
+
+
+def _result(folder: RunFolder) -> dict[str, Any]:
+    summary, *tables = stored_results(folder)
+    scenario = load_scenario(folder.scenario_path)
+    with folder.log() as log:
+        marks = marks_in(log)
+    return {
+        "name": folder.path.resolve().name,
+        "mechanism": ", ".join(scenario.mechanisms),
+        "uavs": scenario.fleet.uavs,
+        "seed": scenario.seed,
+        "hubs": folder.hubs(),
+        "courierEur": scenario.costs.courier_eur_per_delivery,
+        "summary": summary.model_dump(),
+        "marks": marks,
+        **overview_of(*tables)._asdict(),
     }
 
 
@@ -83,11 +136,12 @@ def events_json(folder: RunFolder, log: Archive, feed: HolderFeed, after: int) -
     head = {
         "seq": until,
         "hasMore": until < last,
+        "messages": last,
         "endS": ends[0].message.time_s if ends else None,
-        "quietWallS": time.time() - ends[0].wall_s if ends else 0,
         "state": state,
     }
     # Of one message's two events, its own comes first: a pickup, and then the end of its claim.
     events = log.json_rows(after, until, _EVENT_TYPES), feed.rows(log, after, until)
-    rows = ",".join(row for _, row in heapq.merge(*events, key=itemgetter(0)))
+    merged = heapq.merge(*events, radio_rows(log, after, until), key=itemgetter(0))
+    rows = ",".join(row for _, row in merged)
     return f'{json.dumps(head)[:-1]}, "events": [{rows}]}}', until

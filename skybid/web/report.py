@@ -14,7 +14,7 @@ _MAX_STORIES = 1000
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
 
 
-def report_page(folder: RunFolder) -> str:
+def report_page(folder: RunFolder, extras: content.Extras = content.NO_EXTRAS) -> str:
     """The viewer as one HTML text that holds the run, and the stories of its orders."""
     with Archive(folder.log_path) as log:
         last = log.last_seq()
@@ -25,12 +25,24 @@ def report_page(folder: RunFolder) -> str:
             chunk, seq = content.events_json(folder, log, feed, seq)
             chunks.append(chunk)
         stories = json.dumps(stories_of(folder, log, _worth_telling(log)))
-    facts = json.dumps(content.facts(folder))
-    data = f'{{"facts": {facts}, "stories": {stories}, "chunks": [{",".join(chunks)}]}}'
+    parts = {
+        "facts": json.dumps(content.facts(folder) | {"isLive": False, "offeredTiles": None}),
+        "results": json.dumps(content.results(folder, extras)),
+        "streets": content.streets_json(folder, extras),
+        "stories": stories,
+        "chunks": f"[{','.join(chunks)}]",
+    }
+    data = "{" + ",".join(f'"{name}": {text}' for name, text in parts.items()) + "}"
     data = data.replace("<", "\\u003c")  # No id can then end the element.
-    paths = [content.plotly_path(), *(content.STATIC / name for name in content.SCRIPTS)]
+    leaflet = content.leaflet_path()
+    paths = [
+        content.plotly_path(),
+        leaflet / "leaflet.js",
+        *(content.STATIC / name for name in content.SCRIPTS),
+    ]
     code = "".join(f"<script>{path.read_text(encoding='utf-8')}</script>" for path in paths)
-    style = (content.STATIC / "page.css").read_text(encoding="utf-8")
+    sheets = leaflet / "leaflet.css", content.STATIC / "page.css"
+    style = "".join(sheet.read_text(encoding="utf-8") for sheet in sheets)
     head = f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}"><style>{style}</style>'
     return content.page(head, f'<script id="run" type="application/json">{data}</script>{code}')
 

@@ -78,6 +78,9 @@ def test_containers_are_killed_and_cut_off_and_the_run_verifies(project, audit):
     )
     assert len(uav["Mounts"]) == 1
 
+    project.compose("pause", "uav-3")
+    assert states(run)["uav-3"]["state"] == "paused"
+    project.compose("unpause", "uav-3")
     at_once("kill", run.path, "uav-1")
     at_once("kill", run.path, "auctioneer")
     run.wait_for("left", where=lambda message: message.body.name == "auctioneer")
@@ -106,6 +109,7 @@ def test_containers_are_killed_and_cut_off_and_the_run_verifies(project, audit):
     assert in_process("verify", run.path).stdout.startswith("0 broken invariants")
     assert run.summary["on_time"] > 24
     assert "customers" in {message.sender for message in run.messages("order_closed", after=seq)}
+    assert re.search(r"won (o\d+).* delivered \1 on time", project.compose("logs", "uav-3"), re.S)
     audit(run)
 
     results = run.summary
@@ -138,11 +142,14 @@ def test_up_goes_on_with_a_stopped_run_and_keeps_a_finished_one(project):
     run.wait_for("joined")
     assert not run.folder.is_over()
     token = wait_until(
-        lambda: re.search(r"/#(\S+)", project.compose("--profile", "view", "logs", "view"))
+        lambda: re.search(
+            rf":{project.view_port}/#(\S+)", project.compose("--profile", "view", "logs", "view")
+        )
     )[1]
     address = project.compose("--profile", "view", "port", "view", "8050")
     assert address.startswith("127.0.0.1:")
     assert b"Plotly" in urlopen(f"http://{address}/plotly.js").read()
+    assert b"Leaflet" in urlopen(f"http://{address}/leaflet/leaflet.js").read()
     headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
     urlopen(Request(f"http://{address}/api/faults", b'{"kind": "kill", "uav": "uav-1"}', headers))
     assert run.wait_for("fault").body.target == "uav-1"

@@ -1,25 +1,18 @@
 """The page, in real Chromium."""
 
 import json
-import re
-import shutil
-import signal
-import subprocess
 import threading
 import urllib.error
 import urllib.request
-from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from skybid.web.server import serving
 from tests.eventful import HOSTILE
 from tests.leaderless import play_outage, play_split
 from tests.runs import (
-    SKYBID,
-    Run,
     in_process,
     live_run,
     order,
@@ -27,56 +20,8 @@ from tests.runs import (
     play,
     states,
     wait_until,
-    write_orders,
 )
-
-expect.set_options(timeout=90_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium") or shutil.which("google-chrome")):
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
-
-
-@pytest.fixture
-def page(browser):
-    """It fails the test on any console error, and on any request that leaves this machine."""
-    page, faults = browser.new_page(viewport={"width": 1280, "height": 800}), []
-    page.set_default_timeout(90_000)
-    page.on("console", lambda entry: entry.type == "error" and faults.append(entry.text))
-    page.on("pageerror", lambda error: faults.append(error.stack))
-    outside = re.compile(r"^https?://(?!127\.0\.0\.1:)")
-    page.route(outside, lambda route: (faults.append(route.request.url), route.abort()))
-    yield page
-    page.close()
-    assert faults == []
-
-
-def uav_row(page, name):
-    return page.locator("#fleet-table tr").filter(has=page.get_by_text(name, exact=True))
-
-
-def scrub(page, time_s):
-    page.locator("#scrub").fill(str(time_s))
-
-
-@contextmanager
-def watched_run(tmp_path, *options):
-    orders = [
-        order(f"o{n}", (n % 2, 1), (2, n % 3), (20_000 + 900 * n, 21_000 + 900 * n))
-        for n in range(4)
-    ]
-    table = write_orders(tmp_path / "orders.csv", orders)
-    command = [*SKYBID, "run", "--view", "--orders", table, "--uavs", 2, "--speed", 120, *options]
-    command += ["--out", tmp_path / "run"]
-    with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True) as launcher:
-        try:
-            yield Run(tmp_path / "run"), launcher.stdout.readline().split()[-1]
-        finally:
-            launcher.send_signal(signal.SIGINT)
+from tests.system.pages import drawn, in_room, scrub, uav_row, watched_run
 
 
 @pytest.mark.parametrize("transport", ["zmq", pytest.param("local", marks=pytest.mark.slow)])
@@ -100,7 +45,7 @@ def test_killing_a_uav_from_the_page_sends_its_orders_to_another(tmp_path, page,
 
 def test_scrubbing_a_finished_run_shows_each_moment(eventful, page):
     with serving(eventful.folder, port=0) as url:
-        page.goto(url)
+        page.goto(in_room(url))
         expect(page.locator("#timeline")).to_contain_text("uav-3")
         scrub(page, 50)
         expect(uav_row(page, "uav-1")).to_contain_text("first")
@@ -110,13 +55,14 @@ def test_scrubbing_a_finished_run_shows_each_moment(eventful, page):
         flight = next(a for a in eventful.actions if a["kind"] == "fly" and a["order"] == "first")
         scrub(page, round((float(flight["start_s"]) + float(flight["end_s"])) / 2))
         expect(uav_row(page, flight["uav"])).to_contain_text("flying empty")
-        longitudes = page.evaluate("document.getElementById('map').data.at(-1).x")
+        longitudes = drawn(page, "scene.fleet.map((uav) => uav.position[1])")
         halfway = (float(flight["from_lon"]) + float(flight["to_lon"])) / 2
         assert longitudes[int(flight["uav"][4:]) - 1] == pytest.approx(halfway, abs=2e-4)
         page.get_by_label("Speed").select_option("1200")
         page.get_by_role("button", name="Play").click()
         expect(page.locator("#tally")).to_have_text("3 on time · 1 unserved")
         page.get_by_role("button", name=flight["uav"], exact=True).click()
+        scrub(page, round(float(flight["end_s"]) + 1))
         expect(page.locator("#chain")).to_contain_text("pickup")
         expect(page.get_by_label("Kill uav-1")).to_have_count(0)
 
@@ -124,7 +70,7 @@ def test_scrubbing_a_finished_run_shows_each_moment(eventful, page):
         page.get_by_role("tab", name="Auctions").click()
         expect(page.locator("#auction")).to_contain_text("wins first")
         page.get_by_role("tab", name="Messages").click()
-        page.get_by_label("Type").select_option("award")
+        page.get_by_label("Type", exact=True).select_option("award")
         expect(page.locator("#message-table tr")).to_have_count(2)
         page.locator("#message-table button").first.click()
         expect(page.locator("#message-detail")).to_contain_text("announcement")
@@ -137,18 +83,15 @@ def test_the_map_shows_a_zone_and_the_way_round_it_and_the_api_has_a_page(tmp_pa
     run = play(tmp_path / "run", [order("a", (1, 0), (5, 0))], settings)
     picked_up, handed_over = (row for row in run.actions if row["kind"] != "fly")
     with serving(run.folder, port=0) as url:
-        page.goto(url)
+        page.goto(in_room(url))
         expect(page.locator("#timeline")).to_contain_text("uav-1")
         expect(page.locator("#map-key")).to_contain_text("no-fly zone")
         scrub(page, round((float(picked_up["end_s"]) + float(handed_over["start_s"])) / 2))
         expect(uav_row(page, "uav-1")).to_contain_text("carrying")
-        is_beside_it = """() => {
-            const traces = document.getElementById("map").data;
-            const [zone, uav] = [traces.at(0), traces.at(-1)];
-            const ys = zone.y.filter(Number.isFinite);
-            return ys.length > 60 && (uav.y[0] < Math.min(...ys) || uav.y[0] > Math.max(...ys));
-        }"""
-        wait_until(lambda: page.evaluate(is_beside_it), 30)
+        lats = drawn(page, "scene.zones[0].polygons[0][0].map(([lat]) => lat)")
+        assert not min(lats) < drawn(page, "scene.fleet[0].position[0]") < max(lats)
+        page.get_by_label("Zones").uncheck()
+        wait_until(lambda: drawn(page, "scene.zones") == [], 30)
         page.goto(f"{url}docs")
         expect(page.get_by_text("/api/orders/{order}/cancel")).to_be_visible()
         page.goto("about:blank")
@@ -158,17 +101,14 @@ def test_a_split_fleet_shows_both_holders_and_its_radio(tmp_path, page):
     run = play_split(tmp_path / "run")
     second = run.messages("start_action", order="a")[1]
     with serving(run.folder, port=0) as url:
-        page.goto(url)
+        page.goto(in_room(url))
         expect(page.locator("#timeline")).to_contain_text("uav-2")
         scrub(page, round(second.time_s + 1))
         for uav in ("uav-1", "uav-2"):
             expect(uav_row(page, uav).get_by_role("button", name="a", exact=True)).to_be_visible()
         expect(page.locator("#tally")).to_have_text("1 claimed")
         expect(page.get_by_role("tab", name="Auctions")).to_be_hidden()
-        drawn = "document.getElementById('map').data.find((t) => t.name === 'radio').x.length"
-        assert page.evaluate(drawn) == 0
-        page.get_by_label("Radio range and links").check()
-        wait_until(lambda: page.evaluate(drawn) > 60, 30)
+        assert drawn(page, "scene.links.length") > 0
         page.goto("about:blank")
 
 
@@ -176,10 +116,14 @@ def test_orders_have_holders_while_the_auctioneer_is_dead(tmp_path, page):
     run = play_outage(tmp_path / "run")
     start = run.messages("start_action", order="a")[0]
     with serving(run.folder, port=0) as url:
-        page.goto(url)
+        page.goto(in_room(url))
         expect(page.locator("#timeline")).to_contain_text("uav-2")
         scrub(page, round(start.time_s + 1))
-        expect(page.locator("#tally")).to_have_text("1 awarded · 1 unserved · auctioneer down")
+        expect(page.locator("#tally")).to_have_text("1 awarded · 1 unserved")
+        expect(page.locator("#banner")).to_have_text(
+            "The auctioneer is down. 2 UAVs trade by radio."
+        )
+        expect(page.locator("#timeline")).to_contain_text("auctioneer")
         page.get_by_role("tab", name="Orders").click()
         expect(page.locator("#order-table")).to_contain_text(start.sender)
         page.goto("about:blank")
@@ -188,10 +132,14 @@ def test_orders_have_holders_while_the_auctioneer_is_dead(tmp_path, page):
 def test_the_first_view_does_not_wait_for_plotly(eventful, page):
     page.route("**/plotly.js", lambda route: route.fulfill(content_type="text/javascript", body=""))
     with serving(eventful.folder, port=0) as url:
-        page.goto(url)
+        page.goto(in_room(url))
         expect(uav_row(page, "uav-3")).to_be_visible()
-        drawn = "(c) => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.some(Boolean)"
-        assert page.locator("#map canvas").evaluate(drawn)
+        has_ink = (
+            "(c) => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.some(Boolean)"
+        )
+        assert page.locator("#map > canvas").evaluate(has_ink)
+        waiting = "(chart) => getComputedStyle(chart, '::before').content"
+        assert "Drawing" in page.locator("#timeline").evaluate(waiting)
         page.goto("about:blank")
 
 
@@ -199,6 +147,8 @@ def test_the_report_works_alone_on_a_phone_and_shows_ids_as_text(eventful, page,
     in_process("report", eventful.path, "--out", tmp_path / "report.html")
     page.set_viewport_size({"width": 380, "height": 760})
     page.goto((tmp_path / "report.html").as_uri())
+    expect(page.locator("#result")).to_contain_text("3 of 4 orders on time")
+    page.get_by_role("button", name="Control room").click()
     page.get_by_role("tab", name="Orders").click()
     page.get_by_role("button", name=HOSTILE).click()
     expect(page.locator("#story")).to_contain_text(f"Order {HOSTILE} was delivered on time")
@@ -213,7 +163,7 @@ def test_promises_and_offers_show_in_the_orders_and_the_auctions(tmp_path, page)
     run = play(tmp_path / "run", rivals, settings)
     names = {row["answer"]: name for name, row in run.orders.items()}
     with serving(run.folder, port=0) as url:
-        page.goto(url)
+        page.goto(in_room(url))
         expect(page.locator("#map-key")).to_contain_text("promised")
         scrub(page, 1)
         page.get_by_role("tab", name="Orders").click()
@@ -239,8 +189,9 @@ def test_street_tiles_are_those_of_the_city(eventful, page):
         threading.Thread(target=tiles.serve_forever, daemon=True).start()
         source = f"http://127.0.0.1:{tiles.server_port}/{{z}}/{{x}}/{{y}}"
         with serving(eventful.folder, 0, source) as url:
-            page.goto(url)
+            page.goto(in_room(url))
             wait_until(lambda: asked)
+            expect(page.get_by_label("Online tiles")).to_be_checked()
             page.goto("about:blank")
         tiles.shutdown()
     # At zoom 8, Amsterdam lies in tile 131, 84.

@@ -84,6 +84,8 @@ services:
     profiles: [view]
     command: [python, -m, skybid.nodes, compose-view, {runs}]
     networks: [ground]
+    environment:
+      SKYBID_VIEW_PORT: ${{SKYBID_VIEW_PORT:-{view_port}}}
     volumes: ["./runs:{runs}"]
     ports: ["127.0.0.1:${{SKYBID_VIEW_PORT:-{view_port}}}:{view_port}"]
 """

@@ -35,6 +35,10 @@ class Containers:
             for name, container in self._by_name().items()
         }
 
+    def paused(self) -> set[str]:
+        """Those whose container is paused."""
+        return {name for name, each in self._by_name().items() if each["State"].get("Paused")}
+
     def kill(self, name: str) -> None:
         """Kill the container of this name, which must exist, and wait until it has ended."""
         container = self._by_name()[name]["Id"]

@@ -22,6 +22,12 @@ _FORMATS = "we read OpenStreetMap's PBF and XML, and Overpass's JSON"
 def read_extract(path: Path, amenities: Collection[str]) -> Places:
     """The file's homes, and its features with one of these amenities. A fault is an InputError."""
     places = Places(amenities)
+    gather(path, places)
+    return places
+
+
+def gather(path: Path, places: Places) -> None:
+    """Add to `places` each of the file's features that it wants. A fault is an InputError."""
     try:
         with path.open("rb") as file:
             _check_size(file, MAX_EXTRACT_BYTES, "cut the city out first, with `osmium extract`")
@@ -37,7 +43,6 @@ def read_extract(path: Path, amenities: Collection[str]) -> Places:
         raise InputError(f"{path}: is {error}; {_FORMATS}") from error
     except ValueError as error:
         raise InputError(f"{path}: {error}") from error
-    return places
 
 
 def _read(file: IO[bytes], places: Places) -> None:
@@ -80,7 +85,7 @@ def _read_pbf(file: IO[bytes], places: Places) -> None:
         features = osmium.FileProcessor(source).with_locations()
         if features.header.has_multiple_object_versions:
             raise ValueError("it holds the map's history; run `osmium time-filter` on it first")
-        for feature in features.with_filter(osmium.filter.KeyFilter("amenity", "building")):
+        for feature in features.with_filter(osmium.filter.KeyFilter(*places.keys)):
             if kinds := places.kinds_of(feature.tags):
                 nodes: Any = []  # A relation has none.
                 if isinstance(feature, osmium.osm.Way):

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from statistics import fmean
-from typing import Any
+from typing import Any, ClassVar
 
 from airspace.projection import Point
 
@@ -19,6 +19,7 @@ _OTHER_USES = ("amenity", "shop", "office", "tourism", "leisure", "man_made", "p
 class Places:
     """The restaurants and homes found so far, and how many more the file gives no position."""
 
+    keys: ClassVar[tuple[str, ...]] = ("amenity", "building")  # One with none is passed over.
     amenities: Collection[str]
     found: dict[str, list[Point]] = field(default_factory=lambda: {"restaurants": [], "homes": []})
     unplaced: dict[str, int] = field(default_factory=lambda: {"restaurants": 0, "homes": 0})

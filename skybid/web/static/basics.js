@@ -23,9 +23,9 @@ const ACTIVITIES = {
   swap: ["swapping battery", "#8a94a0"],
   dead: ["dead", "#c22f1e"],
   cut: ["cut off", "#cc79a7"],
+  radio: ["on the radio", "#6d4fd0"],
 };
-const PLOT_CONFIG = { displayModeBar: false, responsive: true, showTips: false };
-const PLOT_FONT = { family: "system-ui, sans-serif", size: 11, color: "#1c2733" };
+const INK = "#1c2733";
 
 const byId = (id) => document.getElementById(id);
 
@@ -35,7 +35,11 @@ function element(tag, properties, ...children) {
   return node;
 }
 
-const link = (text, onclick) => element("button", { className: "link", onclick }, text);
+function link(text, onclick) {
+  const button = element("button", { className: "link", onclick }, text);
+  button.dataset.key = text;
+  return button;
+}
 
 function dotted([label, colour], text = label) {
   const dot = element("span", { className: "dot" });
@@ -43,32 +47,30 @@ function dotted([label, colour], text = label) {
   return element("span", {}, dot, text);
 }
 
-function table(headings, rows) {
-  const head = element("tr", {}, headings.map((text) => element("th", {}, text)));
-  const body = rows.map((cells) => element("tr", {}, cells.map((c) => element("td", {}, c))));
-  return element("table", {}, headings.length ? [head] : [], body);
+const hint = (text) => element("p", { className: "hint" }, text);
+const orderLinks = (ids, choose) => ids.flatMap((id, index) => [index ? ", " : "", link(id, () => choose({ order: id }))]);
+
+// An element with nothing to tell is hidden.
+function tell(id, text) {
+  if (byId(id).textContent !== text) Object.assign(byId(id), { textContent: text, hidden: !text });
 }
 
-// Only what has changed is replaced, so that a button is not swapped away under a click.
-function show(id, ...nodes) {
-  const next = element("div", {}, ...nodes);
-  mergeChildren(byId(id), next);
-}
+const notify = (text) => tell("notice", text);
+const sleep = (ms) => new Promise((resume) => setTimeout(resume, ms));
+const count = (number) => number.toLocaleString("en");
+const isUav = (name) => name.startsWith("uav-");
 
-function mergeChildren(old, next) {
-  const wanted = [...next.childNodes];
-  while (old.childNodes.length > wanted.length) old.lastChild.remove();
-  wanted.forEach((node, index) => {
-    const present = old.childNodes[index];
-    if (!present) return old.append(node);
-    if (!present.cloneNode().isEqualNode(node.cloneNode())) return present.replaceWith(node);
-    present.onclick = node.onclick;
-    mergeChildren(present, node);
-  });
-}
+const statusOf = (status) => ORDER_STATES[status] ?? [status, "#566472"];
+const isFailure = (state) => state !== "on_time" && !UNFINISHED.includes(state);
+const markRadiusPx = (marks) => (marks > 3000 ? 1.4 : marks > 400 ? 2.8 : 4.5);
+const shapeOf = (state, radiusPx) => (isFailure(state) && radiusPx > 2 ? "cross" : "dot");
 
-// Plotly reads some HTML in its labels.
-const forPlot = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+function orderKey(state) {
+  if (!isFailure(state)) return dotted(ORDER_STATES[state]);
+  const cross = element("b", {}, "✕ ");
+  cross.style.color = ORDER_STATES[state][1];
+  return element("span", {}, cross, ORDER_STATES[state][0]);
+}
 
 function clockTime(timeS, withSeconds = true) {
   const whole = Math.floor(Math.abs(timeS));
@@ -89,38 +91,4 @@ function latest(items, timeS) {
     else high = middle;
   }
   return items[low - 1];
-}
-
-function timeAxis(fromS, untilS, widthPx) {
-  const steps = [60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400];
-  const stepS = steps.find((s) => (untilS - fromS) / s < widthPx / 70) ?? untilS - fromS;
-  const tickvals = [];
-  for (let s = Math.ceil(fromS / stepS) * stepS; s <= untilS; s += stepS) tickvals.push(s);
-  const ticktext = tickvals.map((s) => clockTime(s, false));
-  return { range: [fromS, untilS], tickvals, ticktext, fixedrange: true, zeroline: false };
-}
-
-// Horizontal bars from spans of { row, startS, endS, text }.
-function bars(spans, colour, width, extra = {}) {
-  return {
-    type: "bar",
-    orientation: "h",
-    y: spans.map((span) => span.row),
-    base: spans.map((span) => span.startS),
-    x: spans.map((span) => span.endS - span.startS),
-    hovertext: spans.map((span) => forPlot(span.text)),
-    customdata: spans.map((span) => span.choice ?? {}),
-    hoverinfo: "text",
-    marker: { color: colour, line: { width: 0 } },
-    width,
-    ...extra,
-  };
-}
-
-function plot(id, traces, layout, onChoice, config = {}) {
-  const node = byId(id);
-  const isNew = !node.data;
-  const usual = { font: PLOT_FONT, showlegend: false, barmode: "overlay", hovermode: "closest" };
-  Plotly.react(node, traces, { ...usual, dragmode: false, ...layout }, { ...PLOT_CONFIG, ...config });
-  if (isNew && onChoice) node.on("plotly_click", ({ points }) => onChoice(points[0].customdata ?? {}));
 }

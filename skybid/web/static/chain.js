@@ -1,4 +1,4 @@
-// A UAV's chain STNU, as it last reported it: a row for each contingent link.
+// The chosen UAV's tab, with its chain STNU as it last reported it: a row for each contingent link.
 "use strict";
 
 const STEP_NAMES = { dropoff: "drop-off", kitchen: "wait for kitchen", hold: "wait for airspace" };
@@ -17,15 +17,16 @@ function linksOf(plan) {
   });
 }
 
-class ChainView {
+class UavPanel {
   constructor(run, choose) {
     Object.assign(this, { run, choose, plan: null, widthPx: 0 });
   }
 
   draw(timeS, chosen) {
     const plan = latest(this.run.uavs.get(chosen.uav)?.plans ?? [], timeS);
-    if (plan === this.plan && this.widthPx === innerWidth) return;
-    Object.assign(this, { plan, widthPx: innerWidth });
+    const widthPx = byId("uav").clientWidth;
+    if (!window.Plotly || (plan === this.plan && this.widthPx === widthPx)) return;
+    Object.assign(this, { plan, widthPx });
     byId("chain").hidden = !plan?.steps.length;
     if (!plan?.steps.length) {
       byId("chain-caption").textContent = "No plan so far. A UAV reports one as each action ends.";
@@ -50,7 +51,6 @@ class ChainView {
     ];
     const untilS = Math.max(links.at(-1).latestS, ...bound.map((item) => item.windowS[1]));
     const height = 34 + 16 * links.length;
-    byId("chain").style.height = `${height}px`;
     const layout = {
       margin: { l: 150, r: 10, t: 4, b: 24 },
       height,

@@ -1,11 +1,13 @@
 // The run so far, built from the log's events, and its state at any time.
 "use strict";
 
+const DEGREE_M = 111_250;
+
 const wayOf = (action) => action.path ?? [action.from, action.to];
 
 function legM(from, to) {
   const eastward = (to[1] - from[1]) * Math.cos((from[0] * Math.PI) / 180);
-  return 111_250 * Math.hypot(to[0] - from[0], eastward);
+  return DEGREE_M * Math.hypot(to[0] - from[0], eastward);
 }
 
 const lengthM = (way) => way.slice(1).reduce((sum, to, index) => sum + legM(way[index], to), 0);
@@ -36,7 +38,9 @@ class RunHistory {
     this.endS = 0;
     this.seq = 0;
     this.state = "loading";
-    this.quietWallS = 0;
+    this.ground = ["bus", ...facts.ground];
+    this.health = { conditions: {}, stall: "" };
+    this.halts = []; // { who, startS }: deaths of the bus and the clock, which take no simulated time.
   }
 
   add(chunk) {
@@ -44,12 +48,31 @@ class RunHistory {
       this.startS ??= timeS;
       this[`on_${body.type}`](body, timeS, sender.startsWith("uav-") ? sender : recipient);
     }
-    Object.assign(this, { seq: chunk.seq, state: chunk.state, quietWallS: chunk.quietWallS });
-    this.endS = chunk.endS ?? this.endS;
+    Object.assign(this, { seq: chunk.seq, state: chunk.state, hasMore: chunk.hasMore, messages: chunk.messages });
+    this.endS = Math.max(chunk.endS ?? this.endS, this.health.nowS ?? -Infinity);
+  }
+
+  // The log knows of no lull's progress, nor of the bus's own death.
+  addHealth(health) {
+    for (const who of ["bus", "clock"]) {
+      const isUp = ({ conditions }) => (conditions[who] ?? "alive") === "alive";
+      if (isUp(this.health) && !isUp(health) && this.seq) this.halts.push({ who, startS: this.endS });
+    }
+    this.health = { ...health, nowS: this.hasMore || !this.seq ? null : health.nowS };
+  }
+
+  // Of the present, the machine may know more than the log.
+  conditionAt(name, timeS) {
+    const known = this.state === "live" && timeS >= this.endS - 1 ? this.health.conditions[name] : undefined;
+    if (known && known !== "alive") return known;
+    return this.outageAt(name, Math.min(timeS, this.endS))?.kind === "dead" ? "down" : "alive";
   }
 
   fleet() {
-    return [...this.uavs.values()].sort((a, b) => a.name.slice(4) - b.name.slice(4));
+    if (this.sorted?.length !== this.uavs.size) {
+      this.sorted = [...this.uavs.values()].sort((a, b) => a.name.slice(4) - b.name.slice(4));
+    }
+    return this.sorted;
   }
 
   orderAt(order, timeS) {
@@ -57,9 +80,10 @@ class RunHistory {
   }
 
   outagesOf(name) {
+    if (!this.outages.length) return this.outages;
     const own = this.uavs.get(name)?.operator;
     const groups = ["fleet", "auctioneer", `fleet-${own}`, `auctioneer-${own}`];
-    const everyone = (o) => o.kind === "cut" && groups.includes(o.who);
+    const everyone = (o) => o.kind === "cut" && isUav(name) && groups.includes(o.who);
     return this.outages.filter((outage) => outage.who === name || everyone(outage));
   }
 
@@ -71,16 +95,27 @@ class RunHistory {
   uavAt(uav, timeS) {
     const last = latest(uav.actions, timeS);
     const action = last && timeS < (last.endS ?? Infinity) ? last : undefined;
-    let ahead = [last?.to ?? uav.home];
-    if (action?.kind === "fly" || action?.kind === "carry") {
-      // The log tells a flight's length only once it has ended.
-      const lengthS = action.endS ? action.endS - action.startS : this.usualFlightS(action);
-      const share = Math.min((timeS - action.startS) / lengthS, 1);
-      ahead = restOf(wayOf(action), share);
-    }
+    const ahead = this.wayAhead(uav, timeS);
+    const [from, to] = ahead[1] ? ahead : [ahead[0], ahead[0]];
+    const heading = Math.atan2((to[1] - from[1]) * Math.cos((from[0] * Math.PI) / 180), to[0] - from[0]);
     const outage = this.outageAt(uav.name, timeS);
+    const isOnRadio = outage?.kind !== "dead" && timeS < (latest(uav.radios, timeS)?.endS ?? -Infinity);
     const batteryS = latest(uav.charges, timeS)?.batteryS;
-    return { action, position: ahead[0], ahead, outage, batteryS, operator: uav.operator };
+    return { name: uav.name, action, position: from, ahead, heading, outage, isOnRadio, batteryS, operator: uav.operator };
+  }
+
+  // From where it is to the end of its flight, if it flies.
+  wayAhead(uav, timeS) {
+    const action = latest(uav.actions, timeS);
+    const isFlying = (action?.kind === "fly" || action?.kind === "carry") && timeS < (action.endS ?? Infinity);
+    if (!isFlying) return [action?.to ?? uav.home];
+    // The log tells a flight's length only once it has ended.
+    const lengthS = action.endS ? action.endS - action.startS : this.usualFlightS(action);
+    return restOf(wayOf(action), Math.min((timeS - action.startS) / lengthS, 1));
+  }
+
+  trailOf(uav, fromS, untilS) {
+    return Array.from({ length: 13 }, (_, step) => this.wayAhead(uav, fromS + (step * (untilS - fromS)) / 12)[0]);
   }
 
   usualFlightS(action) {
@@ -91,7 +126,7 @@ class RunHistory {
   uav(name) {
     if (!this.uavs.has(name)) {
       const home = this.facts.hubs[0];
-      this.uavs.set(name, { name, home, actions: [], charges: [], plans: [], duties: [] });
+      this.uavs.set(name, { name, home, actions: [], charges: [], plans: [], duties: [], radios: [] });
     }
     return this.uavs.get(name);
   }
@@ -202,6 +237,13 @@ class RunHistory {
     this.uav(name).plans.push({ steps: [], ...plan, startS });
   }
 
+  on_radio({ isOn }, startS, name) {
+    const { radios } = this.uav(name);
+    const wasOn = radios.at(-1)?.endS === Infinity;
+    if (isOn && !wasOn) radios.push({ kind: "radio", startS, endS: Infinity });
+    if (wasOn && !isOn) radios.at(-1).endS = startS;
+  }
+
   on_joined({ operator }, timeS, name) {
     if (name.startsWith("uav-")) this.uav(name).operator = operator;
     for (const outage of this.outages) {
@@ -210,11 +252,13 @@ class RunHistory {
   }
 
   on_left({ name }, startS) {
+    if (isUav(name)) this.on_radio({ isOn: false }, startS, name);
     this.outages.push({ who: name, kind: "dead", startS, endS: Infinity });
   }
 
   on_fault({ kind, target, until_s: untilS }, startS) {
     if (kind === "kill") this.on_left({ name: target }, startS);
+    if (kind === "restart" && !this.outageAt(target, startS)) this.halts.push({ who: target, startS });
     if (kind === "partition") {
       this.outages.push({ who: target, kind: "cut", startS, endS: untilS ?? Infinity });
     }

@@ -1,106 +1,118 @@
-// Where the run comes from, the player, and the loop that draws.
+// The two views, the player, and the loop that draws.
 "use strict";
 
-const FRAME_MS = 80;
 const PANEL_EVERY_MS = 400;
+const PLOTLY_AFTER_MS = 300; // A small result is drawn first, and a large one is read meanwhile.
 const POLL_MS = 300;
-const QUIET_WALL_S = 15;
-
-function notify(text) {
-  Object.assign(byId("notice"), { textContent: text, hidden: !text });
-}
-
-class Server {
-  isServed = true;
-
-  async call(path, options) {
-    const response = await fetch(`api/${path}`, options).catch(() => {
-      throw new Error("The viewer has stopped. Start it again with: skybid view RUN");
-    });
-    const content = await response.json();
-    if (!response.ok) throw new Error(content.detail);
-    return content;
-  }
-
-  ask = (name, query) => this.call(`${name}?${new URLSearchParams(query)}`);
-  facts = () => this.call("facts");
-  events = (after) => this.ask("events", { after });
-  story = (order) => this.ask("story", { order });
-
-  async inflict(uav, kind) {
-    const headers = { "Content-Type": "application/json", Authorization: `Bearer ${location.hash.slice(1)}` };
-    notify("");
-    await this.call("faults", { method: "POST", headers, body: JSON.stringify({ uav, kind }) });
-  }
-}
-
-class Report {
-  isServed = false;
-  content = JSON.parse(byId("run").textContent);
-  facts = async () => this.content.facts;
-
-  async events() {
-    const chunk = this.content.chunks.shift();
-    const state = chunk.state === "live" ? "unfinished" : chunk.state;
-    return { ...chunk, state, hasMore: this.content.chunks.length > 0 };
-  }
-
-  async story(order) {
-    const stories = this.content.stories;
-    const absent = [[null, `This report has no room for the story of ${order}: use skybid explain.`]];
-    return Object.hasOwn(stories, order) ? stories[order] : absent;
-  }
-}
+const HEALTH_EVERY_MS = 700;
 
 class Page {
   timeS = null;
+  wantedS = null; // A time that the part of the log read so far may not reach.
   motion = "paused"; // Or playing, or following a live run.
-  chosen = { uav: "uav-1", order: "" };
-  tab = "fleet";
   isStale = true;
   isPanelStale = true;
   panelDueMs = 0;
+  address = new Address();
 
   constructor(source, facts) {
     const run = (this.run = new RunHistory(facts));
     const choose = (choice) => this.choose(choice);
     this.source = source;
     if (!facts.hasAuctioneer) ORDER_STATES.held[0] = "claimed";
-    this.plots = [FleetMap, Timelines, ChainView].map((View) => new View(run, choose));
+    this.result = new ResultView(source, choose);
+    this.map = new FleetMap(run, source, choose);
+    this.timelines = new Timelines(run, choose);
     this.panels = {
       fleet: new FleetPanel(run, source, choose),
+      uav: new UavPanel(run, choose),
       orders: new OrdersPanel(run, source, choose),
       auction: new AuctionPanel(source, choose),
       messages: new MessagesPanel(run, source, choose),
     };
     byId("run-name").textContent = `${facts.name}, ${facts.mechanism}`;
     document.title = `skybid: ${facts.name}`;
-    for (const button of document.querySelectorAll("nav button")) {
-      button.hidden = !source.isServed && ["auction", "messages"].includes(button.dataset.tab);
-      button.hidden ||= !facts.hasAuctioneer && button.dataset.tab === "auction";
-      button.onclick = () => choose({ tab: button.dataset.tab });
-    }
-    byId("play").onclick = () => this.toggle();
-    byId("follow").onclick = () => choose({ motion: "following" });
-    byId("scrub").oninput = (event) => choose({ timeS: event.target.valueAsNumber });
-    addEventListener("resize", () => choose({}));
-    choose({ tab: "fleet" });
+    this.listen();
+    this.streets = source.streets();
+    this.streets.then((outlines) => outlines && (this.map.addStreets(outlines), choose({})));
+    this.restore();
   }
 
-  choose({ uav, order, timeS, tab, motion }) {
-    if (timeS !== undefined) Object.assign(this, { timeS, motion: "paused" });
+  listen() {
+    const { source, run } = this;
+    this.tabs = [...byId("tabs").children].filter((button) => {
+      button.hidden = !source.isServed && ["auction", "messages"].includes(button.dataset.tab);
+      button.hidden ||= !run.facts.hasAuctioneer && button.dataset.tab === "auction";
+      button.onclick = () => this.choose({ tab: button.dataset.tab });
+      return !button.hidden;
+    });
+    byId("tabs").onkeydown = ({ key, target }) => {
+      const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
+      const next = step && this.tabs.at((this.tabs.indexOf(target) + step) % this.tabs.length);
+      next?.click();
+      next?.focus();
+    };
+    for (const button of byId("views").children) button.onclick = () => this.choose({ view: button.dataset.view });
+    for (const id of [...FILTERS, "message-agent"]) byId(id).oninput = () => this.choose({});
+    byId("play").onclick = () => this.toggle();
+    byId("follow").onclick = () => this.choose({ motion: "following" });
+    byId("scrub").oninput = (event) => this.choose({ timeS: event.target.valueAsNumber });
+    // By one second, the arrow keys would take all day.
+    byId("scrub").onkeydown = (event) => {
+      const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+      if (!step) return;
+      event.preventDefault();
+      this.choose({ timeS: this.timeS + step * byId("speed").value });
+    };
+    byId("notice").onclick = () => notify("");
+    new ResizeObserver(() => this.choose({})).observe(document.body);
+  }
+
+  // A finished run opens on its result. Tiles come only when asked for, and never by a link.
+  restore() {
+    const { isLive, tiles } = this.run.facts;
+    const chosen = (this.chosen = this.address.chosen());
+    this.address.restoreFilters();
+    const layers = chosen.layers.split(",").filter((layer) => layer !== "tiles");
+    chosen.layers = `${tiles ? [...layers, "tiles"] : layers}`;
+    const view = ["result", "room"].includes(chosen.view) ? chosen.view : isLive ? "room" : "result";
+    const tab = this.tabs.some((button) => button.dataset.tab === chosen.tab) ? chosen.tab : "fleet";
+    const timeS = this.address.timeS() ?? undefined;
+    chosen.view = "";
+    this.choose({ view, tab, timeS, motion: isLive && timeS === undefined ? "following" : "paused" });
+  }
+
+  choose({ timeS, motion, ...choice }) {
+    if (timeS !== undefined) Object.assign(this, { wantedS: timeS, motion: "paused" });
+    if (motion && motion !== "paused") this.wantedS = null;
     this.motion = motion ?? this.motion;
-    this.chosen = { uav: uav ?? this.chosen.uav, order: order ?? this.chosen.order };
-    this.tab = order ? "orders" : (tab ?? this.tab);
-    for (const button of document.querySelectorAll("nav button")) {
-      button.ariaSelected = button.dataset.tab === this.tab;
-      byId(button.dataset.tab).hidden = button.dataset.tab !== this.tab;
+    const given = Object.fromEntries(Object.entries(choice).filter(([, value]) => value !== undefined));
+    const led = choice.order ? { tab: "orders" } : choice.uav && timeS === undefined ? { tab: "uav" } : {};
+    const isNewView = choice.view && choice.view !== this.chosen.view;
+    this.chosen = { ...this.chosen, ...led, ...given };
+    for (const button of byId("views").children) {
+      button.ariaPressed = button.dataset.view === this.chosen.view;
+      byId(button.dataset.view).hidden = button.dataset.view !== this.chosen.view;
     }
-    if (uav && timeS === undefined) {
-      byId("chain-card").scrollIntoView({ behavior: "smooth", block: "nearest" });
+    const focused = document.activeElement;
+    for (const button of byId("tabs").children) {
+      const isChosen = button.dataset.tab === this.chosen.tab;
+      Object.assign(button, { ariaSelected: isChosen, tabIndex: isChosen ? 0 : -1 });
+      byId(button.dataset.tab).hidden = !isChosen;
     }
+    if (focused.closest(".panel")?.hidden) byId("tabs").querySelector("[tabindex='0']").focus({ preventScroll: true });
+    if (isNewView && choice.view === "result" && !this.isResultFinal) this.loadResult();
+    if (isNewView && choice.view === "room") this.loading ??= this.load();
     this.isStale = true;
-    this.panelDueMs = Math.min(this.panelDueMs, performance.now() + FRAME_MS);
+    this.panelDueMs = 0;
+  }
+
+  async loadResult() {
+    const { state, facts } = this.run;
+    this.isResultFinal = state === "loading" ? !facts.isLive : state !== "live";
+    setTimeout(() => this.loadPlotly(), PLOTLY_AFTER_MS);
+    await this.result.load(this.streets);
+    this.isStale = true;
   }
 
   toggle() {
@@ -110,98 +122,119 @@ class Page {
   }
 
   async load() {
+    if (this.run.facts.isLive) this.watchHealth();
     for (;;) {
-      const chunk = await this.source.events(this.run.seq);
+      const chunk = await this.source.events(this.run.seq).catch((error) => {
+        Object.assign(this, { isStale: true, motion: "paused" }).run.state = "disconnected";
+        throw error;
+      });
       this.run.add(chunk);
-      if (this.timeS === null && this.run.startS !== null) this.begin();
+      this.timeS ??= this.run.startS;
       this.isStale = true;
       if (!chunk.hasMore && chunk.state !== "live") return;
-      await new Promise((resume) => setTimeout(resume, chunk.hasMore ? FRAME_MS : POLL_MS));
+      await sleep(chunk.hasMore ? 0 : POLL_MS);
     }
   }
 
-  // A finished run opens in its thick, where there is something to see.
-  begin() {
-    const { startS, endS, state } = this.run;
-    this.timeS = state === "live" ? endS : startS + Math.round(0.4 * (endS - startS));
-    this.motion = state === "live" ? "following" : "paused";
+  async watchHealth() {
+    while (["loading", "live"].includes(this.run.state)) {
+      this.run.addHealth(await this.source.health());
+      this.isStale = true;
+      await sleep(HEALTH_EVERY_MS);
+    }
   }
 
   advance(wallS) {
-    const { endS, state } = this.run;
-    if (this.motion === "paused") return;
+    const { startS, endS, state, hasMore } = this.run;
+    if (this.wantedS !== null) {
+      const timeS = Math.max(Math.min(this.wantedS, endS), startS);
+      this.isStale ||= timeS !== this.timeS;
+      Object.assign(this, { timeS, wantedS: hasMore && this.wantedS > endS ? this.wantedS : null });
+    }
+    if (this.motion === "paused" || this.timeS === endS) return;
     if (this.motion === "playing") this.timeS += wallS * byId("speed").value;
     else this.timeS += (endS - this.timeS) * Math.min(3 * wallS, 1); // The log moves in jumps.
     if (this.timeS > endS - 0.5) {
-      Object.assign(this, { timeS: endS, motion: state === "live" ? "following" : "paused" });
+      this.timeS = endS;
+      if (!hasMore) this.motion = state === "live" ? "following" : "paused";
     }
     this.isStale = true;
   }
 
   drawHead() {
-    const { run, timeS } = this;
-    const isLive = run.state === "live";
-    const quiet = isLive && run.quietWallS > Math.max(QUIET_WALL_S, 90 / (run.facts.pace ?? 90));
-    const state = quiet ? `no news for ${Math.round(run.quietWallS)} s` : run.state;
-    Object.assign(byId("run-state"), { textContent: state, className: `chip ${state === "live" ? state : ""}` });
-    byId("play").textContent = this.motion === "paused" ? "Play" : "Pause";
-    byId("follow").hidden = !isLive || this.motion === "following";
+    const { run } = this;
+    const [first] = this.result.runs;
+    const unread = run.facts.isLive ? "live" : !first ? "loading" : first.summary.complete ? "finished" : "stopped";
+    const isStalled = run.state === "live" && run.health.stall;
+    const state = isStalled ? "stalled" : run.state === "loading" ? unread : run.state;
+    const read = run.hasMore ? `, ${Math.floor((100 * run.seq) / run.messages)}% read` : "";
+    tell("run-state", `${state}${read}`);
+    byId("run-state").className = `chip ${state === "disconnected" ? "stalled" : state}`;
+    tell("stall", isStalled ? `The run stands still. ${run.health.stall}` : "");
+    if (run.state !== "live" && this.motion === "following" && this.timeS === run.endS) this.motion = "paused";
+    tell("play", this.motion === "paused" ? "Play" : "Pause");
+    byId("follow").hidden = run.state !== "live" || this.motion === "following";
     byId("speed").hidden = this.motion === "following";
-    if (timeS === null) return show("tally", "Waiting for the fleet to start.");
-    Object.assign(byId("scrub"), { min: run.startS, max: run.endS, value: timeS });
-    byId("clock").textContent = clockTime(timeS);
+    this.address.write(this.chosen, this.motion === "paused" && this.chosen.view === "room" ? (this.wantedS ?? this.timeS) : null);
+  }
+
+  drawTally() {
+    const { run, timeS } = this;
     const counts = {};
     for (const order of run.orders.values()) {
       const now = run.orderAt(order, timeS);
       if (now) counts[now.state] = (counts[now.state] ?? 0) + 1;
     }
     const states = Object.keys(ORDER_STATES).filter((name) => counts[name]);
-    const down = run.facts.ground.filter((name) => run.outageAt(name, timeS)?.kind === "dead");
-    const parts = states.map((name) => `${counts[name]} ${ORDER_STATES[name][0]}`);
-    const wind = latest(this.run.winds, timeS);
+    const parts = states.map((name) => `${count(counts[name])} ${ORDER_STATES[name][0]}`);
+    const wind = latest(run.winds, timeS);
     if (wind) parts.push(`wind ${wind.speedMps.toFixed(1)} m/s from ${Math.round(wind.fromDeg)}°`);
-    show("tally", [...parts, ...down.map((name) => `${name} down`)].join(" · "));
+    show("tally", parts.join(" · "));
+    const down = run.facts.ground.filter((name) => name.startsWith("auctioneer") && run.conditionAt(name, timeS) !== "alive");
+    const onRadio = run.facts.hasAuctioneer ? this.map.scene.fleet.filter((uav) => uav.isOnRadio).length : 0;
+    const radio = `${count(onRadio)} ${onRadio === 1 ? "UAV trades" : "UAVs trade"} by radio.`;
+    tell("banner", [...down.map((name) => `The ${name} is down.`), ...(onRadio ? [radio] : [])].join(" "));
     for (const name of document.querySelectorAll(".uav-name")) name.textContent = this.chosen.uav;
   }
 
-  drawPanel() {
-    if (!this.isPanelStale || this.isPanelBusy || performance.now() < this.panelDueMs) return;
-    Object.assign(this, { isPanelStale: false, isPanelBusy: true });
+  // Text and charts are drawn less often than the map.
+  drawPanels() {
+    if (!this.isPanelStale || performance.now() < this.panelDueMs) return;
+    this.isPanelStale = false;
     this.panelDueMs = performance.now() + PANEL_EVERY_MS;
-    const drawing = this.panels[this.tab].draw(this.timeS, this.chosen);
+    this.drawHead();
+    if (this.chosen.view === "result") return this.result.draw();
+    if (!this.map.scene) return show("tally", "Waiting for the fleet to start.");
+    this.drawTally();
+    this.map.drawLegends(this.chosen);
+    this.isPanelStale = !this.timelines.draw(this.timeS, this.chosen) || this.isPanelBusy;
+    if (this.isPanelBusy) return;
+    this.isPanelBusy = true;
+    const drawing = this.panels[this.chosen.tab].draw(this.timeS, this.chosen);
     Promise.resolve(drawing).finally(() => (this.isPanelBusy = false));
+    this.loadPlotly();
   }
 
-  // The marks are for scripts/benchmarks/log.py.
-  afterFirstView() {
-    const onload = () => {
-      this.isStale = true;
-      setTimeout(() => performance.mark("all plots"), FRAME_MS);
-    };
-    requestAnimationFrame(() =>
-      setTimeout(() => {
-        performance.mark("first view");
-        if (!window.Plotly) document.body.append(element("script", { src: "plotly.js", onload }));
-      }),
-    );
-    return true;
+  // It takes longer than all the rest, so nothing waits for it.
+  loadPlotly() {
+    if (window.Plotly || this.isPlotlyAskedFor) return;
+    this.isPlotlyAskedFor = true;
+    document.body.append(element("script", { src: "plotly.js", onload: () => this.choose({}) }));
   }
 
-  loop(lastMs) {
-    const nowMs = performance.now();
-    if (this.timeS !== null) this.advance((nowMs - lastMs) / 1000);
-    if (this.isStale) {
-      Object.assign(this, { isStale: false, isPanelStale: true });
-      this.drawHead();
-      for (const view of this.timeS === null ? [] : this.plots.slice(0, window.Plotly ? undefined : 1)) {
-        if (view.draw(this.timeS, this.chosen) === false) this.isStale = true; // It has more to do.
-      }
+  loop(nowMs, lastMs) {
+    requestAnimationFrame((nextMs) => this.loop(nextMs, nowMs));
+    const isPlayable = this.timeS !== null && this.chosen.view === "room";
+    if (isPlayable) this.advance(Math.max(nowMs - lastMs, 0) / 1000);
+    if (this.isStale && isPlayable) {
+      const { run, timeS } = this;
+      Object.assign(byId("scrub"), { min: Math.floor(run.startS), max: Math.ceil(run.endS), value: Math.ceil(timeS) });
+      tell("clock", clockTime(timeS));
+      this.map.draw(timeS, this.chosen);
+      this.timelines.drawCursor(timeS);
     }
-    if (this.timeS !== null) {
-      this.drawPanel();
-      this.isShown ||= this.afterFirstView();
-    }
-    setTimeout(() => this.loop(nowMs), this.timeS === null ? 10 : FRAME_MS);
+    Object.assign(this, { isPanelStale: this.isPanelStale || this.isStale, isStale: false });
+    this.drawPanels();
   }
 }
 
@@ -212,7 +245,6 @@ addEventListener("unhandledrejection", (event) => {
 
 (async () => {
   const source = byId("run") ? new Report() : new Server();
-  const page = new Page(source, await source.facts());
-  page.loop(performance.now());
-  await page.load();
+  window.page = new Page(source, await source.facts());
+  page.loop(performance.now(), performance.now());
 })();

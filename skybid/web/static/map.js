@@ -1,222 +1,235 @@
-// The map. Its plane is Web Mercator, in degrees, so that street tiles fit under it.
+// The control room's map, and its layers.
 "use strict";
 
-const CLOSED_ORDERS_STAY_S = 600;
-const MAX_NAMED_UAVS = 30;
+const DELIVERED_STAY_S = 600;
+const TRAIL_S = 150;
+const CROWD_PX = 9; // UAVs within such a square share a label.
+const MAX_LABELS = 60;
+const MAX_LINKED_UAVS = 60; // In a larger fleet, only the chosen UAV's links are drawn.
+const MAX_TRAILS = 300;
 const ZONE_FILL = "rgba(194, 47, 30, 0.22)";
-
-const northing = (lat) => (Math.log(Math.tan(Math.PI / 4 + (lat * Math.PI) / 360)) * 180) / Math.PI;
-
-function points(places) {
-  const x = places.map((place) => place?.[1] ?? null);
-  return { type: "scatter", x, y: places.map((place) => (place ? northing(place[0]) : null)) };
-}
+const OPERATOR_COLOURS = ["#b5179e", "#0a7f8c", "#8a5a00", "#3f51b5", "#4d7c0f", "#c2410c", "#475569", "#be123c"];
+const LAYERS = {
+  names: "Names",
+  headings: "Headings",
+  trails: "Trails",
+  zones: "Zones",
+  wind: "Wind",
+  operators: "Operators",
+  radio: "Radio range and links",
+  streets: "Streets",
+  tiles: "Online tiles",
+};
 
 const pickupOf = (order) => [order.pickup_lat, order.pickup_lon];
 const dropoffOf = (order, timeS) => (latest(order.addresses, timeS) ?? order.addresses[0]).dropoff;
 
-// A hole stays unfilled only if it winds against its outer ring.
-function turned(rings) {
-  const area = (ring) => ring.slice(1).reduce((sum, [y, x], i) => sum + (x - ring[i][1]) * (y + ring[i][0]), 0);
-  return rings.map((ring, index) => (area(ring) > 0 === index > 0 ? ring : ring.toReversed()));
-}
-
-class FleetMap {
-  constructor(run, choose) {
-    Object.assign(this, { run, choose, framedOrders: -1, isMoved: false, isHeld: false });
-    const node = byId("map");
-    byId("show-radio").onchange = () => choose({});
-    // A redraw under a held pointer would end the drag, or lose the click.
-    node.addEventListener("pointerdown", () => (this.isHeld = true), true);
-    for (const type of ["pointerup", "pointercancel"]) {
-      addEventListener(type, () => setTimeout(() => (this.isHeld = false), 50), true);
-    }
-  }
-
-  drawKey() {
-    const hasZones = this.run.postings.length > 0;
-    const isShown = { early: false, suspended: hasZones || this.run.hasSuspensions, promised: this.run.hasPromises };
-    const states = Object.keys(ORDER_STATES).filter((state) => isShown[state] ?? true);
-    const shapes = ["▲ UAV", "■ hub", "+ pickup", "drop-offs:"].map((t) => element("span", {}, t));
-    const zones = hasZones ? [dotted(["no-fly zone", ZONE_FILL])] : [];
-    show("map-key", zones, shapes, states.map((state) => dotted(ORDER_STATES[state])));
-  }
-
-  draw(timeS, chosen) {
-    if (this.isHeld) return false;
-    this.frame();
-    this.drawKey();
-    const traces = [this.zoneTraces(timeS), this.orderTraces(timeS, chosen), this.fleetTraces(timeS, chosen)].flat();
-    const axis = { showticklabels: false, showgrid: !this.run.facts.tiles, zeroline: false };
-    const isMouse = matchMedia("(pointer: fine)").matches;
-    const layout = {
-      margin: { l: 0, r: 0, t: 0, b: 0 },
-      plot_bgcolor: "#f7f9fb",
-      dragmode: isMouse ? "pan" : false,
-      uirevision: `${this.ranges}`,
-      xaxis: { ...axis, gridcolor: "#e9edf1", range: [...this.ranges[0]] },
-      yaxis: { ...axis, gridcolor: "#e9edf1", range: [...this.ranges[1]], scaleanchor: "x" },
-      ...this.backdrop(),
-    };
-    if (!window.Plotly) return sketch("map", traces, layout);
-    const isNew = !byId("map").data;
-    if (isNew) byId("map").replaceChildren();
-    plot("map", traces, layout, this.choose, { scrollZoom: isMouse });
-    if (isNew) byId("map").on("plotly_relayout", (change) => this.noticeMove(change));
-  }
-
-  noticeMove(change) {
-    this.isMoved ||= "xaxis.range[0]" in change;
-    this.choose({});
-  }
-
-  // Round the hubs and all but the most far-flung addresses, until the user takes over.
-  frame() {
-    if (this.isMoved || this.framedOrders === this.run.orders.size) return;
-    this.framedOrders = this.run.orders.size;
-    const addresses = points([...this.run.orders.values()].flatMap((o) => [pickupOf(o), dropoffOf(o, Infinity)]));
-    const hubs = points(this.run.facts.hubs);
-    this.ranges = ["x", "y"].map((axis) => {
-      const sorted = addresses[axis].sort((a, b) => a - b);
-      const strays = Math.floor(sorted.length / 200);
-      const kept = [...hubs[axis], sorted[strays], sorted.at(-1 - strays)].filter(Number.isFinite);
-      const [low, high] = [Math.min(...kept), Math.max(...kept)];
-      const margin = Math.max(0.07 * (high - low), 0.003);
-      return [low - margin, high + margin];
-    });
-  }
-
-  // One that is posted but not yet active is an outline.
-  zoneTraces(timeS) {
-    const zones = latest(this.run.postings, timeS)?.zones ?? [];
-    return [true, false].map((isActive) => {
-      const own = zones.filter((zone) => (zone.from_s ?? -Infinity) <= timeS === isActive);
-      const rings = own.flatMap((zone) => zone.polygons.flatMap(turned).map((ring) => ({ zone, ring })));
-      return {
-        ...points(rings.flatMap(({ ring }) => [...ring, null])),
-        mode: "lines",
-        line: { color: "#c22f1e", width: 1, dash: isActive ? "solid" : "dot" },
-        ...(isActive && { fill: "toself", fillcolor: ZONE_FILL }),
-        hovertext: rings.flatMap(({ zone, ring }) => [...ring, null].fill(forPlot(`${zone.id} ${zone.name}`))),
-        hoveron: "points",
-        hoverinfo: "text",
-      };
-    });
-  }
-
-  orderTraces(timeS, chosen) {
-    const shown = [];
-    for (const order of this.run.orders.values()) {
-      const now = this.run.orderAt(order, timeS);
-      const isOpen = now && UNFINISHED.includes(now.state);
-      if (now && (isOpen || timeS < now.startS + CLOSED_ORDERS_STAY_S)) shown.push({ order, ...now });
-    }
-    const markers = (items, place, marker) => ({
-      ...points(items.map(({ order }) => place(order, timeS))),
-      mode: "markers",
-      marker: { color: items.map(({ state }) => ORDER_STATES[state][1]), ...marker },
-      hovertext: items.map((i) => forPlot(`${i.order.id}: ${ORDER_STATES[i.state][0]} ${i.uavs.join(", ")}`)),
-      hoverinfo: "text",
-      customdata: items.map(({ order }) => ({ order: order.id })),
-    });
-    const waiting = shown.filter(({ state }) => ["open", "promised", "held"].includes(state));
-    const order = this.run.orders.get(chosen.order);
-    return [
-      {
-        ...points(order ? [pickupOf(order), dropoffOf(order, timeS)] : []),
-        mode: "lines+markers",
-        line: { color: "#1c2733", width: 1.5, dash: "dash" },
-        marker: { size: 18, symbol: "circle-open" },
-        hoverinfo: "skip",
-      },
-      markers(waiting, pickupOf, { size: 7, symbol: "cross", opacity: 0.8 }),
-      markers(shown, dropoffOf, { size: 10, line: { color: "white", width: 1 } }),
-    ];
-  }
-
-  fleetTraces(timeS, chosen) {
-    const fleet = this.run.fleet().map((uav) => ({ name: uav.name, ...this.run.uavAt(uav, timeS) }));
-    const paths = ["fly", "carry"].map((kind) => ({
-      ...points(fleet.flatMap((u) => (u.action?.kind === kind ? [...u.ahead, null] : []))),
-      mode: "lines",
-      line: { color: ACTIVITIES[kind][1], width: 2 },
-      hoverinfo: "skip",
-    }));
-    const hubs = {
-      ...points(this.run.facts.hubs),
-      mode: "markers",
-      marker: { size: 20, symbol: "square", color: "#d3d9e0", line: { color: "#566472", width: 1 } },
-      hoverinfo: "skip",
-    };
-    const colours = fleet.map(({ outage }) => (outage ? ACTIVITIES[outage.kind][1] : "#1c2733"));
-    const uavs = {
-      ...points(fleet.map((uav) => uav.position)),
-      mode: "markers+text",
-      text: labels(fleet, chosen).map((label) => `\u00a0${label}`),
-      textposition: "middle right",
-      textfont: { size: 12, color: colours },
-      marker: {
-        symbol: "triangle-up",
-        size: fleet.map(({ name }) => (name === chosen.uav ? 19 : 13)),
-        color: colours,
-        opacity: 1,
-      },
-      hovertext: fleet.map((uav) => uav.name),
-      hoverinfo: "text",
-      customdata: fleet.map((uav) => ({ uav: uav.name })),
-    };
-    const radio = {
-      ...points(byId("show-radio").checked ? radioLines(fleet, chosen, this.run.facts) : []),
-      name: "radio",
-      mode: "lines",
-      line: { color: RADIO_COLOUR, width: 1, dash: "dot" },
-      hoverinfo: "skip",
-    };
-    return [radio, ...paths, hubs, uavs];
-  }
-
-  // A scale, and street tiles if they were asked for.
-  backdrop() {
-    const drawn = byId("map").layout;
-    const isDrawn = drawn?.uirevision === `${this.ranges}`;
-    const [xs, ys] = isDrawn ? [drawn.xaxis.range, drawn.yaxis.range] : this.ranges;
-    const degreeKm = 111.3 * Math.cos((this.run.facts.hubs[0][0] * Math.PI) / 180);
-    const km = 10 ** Math.floor(Math.log10(((xs[1] - xs[0]) * degreeKm) / 3));
-    const x0 = xs[0] + 0.02 * (xs[1] - xs[0]);
-    const note = { yref: "paper", showarrow: false, yanchor: "bottom", xanchor: "left" };
-    const annotations = [{ ...note, x: x0, y: 0.025, text: `${+km.toPrecision(1)} km` }];
-    const bar = { type: "line", x0, x1: x0 + km / degreeKm, yref: "paper", y0: 0.02, y1: 0.02 };
-    const source = this.run.facts.tiles;
-    if (source?.includes("openstreetmap")) {
-      const text = "© OpenStreetMap contributors";
-      annotations.push({ ...note, xref: "paper", x: 1, y: 0, xanchor: "right", text });
-    }
-    return { annotations, shapes: [bar], images: source ? tiles(source, xs, ys) : [] };
-  }
-}
-
-// UAVs in one place share a label.
-function labels(fleet, chosen) {
-  const named = fleet.filter((u) => fleet.length <= MAX_NAMED_UAVS || u.name === chosen.uav || u.outage);
-  const label = ({ name, outage }) => name.slice(4) + (outage ? ` ${ACTIVITIES[outage.kind][0]}` : "");
-  return fleet.map((uav) => {
-    const here = named.includes(uav) ? named.filter((u) => `${u.position}` === `${uav.position}`) : [];
-    return here[0] !== uav ? "" : here.length > 5 ? `${here.length} UAVs` : here.map(label).join(", ");
+function circleRound([lat, lon], radiusM) {
+  const degrees = radiusM / DEGREE_M;
+  return Array.from({ length: 61 }, (_, step) => {
+    const angle = (step * Math.PI) / 30;
+    return [lat + degrees * Math.sin(angle), lon + (degrees * Math.cos(angle)) / Math.cos((lat * Math.PI) / 180)];
   });
 }
 
-function tiles(source, xs, ys) {
-  const widest = Math.max(xs[1] - xs[0], ys[1] - ys[0]);
-  const zoom = Math.max(0, Math.min(18, Math.floor(Math.log2((4 * 360) / widest))));
-  const side = 360 / 2 ** zoom;
-  const index = (degrees) => Math.max(0, Math.min(2 ** zoom - 1, Math.floor((degrees + 180) / side)));
-  const images = [];
-  for (let x = index(xs[0]); x <= index(xs[1]); x++) {
-    for (let y = index(-ys[1]); y <= index(-ys[0]); y++) {
-      const place = { x: x * side - 180, y: 180 - y * side, sizex: side, sizey: side };
-      const url = source.replace("{z}", zoom).replace("{x}", x).replace("{y}", y);
-      images.push({ ...place, source: url, xref: "x", yref: "y", layer: "below", opacity: 0.55 });
+class FleetMap {
+  framedOrders = -1;
+  scene = null; // What was last drawn.
+
+  constructor(run, source, choose) {
+    Object.assign(this, { run, choose });
+    this.ground = new Ground(byId("map"), () => this.scene && this.paint());
+    this.placing = new Placing(run, source, this.ground.map, choose);
+    this.ground.map.on("click", (event) => this.placing.take(event.latlng) || this.pick(event));
+    this.ground.map.on("mousemove", (event) => (byId("map").title = this.nearest(event)?.text ?? ""));
+    const tiles = run.facts.tiles ?? run.facts.offeredTiles;
+    const attribution = tiles?.includes("openstreetmap") ? OSM_CREDIT : forPlot(tiles?.split("/")[2] ?? "");
+    this.tiles = tiles && L.tileLayer(tiles, { attribution, opacity: 0.6, maxZoom: 19 });
+  }
+
+  addStreets(outlines) {
+    this.ground.addStreets(outlines);
+    this.hasStreets = true;
+  }
+
+  draw(timeS, chosen) {
+    const { run } = this;
+    if (this.framedOrders !== run.orders.size) {
+      this.framedOrders = run.orders.size;
+      const addresses = [...run.orders.values()].flatMap((order) => [pickupOf(order), dropoffOf(order, Infinity)]);
+      this.ground.frame(boundsOf(run.facts.hubs, addresses));
+    }
+    const layers = new Set(chosen.layers.split(","));
+    this.ground.showLayer(this.ground.streets, !!this.hasStreets && layers.has("streets"));
+    this.ground.showLayer(this.tiles, layers.has("tiles"));
+    const fleet = run.fleet().map((uav) => run.uavAt(uav, timeS));
+    this.scene = {
+      timeS,
+      chosen,
+      layers,
+      fleet,
+      orders: this.ordersAt(timeS),
+      zones: layers.has("zones") ? (latest(run.postings, timeS)?.zones ?? []) : [],
+      wind: layers.has("wind") ? latest(run.winds, timeS) : undefined,
+      links: this.links(fleet.filter((uav) => uav.isOnRadio || layers.has("radio")), chosen),
+    };
+    this.paint();
+  }
+
+  // An order that went wrong stays on the map for good.
+  ordersAt(timeS) {
+    const byState = Object.fromEntries(Object.keys(ORDER_STATES).map((state) => [state, []]));
+    for (const order of this.run.orders.values()) {
+      const now = this.run.orderAt(order, timeS);
+      if (now && (now.state !== "on_time" || timeS < now.startS + DELIVERED_STAY_S)) byState[now.state].push(order);
+    }
+    return byState;
+  }
+
+  // Who is in range of whom, by the drawn positions.
+  links(speakers, chosen) {
+    const alive = speakers.filter(({ outage }) => outage?.kind !== "dead");
+    const isSmall = alive.length <= MAX_LINKED_UAVS;
+    return (isSmall ? alive : alive.filter(({ name }) => name === chosen.uav)).flatMap(({ position, operator }, index) =>
+      [...this.run.facts.hubs, ...alive.slice(isSmall ? index + 1 : 0).filter((o) => o.operator === operator).map((o) => o.position)]
+        .filter((place) => legM(position, place) <= this.run.facts.radioRangeM)
+        .map((place) => [position, place]),
+    );
+  }
+
+  paint() {
+    const { timeS, zones, wind, links } = this.scene;
+    const painter = this.ground.painter();
+    if (wind?.speedMps) painter.wind(wind);
+    for (const zone of zones) {
+      const isActive = (zone.from_s ?? -Infinity) <= timeS; // One that is only posted is an outline.
+      painter.lines(zone.polygons.flat(), { colour: "#c22f1e", ...(isActive ? { fill: ZONE_FILL } : { dash: [3, 4] }) });
+    }
+    painter.lines(links, { colour: ACTIVITIES.radio[1], dash: [2, 4], width: 1.3, alpha: links.length > 100 ? 0.3 : 0.8 });
+    this.paintOrders(painter);
+    painter.hubs(this.run.facts.hubs);
+    this.paintFleet(painter);
+    this.paintLabels(painter);
+    this.placing.paint(painter);
+  }
+
+  paintOrders(painter) {
+    const { timeS, chosen, orders } = this.scene;
+    const radiusPx = markRadiusPx(Object.values(orders).reduce((sum, own) => sum + own.length, 0));
+    for (const [state, own] of Object.entries(orders)) {
+      const colour = ORDER_STATES[state][1];
+      const isWaiting = ["open", "promised", "held"].includes(state);
+      if (isWaiting && radiusPx > 2) painter.marks(own.map(pickupOf), "plus", colour, radiusPx - 1);
+      painter.marks(own.map((order) => dropoffOf(order, timeS)), shapeOf(state, radiusPx), colour, radiusPx);
+    }
+    const order = this.run.orders.get(chosen.order);
+    const ends = order ? [pickupOf(order), dropoffOf(order, timeS)] : [];
+    painter.lines([ends], { colour: INK, width: 1.5, dash: [6, 5] });
+    painter.marks(ends, "ring", INK, 10);
+  }
+
+  paintFleet(painter) {
+    const { timeS, chosen, layers, fleet } = this.scene;
+    const own = fleet.filter(({ name }) => name === chosen.uav);
+    const followed = fleet.length > MAX_TRAILS ? own : fleet;
+    for (const uav of layers.has("trails") ? followed : []) {
+      const trail = this.run.trailOf(this.run.uavs.get(uav.name), timeS - TRAIL_S, timeS);
+      painter.lines([trail], { colour: this.colourOf(uav), width: 3, alpha: 0.22 });
+    }
+    for (const kind of layers.has("headings") ? ["fly", "carry"] : []) {
+      const ways = followed.filter(({ action }) => action?.kind === kind).map(({ ahead }) => ahead);
+      painter.lines(ways, { colour: kind === "fly" ? "#7dbbe0" : ACTIVITIES.carry[1], width: 1.5, dash: [5, 4] });
+    }
+    const { radioRangeM } = this.run.facts;
+    if (layers.has("radio") && radioRangeM < 500_000) {
+      painter.lines(own.map((uav) => circleRound(uav.position, radioRangeM)), { colour: ACTIVITIES.radio[1] });
+    }
+    const sizePx = fleet.length > MAX_TRAILS ? 4.5 : fleet.length > 40 ? 7 : 10;
+    painter.marks(own.map((uav) => uav.position), "ring", "#e69f00", sizePx + 4);
+    for (const uav of fleet) {
+      uav.pixel = painter.pixel(uav.position);
+      painter.dart(uav.pixel, layers.has("headings") ? uav.heading : 0, this.colourOf(uav), sizePx);
     }
   }
-  return images;
+
+  // Those of most interest get theirs first, and no label covers another.
+  paintLabels(painter) {
+    const { chosen, layers, fleet } = this.scene;
+    const crowds = new Map();
+    for (const uav of layers.has("names") ? fleet : []) {
+      const isApart = uav.name === chosen.uav || uav.outage;
+      const key = `${isApart ? uav.name : uav.pixel.map((at) => Math.round(at / CROWD_PX))}`;
+      crowds.set(key, [...(crowds.get(key) ?? []), uav]);
+    }
+    const interest = ([first, ...rest]) => (first.name === chosen.uav ? 1e9 : first.outage ? 1e8 : rest.length);
+    const most = fleet.length > MAX_TRAILS ? MAX_LABELS / 4 : MAX_LABELS;
+    const ranked = [...crowds.values()].sort((a, b) => interest(b) - interest(a)).slice(0, most);
+    this.scene.labels = ranked.flatMap((crowd) => {
+      const [{ pixel, outage }] = crowd;
+      const names = crowd.length > 3 ? `${crowd.length} UAVs` : crowd.map(({ name }) => name.slice(4)).join(", ");
+      const text = outage ? `${names} ${ACTIVITIES[outage.kind][0]}` : names;
+      return painter.label(pixel, text, crowd[1] ? INK : this.colourOf(crowd[0])) ? [text] : [];
+    });
+  }
+
+  colourOf({ outage, isOnRadio, operator }) {
+    if (outage) return ACTIVITIES[outage.kind][1];
+    if (isOnRadio && this.run.facts.hasAuctioneer) return ACTIVITIES.radio[1];
+    const index = this.scene.layers.has("operators") ? this.run.facts.operators.indexOf(operator) : -1;
+    return index < 0 ? INK : OPERATOR_COLOURS[index % OPERATOR_COLOURS.length];
+  }
+
+  nearest({ containerPoint: { x, y } }) {
+    if (!this.scene) return undefined;
+    const { timeS, fleet, orders } = this.scene;
+    const { pixel } = new Painter({}, this.ground.map);
+    let best = { awayPx: 12 };
+    const weigh = (place, describe) => {
+      const [atX, atY] = pixel(place);
+      const awayPx = Math.hypot(atX - x, atY - y);
+      if (awayPx < best.awayPx) best = { awayPx, ...describe() };
+    };
+    for (const { name, position } of fleet) weigh(position, () => ({ text: name, choice: { uav: name } }));
+    for (const [state, own] of best.choice ? [] : Object.entries(orders)) {
+      for (const order of own) {
+        weigh(dropoffOf(order, timeS), () => ({ text: `${order.id}: ${ORDER_STATES[state][0]}`, choice: { order: order.id } }));
+      }
+    }
+    return best.choice && best;
+  }
+
+  pick(event) {
+    this.choose(this.nearest(event)?.choice ?? {});
+  }
+
+  // The parts that are text, which need no redrawing at each frame.
+  drawLegends(chosen) {
+    const { run } = this;
+    const has = {
+      zones: run.postings.length > 0,
+      wind: run.winds.some((wind) => wind.speedMps),
+      operators: run.facts.operators.length > 0,
+      streets: !!this.hasStreets,
+      tiles: !!this.tiles,
+    };
+    const layers = chosen.layers.split(",").filter(Boolean);
+    const offered = Object.keys(LAYERS).filter((layer) => has[layer] ?? true);
+    const box = (layer) => {
+      const others = layers.filter((each) => each !== layer);
+      const onclick = ({ target }) => this.choose({ layers: `${target.checked ? [...others, layer] : others}` });
+      return element("label", {}, element("input", { type: "checkbox", onclick }), LAYERS[layer]);
+    };
+    show("layers", offered.map(box));
+    byId("layers").querySelectorAll("input").forEach((input, at) => (input.checked = layers.includes(offered[at])));
+    const isShown = { early: false, suspended: has.zones || run.hasSuspensions, promised: run.hasPromises };
+    const states = Object.keys(ORDER_STATES).filter((state) => isShown[state] ?? true);
+    show(
+      "map-key",
+      ["➤ UAV", "■ hub", "+ pickup"].map((text) => element("span", {}, text)),
+      run.facts.operators.map((name, at) => dotted([name, OPERATOR_COLOURS[at % OPERATOR_COLOURS.length]])),
+      has.zones ? [dotted(["no-fly zone", ZONE_FILL])] : [],
+      states.map(orderKey),
+    );
+    this.placing.drawTools();
+  }
 }

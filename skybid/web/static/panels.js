@@ -1,71 +1,13 @@
-// The four tabs beside the map.
+// The tabs of the orders, the auctions and the messages.
 "use strict";
 
-const MAX_LISTED_ORDERS = 200;
-
-const hint = (text) => element("p", { className: "hint" }, text);
 const closer = (onclick) => element("button", { className: "small close", onclick }, "Close");
-const orderLinks = (ids, choose) =>
-  ids.flatMap((id, index) => [index ? ", " : "", link(id, () => choose({ order: id }))]);
-
-class FleetPanel {
-  constructor(run, source, choose) {
-    Object.assign(this, { run, source, choose });
-  }
-
-  draw(timeS, chosen) {
-    const isLive = this.run.state === "live" && this.source.isServed;
-    const held = new Map();
-    for (const order of this.run.orders.values()) {
-      const now = this.run.orderAt(order, timeS);
-      if (now && ["held", "carried"].includes(now.state)) {
-        for (const uav of now.uavs) held.set(uav, [...(held.get(uav) ?? []), order.id]);
-      }
-    }
-    const fleet = this.run.fleet();
-    const rows = fleet.map((uav) => {
-      const { action, outage, batteryS } = this.run.uavAt(uav, timeS);
-      const duty = latest(uav.duties, timeS);
-      let rest = duty?.isRetired ? "out of service" : "waiting";
-      const isEarly = !duty?.isRetired && timeS < (this.run.facts.shiftStartsS[uav.name] ?? -Infinity);
-      if (duty?.isOffShift || isEarly) rest = "off shift";
-      if (duty?.isDown) rest = "out of battery";
-      const doing = ACTIVITIES[outage?.kind ?? action?.kind] ?? [rest, "#dde3e9"];
-      return [
-        [link(uav.name, () => this.choose({ uav: uav.name })), uav.operator ? ` ${uav.operator}` : ""],
-        dotted(doing),
-        batteryS === undefined ? "" : `${Math.round(batteryS / 60)} min`,
-        orderLinks(held.get(uav.name) ?? [], this.choose),
-        ...(isLive ? [this.buttons(uav.name)] : []),
-      ];
-    });
-    const list = table(["UAV", "Doing", "Battery", "Orders"], rows);
-    list.rows[1 + fleet.findIndex((uav) => uav.name === chosen.uav)].className = "chosen";
-    show("fleet-table", list);
-    const invitation = isLive ? "Kill a UAV, and watch the others take over its orders. " : "";
-    show("fleet-hint", `${invitation}Choose a UAV for its plan, or an order for its story.`);
-  }
-
-  buttons(uav) {
-    const isDead = this.run.outageAt(uav, this.run.endS)?.kind === "dead";
-    const button = (text, kind, title, disabled = false) => {
-      const onclick = () => this.source.inflict(uav, kind);
-      const properties = { className: "small", ariaLabel: `${text} ${uav}`, title, disabled, onclick };
-      return element("button", properties, text);
-    };
-    return [
-      isDead ? button("Restart", "restart", "With no memory") : button("Kill", "kill", "Its planner"),
-      button("Cut off", "partition", "From the ground, for five minutes. Its radio still works", isDead),
-    ];
-  }
-}
 
 class OrdersPanel {
   constructor(run, source, choose) {
     Object.assign(this, { run, source, choose, told: "" });
     const options = Object.entries(ORDER_STATES).map(([value, [text]]) => new Option(text, value));
     byId("order-state").append(...options);
-    for (const id of ["order-search", "order-state"]) byId(id).oninput = () => choose({});
   }
 
   async draw(timeS, chosen) {
@@ -74,15 +16,17 @@ class OrdersPanel {
       .map((order) => ({ order, now: this.run.orderAt(order, timeS) }))
       .filter(({ order, now }) => now && order.id.toLowerCase().includes(search))
       .filter(({ now }) => !state || now.state === state);
-    const rows = found.slice(-MAX_LISTED_ORDERS).map(({ order, now }) => [
-      orderLinks([order.id], this.choose),
-      dotted(ORDER_STATES[now.state]),
-      now.uavs.join(", "),
-      `${clockTime(order.earliest_s, false)} to ${clockTime(order.latest_s, false)}`,
-    ]);
-    const listed = rows.length < found.length ? `The last ${rows.length} of ` : "";
-    const count = hint(`${listed}${found.length} placed by ${clockTime(timeS)}.`);
-    show("order-table", count, table(["Order", "State", "UAV", "Window"], rows));
+    const window = ({ order }) => `${clockTime(order.earliest_s, false)} to ${clockTime(order.latest_s, false)}`;
+    const columns = [
+      ["Order", ({ order }) => orderLinks([order.id], this.choose), ({ order }) => order.id],
+      ["State", ({ now }) => dotted(ORDER_STATES[now.state]), ({ now }) => ORDER_STATES[now.state][0]],
+      ["UAV", ({ now }) => now.uavs.join(", "), ({ now }) => +(now.uavs[0]?.slice(4) ?? 1e9)],
+      ["Placed", ({ order }) => clockTime(order.states[0].startS, false), ({ order }) => order.states[0].startS],
+      ["Window", window, ({ order }) => order.latest_s],
+    ];
+    const onSort = (orderSort) => this.choose({ orderSort });
+    const list = sortedTable(columns, found, chosen.orderSort, onSort, ({ order }) => order.id === chosen.order);
+    show("order-table", hint(`${count(found.length)} placed by ${clockTime(timeS)}.`), list);
     await this.tell(chosen.order);
   }
 
@@ -90,7 +34,7 @@ class OrdersPanel {
     const version = JSON.stringify([id, this.run.orders.get(id)?.states.length]);
     if (version === this.told) return;
     this.told = version;
-    if (!id) return show("story");
+    if (!this.run.orders.has(id)) return show("story");
     const [[, outcome], ...lines] = await this.source.story(id);
     const rows = lines.map(([timeS, text]) => [link(clockTime(timeS), () => this.choose({ timeS })), text]);
     const close = closer(() => this.choose({ order: "" }));
@@ -141,7 +85,6 @@ class MessagesPanel {
   constructor(run, source, choose) {
     Object.assign(this, { run, source, choose, asked: "", oldest: 0 });
     byId("message-type").append(...(run.facts.types ?? []).map((type) => new Option(type)));
-    for (const name of ["type", "agent", "order"]) byId(`message-${name}`).oninput = () => choose({});
     byId("message-older").onclick = async () => {
       this.present(await source.ask("messages", { ...this.query, before: this.oldest }));
       choose({ timeS: this.query.at_s });

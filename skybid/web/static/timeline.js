@@ -1,9 +1,9 @@
-// The fleet's actions against time, and the chosen UAV's windows, battery and risk.
+// What each process did against time, and the chosen UAV's windows, battery and risk.
 "use strict";
 
 const PAGE_S = 3 * 3600 + 1200; // The built-in evening fits on one.
 const ROWS_A_PAGE = 20;
-const TIMELINE_MARGIN = { l: 64, r: 10, t: 4, b: 24 };
+const TIMELINE_MARGIN = { l: 74, r: 10, t: 4, b: 24 };
 
 class Timelines {
   constructor(run, choose) {
@@ -11,51 +11,71 @@ class Timelines {
     show("timeline-key", Object.values(ACTIVITIES).map((activity) => dotted(activity)));
   }
 
+  // Gives whether it is up to date.
   draw(timeS, chosen) {
-    const { startS, endS, seq, state } = this.run;
+    if (!window.Plotly) return true;
+    const { startS, endS, seq, state, halts } = this.run;
     const fromS = startS + PAGE_S * Math.max(Math.ceil((timeS - startS) / PAGE_S) - 1, 0);
     const roomS = state === "live" ? 1800 * Math.ceil((endS - fromS + 1) / 1800) : endS - fromS;
-    const span = [fromS, fromS + Math.max(Math.min(roomS, PAGE_S), 60)];
-    const view = `${span} ${chosen.uav} ${state} ${innerWidth}`;
+    this.span = [fromS, fromS + Math.max(Math.min(roomS, PAGE_S), 60)];
+    const widthsPx = ["timeline", "uav-lines"].map((id) => byId(id).clientWidth);
+    const view = `${this.span} ${chosen.uav} ${state} ${widthsPx} ${halts.length}`;
     if (view !== this.drawn || (seq !== this.drawnSeq && performance.now() > this.drawnWallMs + 1000)) {
       Object.assign(this, { drawn: view, drawnSeq: seq, drawnWallMs: performance.now() });
-      this.drawFleet(span, chosen);
-      this.drawUav(span, this.run.uavs.get(chosen.uav));
+      this.drawProcesses(this.span, chosen);
+      if (widthsPx[1]) this.drawUav(this.span, this.run.uavs.get(chosen.uav));
     }
-    const { l, r } = TIMELINE_MARGIN;
-    const share = (timeS - span[0]) / (span[1] - span[0]);
-    for (const cursor of document.querySelectorAll(".cursor")) {
-      cursor.style.left = `calc(${l}px + ${share} * (100% - ${l + r}px))`;
-    }
+    this.drawCursor(timeS);
     return seq === this.drawnSeq;
   }
 
-  drawFleet([fromS, untilS], chosen) {
-    const whole = this.run.fleet();
+  drawCursor(timeS) {
+    const [fromS, untilS] = this.span ?? [timeS, timeS + 1];
+    const share = Math.max(Math.min((timeS - fromS) / (untilS - fromS), 1), 0);
+    for (const cursor of document.querySelectorAll(".cursor")) {
+      const { l, r } = cursor.previousSibling.layout?.margin ?? TIMELINE_MARGIN;
+      cursor.style.left = `calc(${l}px + ${share} * (100% - ${l + r}px))`;
+    }
+  }
+
+  drawProcesses([fromS, untilS], chosen) {
+    const { run } = this;
+    const whole = run.fleet();
     const page = Math.floor(Math.max(whole.findIndex((u) => u.name === chosen.uav), 0) / ROWS_A_PAGE);
-    const fleet = whole.slice(page * ROWS_A_PAGE, (page + 1) * ROWS_A_PAGE);
-    const spans = fleet.flatMap((uav, row) =>
-      [...uav.actions, ...this.run.outagesOf(uav.name)]
+    const ground = run.ground.map((name) => ({ name, actions: [{ kind: "up", startS: run.startS }], radios: [] }));
+    const processes = [...ground, ...whole.slice(page * ROWS_A_PAGE, (page + 1) * ROWS_A_PAGE)];
+    const kinds = { up: ["up", "#dde3e9"], ...ACTIVITIES };
+    const spans = processes.flatMap(({ name, actions, radios }, row) =>
+      [...actions, ...run.outagesOf(name), ...(run.facts.hasAuctioneer ? radios : [])]
         .filter((item) => item.startS < untilS && (item.endS ?? Infinity) > fromS)
         .map(({ kind, order, startS, endS }) => ({
           row,
           kind,
           startS,
-          endS: Math.min(endS ?? Infinity, this.run.endS),
-          text: `${uav.name} ${ACTIVITIES[kind][0]} ${order ?? ""} from ${clockTime(startS)}`,
-          choice: { uav: uav.name, order, timeS: startS },
+          endS: Math.min(endS ?? Infinity, run.endS),
+          text: `${name} ${kinds[kind][0]} ${order ?? ""} from ${clockTime(startS)}`,
+          choice: { uav: isUav(name) ? name : undefined, order: order ?? undefined, timeS: startS },
         })),
     );
-    const traces = Object.entries(ACTIVITIES).map(([kind, [, colour]]) => {
-      const width = ["dead", "cut"].includes(kind) ? 0.3 : 0.7;
-      return bars(spans.filter((span) => span.kind === kind), colour, width);
+    const shapes = { up: [0.45], dead: [0.45], cut: [0.3], radio: [0.16, { offset: 0.33 }] };
+    const traces = Object.entries(kinds).map(([kind, [, colour]]) =>
+      bars(spans.filter((span) => span.kind === kind), colour, ...(shapes[kind] ?? [0.66])),
+    );
+    const names = processes.map(({ name }) => name);
+    const halts = run.halts.filter(({ who }) => names.includes(who));
+    traces.push({
+      x: halts.map(({ startS }) => startS),
+      y: halts.map(({ who }) => names.indexOf(who)),
+      mode: "markers",
+      marker: { symbol: "x", size: 9, color: ACTIVITIES.dead[1] },
+      hovertext: halts.map(({ who, startS }) => forPlot(`${who} went down at ${clockTime(startS)}`)),
+      hoverinfo: "text",
     });
-    const ticktext = fleet.map(({ name }) => (name === chosen.uav ? `<b>${name}</b>` : name));
-    const rows = { tickvals: fleet.map((_, row) => row), ticktext, range: [fleet.length - 0.5, -0.5] };
-    byId("timeline").style.height = `${34 + 17 * fleet.length}px`;
+    const ticktext = names.map((name) => (name === chosen.uav ? `<b>${name}</b>` : forPlot(name)));
+    const rows = { tickvals: names.map((_, row) => row), ticktext, range: [names.length - 0.5, -0.5] };
     const layout = {
-      margin: TIMELINE_MARGIN,
-      height: 34 + 17 * fleet.length,
+      margin: { ...TIMELINE_MARGIN, l: 12 + 6.5 * Math.max(...names.map((name) => name.length)) },
+      height: 34 + 17 * names.length,
       xaxis: timeAxis(fromS, untilS, byId("timeline").clientWidth),
       yaxis: { ...rows, fixedrange: true, zeroline: false, showgrid: false },
     };
@@ -100,7 +120,7 @@ class Timelines {
     const topRisk = Math.max(this.run.facts.maxRisk, 0.1) * 1.1;
     const layout = {
       margin: TIMELINE_MARGIN,
-      height: 290,
+      height: 260,
       xaxis: { ...timeAxis(fromS, untilS, byId("uav-lines").clientWidth), anchor: "y3" },
       yaxis: axis("windows", [0.76, 1], { range: [2.5, -0.5], tickvals: [], zeroline: false }),
       yaxis2: axis("battery, min", [0.38, 0.7], { rangemode: "tozero" }),

@@ -205,4 +205,7 @@ def test_the_page_gets_the_same_holders_in_chunks_of_any_size(split, monkeypatch
         while seq < log.last_seq():
             chunk, seq = content.events_json(split.folder, log, feed, seq)
             events += json.loads(chunk)["events"]
-    assert events == whole
+    # Each chunk says anew which UAVs are on the radio.
+    assert [e for e in events if e[3]["type"] != "radio"] == [
+        e for e in whole if e[3]["type"] != "radio"
+    ]
