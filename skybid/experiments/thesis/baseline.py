@@ -5,11 +5,8 @@ from collections.abc import Iterator
 from skybid.experiments.document import Figure, Table, interval, number, p_value, share, signed
 from skybid.experiments.results import Samples
 from skybid.experiments.statistics import compare, estimate
-from skybid.experiments.thesis.designs import BASELINE_MECHANISMS, contestant
+from skybid.experiments.thesis.designs import BASELINE_MECHANISMS, USUAL_DEMAND, contestant
 from skybid.experiments.thesis.hypotheses import DELIVERIES, Found
-from skybid.experiments.thesis.published import HIGH_DEMAND
-
-_COSTS_AT = 180  # Orders.
 
 
 def read_baseline(found: Found) -> Iterator[str | Table | Figure]:
@@ -25,7 +22,7 @@ def _risk_table(samples: Samples) -> Table:
     for mechanism in BASELINE_MECHANISMS:
         if len({contestant(mechanism, risk) for risk in ("ddc", "exact")} & set(played)) < 2:
             continue
-        for orders in HIGH_DEMAND:
+        for orders in samples.grid.factors["demand"]:
             gain, broken, cpu = (
                 compare(
                     samples.of(measure, contestant(mechanism, "exact"), orders),
@@ -52,13 +49,15 @@ def _greedy_table(samples: Samples) -> Table:
     rows = []
     for name in samples.grid.factors["mechanism"]:
         row = [str(name)]
-        for orders in HIGH_DEMAND:
+        for orders in samples.grid.factors["demand"]:
             own = samples.of(DELIVERIES, name, orders)
             found = compare(samples.of(DELIVERIES, "greedy", orders), own)
             test = "" if name == "greedy" else f"{share(found.a)} ({p_value(found.p)})"
             row += [interval(estimate(own)), test]
         rows.append(row)
-    header = [name for orders in HIGH_DEMAND for name in (f"{orders} orders", "A (p)")]
+    header = [
+        name for orders in samples.grid.factors["demand"] for name in (f"{orders} orders", "A (p)")
+    ]
     caption = "Deliveries on time. A is the chance that greedy delivers more."
     return Table(caption, ["mechanism", *header], rows)
 
@@ -75,10 +74,12 @@ def _costs_table(samples: Samples) -> Table:
     }
     rows = []
     for name in samples.grid.factors["mechanism"]:
-        means = (estimate(samples.of(m, name, _COSTS_AT)).mean * by for m, by in columns.values())
+        means = (
+            estimate(samples.of(m, name, USUAL_DEMAND)).mean * by for m, by in columns.values()
+        )
         rows.append([str(name), *(number(mean, like=max(abs(mean), 1)) for mean in means)])
     caption = (
-        f"What an evening of {_COSTS_AT} orders costs. Notice runs from an order's first "
+        f"What an evening of {USUAL_DEMAND} orders costs. Notice runs from an order's first "
         "acceptance to its window's opening."
     )
     return Table(caption, ["mechanism", *columns], rows)

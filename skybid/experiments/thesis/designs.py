@@ -19,15 +19,17 @@ SETTINGS = {
     # Nothing fails in these runs, so rare heartbeats change no flight, and they save time.
     "liveness.heartbeat_s": 600,
 }
+USUAL_DEMAND = 180  # Orders.
 _CONTENDERS = ("tessi", "ptessi", "ptessi-re", "ptessb-re")
 BASELINE_MECHANISMS = ("tessi", "ptessi", "ptessi-re", "ptessb", "ptessb-re", "greedy", "market")
 _RISK_BLIND = ("tessi", "greedy")  # Neither measure of risk makes a difference to these.
 
 
-def designs(full: bool) -> dict[str, list[Factor]]:
+def designs(full: bool, quick: bool = False) -> dict[str, list[Factor]]:
     """The factors of each grid, by the grid's name.
 
-    Without `full`, a sensitivity study takes fewer demand levels and fewer steps.
+    Without `full`, a sensitivity study takes fewer demand levels and fewer steps. With
+    `quick`, the baseline takes only one level.
     """
 
     def some(few: tuple[Any, ...], every: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -39,7 +41,7 @@ def designs(full: bool) -> dict[str, list[Factor]]:
     return {
         "table-2": [_rules(*rules), _mechanisms("tessi", "ptessi"), _orders(*LOW_DEMAND)],
         "tables-3-4": [_mechanisms(*_CONTENDERS[1:]), _orders(*HIGH_DEMAND)],
-        "baseline": [_contestants(full), _orders(*HIGH_DEMAND)],
+        "baseline": [_contestants(full), _orders(*([USUAL_DEMAND] if quick else HIGH_DEMAND))],
         "risk": [
             _factor("rho", "auction.risk_weight", *some((0, 2, 10), (0, 1, 2, 5, 10))),
             _rules(*some(rules[:1], rules)),

@@ -82,7 +82,7 @@ def plan(only: Sequence[str], quick: bool, full: bool, runs: int | None) -> Stud
     for name, study in studies.items():
         few = FEWEST_PAIRS if name == "tables" else _QUICK_RUNS
         seeds = runs if runs is not None else few if quick else RUNS
-        for grid, factors in designs(full).items():
+        for grid, factors in designs(full, quick).items():
             if grid.startswith(study.grids):
                 grids[grid] = build_grid(base, factors, seeds)
     return StudyPlan(studies, grids)
