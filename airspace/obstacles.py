@@ -83,20 +83,25 @@ class Obstacles:
             reach *= 4
 
     def _detours(self, cell: Cell, others: list[Cell]) -> list[float]:
-        """All that are not known yet are found in one search."""
+        """All that are not known yet are found in one search.
+
+        The UAVs of one process share `_known` from their threads, so it holds only final lengths.
+        """
         if len(self._known) > _REMEMBERED_PAIRS:
-            self._known.clear()
+            self._known = {}
         known = self._known
-        wanted = []
-        for other in others:
-            if (cell, other) not in known:
-                known[cell, other] = math.inf
-                if self.are_joined(cell, other) and math.dist(cell, other) < _FARTHEST_SEARCH_CELLS:
-                    wanted.append(other)
+        unknown = [other for other in dict.fromkeys(others) if (cell, other) not in known]
+        found = {(cell, other): math.inf for other in unknown}
+        wanted = [
+            other
+            for other in unknown
+            if self.are_joined(cell, other) and math.dist(cell, other) < _FARTHEST_SEARCH_CELLS
+        ]
         if wanted:
             costs = self._detour_costs(cell, wanted)
             for other, cost in zip(wanted, costs.tolist(), strict=True):
-                known[cell, other] = cost / astar.STRAIGHT
+                found[cell, other] = cost / astar.STRAIGHT
+        known.update(found)
         return [known[cell, other] for other in others]
 
     def _open_costs(self, starts: astar.Cells, goals: astar.Cells) -> NDArray[np.int64]:

@@ -75,7 +75,9 @@ class Broker:
         transport: Transport,
         speed: float | None = None,
         requests: Requests | None = None,
+        reached_s: float = -math.inf,
     ) -> None:
+        """An earlier bus may have `reached_s` in a lull, which the log does not show."""
         self._briefings = briefings
         self._directory = briefings.directory
         self._requests = requests
@@ -91,7 +93,7 @@ class Broker:
         # Processes that connected while a scripted kill held their name down. They join at its end.
         self._back_early: set[str] = set()
         self._checkpoint_due = 0
-        self._slept_until_s = -math.inf
+        self._slept_until_s = reached_s
         self._halted_by: Collection[str] = ()
         self._router = self._read_back()
 
@@ -212,7 +214,7 @@ class Broker:
 
     def _sleep(self, lull: Lull) -> float:
         """Wait out a lull, and give the time at which it ends. News or a request ends it early."""
-        from_s = self._router.now_s
+        from_s = max(self._router.now_s, self._slept_until_s)
         until_s = math.inf if lull.until_s is None else lull.until_s
         if self._pacer is None and until_s < math.inf:
             return until_s
@@ -226,7 +228,7 @@ class Broker:
             self._transport.pause(min(left_wall_s, _POLL_WALL_S))
         now_s = min(now_s, until_s)
         if self._pacer:
-            self._pacer.note_wait(now_s - from_s)
+            self._pacer.note_wait(now_s - self._router.now_s)
         return now_s
 
     def _call_the_roll(self) -> bool:

@@ -73,7 +73,8 @@ class ZmqTransport:
             else:  # The first UAV may be compiling its planner.
                 patience_wall_s = self._liveness.answer_wall_s
             if time.monotonic() > progress_wall_s + patience_wall_s:
-                self._news += [Left(name=name, reason="never connected") for name in missing]
+                reason = "did not connect to the new bus" if resuming else "never connected"
+                self._news += [Left(name=name, reason=reason) for name in missing]
                 break
             self._overdue = missing
             connected = len(self._peers)

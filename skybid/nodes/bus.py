@@ -1,5 +1,6 @@
 """The bus's process. It alone opens the run folder."""
 
+import math
 import os
 import secrets
 import shutil
@@ -22,7 +23,7 @@ from skybid.analysis.results import Summary, write_results
 from skybid.run_folder import RunFolder
 from skybid.runtime.open_files import raise_limit
 from skybid.runtime.processes import LAUNCHER, Processes
-from skybid.runtime.pulse import beating
+from skybid.runtime.pulse import beating, feel
 from skybid.runtime.requests import Requests
 from skybid.support.errors import InputError
 
@@ -52,7 +53,9 @@ def run_bus(folder: RunFolder, hand_out: Callable[[Ticket], None] = lambda ticke
         log = LogWriter(folder.log_path)
         try:
             requests = Requests(folder, {order.id for order in instance.orders})
-            broker = Broker(instance.briefings(), log, transport, launch.speed, requests)
+            reached_s = vitals.now_s if (vitals := feel(folder)[0]) else -math.inf
+            briefings = instance.briefings()
+            broker = Broker(briefings, log, transport, launch.speed, requests, reached_s)
             with beating(folder, broker.vitals):
                 broker.run()
             transport.dismiss_all()
