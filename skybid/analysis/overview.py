@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from operator import itemgetter
@@ -50,9 +51,13 @@ class Overview(NamedTuple):
     dropoffs: list[tuple[float, float, str]]
 
 
-def overview_of(orders_table: bytes, actions_table: bytes) -> Overview:
-    """From the contents of orders.csv and actions.csv, as any release wrote them."""
-    orders = list(csv.DictReader(_text(orders_table)))
+def overview_of(orders_table: bytes, actions_table: bytes, now_s: float = math.inf) -> Overview:
+    """From the contents of orders.csv and actions.csv, as any release wrote them.
+
+    Orders that are yet to be placed at `now_s` are left out.
+    """
+    rows = csv.DictReader(_text(orders_table))
+    orders = [row for row in rows if row["status"] == "rejected" or float(row["placed_s"]) <= now_s]
     usable = [row for row in orders if row["status"] != "rejected"]
     placed_s = sorted(float(row["placed_s"]) for row in usable)
     on_time_s = sorted(float(row["delivered_s"]) for row in usable if row["status"] == "on_time")

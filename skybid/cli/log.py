@@ -7,6 +7,8 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
 from itertools import islice
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
@@ -161,6 +163,9 @@ def _time_s(text: str | None, option: str) -> float | None:
         return None
     if re.fullmatch(r"-?[0-9]{1,12}(\.[0-9]*)?", text):
         return float(text)
+    with suppress(ValueError):  # As a run in Unix time prints it.
+        moment = datetime.strptime(text, "%Y-%m-%dT%H:%M:%S%z")
+        return moment.timestamp() + (0.999999 if option == "--until" else 0)
     if not (parts := re.fullmatch(r"(-?)([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?", text)):
         raise InputError(f"{option} {text}: expected seconds, or a time such as 1:30:00")
     time_s = 3600 * int(parts[2]) + 60 * int(parts[3]) + int(parts[4] or 0)

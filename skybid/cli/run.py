@@ -109,7 +109,7 @@ def run(
         listen=checked_address(listen, "--listen"),
         started_wall_s=started_wall_s,
     )
-    streets = _streets_in(extract)
+    streets = _streets_in(extract, instance)
     with interrupts_held():
         folder = RunFolder.create(out or new_run_path(Path("runs")), instance, launch)
         if streets:
@@ -139,12 +139,12 @@ def run(
                 threading.Event().wait()
 
 
-def _streets_in(extract: Path | None) -> str | None:
+def _streets_in(extract: Path | None, instance: "Instance") -> str | None:
     if extract is None:
         return None
     from skybid.scenario.city.streets import read_streets
 
-    return read_streets(extract)
+    return read_streets(extract, instance.hubs)
 
 
 def _wind_up(folder: "RunFolder", instance: "Instance") -> "Summary":

@@ -41,7 +41,10 @@ def view(
 
     source = tile_url or (OPEN_STREET_MAP if tiles else None)
     folder = RunFolder.open(run)
-    with serving(folder, port, source, extras=_extras(other, extract)), suppress(KeyboardInterrupt):
+    with (
+        serving(folder, port, source, extras=_extras(run, other, extract)),
+        suppress(KeyboardInterrupt),
+    ):
         threading.Event().wait()
 
 
@@ -63,13 +66,13 @@ def report(
 
     folder = RunFolder.open(run)
     out = out or run / "report.html"
-    extras = _extras(other, extract)
+    extras = _extras(run, other, extract)
     with new_file(out) as file:
         file.write(report_page(folder, extras).encode())
     typer.echo(printable(f"Wrote {out}"))
 
 
-def _extras(other: Path | None, extract: Path | None) -> "Extras":
+def _extras(run: Path, other: Path | None, extract: Path | None) -> "Extras":
     from skybid.run_folder import RunFolder
     from skybid.web.content import Extras
 
@@ -78,4 +81,4 @@ def _extras(other: Path | None, extract: Path | None) -> "Extras":
         return Extras(other=beside)
     from skybid.scenario.city.streets import read_streets
 
-    return Extras(read_streets(extract), beside)
+    return Extras(read_streets(extract, RunFolder(run).hubs()), beside)

@@ -7,9 +7,12 @@ from skybid.run_folder import RunFolder
 from skybid.runtime.machine import ProcessState
 from skybid.runtime.pulse import feel
 from skybid.runtime.requests import is_live
+from skybid.scenario.scenario_file import load_scenario
 from skybid.support.text import listed
 
 Condition = Literal["alive", "paused", "down", "silent"]
+
+_ALL_IN_ONE = "its one process, which has died or is frozen"
 
 
 class Health(NamedTuple):
@@ -43,6 +46,9 @@ def health_of(folder: RunFolder, states: list[ProcessState], paused: set[str]) -
     vitals, is_silent = feel(folder)
     if conditions.setdefault(names.BUS, "alive") == "alive" and is_silent:
         conditions[names.BUS] = "silent"
+    if is_silent and folder.launch().transport == "local":
+        everyone = names.BUS, *load_scenario(folder.scenario_path).participants
+        return Health(vitals and vitals.now_s, (_ALL_IN_ONE,), dict.fromkeys(everyone, "silent"))
     waits_for = vitals.waits_for if vitals else ()
     if conditions[names.BUS] != "alive":
         waits_for = (names.BUS,)

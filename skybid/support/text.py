@@ -1,8 +1,11 @@
 """Keeps users' text from acting as anything but text."""
 
 from collections.abc import Iterable
+from datetime import UTC, datetime
 
 _NAMED = 6
+_UNIX_S = 1e9
+_YEAR_10000_S = 2.5e11
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -37,6 +40,11 @@ def listed(items: Iterable[str]) -> str:
 
 
 def clock_time(time_s: float) -> str:
-    """The time as H:MM:SS, with hours past 24 or a minus sign where it needs them."""
+    """The time as H:MM:SS, with hours past 24 or a minus sign where it needs them.
+
+    A Unix time is given as its date and time in UTC.
+    """
+    if _UNIX_S <= time_s < _YEAR_10000_S:
+        return datetime.fromtimestamp(int(time_s), UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
     minutes, seconds = divmod(int(abs(time_s)), 60)
     return f"{'-' if time_s < 0 else ''}{minutes // 60}:{minutes % 60:02}:{seconds:02}"

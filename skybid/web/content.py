@@ -2,6 +2,7 @@
 
 import heapq
 import json
+import math
 from contextlib import suppress
 from importlib.util import find_spec
 from operator import itemgetter
@@ -108,10 +109,15 @@ def results(folder: RunFolder, extras: Extras) -> list[dict[str, Any]]:
 
 
 def _result(folder: RunFolder) -> dict[str, Any]:
-    summary, *tables = stored_results(folder)
+    summary, orders, actions = stored_results(folder)
     scenario = load_scenario(folder.scenario_path)
     with folder.log() as log:
         marks = marks_in(log)
+        times_s = [message.time_s for message in log.messages(after=log.last_seq() - 1)]
+    now_s = math.inf if summary.complete else max(times_s, default=-math.inf)
+    overview = overview_of(orders, actions, now_s)
+    unplaced = summary.orders - summary.rejected - len(overview.dropoffs)
+    so_far = {"orders": summary.orders - unplaced, "cancelled": summary.cancelled - unplaced}
     return {
         "name": folder.path.resolve().name,
         "mechanism": ", ".join(scenario.mechanisms),
@@ -119,9 +125,9 @@ def _result(folder: RunFolder) -> dict[str, Any]:
         "seed": scenario.seed,
         "hubs": folder.hubs(),
         "courierEur": scenario.costs.courier_eur_per_delivery,
-        "summary": summary.model_dump(),
+        "summary": summary.model_dump() | so_far,
         "marks": marks,
-        **overview_of(*tables)._asdict(),
+        **overview._asdict(),
     }
 
 

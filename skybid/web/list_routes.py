@@ -7,12 +7,12 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
 from protocol.messages.airspace import Zone
-from protocol.messages.base import Status
 from skybid.analysis.listings import Listings, UavState
 from skybid.analysis.order_state import OrderState, state_in
 from skybid.run_folder import RunFolder
 
 _Item = TypeVar("_Item")
+_State = Literal["unfinished", "on_time", "late", "early", "unserved", "cancelled", "lost"]
 _Offset = Annotated[int, Query(ge=0, description="How many to pass over.")]
 _Limit = Annotated[int, Query(ge=1, le=1000, description="The most on one page.")]
 
@@ -33,7 +33,7 @@ def add_lists(router: APIRouter, folder: RunFolder) -> None:
     def list_orders(
         offset: _Offset = 0,
         limit: _Limit = 100,
-        state: Literal["unfinished"] | Status | None = None,
+        state: _State | None = None,
     ) -> Page[OrderState]:
         """In the sequence in which they were placed. They have no expected arrival."""
         with folder.log() as log:

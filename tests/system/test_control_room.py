@@ -10,7 +10,7 @@ from skybid.scenario.city.streets import read_streets
 from skybid.web.content import Extras
 from skybid.web.server import serving
 from tests.eventful import HOSTILE, ORDERS
-from tests.runs import at_once, order, place, play, states, wait_until
+from tests.runs import at_once, order, place, play, states, wait_until, write_orders
 from tests.streets import write_map
 from tests.system.pages import drawn, in_room, press, scrub, uav_row, watched_run
 
@@ -41,7 +41,7 @@ def test_a_finished_run_opens_on_its_result_beside_another(eventful, calm, sized
         expect(own).to_contain_text("3 promises kept")
         expect(own).to_contain_text("no time to make the window")
         expect(other).to_contain_text("<b>calm: 3 UAVs")
-        expect(page.locator("#difference tr").nth(1).locator("td").last).to_have_text("-1")
+        expect(page.locator("#difference tr").nth(2).locator("td").last).to_have_text("-1")
         expect(page.locator("#use-0 .shapelayer path").first).to_be_attached()
         for width in (700, page.viewport_size["width"]):
             page.set_viewport_size({"width": width, "height": 900})
@@ -169,4 +169,28 @@ def test_orders_and_zones_are_placed_by_mouse_and_by_keyboard(tmp_path, sized_pa
         page.keyboard.press("Enter")
         expect(page.locator("#map-key")).to_contain_text("no-fly zone")
         assert run.wait_for("change", where=lambda m: m.body.zone).body.radius_m > 50
+        page.goto("about:blank")
+
+
+def test_a_live_result_has_no_future_orders_and_follows_the_run_to_its_end(tmp_path, page):
+    orders = [order("a", window=(0, 900)), order("b", placed=90_000, window=(90_000, 91_000))]
+    options = "--orders", write_orders(tmp_path / "two.csv", orders), "--transport", "local"
+    with watched_run(tmp_path, *options, "--speed", 300) as (run, url):
+        run.wait_for("order_placed")
+        page.goto(url.replace("#", "?view=result#"))
+        expect(page.locator(".headline h2")).to_contain_text("of 1 order on time so far")
+        at_once("fleet", "end", run.path)
+        expect(page.locator(".headline h2")).to_have_text("1 of 2 orders on time (50%)")
+        page.goto("about:blank")
+
+
+def test_a_run_in_unix_time_is_shown_by_its_dates(tmp_path, page):
+    at_s = 1_777_650_000
+    late = order("a", placed=at_s, window=(at_s, at_s + 3600))
+    run = play(tmp_path / "run", [late], {"fleet.uavs": 1})
+    assert "2026-05-01T15:40:00Z" in at_once("explain", run.path, "a")
+    assert "order_placed" in at_once("log", run.path, "--until", "2026-05-01T15:40:00Z")
+    with serving(run.folder, port=0) as url:
+        page.goto(in_room(url))
+        expect(page.locator("#clock")).to_have_text("05-01 15:40:00")
         page.goto("about:blank")

@@ -1,7 +1,8 @@
 """The streets, water and parks of an OpenStreetMap extract, for the viewer to draw."""
 
 import json
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
@@ -12,6 +13,7 @@ from skybid.scenario.city.osm_places import Places
 from skybid.support.errors import InputError
 
 _MAX_POINTS = 600_000  # A browser draws so many in under a second.
+_NEAR_DEG = 0.5  # A run's pickups are within 50 km of their middle.
 _ROADS = {"motorway", "trunk", "primary", "secondary"}
 _STREETS = {"tertiary", "residential", "unclassified", "living_street", "pedestrian"}
 _GREENS = {"park", "forest", "wood", "grass", "cemetery", "meadow"}
@@ -44,11 +46,11 @@ class _Outlines(Places):
                 self.lines[kind].append(line)
 
 
-def read_streets(path: Path) -> str:
+def read_streets(path: Path, hubs: Sequence[Point] = ()) -> str:
     """JSON with a list of outlines for each of road, street, waterway, water and park.
 
     Of a large map, the parks and then the minor streets are left out. Raises InputError if the file
-    cannot be read, has none of these, or is too large even so.
+    cannot be read, has none of these near any of the `hubs`, or is too large even so.
     """
     outlines = _Outlines(())
     gather(path, outlines)
@@ -61,4 +63,12 @@ def read_streets(path: Path) -> str:
         raise InputError(f"{path}: has too many roads; cut the city out, with `osmium extract`")
     if not any(kept.values()):
         raise InputError(f"{path}: has no street, water or park with its outline")
+    starts = [line[0] for lines in kept.values() for line in lines]
+    if hubs and not any(_is_near(start, hub) for hub in hubs for start in starts):
+        raise InputError(f"{path}: is a map of somewhere else, with nothing near the run's hubs")
     return json.dumps(kept, separators=(",", ":"))
+
+
+def _is_near(place: Point, hub: Point) -> bool:
+    east_deg = ((place[1] - hub[1] + 180) % 360 - 180) * math.cos(math.radians(hub[0]))
+    return math.hypot(place[0] - hub[0], east_deg) < _NEAR_DEG

@@ -7,7 +7,8 @@ def describe_steady(scenario: Scenario) -> tuple[str, ...]:
     """A line on the settings that only a file would use, and one on each limit that is passed."""
     weather = scenario.weather
     notes = []
-    if unused := weather.model_dump(exclude={"wind_m_s", "wind_from_deg"}, exclude_none=True):
+    used = {"wind_m_s", "wind_from_deg", "start"}  # The last gives the API its dates.
+    if unused := weather.model_dump(exclude=used, exclude_none=True):
         notes.append(
             f"without a file in --weather, nothing uses weather.{', weather.'.join(unused)}"
         )

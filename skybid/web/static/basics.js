@@ -58,6 +58,7 @@ function tell(id, text) {
 const notify = (text) => tell("notice", text);
 const sleep = (ms) => new Promise((resume) => setTimeout(resume, ms));
 const count = (number) => number.toLocaleString("en");
+const counted = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 const isUav = (name) => name.startsWith("uav-");
 
 const statusOf = (status) => ORDER_STATES[status] ?? [status, "#566472"];
@@ -72,12 +73,13 @@ function orderKey(state) {
   return element("span", {}, cross, ORDER_STATES[state][0]);
 }
 
+// A Unix time is shown as its date and time in UTC.
 function clockTime(timeS, withSeconds = true) {
+  if (timeS >= 1e9) return new Date(1000 * timeS).toISOString().slice(5, withSeconds ? 19 : 16).replace("T", " ");
   const whole = Math.floor(Math.abs(timeS));
   const two = (number) => String(number).padStart(2, "0");
-  const hours = Math.floor(whole / 3600) % (whole > 1e9 ? 24 : Infinity); // Unix times.
   const seconds = withSeconds ? `:${two(whole % 60)}` : "";
-  return `${timeS < 0 ? "-" : ""}${hours}:${two(Math.floor(whole / 60) % 60)}${seconds}`;
+  return `${timeS < 0 ? "-" : ""}${Math.floor(whole / 3600)}:${two(Math.floor(whole / 60) % 60)}${seconds}`;
 }
 
 const percent = (share) => (share > 0 && share < 0.005 ? "under 1%" : `${Math.round(100 * share)}%`);

@@ -9,7 +9,8 @@ const forPlot = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").
 
 function timeAxis(fromS, untilS, widthPx) {
   const steps = [60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400];
-  const stepS = steps.find((s) => (untilS - fromS) / s < widthPx / 70) ?? untilS - fromS;
+  const most = widthPx / (20 + 10 * clockTime(untilS, false).length);
+  const stepS = steps.find((s) => (untilS - fromS) / s < most) ?? 86400 * Math.ceil((untilS - fromS) / 86400 / most);
   const tickvals = [];
   for (let s = Math.ceil(fromS / stepS) * stepS; s <= untilS; s += stepS) tickvals.push(s);
   const ticktext = tickvals.map((s) => clockTime(s, false));

@@ -63,7 +63,8 @@ class RunHistory {
 
   // Of the present, the machine may know more than the log.
   conditionAt(name, timeS) {
-    const known = this.state === "live" && timeS >= this.endS - 1 ? this.health.conditions[name] : undefined;
+    const isPresent = this.state === "live" && (this.isFollowed || timeS >= this.endS - 1);
+    const known = isPresent ? this.health.conditions[name] : undefined;
     if (known && known !== "alive") return known;
     return this.outageAt(name, Math.min(timeS, this.endS))?.kind === "dead" ? "down" : "alive";
   }

@@ -3,6 +3,7 @@
 
 const PANEL_EVERY_MS = 400;
 const PLOTLY_AFTER_MS = 300; // A small result is drawn first, and a large one is read meanwhile.
+const RESULT_EVERY_MS = 10_000;
 const POLL_MS = 300;
 const HEALTH_EVERY_MS = 700;
 
@@ -78,6 +79,7 @@ class Page {
     const view = ["result", "room"].includes(chosen.view) ? chosen.view : isLive ? "room" : "result";
     const tab = this.tabs.some((button) => button.dataset.tab === chosen.tab) ? chosen.tab : "fleet";
     const timeS = this.address.timeS() ?? undefined;
+    if (!/^uav-\d+$/.test(chosen.uav)) chosen.uav = USUAL.uav;
     chosen.view = "";
     this.choose({ view, tab, timeS, motion: isLive && timeS === undefined ? "following" : "paused" });
   }
@@ -101,18 +103,24 @@ class Page {
       byId(button.dataset.tab).hidden = !isChosen;
     }
     if (focused.closest(".panel")?.hidden) byId("tabs").querySelector("[tabindex='0']").focus({ preventScroll: true });
-    if (isNewView && choice.view === "result" && !this.isResultFinal) this.loadResult();
-    if (isNewView && choice.view === "room") this.loading ??= this.load();
+    if (isNewView) this.resultDueMs = 0;
+    if (this.chosen.view === "room" || this.run.facts.isLive) this.loading ??= this.load();
     this.isStale = true;
     this.panelDueMs = 0;
   }
 
-  async loadResult() {
+  // That of a live run is read anew now and then, and once more at its end.
+  async keepResultFresh() {
     const { state, facts } = this.run;
-    this.isResultFinal = state === "loading" ? !facts.isLive : state !== "live";
+    const isFinal = state === "loading" ? !facts.isLive : state !== "live";
+    const isDue = isFinal || performance.now() > this.resultDueMs;
+    if (this.isResultFinal || this.isResultAwaited || !isDue) return;
+    Object.assign(this, { isResultFinal: isFinal, isResultAwaited: true });
     setTimeout(() => this.loadPlotly(), PLOTLY_AFTER_MS);
+    const startedMs = performance.now();
     await this.result.load(this.streets);
-    this.isStale = true;
+    this.resultDueMs = performance.now() + Math.max(RESULT_EVERY_MS, 10 * (performance.now() - startedMs));
+    Object.assign(this, { isResultAwaited: false, isStale: true });
   }
 
   toggle() {
@@ -175,7 +183,8 @@ class Page {
     tell("play", this.motion === "paused" ? "Play" : "Pause");
     byId("follow").hidden = run.state !== "live" || this.motion === "following";
     byId("speed").hidden = this.motion === "following";
-    this.address.write(this.chosen, this.motion === "paused" && this.chosen.view === "room" ? (this.wantedS ?? this.timeS) : null);
+    const timeS = Number.isFinite(this.wantedS) ? this.wantedS : this.timeS;
+    this.address.write(this.chosen, this.motion === "paused" && this.chosen.view === "room" ? timeS : null);
   }
 
   drawTally() {
@@ -190,10 +199,10 @@ class Page {
     const wind = latest(run.winds, timeS);
     if (wind) parts.push(`wind ${wind.speedMps.toFixed(1)} m/s from ${Math.round(wind.fromDeg)}°`);
     show("tally", parts.join(" · "));
-    const down = run.facts.ground.filter((name) => name.startsWith("auctioneer") && run.conditionAt(name, timeS) !== "alive");
+    const down = run.facts.ground.filter((name) => name !== "clock" && run.conditionAt(name, timeS) !== "alive");
     const onRadio = run.facts.hasAuctioneer ? this.map.scene.fleet.filter((uav) => uav.isOnRadio).length : 0;
     const radio = `${count(onRadio)} ${onRadio === 1 ? "UAV trades" : "UAVs trade"} by radio.`;
-    tell("banner", [...down.map((name) => `The ${name} is down.`), ...(onRadio ? [radio] : [])].join(" "));
+    tell("banner", [...down.map((name) => `The ${name} ${name.startsWith("customers") ? "are" : "is"} down.`), ...(onRadio ? [radio] : [])].join(" "));
     for (const name of document.querySelectorAll(".uav-name")) name.textContent = this.chosen.uav;
   }
 
@@ -224,6 +233,8 @@ class Page {
 
   loop(nowMs, lastMs) {
     requestAnimationFrame((nextMs) => this.loop(nextMs, nowMs));
+    if (this.chosen.view === "result") this.keepResultFresh();
+    this.run.isFollowed = this.motion === "following";
     const isPlayable = this.timeS !== null && this.chosen.view === "room";
     if (isPlayable) this.advance(Math.max(nowMs - lastMs, 0) / 1000);
     if (this.isStale && isPlayable) {

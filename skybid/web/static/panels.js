@@ -26,7 +26,7 @@ class OrdersPanel {
     ];
     const onSort = (orderSort) => this.choose({ orderSort });
     const list = sortedTable(columns, found, chosen.orderSort, onSort, ({ order }) => order.id === chosen.order);
-    show("order-table", hint(`${count(found.length)} placed by ${clockTime(timeS)}.`), list);
+    show("order-table", hint(`${counted(found.length, "order")}${search || state ? " found" : " placed"} by ${clockTime(timeS)}.`), list);
     await this.tell(chosen.order);
   }
 
@@ -69,7 +69,8 @@ class AuctionPanel {
     this.auction = auction;
     if (!auction) return show("auction-rounds", hint("No auction so far."));
     const rounds = new Map();
-    for (const { round, who, what, orders, detail } of auction.entries) {
+    const distinct = new Map(auction.entries.map((entry) => [JSON.stringify(entry), entry])); // One question can go to many.
+    for (const { round, who, what, orders, detail } of distinct.values()) {
       const deed = [element(what === "wins" ? "b" : "span", {}, `${what} `), ...orderLinks(orders, this.choose)];
       rounds.set(round, [...(rounds.get(round) ?? []), [who, deed, detail]]);
     }

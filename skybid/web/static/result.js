@@ -16,8 +16,7 @@ const REASONS = {
   no_uav: "no UAV was in touch and on duty",
   uav_silent: "its UAV fell silent",
   cancelled: "by its customer",
-  run_stopped: "the run was stopped first",
-  unusable_row: "an unusable row",
+  run_stopped: "not finished so far",
 };
 const MAX_NUMBERED_MARKS = 12;
 
@@ -26,6 +25,7 @@ const fixed = (value, digits) => value.toLocaleString("en", { minimumFractionDig
 // Name, value, and digits. A run of an early release lacks some.
 function measuresOf({ summary: s }) {
   return [
+    ["orders", s.orders, 0],
     ["orders on time", s.on_time, 0],
     ["promises kept", s.kept_promises, 0],
     ["promises broken", s.broken_promises, 0],
@@ -75,22 +75,23 @@ class ResultView {
 
   headline(run) {
     const { orders, on_time: onTime, complete } = run.summary;
-    const share = orders ? ` (${Math.floor((100 * onTime) / orders)}%)` : "";
+    // Rounded down, so that 100% means all.
+    const share = !complete ? " so far" : orders ? ` (${Math.floor((100 * onTime) / orders)}%)` : "";
     const shares = [...Object.keys(ORDER_STATES), "rejected"].filter((status) => run.summary[status]).map((status) => {
       const part = element("span", { title: `${count(run.summary[status])} ${statusOf(status)[0]}` });
       Object.assign(part.style, { flex: run.summary[status], background: statusOf(status)[1] });
       return part;
     });
     const courier = (name) => (name.startsWith("EUR") && run.courierEur ? `, against a courier's ${fixed(run.courierEur, 2)}` : "");
-    const figures = measuresOf(run).slice(1).filter(([, value]) => value !== null).map(([name, value, digits]) =>
+    const figures = measuresOf(run).slice(2).filter(([, value]) => value !== null).map(([name, value, digits]) =>
       element("div", { className: "figure" }, element("b", {}, fixed(value, digits)), ` ${name}${courier(name)}`),
     );
     const unfinished = complete ? "" : ". It has not been played to its end, so its open orders count as cancelled";
     return element(
       "section",
       { className: "card headline" },
-      element("h2", {}, `${count(onTime)} of ${count(orders)} orders on time${share}`),
-      hint(`${run.name}: ${count(run.uavs)} UAV${run.uavs === 1 ? "" : "s"} under ${run.mechanism}, seed ${run.seed}${unfinished}.`),
+      element("h2", {}, `${count(onTime)} of ${counted(orders, "order")} on time${share}`),
+      hint(`${run.name}: ${counted(run.uavs, "UAV")} under ${run.mechanism}, seed ${run.seed}${unfinished}.`),
       element("div", { className: "shares" }, shares),
       element("div", { className: "figures" }, figures),
     );
@@ -106,16 +107,16 @@ class ResultView {
     return element("p", { className: "key" }, marks.slice(0, MAX_NUMBERED_MARKS).map(item), more);
   }
 
-  reasons({ reasons }, index) {
-    if (!reasons.length) return hint("Every order was on time.");
+  reasons({ reasons, summary }, index) {
+    if (!reasons.length) return hint(summary.orders ? "Every order was on time." : "There was no order.");
     const listOrders = (status) => {
       byId("order-state").value = status;
       this.choose({ view: "room", tab: "orders", timeS: Infinity });
     };
     const rows = reasons.map(([status, code, orders, example]) => [
-      index || status === "rejected" ? count(orders) : link(count(orders), () => listOrders(status)),
+      index || status === "rejected" || code === "run_stopped" ? count(orders) : link(count(orders), () => listOrders(status)),
       dotted(statusOf(status)),
-      element("span", { title: example }, REASONS[code] ?? example),
+      element("span", { title: example }, REASONS[code] ?? (orders > 1 ? `such as: ${example}` : example)),
     ]);
     return table(["Orders", "Ended", "Reason"], rows);
   }
@@ -156,6 +157,17 @@ class ResultView {
     show("difference", table(["", ...this.runs.map((run) => run.name), "Difference"], rows), caution);
   }
 
+  // Marks that are closer than `gapS` share a label.
+  numbers(marks, gapS) {
+    const groups = [];
+    marks.slice(0, MAX_NUMBERED_MARKS).forEach(([x], at) => {
+      if (x - groups.at(-1)?.x < gapS) groups.at(-1).text = `${groups.at(-1).first}–${at + 1}`;
+      else groups.push({ x, first: at + 1, text: `${at + 1}` });
+    });
+    const style = { y: 1, yref: "paper", yanchor: "bottom", showarrow: false, font: { color: "#c22f1e" } };
+    return groups.map(({ x, text }) => ({ x, text, ...style }));
+  }
+
   // The runs share their scales, so that their charts can be compared by eye.
   draw() {
     const widthPx = byId("use-0")?.clientWidth;
@@ -172,9 +184,7 @@ class ResultView {
         xaxis: timeAxis(timesS[0], timesS[0] + spanS, widthPx),
         yaxis: { title: { text: title }, range: [0, 1.03 * top], fixedrange: true },
         shapes: marks.map(([x]) => ({ type: "line", x0: x, x1: x, y0: 0, y1: 1, yref: "paper", line: { color: "#c22f1e", width: 1, dash: "dot" } })),
-        annotations: marks.slice(0, MAX_NUMBERED_MARKS).map(([x, text], at) => (
-          { x, y: 1, yref: "paper", yanchor: "bottom", text: `${at + 1}`, hovertext: forPlot(text), showarrow: false, font: { color: "#c22f1e" } }
-        )),
+        annotations: this.numbers(marks, (20 * spanS) / widthPx),
       });
       const line = (y, color) => ({ x: timesS, y, mode: "lines", line: { color }, hoverinfo: "y" });
       const progress = [line(run.placed, "#566472"), line(run.on_time, ORDER_STATES.on_time[1])];

@@ -20,3 +20,9 @@ def test_a_map_with_nothing_to_draw_is_refused_before_the_run(tmp_path):
     done = in_process(*RUN, "--out", tmp_path / "run", "--map", bare, check=False)
     assert (done.returncode, "has no street" in done.stderr) == (2, True)
     assert not (tmp_path / "run").exists()
+
+
+def test_a_map_of_another_city_is_refused(tmp_path):
+    options = "--set", "area.centre=[60.17, 24.94]", "--map", write_map(tmp_path / "town.osm")
+    done = in_process(*RUN, "--out", tmp_path / "run", *options, check=False)
+    assert (done.returncode, "somewhere else" in done.stderr) == (2, True)
