@@ -20,7 +20,7 @@ Name = Annotated[
 
 def status(
     run: options.Run,
-    as_json: Annotated[bool, typer.Option("--json", help="Name, pid, alive and state.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="A list of name, pid and alive.")] = False,
 ) -> None:
     """Show which of a run's processes are alive, and whom it waits for."""
     from skybid.runtime.control import Control
@@ -29,7 +29,8 @@ def status(
     states = control.states()
     health = control.health()
     if as_json:
-        listed = [each._asdict() | {"state": health.conditions.get(each.name)} for each in states]
+        notes = {name: {"paused": True} for name, c in health.conditions.items() if c == "paused"}
+        listed = [each._asdict() | notes.get(each.name, {}) for each in states]
         typer.echo(json.dumps(listed))
         return
     width = max([12, *(len(state.name) for state in states)])

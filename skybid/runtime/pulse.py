@@ -23,6 +23,8 @@ def beating(folder: RunFolder, vitals: Callable[[], Vitals]) -> Iterator[None]:
     def beat() -> None:
         while True:
             with suppress(OSError):
+                draft.touch()
+                draft.chmod(folder.keys_path.stat().st_mode & 0o660)
                 draft.write_text(json.dumps(vitals()))
                 draft.replace(path)
             if has_ended.wait(_BEAT_WALL_S):

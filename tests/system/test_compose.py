@@ -79,7 +79,7 @@ def test_containers_are_killed_and_cut_off_and_the_run_verifies(project, audit):
     assert len(uav["Mounts"]) == 1
 
     project.compose("pause", "uav-3")
-    assert states(run)["uav-3"]["state"] == "paused"
+    assert states(run)["uav-3"]["paused"]
     project.compose("unpause", "uav-3")
     at_once("kill", run.path, "uav-1")
     at_once("kill", run.path, "auctioneer")

@@ -128,7 +128,7 @@ def test_every_process_is_killed_and_restarted_and_a_stall_is_explained(tmp_path
             expect(page.locator("#run-state")).to_have_text("live")
         os.kill(states(run)["uav-2"]["pid"], signal.SIGSTOP)
         expect(uav_row(page, "uav-2")).to_contain_text("paused")
-        assert (states(run)["uav-2"]["alive"], states(run)["uav-2"]["state"]) == (False, "paused")
+        assert (states(run)["uav-2"]["alive"], states(run)["uav-2"]["paused"]) == (False, True)
         assert "paused" in at_once("status", run.path)
         os.kill(states(run)["uav-2"]["pid"], signal.SIGCONT)
         press(page.get_by_label("Kill auctioneer"))

@@ -144,6 +144,9 @@ def test_no_mutated_message_crashes_the_fleet(tmp_path, noisy_run):
     with fleet_with_a_gap(tmp_path / "run", "--orders", 24) as (run, ticket):
         with socket_with(ticket) as socket:
             for delivery in deliveries(socket):
+                if not delivery.messages:  # Its heartbeat stands, and the roll is being called.
+                    socket.send(answer(delivery))
+                    continue
                 asked = delivery.messages[-1].body.model_dump(include={"auction", "round"})
                 for _ in range(5):
                     sample = rng.choice(by_type[rng.choice(sorted(by_type))])
