@@ -9,6 +9,7 @@ from tests.runs import play
 
 def test_neighbourhoods_trade_in_one_wave_and_share_no_uav_or_order(tmp_path, audit):
     settings = {"fleet.uavs": 24, "auction.mechanism": "market", "demand.batches": 2}
+    settings["auction.market.circle"] = 4
     run = play(tmp_path / "run", 70, settings)
     waves = defaultdict(list)
     with run.folder.log() as log:

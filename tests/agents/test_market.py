@@ -103,7 +103,7 @@ def test_market_beats_greedy_on_a_busy_evening(tmp_path):
 
 
 def test_a_large_fleet_trades_in_circles(tmp_path):
-    settings = {"fleet.uavs": 12, "demand.batches": 3, "auction.market.circle": 8}
+    settings = {"fleet.uavs": 12, "demand.batches": 3, "auction.market.circle": 4}
     run = play(tmp_path / "run", 60, MARKET | settings | {"auction.market.offers": 20})
     price_lists = run.bodies("price_list")
     assert max(len(body.audience) for body in price_lists) == 4

@@ -1,13 +1,15 @@
 """How a fleet of more than one neighbourhood trades.
 
-Most of what a UAV can gain lies with its few nearest rivals, so its neighbourhood is only half the
-size of a small fleet. Neighbourhoods share no UAV and no order, and so trade side by side. Their
-UAVs all search in the same wave, each on whichever core its process has.
+Most of what a UAV can gain lies with its few nearest rivals, so in a dense fleet a neighbourhood is
+halved. Neighbourhoods share no UAV and no order, and so trade side by side. Their UAVs
+all search in the same wave, each on whichever core its process has.
 """
 
 from agents.auctioneer.auction import Auction, Steps
 from agents.mechanisms.market.procedure import Market
 from protocol import names
+
+_DENSE_CIRCLES = 5  # In a smaller fleet, halved neighbourhoods cost over 1 % of the deliveries.
 
 
 class LargeMarket(Market):
@@ -27,7 +29,9 @@ class LargeMarket(Market):
         self._review_if_due(auction)
         askers = yield from self._askers(auction)
         waiting = sorted(filter(auction.is_in_touch, askers), key=names.rank)
-        circles = neighbourhoods.divide(waiting, state.in_touch, (size + 1) // 2, state.now_s)
+        if len(state.fleet) > _DENSE_CIRCLES * size:
+            size = (size + 1) // 2
+        circles = neighbourhoods.divide(waiting, state.in_touch, size, state.now_s)
         offers = neighbourhoods.separate_offers(circles, state.now_s)
         trades = {
             tuple(circle): self._trade_in(auction, circle, entries)
