@@ -39,7 +39,7 @@ def deliveries(socket):
 
 
 def answer(delivery, recipient=None, body=None, cause=None):
-    cause = cause or delivery.messages[0].seq
+    cause = cause or (body and delivery.messages[0].seq)
     messages = (Outgoing(recipient=recipient, body=body, cause=cause),) if body else ()
     return encode(Answer(wave=delivery.wave, messages=messages))
 

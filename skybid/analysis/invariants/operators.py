@@ -33,6 +33,8 @@ class Companies:
     def of(self, name: str) -> str | None:
         """The operator of a name, or None for what all share."""
         role, _, operator = name.partition("-")
+        if role == "uav" and not self.has_several:  # One that was added too.
+            return ""
         return operator if role in _ROLES and operator else self._uavs.get(name)
 
     def uavs_of(self, operator: str | None) -> int:

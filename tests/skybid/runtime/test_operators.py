@@ -12,6 +12,7 @@ from protocol.messages.control import Tick
 from protocol.messages.flight import StartAction
 from protocol.messages.orders import WithdrawParcel
 from protocol.participant import Draft
+from skybid.analysis.invariants.operators import Companies
 from skybid.runtime.participants import build
 from skybid.runtime.replay import replay
 from skybid.scenario.instance import prepare
@@ -259,3 +260,8 @@ def test_a_single_turn_can_end_in_a_deal(tmp_path):
     changes = {"operators": [{"name": "a"}, {"name": "b"}], "fleet.uavs": 14, "area.cell_m": 400}
     changes |= {"airspace": sky, "demand.batches": 4, "negotiation.turns": 1}
     assert play(tmp_path / "run", 100, changes).summary["deals"] > 0
+
+
+def test_a_uav_that_was_added_to_a_sole_fleet_belongs_to_it():
+    companies = Companies(load_scenario(changes={"fleet.uavs": 2}).model_dump())
+    assert companies.of("uav-3") == companies.of("uav-1")
