@@ -174,6 +174,10 @@ class LogReader:
         """The number of messages, for they are numbered from 1 without gaps."""
         return int(self._query("SELECT coalesce(max(seq), 0) FROM messages", [])[0][0])
 
+    def last_time_s(self) -> float | None:
+        """The simulated time of the last message, or None if there is none."""
+        return next((each.time_s for each in self.messages(after=self.last_seq() - 1)), None)
+
     def checkpoint(self) -> str:
         """The bus's state as it was last kept, or "" if it never was."""
         if not self._query("SELECT 1 FROM sqlite_master WHERE name = 'checkpoint'", []):

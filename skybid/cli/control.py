@@ -27,7 +27,7 @@ def status(
 
     control = Control(run)
     states = control.states()
-    health = control.health()
+    health = control.health(states)
     if as_json:
         notes = {name: {"paused": True} for name, c in health.conditions.items() if c == "paused"}
         listed = [each._asdict() | notes.get(each.name, {}) for each in states]

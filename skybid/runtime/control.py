@@ -60,9 +60,8 @@ class Control:
         """The processes that are frozen, as by SIGSTOP or `docker pause`."""
         return self._machine.paused()
 
-    def health(self) -> Health:
-        """The condition of each of `states`, and whom the run waits for."""
-        states = self.states()
+    def health(self, states: list[ProcessState]) -> Health:
+        """The condition of each of these `states`, and whom the run waits for."""
         paused = set() if all(state.alive for state in states) else self.paused()
         return health_of(self._folder, states, paused)
 
@@ -82,10 +81,11 @@ class Control:
     def describe(self) -> str:
         """A sentence that says whether the run is going on, and its simulated time."""
         with self._folder.log() as log:
-            times_s = [message.time_s for message in log.messages(after=log.last_seq() - 1)]
+            now_s = log.last_time_s()
         vitals, _ = feel(self._folder)
-        now_s = max([*times_s, *([vitals.now_s] if vitals else [])], default=0)
-        at = f" at {clock_time(now_s)}" if times_s else " at its start"
+        if vitals and now_s is not None:
+            now_s = max(now_s, vitals.now_s)
+        at = " at its start" if now_s is None else f" at {clock_time(now_s)}"
         return f"{self._obstacle() or 'The run is'}{at}."
 
     def kill(self, name: str) -> None:

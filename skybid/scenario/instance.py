@@ -46,9 +46,7 @@ from skybid.scenario.weather.steady import describe_steady
 from skybid.scenario.zones.time_zero import check_time_zero
 from skybid.support.errors import InputError
 from skybid.support.files import read_bytes
-from skybid.support.text import printable
-
-_UNIX_S = 1e9  # Times past this count from 1970.
+from skybid.support.text import UNIX_S, printable
 
 
 @dataclass(frozen=True)
@@ -267,7 +265,7 @@ def prepare_orders(scenario: Scenario) -> Instance:
         usual = orders = [row for row in rows if isinstance(row, Order)]
         pickups = [o.pickup for o in orders]
         dropoffs = [o.dropoff for o in orders]
-        is_unix = bool(orders) and orders[0].placed_s >= _UNIX_S
+        is_unix = bool(orders) and orders[0].placed_s >= UNIX_S
         if is_unix:
             time_zero = datetime.fromtimestamp(0, UTC)
         if scenario.zones.file:

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from datetime import UTC, datetime
 
+UNIX_S = 1e9  # Times past this count from 1970.
+
 _NAMED = 6
-_UNIX_S = 1e9
 _YEAR_10000_S = 2.5e11
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -44,7 +45,7 @@ def clock_time(time_s: float) -> str:
 
     A Unix time is given as its date and time in UTC.
     """
-    if _UNIX_S <= time_s < _YEAR_10000_S:
+    if UNIX_S <= time_s < _YEAR_10000_S:
         return datetime.fromtimestamp(int(time_s), UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
     minutes, seconds = divmod(int(abs(time_s)), 60)
     return f"{'-' if time_s < 0 else ''}{minutes // 60}:{minutes % 60:02}:{seconds:02}"

@@ -113,8 +113,9 @@ def _result(folder: RunFolder) -> dict[str, Any]:
     scenario = load_scenario(folder.scenario_path)
     with folder.log() as log:
         marks = marks_in(log)
-        times_s = [message.time_s for message in log.messages(after=log.last_seq() - 1)]
-    now_s = math.inf if summary.complete else max(times_s, default=-math.inf)
+        last_s = log.last_time_s()
+    reached_s = -math.inf if last_s is None else last_s
+    now_s = math.inf if summary.complete else reached_s
     overview = overview_of(orders, actions, now_s)
     unplaced = summary.orders - summary.rejected - len(overview.dropoffs)
     so_far = {"orders": summary.orders - unplaced, "cancelled": summary.cancelled - unplaced}

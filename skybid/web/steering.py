@@ -9,7 +9,7 @@ from protocol import names
 from skybid.run_folder import RunFolder
 from skybid.runtime import requests
 from skybid.runtime.control import Control
-from skybid.runtime.health import health_of
+from skybid.runtime.health import Health, health_of
 from skybid.runtime.roster import refuse_stranger
 from skybid.scenario.scenario_file import load_scenario
 from skybid.support.errors import InputError, RunError
@@ -23,9 +23,7 @@ class Steering:
 
     def health(self) -> dict[str, Any]:
         """As the page takes it."""
-        health = health_of(self._folder, [], set())
-        with suppress(RunError):  # Docker is out of reach.
-            health = self._control.health() if self._control else health
+        health = self._health()
         return {
             "nowS": health.now_s,
             "stall": health.describe_stall(),
@@ -51,6 +49,12 @@ class Steering:
             raise InputError(f"The {name} has no process of its own within the viewer's reach.")
         requests.post(self._folder, request)
         return None
+
+    def _health(self) -> Health:
+        if control := self._control:
+            with suppress(RunError):  # Docker is out of reach.
+                return control.health(control.states())
+        return health_of(self._folder, [], set())
 
     @cached_property
     def _control(self) -> Control | None:
