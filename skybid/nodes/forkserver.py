@@ -106,6 +106,7 @@ class _Brood:
             if is_crash(exit_code := os.waitstatus_to_exitcode(status)):
                 error = InputError if exit_code == _BAD_INPUT else RunError
                 raise error(self._processes.last_words(name, exit_code))
+            self._processes.note_no_crash(pid)
 
     def kill(self) -> None:
         for pid in self._children:

@@ -23,6 +23,8 @@ _MAX_CONNECTED_UAVS = 900  # The bus has a socket for each, and often only 1,024
 _POLL_WALL_S = 0.1
 _EXIT_WALL_S = 5.0
 
+_Children = dict[str, subprocess.Popen[bytes]]
+
 
 def check_fleet_size(uavs: int, per_process: int = 1) -> None:
     """Raise InputError if the fleet needs too many processes or connections to the bus."""
@@ -54,7 +56,7 @@ def play_with_processes(
     starts = range(0, len(uavs), uavs_per_process)
     groups = [",".join(uavs[start : start + uavs_per_process]) for start in starts]
     has_zones = bool(instance.zones) or any(c.kind == "open_zone" for c in scenario.changes)
-    children: dict[str, subprocess.Popen[bytes]] = {}
+    children: _Children = {}
     ground = [*filter(names.is_ground, own)]
     preparation = [GROUND_TOO] if has_zones or is_steered else []
     if preparation or folder.launch().speed:  # A zone may be opened in any paced run.
@@ -71,9 +73,9 @@ def play_with_processes(
         while processes.find(names.BUS) or not folder.is_over():
             _await_end(children[names.BUS], _POLL_WALL_S)
             was_down = down
-            down = {name for name in (names.BUS, *ground) if processes.has_ended(name)}
+            down = {name for name in (names.BUS, *ground) if _is_judged(processes, children, name)}
             _raise_on_crash(processes, children)
-            # A moment later, so that the fork server has had the time to tell of a crash.
+            # A moment later, as one that is started again at once needs no advice.
             if (news := (down & was_down) - told) and not folder.is_over():
                 for name in sorted(news):
                     tell(_advice(folder, scenario, name))
@@ -102,6 +104,14 @@ def _await_end(child: "subprocess.Popen[bytes]", wall_s: float) -> None:
         child.wait(wall_s)
 
 
+def _is_judged(processes: Processes, children: _Children, name: str) -> bool:
+    """Whether a process has ended, and `_raise_on_crash` can no longer miss that it crashed."""
+    if not processes.has_ended(name):
+        return False
+    parent_or_self = children.get(name, children[FORKSERVER])
+    return processes.was_no_crash(name) or parent_or_self.poll() is not None
+
+
 def _lost_one(folder: RunFolder) -> bool:
     with folder.log() as log:
         return log.count(["left"]) > 0
@@ -117,14 +127,14 @@ def _advice(folder: RunFolder, scenario: Scenario, name: str) -> str:
     return f"{name} is down, and the run may not begin without it: {start}"
 
 
-def _raise_on_crash(processes: Processes, children: dict[str, "subprocess.Popen[bytes]"]) -> None:
+def _raise_on_crash(processes: Processes, children: _Children) -> None:
     for name, child in children.items():
         if is_crash(exit_code := child.poll() or 0):
             error = InputError if exit_code == 2 else RunError
             raise error(processes.last_words(name, exit_code))
 
 
-def _start_wanted(processes: Processes, children: dict[str, "subprocess.Popen[bytes]"]) -> None:
+def _start_wanted(processes: Processes, children: _Children) -> None:
     """What `skybid start` asks for is started here, so that its crash is seen like any other."""
     for name, request in processes.wanted().items():
         with interrupts_held():

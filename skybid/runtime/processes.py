@@ -112,6 +112,14 @@ class Processes:
         """Whether a process of that name was started, and is not alive."""
         return self.pid(name) is not None and self.find(name) is None
 
+    def note_no_crash(self, pid: int) -> None:
+        """Tell the others that a child has ended, and not by a crash. Only its parent knows."""
+        (self._records / f"{pid}.ended").touch()
+
+    def was_no_crash(self, name: str) -> bool:
+        """Whether `note_no_crash` was called for the process last recorded under this name."""
+        return (self._records / f"{self.pid(name)}.ended").exists()
+
     def open_diagnostics(self, name: str) -> BinaryIO:
         """Open the file for this process's output, to append to. The caller closes it."""
         (self._run / "diagnostics").mkdir(exist_ok=True)

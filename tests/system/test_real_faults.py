@@ -9,6 +9,7 @@ from functools import partial
 
 import pytest
 
+from skybid.runtime.processes import FORKSERVER, Processes
 from tests.runs import (
     SKYBID,
     at_once,
@@ -208,6 +209,46 @@ def test_death_by_a_fault_signal_is_a_crash(tmp_path, name, crash):
     told = (tmp_path / "run.stderr").read_text()
     assert f"{name} crashed: {crash.name}" in told
     assert told.count("is down") == (name == "auctioneer")  # For its kill, and for no crash.
+
+
+@pytest.mark.parametrize("end", [signal.SIGSEGV, signal.SIGKILL])
+def test_advice_waits_until_it_is_known_how_a_process_ended(tmp_path, end):
+    told = (tmp_path / "run.stderr").read_text
+    with live_run(tmp_path / "run", "--uavs", 1, "--orders", 4, "--speed", 10) as run:
+        run.wait_for("award_ack")
+        parent = Processes(run.path).find(FORKSERVER)
+        parent.suspend()  # Only it can tell, and on a busy machine it may be slow to.
+        os.kill(states(run)["clock"]["pid"], end)
+        time.sleep(1)
+        told_early = told()
+        parent.resume()
+        wait_until(lambda: ("crashed" if end == signal.SIGSEGV else "clock is down") in told())
+    assert "is down" not in told_early
+    assert told().count("is down") == (end == signal.SIGKILL)
+
+
+def test_those_ended_for_the_crash_of_another_bring_no_advice(tmp_path, monkeypatch):
+    (tmp_path / "lingering.py").write_text(
+        "import atexit, time\n"
+        "from agents import Mechanism\n"
+        "atexit.register(time.sleep, 1)\n"
+        "LINGERING = Mechanism()\n"
+    )
+    monkeypatch.chdir(tmp_path)
+    options = "--uavs", 1, "--orders", 4, "--speed", 10, "--mechanism", "lingering:LINGERING"
+    with live_run(tmp_path / "run", *options) as run:
+        run.wait_for("award_ack")
+        os.kill(states(run)["uav-1"]["pid"], signal.SIGSEGV)
+        assert run.launcher.wait(100) == 1
+    assert "is down" not in (tmp_path / "run.stderr").read_text()
+
+
+def test_a_kill_brings_advice_though_the_fork_server_is_gone(tmp_path):
+    with live_run(tmp_path / "run", "--uavs", 1, "--orders", 4, "--speed", 10) as run:
+        run.wait_for("award_ack")
+        Processes(run.path).find(FORKSERVER).kill()
+        at_once("kill", run.path, "clock")
+        wait_until(lambda: "clock is down" in (tmp_path / "run.stderr").read_text())
 
 
 def test_a_slow_stop_brings_no_advice_to_start_a_process(tmp_path):
