@@ -7,6 +7,7 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import IO, Any
 
+from airspace.projection import Point
 from skybid.scenario.city.osm_places import Places
 from skybid.scenario.city.osm_text import read_json, read_xml
 from skybid.support.archives import UnwantedArchiveError, is_archive, unpack
@@ -85,14 +86,37 @@ def _read_pbf(file: IO[bytes], places: Places) -> None:
         features = osmium.FileProcessor(source).with_locations()
         if features.header.has_multiple_object_versions:
             raise ValueError("it holds the map's history; run `osmium time-filter` on it first")
+        relations = []
         for feature in features.with_filter(osmium.filter.KeyFilter(*places.keys)):
-            if kinds := places.kinds_of(feature.tags):
-                nodes: Any = []  # A relation has none.
-                if isinstance(feature, osmium.osm.Way):
-                    nodes = feature.nodes
-                elif isinstance(feature, osmium.osm.Node):
-                    nodes = [feature]
-                corners = [(node.lat, node.lon) for node in nodes if node.location.valid()]
-                places.add(kinds, corners, len(corners) < len(nodes))
+            if not (kinds := places.kinds_of(feature.tags)):
+                continue
+            nodes: Any = []  # A relation has none.
+            if isinstance(feature, osmium.osm.Way):
+                nodes = feature.nodes
+            elif isinstance(feature, osmium.osm.Node):
+                nodes = [feature]
+            elif places.joins_members and isinstance(feature, osmium.osm.Relation):
+                relations.append((kinds, [way.ref for way in feature.members if way.type == "w"]))
+                continue
+            corners = _corners(nodes)
+            places.add(kinds, corners, len(corners) < len(nodes))
+        ways = _ways_in_pbf(source, {way for _, members in relations for way in members})
+        for kinds, members in relations:
+            places.add_members(kinds, [ways.get(way, []) for way in members])
     except (RuntimeError, osmium.InvalidLocationError) as error:
         raise ValueError(str(error)) from error
+
+
+def _ways_in_pbf(source: Any, wanted: set[int]) -> dict[int, list[Point]]:
+    """It takes a second reading, as ways come before the relations that name them."""
+    import osmium
+
+    if not wanted:
+        return {}
+    features = osmium.FileProcessor(source).with_locations()
+    ways: Any = features.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
+    return {way.id: _corners(way.nodes) for way in ways if way.id in wanted}
+
+
+def _corners(nodes: Any) -> list[Point]:
+    return [(node.lat, node.lon) for node in nodes if node.location.valid()]

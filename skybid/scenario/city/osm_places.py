@@ -1,6 +1,6 @@
 """Which of a map's features are restaurants and homes, and where they stand."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any, ClassVar
@@ -20,6 +20,7 @@ class Places:
     """The restaurants and homes found so far, and how many more the file gives no position."""
 
     keys: ClassVar[tuple[str, ...]] = ("amenity", "building")  # One with none is passed over.
+    joins_members: ClassVar[bool] = False  # Whether relations go to `add_members`, not `add`.
     amenities: Collection[str]
     found: dict[str, list[Point]] = field(default_factory=lambda: {"restaurants": [], "homes": []})
     unplaced: dict[str, int] = field(default_factory=lambda: {"restaurants": 0, "homes": 0})
@@ -46,6 +47,10 @@ class Places:
                 self.partial[kind] += is_partial
             else:
                 self.unplaced[kind] += 1
+
+    def add_members(self, kinds: Iterable[str], ways: Sequence[list[Point]]) -> None:
+        """Record a relation by its ways. Those that the extract lacks have no corners."""
+        self.add(kinds, (corner for way in ways for corner in way))
 
 
 def _values(tags: Any, key: str) -> set[str]:

@@ -7,6 +7,7 @@ import json
 from array import array
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import IO, Any
 from xml.parsers import expat
 
@@ -29,6 +30,8 @@ class _Element:
     centre: Point | None = None
     version: int = 0  # 0 if the file does not say.
     is_deleted: bool = False
+    # A relation's ways, by id. Overpass may give their corners too.
+    members: dict[int, list[Point]] = field(default_factory=dict)
 
 
 class _Map:
@@ -41,6 +44,7 @@ class _Map:
         self._node_versions = array("q")
         self._revisions = {kind: array("q") for kind in _TYPES}  # Ids and their versions past 1.
         self._features: dict[tuple[str, int], tuple[tuple[str, ...], _Element]] = {}
+        self._ways: dict[int, array[int]] = {}  # Any may turn out to be a member.
 
     def add(self, element: _Element) -> None:
         if element.version > 1:
@@ -51,6 +55,8 @@ class _Map:
             self._node_ids.append(element.id)
             self._node_versions.append(element.version)
             self._degrees.extend(element.corners[0])
+        if element.type == "way" and self._places.joins_members:
+            self._ways[element.id] = array("q", element.node_ids)
         if element.tags and (kinds := self._places.kinds_of(element.tags)):
             element.tags.clear()
             # By its id, as Overpass prints an element again for each query that finds it.
@@ -62,6 +68,13 @@ class _Map:
         self._drop_outdated()
         nodes = self._wanted_nodes()
         for kinds, element in self._features.values():
+            if element.type == "relation" and self._places.joins_members:
+                ways = [
+                    corners or [nodes[i] for i in self._ways.get(way, ()) if i in nodes]
+                    for way, corners in element.members.items()
+                ]
+                self._places.add_members(kinds, ways)
+                continue
             corners = element.corners or [nodes[i] for i in element.node_ids if i in nodes]
             is_partial = len(corners) < max(len(element.node_ids), 1)
             if element.centre and is_partial:
@@ -81,8 +94,10 @@ class _Map:
 
     def _wanted_nodes(self) -> dict[int, Point]:
         """Where the latest version of each feature's corners is."""
-        features = self._features.values()
-        wanted = np.array([i for _, element in features for i in element.node_ids], np.int64)
+        elements = [element for _, element in self._features.values()]
+        own = (i for element in elements for i in element.node_ids)
+        ways = (self._ways.get(way, ()) for element in elements for way in element.members)
+        wanted = np.fromiter(chain(own, chain.from_iterable(ways)), np.int64)
         ids = np.array(self._node_ids)
         rows = np.flatnonzero(np.isin(ids, wanted))
         rows = rows[np.argsort(np.array(self._node_versions)[rows], kind="stable")]
@@ -94,6 +109,7 @@ class _XmlReader:
     def __init__(self, town: _Map) -> None:
         self._town = town
         self._element: _Element | None = None
+        self._member: list[Point] = []  # The corners of the one that is being read.
         self._remark: list[str] = []
         self.parser = expat.ParserCreate()
         self.parser.StartElementHandler = self._start
@@ -120,6 +136,9 @@ class _XmlReader:
             if "ref" in attributes:
                 element.node_ids.append(int(attributes["ref"]))
             element.corners += _points(attributes)
+            self._member += _points(attributes)
+        elif name == "member" and attributes.get("type") == "way" and "ref" in attributes:
+            self._member = element.members[int(attributes["ref"])] = []
         elif name == "center":
             element.centre = _point(attributes["lat"], attributes["lon"])
         elif name == "bounds":
@@ -129,6 +148,7 @@ class _XmlReader:
         if name in _TYPES and self._element:
             self._town.add(self._element)
             self._element = None
+            self._member = []
         elif name == "remark":
             self.parser.CharacterDataHandler = None
             _check_remark("".join(self._remark))
@@ -167,8 +187,7 @@ def read_json(file: IO[bytes], places: Places) -> None:
 
 
 def _json_element(item: Mapping[str, Any]) -> _Element:
-    outlines = (part.get("geometry", []) for part in (item, *item.get("members", [])))
-    positions = [item, *(position for outline in outlines for position in outline if position)]
+    outlines = map(_geometry, (item, *item.get("members", [])))
     centres = _points(item.get("center", {}))
     if "bounds" in item:
         centres.append(_middle(item["bounds"]))
@@ -177,10 +196,20 @@ def _json_element(item: Mapping[str, Any]) -> _Element:
         int(item["id"]),
         dict(item.get("tags", {})),
         list(map(int, item.get("nodes", []))),
-        [point for position in positions for point in _points(position)],
+        [*_points(item), *chain.from_iterable(outlines)],
         next(iter(centres), None),
         int(item.get("version") or 0),
+        members={
+            int(member["ref"]): _geometry(member)
+            for member in item.get("members", [])
+            if member.get("type") == "way" and "ref" in member
+        },
     )
+
+
+def _geometry(part: Mapping[str, Any]) -> list[Point]:
+    """Overpass gives null for a corner outside the box that was asked for."""
+    return [point for position in part.get("geometry", []) for point in _points(position or {})]
 
 
 def _points(position: Mapping[str, Any]) -> list[Point]:
