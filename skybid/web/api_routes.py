@@ -3,6 +3,7 @@
 import json
 import secrets
 from collections.abc import Callable, Coroutine
+from contextlib import AbstractContextManager
 from datetime import datetime
 from typing import Annotated, Any
 
@@ -19,7 +20,7 @@ from skybid.run_folder import RunFolder
 from skybid.runtime.live_fleet import LiveFleet
 from skybid.runtime.quotes import Quotation
 from skybid.runtime.requests import token_of
-from skybid.web.dates import with_dates, without_dates
+from skybid.web.dates import in_seconds, with_dates
 from skybid.web.list_routes import add_lists
 
 DESCRIPTION = """\
@@ -173,8 +174,8 @@ def _dated_route(time_zero: datetime) -> type[APIRoute]:
 
 
 def _add_orders(router: APIRouter, fleet: LiveFleet, time_zero: datetime | None) -> None:
-    def fields_of(body: _Body) -> dict[str, Any]:
-        return without_dates(body.model_dump(exclude={"id"}), time_zero)
+    def fields_of(body: _Body) -> AbstractContextManager[dict[str, Any]]:
+        return in_seconds(body.model_dump(exclude={"id"}), time_zero)
 
     def changed(kind: str, order: str, **fields: object) -> OrderState:
         fleet.change(kind, order=order, **fields)
@@ -185,14 +186,16 @@ def _add_orders(router: APIRouter, fleet: LiveFleet, time_zero: datetime | None)
     )
     def submit_order(new: NewOrder, response: Response) -> OrderState:
         """A repeat gets 200. Another order with the same id gets 409."""
-        if fleet.change("submit", order=new.id, **fields_of(new)).is_repeat:
-            response.status_code = 200
+        with fields_of(new) as fields:
+            if fleet.change("submit", order=new.id, **fields).is_repeat:
+                response.status_code = 200
         return fleet.order(new.id, with_arrival=False)
 
     @router.post("/quote", tags=["orders"])
     def get_quote(possible: PossibleOrder) -> Quotation:
         """What the fleet could promise, without ordering. A run that makes no promises gets 409."""
-        return fleet.quote(**fields_of(possible))
+        with fields_of(possible) as fields:
+            return fleet.quote(**fields)
 
     @router.get("/orders/{order:path}", tags=["orders"])
     def get_order(order: OrderId) -> OrderState:
@@ -209,7 +212,8 @@ def _add_orders(router: APIRouter, fleet: LiveFleet, time_zero: datetime | None)
 
     @router.post("/orders/{order:path}/delay", tags=["orders"])
     def report_late_kitchen(order: OrderId, late: LateKitchen) -> OrderState:
-        return changed("delay", order, **fields_of(late))
+        with fields_of(late) as fields:
+            return changed("delay", order, **fields)
 
 
 def _add_fleet_and_zones(router: APIRouter, fleet: LiveFleet) -> None:

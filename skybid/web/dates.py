@@ -1,15 +1,20 @@
 """The API's times in ISO 8601, for a run that has a date. `latest_at` goes with `latest_s`."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 from typing import Any
 
 from skybid.runtime.live_fleet import MalformedError
+from skybid.support.errors import InputError
 
 _MOMENTS = (
     *("placed", "earliest", "latest", "ready", "delivered", "expected"),
     *("answered", "arrival", "now", "seen", "from"),
 )
 _WINDOWS = ("window", "offer")
+_TIME_IN_WORDS = re.compile(r"\b(at|before) (-?\d+) s\b")
 
 
 def with_dates(content: Any, time_zero: datetime) -> Any:
@@ -37,17 +42,36 @@ def without_dates(fields: dict[str, Any], time_zero: datetime | None) -> dict[st
     for key, moment in fields.items():
         if key in plain or moment is None:
             continue
-        in_seconds = f"{key.removesuffix('_at')}_s"
+        twin = f"{key.removesuffix('_at')}_s"
         if time_zero is None:
-            raise MalformedError(f"{key}: this run has no date, so give {in_seconds}")
-        if plain.get(in_seconds) is not None:
-            raise MalformedError(f"give {key} or {in_seconds}, and not both")
+            raise MalformedError(f"{key}: this run has no date, so give {twin}")
+        if plain.get(twin) is not None:
+            raise MalformedError(f"give {key} or {twin}, and not both")
         if not (moment.tzinfo and time_zero.tzinfo):
             if moment.tzinfo:
                 raise MalformedError(f"{key}: this run's dates have no offset, so give none")
             moment = moment.replace(tzinfo=time_zero.tzinfo)
-        plain[in_seconds] = (moment - time_zero).total_seconds()
+        plain[twin] = (moment - time_zero).total_seconds()
     return plain
+
+
+@contextmanager
+def in_seconds(fields: dict[str, Any], time_zero: datetime | None) -> Iterator[dict[str, Any]]:
+    """`without_dates` for a block, whose InputError then speaks of dates if the request did."""
+    plain = without_dates(fields, time_zero)
+    dated = [key for key, given in fields.items() if key.endswith("_at") and given is not None]
+    try:
+        yield plain
+    except InputError as error:
+        if not (dated and time_zero):
+            raise
+        words = _TIME_IN_WORDS.sub(
+            lambda found: f"{found[1]} {_iso(float(found[2]), time_zero) or f'{found[2]} s'}",
+            str(error),
+        )
+        for key in dated:
+            words = words.replace(f"{key.removesuffix('_at')}_s", key)
+        raise type(error)(words) from error
 
 
 def _iso(time_s: float | None, time_zero: datetime) -> str | None:

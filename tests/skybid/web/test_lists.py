@@ -63,3 +63,23 @@ def test_a_live_run_takes_iso_times_and_lists_what_is_in_hand(tmp_path):
             run.wait_for("claim")
             assert get(url, "uavs")["items"][0]["orders"] == ["a"]
             assert [zone["id"] for zone in get(url, "zones")["items"]] == ["fire"]
+
+
+def test_a_refusal_speaks_of_times_as_the_request_did(tmp_path):
+    options = "--stay-up", "--uavs", 1, "--transport", "local"
+    new = {"id": "a", "pickup": place(1, 0), "dropoff": place(2, 0)}
+    cases = [
+        ({"latest_at": "2026-05-01T17:00"}, "due at 2026-05-01T17:00:00+02:00, and cannot"),
+        ({"ready_at": "2026-07-01T17:00"}, "ready_at is over 31 days ahead: the run is at 2026-05"),
+        ({"latest_at": "2026-05-01T19:00", "due_in_s": 60}, "give due_in_s or latest_at"),
+        ({"latest_s": -3600}, "due at -3600 s"),
+    ]
+    with live_run(
+        tmp_path / "run", *options, "--set", "weather.start=2026-05-01T18:00+02:00"
+    ) as run:
+        run.wait_for("heartbeat")
+        with serving(run.folder, port=0) as url:
+            for wrong, words in cases:
+                with pytest.raises(HTTPError) as refusal:
+                    get(url, "orders", new | wrong)
+                assert words in json.load(refusal.value)["detail"]
