@@ -28,7 +28,7 @@ def follow_change(state: AuctioneerState, entry: LedgerEntry, order: Order, now_
     """Take the order as it now is. If its customer has just taken an offer, it is new again."""
     had_taken_offer = entry.took_offer
     entry.change(order, now_s)
-    state.ledger.may_have_unheard = True
+    state.ledger.mark_unheard(entry)
     if entry.stage is Stage.WITHDRAWING and entry.took_offer and not had_taken_offer:
         state.ledger.move(entry, Stage.OPEN)
         entry.is_new = True

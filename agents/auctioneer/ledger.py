@@ -115,7 +115,7 @@ class LedgerEntry:
         self.received_s = now_s
         self.epoch += 1
         self.offered_in = 0
-        self.is_heard = self.is_overdue = False
+        self.is_overdue = False
         self.hindrance = self.prospect = self.detour = self.in_wind = None
         self.unfit_kinds.clear()
 
@@ -139,7 +139,7 @@ class Ledger:
         self._carriers: Counter[str | None] = Counter()
         self.latest_orders: deque[Order] = deque(maxlen=20_000)
         self._latest_ids: set[str] = set()
-        self.may_have_unheard = False  # Set it whenever an entry's `is_heard` is cleared.
+        self._may_have_unheard = False  # Spares a large fleet a scan for each auction.
 
     def add(self, order: Order, received_s: float) -> None:
         """Enter a new order as open. A repeat of a known or recent one is ignored."""
@@ -148,7 +148,7 @@ class Ledger:
         self.entries[order.id] = self._by_stage[Stage.OPEN][order.id] = LedgerEntry(
             order, received_s
         )
-        self.may_have_unheard = True
+        self._may_have_unheard = True
         latest = self.latest_orders
         since_s = order.placed_s - _RECENT_S
         # One older order stays, to show that the run is that old.
@@ -168,10 +168,15 @@ class Ledger:
 
     def unheard(self) -> list[LedgerEntry]:
         """The open entries that no auction has failed to sell since they were put on sale."""
-        entries = self._by_stage[Stage.OPEN].values() if self.may_have_unheard else ()
+        entries = self._by_stage[Stage.OPEN].values() if self._may_have_unheard else ()
         unheard = list(filterfalse(attrgetter("is_heard"), entries))
-        self.may_have_unheard = bool(unheard)
+        self._may_have_unheard = bool(unheard)
         return unheard
+
+    def mark_unheard(self, entry: LedgerEntry) -> None:
+        """Give an order a new chance in the next auction. Nothing else may clear `is_heard`."""
+        entry.is_heard = False
+        self._may_have_unheard = True
 
     def is_busy(self, uav: str) -> bool:
         """Whether a UAV holds an order or carries a parcel."""
@@ -202,7 +207,7 @@ class Ledger:
             del self.entries[name]
             return
         self._by_stage[stage][name] = entry
-        self.may_have_unheard |= stage is Stage.OPEN
+        self._may_have_unheard |= stage is Stage.OPEN
         if stage is Stage.AWARDED:
             self._by_holder.setdefault(entry.holder, {})[name] = entry
         elif stage is Stage.ON_BOARD:

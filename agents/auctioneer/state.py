@@ -99,11 +99,10 @@ class AuctioneerState:
         else:
             self.weather = news
         self.conditions_seq = self.seq
-        self.ledger.may_have_unheard = True
         for entry in self.ledger.entries.values():
             entry.unfit_kinds.clear()
             entry.detour = entry.in_wind = None
-            entry.is_heard = False
+            self.ledger.mark_unheard(entry)
 
     def send(self, recipient: str, body: Body) -> None:
         """Put a message into the outbox."""
@@ -159,7 +158,7 @@ class AuctioneerState:
         self.ledger.move(entry, Stage.OPEN)
         entry.news_seq = self.seq
         entry.offered_in = 0
-        entry.is_heard = False
+        self.ledger.mark_unheard(entry)
         entry.hindrance = hindrance or entry.hindrance
         self.want_auction(self.now_s)
 
