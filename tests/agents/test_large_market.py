@@ -2,13 +2,15 @@ import math
 from collections import defaultdict
 
 import numpy as np
+import pytest
 
 from agents.mechanisms.market import nearness
 from tests.runs import play
 
 
-def test_neighbourhoods_trade_in_one_wave_and_share_no_uav_or_order(tmp_path, audit):
-    settings = {"fleet.uavs": 24, "auction.mechanism": "market", "demand.batches": 2}
+@pytest.mark.parametrize(("fleet", "size"), [(32, 4), (33, 2)])
+def test_neighbourhoods_trade_in_one_wave_and_share_nothing(tmp_path, audit, fleet, size):
+    settings = {"fleet.uavs": fleet, "auction.mechanism": "market", "demand.batches": 2}
     settings["auction.market.circle"] = 4
     run = play(tmp_path / "run", 70, settings)
     waves = defaultdict(list)
@@ -16,6 +18,7 @@ def test_neighbourhoods_trade_in_one_wave_and_share_no_uav_or_order(tmp_path, au
         for entry in log.entries(types=["price_list"]):
             waves[entry.wave].append(entry.message.body)
     assert max(map(len, waves.values())) >= 4
+    assert max(len(each.audience) for lists in waves.values() for each in lists) == size
     for lists in waves.values():
         uavs = [uav for each in lists for uav in each.audience]
         orders = [order.id for each in lists for order in each.orders]

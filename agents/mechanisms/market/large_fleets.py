@@ -9,7 +9,9 @@ from agents.auctioneer.auction import Auction, Steps
 from agents.mechanisms.market.procedure import Market
 from protocol import names
 
-_DENSE_CIRCLES = 5  # In a smaller fleet, halved neighbourhoods cost over 1 % of the deliveries.
+_DENSE_CIRCLES = (
+    8  # In a smaller fleet, halved neighbourhoods cost 0.5 % of the deliveries or more.
+)
 
 
 class LargeMarket(Market):
