@@ -9,9 +9,8 @@ from agents.auctioneer.auction import Auction, Steps
 from agents.mechanisms.market.procedure import Market
 from protocol import names
 
-_DENSE_CIRCLES = (
-    8  # In a smaller fleet, halved neighbourhoods cost 0.5 % of the deliveries or more.
-)
+# In a smaller fleet, halved neighbourhoods cost 0.5 % of the deliveries or more.
+_DENSE_CIRCLES = 8
 
 
 class LargeMarket(Market):
